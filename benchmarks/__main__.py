@@ -1,0 +1,32 @@
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from benchmarks import tagger
+from benchmarks.harness import Setup
+
+SECTIONS: dict[str, Callable[[Setup], None]] = {
+    "tagger-accuracy": tagger.accuracy,
+    "tagger-speed": tagger.speed,
+}
+
+
+def main(
+    sections: Annotated[list[str] | None, typer.Argument(help=", ".join(SECTIONS))] = None,
+    data: Annotated[Path, typer.Option(exists=True, help="The corpora.")] = Path("../shared/data"),
+    work: Annotated[Path, typer.Option(help="Where trained peers are kept.")] = Path(".benchmark"),
+    rounds: Annotated[int, typer.Option(min=1, help="Timings to take the median of.")] = 5,
+) -> None:
+    """Measure spacy-mbl beside its peers. A name selects every section that starts with it."""
+    chosen = [name for name in SECTIONS if name.startswith(tuple(sections or [""]))]
+    if not chosen:
+        raise typer.BadParameter(f"The sections are {', '.join(SECTIONS)}.")
+    work.mkdir(parents=True, exist_ok=True)
+    for name in chosen:
+        SECTIONS[name](Setup(data.resolve(), work.resolve(), rounds))
+
+
+if __name__ == "__main__":
+    typer.run(main)

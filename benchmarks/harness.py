@@ -1,0 +1,114 @@
+"""Timing side by side, training in a process of its own, and printing."""
+
+import gc
+import resource
+import subprocess
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import spacy
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from spacy_mbl.corpus.formats import read_docs
+from spacy_mbl.corpus.reader import create_corpus
+from spacy_mbl.evaluation.prediction import gold_tokens
+from spacy_mbl.evaluation.scores import score_pipeline
+
+
+@dataclass(frozen=True)
+class Setup:
+    data: Path
+    work: Path  # keeps the peers' models, which take minutes to train
+    rounds: int
+
+
+@dataclass(frozen=True)
+class Trained:
+    path: Path
+    seconds: float  # once the corpus is read
+    gigabytes: float  # the process's peak, corpus included
+
+    @property
+    def megabytes(self) -> float:
+        return sum(file.stat().st_size for file in self.path.rglob("*") if file.is_file()) / 1e6
+
+
+def timed(work: Callable[[], object]) -> float:
+    gc.collect()
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def run(*command: object, cwd: Path | None = None) -> str:
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def alternate(runners: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
+    """Run each in turn, several times, so that a slow spell of the machine hits all alike."""
+    results = [{name: runner() for name, runner in runners.items()} for _ in range(rounds)]
+    return {name: median(result[name] for result in results) for name in runners}
+
+
+def train(components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Path) -> Trained:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_train, components, corpus, output).result()
+
+
+def _train(components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Path) -> Trained:
+    nlp = spacy.blank("xx")
+    for name, config in components.items():
+        nlp.add_pipe(name, config=dict(config))
+        nlp.config["initialize"]["components"][name] = {"progress": False}
+    examples = list(create_corpus(corpus)(nlp))
+    seconds = timed(lambda: nlp.initialize(lambda: examples))
+    nlp.to_disk(output)
+    return Trained(output, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
+
+
+def gold_docs(nlp: Language, corpus: Path) -> list[Doc]:
+    return list(read_docs(nlp.vocab, corpus, sentences_per_doc=10))
+
+
+def score(model: Path, corpus: Path, **options: Any) -> dict[str, Any]:
+    nlp = spacy.load(model)
+    return score_pipeline(nlp, gold_docs(nlp, corpus), **options)
+
+
+def pipe_speed(
+    model: Path,
+    warm_up: Path,
+    test: Path,
+    config: Mapping[str, Any] | None = None,
+    prepare: Callable[[Doc], Doc] = gold_tokens,
+) -> float:
+    """Words a second through `nlp.pipe`, for a newly loaded model that has seen other text."""
+    nlp = spacy.load(model, config=dict(config or {}))
+    first, second = ([prepare(doc) for doc in gold_docs(nlp, path)] for path in (warm_up, test))
+    list(nlp.pipe(first))
+    return sum(map(len, second)) / timed(lambda: list(nlp.pipe(second)))
+
+
+def report(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Print a Markdown table."""
+    lines = [header, ["---"] * len(header), *rows]
+    table = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+    print(f"\n### {title}\n\n{table}", flush=True)
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.2f}"
+
+
+def rate(per_second: float) -> str:
+    return f"{float(f'{per_second:.3g}'):,.0f}"

@@ -1,0 +1,4 @@
+from spacy_mbl.cli.app import main
+
+if __name__ == "__main__":
+    main()

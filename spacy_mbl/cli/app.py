@@ -1,0 +1,27 @@
+"""The commands, and how their errors and warnings reach the user."""
+
+import sys
+import warnings
+
+import typer
+
+from spacy_mbl.cli.demo import demo
+from spacy_mbl.cli.evaluate import evaluate
+
+app = typer.Typer(
+    help="Memory-based NLP for spaCy.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (demo, evaluate):
+    app.command()(command)
+
+
+def main() -> None:
+    warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"  # type: ignore[assignment]
+    try:
+        app(prog_name="python -m spacy_mbl")
+    except (ImportError, OSError, ValueError) as error:
+        sys.exit(f"Error: {error}")

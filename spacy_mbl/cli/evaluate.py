@@ -1,0 +1,80 @@
+"""`python -m spacy_mbl evaluate`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from spacy_mbl.cli import common
+
+SENTENCES_PER_DOC = 10
+
+
+def evaluate(
+    model: common.Model,
+    data: Annotated[Path, typer.Argument(help="An annotated file, or a folder of them.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Also write the scores as JSON.")
+    ] = None,
+    raw: Annotated[
+        bool, typer.Option("--raw", help="Start from raw text, not gold tokens and sentences.")
+    ] = False,
+    format: common.Format = None,
+    encoding: common.Encoding = None,
+    column: common.Column = None,
+    code: common.Code = None,
+) -> None:
+    """Score whatever the model predicts and the data holds."""
+    # These need the kernels, which --help can do without.
+    from spacy_mbl.corpus.formats import read_docs
+    from spacy_mbl.evaluation.scores import score_pipeline
+
+    nlp = common.load_pipeline(model, code)
+    gold = read_docs(
+        nlp.vocab,
+        data,
+        format=format,
+        encoding=encoding,
+        columns=common.parse_columns(column),
+        sentences_per_doc=SENTENCES_PER_DOC,
+    )
+    scores = score_pipeline(nlp, list(gold), raw=raw)
+    common.print_table(["Measure", "Score", "Of"], _summary(scores))
+    if "tag_per_type" in scores:
+        _print_per_type(scores["tag_attr"], scores["tag_per_type"])
+    if output is not None:
+        output.parent.mkdir(parents=True, exist_ok=True)
+        output.write_text(json.dumps(scores, indent=2, ensure_ascii=False) + "\n", "utf-8")
+
+
+def _percent(fraction: float | None) -> str:
+    return "-" if fraction is None else f"{100 * fraction:.2f}"
+
+
+def _summary(scores: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
+    for attr in ("tag", "pos", "morph"):
+        if f"{attr}_acc" not in scores or (attr == "tag" and scores["tag_attr"] != "TAG"):
+            continue
+        yield (
+            f"{attr.upper()} accuracy",
+            _percent(scores[f"{attr}_acc"]),
+            f"{scores[f'{attr}_n']:,}",
+        )
+        for kind in ("known", "unknown", "ambiguous"):
+            if (n := scores.get(f"{attr}_{kind}_n")) is not None:
+                yield f"  {kind} words", _percent(scores[f"{attr}_{kind}_acc"]), f"{n:,}"
+        if (error := scores.get(f"{attr}_ece")) is not None:
+            yield "  calibration error", f"{error:.4f}", ""
+    if "token_f" in scores:
+        yield "Tokenization F1", _percent(scores["token_f"]), ""
+    yield "Speed, words a second", f"{scores['speed']:,.0f}", ""
+
+
+def _print_per_type(title: str, per_type: dict[str, dict[str, float]]) -> None:
+    rows = [
+        [label, *(_percent(row[key]) for key in "prf"), f"{row['n']:,}"]
+        for label, row in per_type.items()
+    ]
+    common.print_table([title, "Precision", "Recall", "F1", "Gold"], rows)

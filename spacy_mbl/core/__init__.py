@@ -1,0 +1,1 @@
+"""The learners. They know nothing of language: integer arrays in, integer arrays out."""

@@ -1,0 +1,154 @@
+"""Statistical decision trees, as in Màrquez and Padró (1997), section 3.
+
+Unlike an IGTree, each node chooses its own feature, and values that behave alike share a branch.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from spacy_mbl.core.arrays import Bools, Doubles, Indices, Ints
+from spacy_mbl.core.casebase import CaseBase
+from spacy_mbl.core.weights import Contingency, entropy
+
+SIGNIFICANCE = 0.05
+MIN_CASES = 10  # a node with fewer is not split
+PURITY = 0.99  # nor is one whose commonest class has this share
+HELD_OUT = 10  # every tenth case only serves pruning
+
+
+@dataclass
+class Node:
+    parent: int  # -1 at the root
+    values: list[int]  # of the parent's feature, that lead here
+    counts: Doubles  # by class
+    feature: int = -1  # -1 at a leaf
+    # Held-out weight that this node's class gets wrong: of all cases that come here, and of those
+    # that go no further because no branch has their value.
+    errors: float = field(default=0.0, repr=False)
+    stranded_errors: float = field(default=0.0, repr=False)
+
+
+@dataclass(frozen=True)
+class DecisionTree:
+    nodes: list[Node]  # each before its descendants, and they before its next sibling
+
+    def features(self) -> set[int]:
+        return {node.feature for node in self.nodes if node.feature >= 0}
+
+
+def smooth(counts: Doubles) -> Doubles:
+    """The paper's estimate (count + 1/m) / (n + 1) for m classes, along the last axis."""
+    return np.asarray((counts + 1 / counts.shape[-1]) / (counts.sum(axis=-1, keepdims=True) + 1))
+
+
+def partition_distance(table: Contingency) -> float:
+    """López de Mántaras's normalised distance between a feature's partition and the classes'."""
+    joint = entropy(table.counts)
+    return 2 - (entropy(table.by_value) + entropy(table.by_class)) / joint if joint else 0.0
+
+
+def grow_tree(cases: CaseBase) -> DecisionTree:
+    """Grow a full tree on nine tenths of the cases, and prune it on the rest."""
+    held_out = np.arange(len(cases)) % HELD_OUT == HELD_OUT - 1
+    n_classes = int(cases.labels.max()) + 1
+    nodes: list[Node] = []
+    pending: list[tuple[int, list[int], CaseBase, CaseBase]] = [
+        (-1, [], cases[~held_out], cases[held_out])
+    ]
+    while pending:
+        parent, values, train, test = pending.pop()
+        node = Node(parent, values, np.bincount(train.labels, train.weights, n_classes) * 1.0)
+        nodes.append(node)
+        wrong = test.weights * (test.labels != node.counts.argmax())
+        node.errors = float(wrong.sum())
+        node.feature, branches = _split(train, node.counts)
+        stranded = np.ones(len(test), np.bool_)
+        for branch in reversed(branches):
+            here, there = (np.isin(part.values[:, node.feature], branch) for part in (train, test))
+            stranded &= ~there
+            pending.append((len(nodes) - 1, branch.tolist(), train[here], test[there]))
+        node.stranded_errors = float(wrong[stranded].sum())
+    return DecisionTree(_prune(nodes) if held_out.any() else nodes)
+
+
+def _split(cases: CaseBase, counts: Doubles) -> tuple[int, list[Ints]]:
+    """The feature closest to the classes that still has two branches after merging."""
+    if counts.sum() < MIN_CASES or counts.max() >= PURITY * counts.sum():
+        return -1, []
+    tables = [cases.contingency(feature) for feature in range(cases.values.shape[1])]
+    for feature in np.argsort(list(map(partition_distance, tables)), kind="stable").tolist():
+        table = tables[feature]
+        values, rows = np.unique(table.values, return_inverse=True)
+        by_value = np.zeros((len(values), len(counts)))
+        by_value[rows, table.labels] = table.counts
+        groups = _merge_useless(by_value, _merge_alike(by_value[:, counts > 0]))
+        if len(branches := np.unique(groups)) > 1:
+            return feature, [values[groups == branch].astype(np.int32) for branch in branches]
+    return -1, []
+
+
+def _merge_alike(by_value: Doubles) -> Indices:
+    """Put each value, the commonest first, in the likeliest group that a chi-square test cannot
+    tell it from, or else in a new one."""
+    from scipy.special import chdtrc  # not at the top, because loading a model needs no SciPy
+
+    profiles, profile_of, repeats = np.unique(
+        by_value, axis=0, return_inverse=True, return_counts=True
+    )
+    group_of = np.empty(len(profiles), np.intp)
+    groups = np.zeros_like(profiles)
+    n_groups = 0
+    for number in np.argsort(-profiles.sum(axis=1), kind="stable"):
+        own, others = profiles[number], groups[:n_groups]
+        size, sizes, both = own.sum(), others.sum(axis=1, keepdims=True), own + others
+        cells = (own * sizes - others * size) ** 2 / (size * sizes * np.where(both, both, 1))
+        p_values = chdtrc(np.maximum(np.count_nonzero(both, axis=1) - 1, 1), cells.sum(axis=1))
+        group = int(p_values.argmax()) if (p_values > SIGNIFICANCE).any() else n_groups
+        n_groups = max(n_groups, group + 1)
+        group_of[number] = group
+        groups[group] += own * repeats[number]
+    return group_of[profile_of.ravel()]
+
+
+def _merge_useless(by_value: Doubles, groups: Indices) -> Indices:
+    """Join the groups whose classification error is no lower than their parent's."""
+    counts = np.zeros((groups.max() + 1, by_value.shape[1]))
+    np.add.at(counts, groups, by_value)
+    useless = smooth(counts).max(axis=1) <= smooth(counts.sum(axis=0)).max()
+    return np.where(useless[groups], len(counts), groups)
+
+
+def _prune(nodes: list[Node]) -> list[Node]:
+    """Minimal cost-complexity pruning (Breiman et al. 1984): cut the weakest links in turn, and
+    keep the smallest tree of that series with the fewest held-out errors."""
+    ends = np.arange(1, len(nodes) + 1)  # of each node's descendants
+    for number in range(len(nodes) - 1, 0, -1):
+        ends[nodes[number].parent] = max(ends[nodes[number].parent], ends[number])
+    cost = np.array([node.counts.sum() - node.counts.max() for node in nodes])
+    errors, stranded = np.array([(node.errors, node.stranded_errors) for node in nodes]).T
+
+    def below(amounts: Doubles | Bools) -> Doubles:
+        sums = np.concatenate([[0.0], np.cumsum(amounts)])
+        return np.asarray(sums[ends] - sums[:-1])
+
+    present = np.ones(len(nodes), np.bool_)
+    splits = np.array([node.feature >= 0 for node in nodes])
+    best = (np.inf, present, splits)
+    while True:
+        leaves = present & ~splits
+        if (total := errors[leaves].sum() + stranded[splits].sum()) <= best[0]:
+            best = (total, present.copy(), splits.copy())
+        if not splits[0]:
+            break
+        gain = (cost - below(cost * leaves)) / np.maximum(below(leaves) - 1, 1)
+        for number in np.flatnonzero(splits & (gain <= gain[splits].min() + 1e-9)):
+            splits[number : ends[number]] = present[number + 1 : ends[number]] = False
+
+    _, present, splits = best
+    numbers = np.append(np.cumsum(present) - 1, -1)  # the last serves the root's parent
+    return [
+        Node(int(numbers[node.parent]), node.values, node.counts, node.feature if split else -1)
+        for node, kept, split in zip(nodes, present, splits, strict=True)
+        if kept
+    ]

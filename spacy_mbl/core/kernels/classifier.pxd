@@ -1,0 +1,23 @@
+from libc.stdint cimport int32_t
+
+
+cdef class Classifier:
+    cdef int classify(
+        self, const int32_t* case, int32_t* labels, float* probs, int width
+    ) except -1 nogil
+
+
+cdef inline void clear(int32_t* labels, float* probs, int start, int width) noexcept nogil:
+    cdef int at
+    for at in range(start, width):
+        labels[at], probs[at] = -1, 0
+
+
+cdef inline void rank(
+    int32_t* labels, float* probs, int last, int32_t label, float prob
+) noexcept nogil:
+    """Insert into the descending list `[0, last)`, behind equals, overwriting place `last`."""
+    while last > 0 and probs[last - 1] < prob:
+        labels[last], probs[last] = labels[last - 1], probs[last - 1]
+        last -= 1
+    labels[last], probs[last] = label, prob

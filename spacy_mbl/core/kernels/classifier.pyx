@@ -1,0 +1,21 @@
+"""What a decoder needs of a learner: one case in, ranked classes out, without the GIL."""
+
+import numpy as np
+
+
+cdef class Classifier:
+    cdef int classify(
+        self, const int32_t* case, int32_t* labels, float* probs, int width
+    ) except -1 nogil:
+        """Write the `width` best classes, the winner first, padded with -1."""
+        with gil:
+            raise NotImplementedError()
+
+    def predict(self, const int32_t[:, ::1] cases, int width):
+        cdef Py_ssize_t i
+        cdef int32_t[:, ::1] labels = np.empty((cases.shape[0], width), np.int32)
+        cdef float[:, ::1] probs = np.empty((cases.shape[0], width), np.float32)
+        with nogil:
+            for i in range(cases.shape[0]):
+                self.classify(&cases[i, 0], &labels[i, 0], &probs[i, 0], width)
+        return labels.base, probs.base

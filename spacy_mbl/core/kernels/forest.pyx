@@ -1,0 +1,307 @@
+"""Score each case's candidate classes with many IGTrees.
+
+Cases go through in blocks, one tree and one level at a time. The look-ups of a level do not wait
+for each other, and the arithmetic runs over flat arrays with no branches.
+"""
+
+import numpy as np
+
+from libc.math cimport expf
+from libc.stdint cimport int32_t, uint32_t
+
+from .classifier cimport clear, rank
+from .table cimport Table, arc, child, descend, home, prefetch
+from .tree cimport Count, CountTree, Node, count_of
+
+
+cdef extern from *:
+    """
+    /* log(x) to 1e-6 for a positive normal x. Unlike logf, compilers vectorise it. */
+    static inline float mbl_log(float x) {
+        union { float f; int i; } bits;
+        bits.f = x;
+        int exponent = (bits.i - 0x3f3504f3) >> 23;  /* leaves sqrt(1/2) <= x < sqrt(2) */
+        bits.i -= exponent * (1 << 23);
+        float s = (bits.f - 1.0f) / (bits.f + 1.0f), s2 = s * s;
+        return exponent * 0.69314718f + s * (2.0f + s2 * (0.6666f + s2 * 0.4107f));
+    }
+    """
+    float fast_log "mbl_log"(float x) noexcept nogil
+
+
+cdef enum:
+    BLOCK = 256
+    SPARE = 16
+
+cdef float NEGLIGIBLE = 1e-4  # no class is proposed for less probability than this
+cdef float TINY = 1e-30  # keeps a probability a normal number at any depth
+
+
+cdef struct Step:
+    # Witten-Bell smoothing at one node: p = count * scale + p_parent * carry
+    const Count* counts
+    uint32_t mask
+    float scale
+    float carry
+
+
+cdef inline Step step_at(CountTree tree, int32_t number, float smoothing) noexcept nogil:
+    cdef Step step
+    cdef const Node* node = &tree.nodes[number]
+    cdef float unseen = smoothing * node.n_classes
+    step.counts, step.mask = &tree.counts[node.start], node.mask
+    if node.n_classes == 0:  # all of its cases are held out
+        step.scale, step.carry = 0, 1
+    else:
+        step.scale = 1 / (node.total + unseen)
+        step.carry = unseen * step.scale
+    return step
+
+
+cdef inline float spread(Step step, float share, float* mixture) noexcept nogil:
+    """Add a share of one node's counts to a distribution. Return what it leaves to its parent."""
+    cdef int32_t at, label
+    for at in range(<int32_t>step.mask + 1):
+        label = step.counts[at].label
+        # Free slots add 0 to spare places. If they shared one, each would wait for the last.
+        mixture[label - ((label >> 31) & at & (SPARE - 1))] += (
+            share * step.scale * step.counts[at].count
+        )
+    return share * step.carry
+
+
+cdef class Scorer:
+    cdef tuple trees
+    cdef void** pointers
+    cdef Py_ssize_t[::1] addresses
+    cdef int n_trees
+    cdef readonly int n_terms
+    cdef float smoothing
+    # The block at hand. Its candidates lie end to end: case i has those from first[i].
+    cdef int width, n_cases, n_candidates
+    cdef int32_t first[BLOCK + 1]
+    cdef int32_t[::1] label, owner
+    cdef float[::1] prior, p, ratio, score
+
+    def __init__(self, trees, float smoothing):
+        cdef CountTree tree
+        self.trees, self.n_trees, self.smoothing = tuple(trees), len(trees), smoothing
+        self.addresses = np.array([id(tree) for tree in self.trees], np.intp)
+        self.pointers = <void**>&self.addresses[0]
+        self.n_terms = 2 + sum([tree.depth for tree in self.trees])
+
+    cdef void make_room(self, int width):
+        if self.width < width:
+            self.width = width
+            self.label, self.owner = np.empty((2, BLOCK * width), np.int32)
+            self.prior, self.p, self.ratio, self.score = np.empty((4, BLOCK * width), np.float32)
+
+    cdef inline void emit(
+        self, int term, const float* ratio, const float* weights, float* terms, Py_ssize_t stride
+    ) noexcept nogil:
+        """Add a term to the scores or, with no weights, write it out."""
+        cdef int j, n = self.n_candidates
+        cdef float* score = &self.score[0]
+        cdef float weight
+        if weights == NULL:
+            for j in range(n):
+                terms[term * stride + j] = fast_log(ratio[j])
+        else:
+            weight = weights[term]
+            for j in range(n):
+                score[j] += weight * fast_log(ratio[j])
+
+    cdef void run(
+        self,
+        const int32_t* cases,
+        Py_ssize_t n_features,
+        const float* weights,
+        float* terms,
+        Py_ssize_t stride,
+    ) noexcept nogil:
+        """Emit the block's terms: log earlier probability, log prior, log ratio at each level."""
+        cdef int32_t nodes[BLOCK]
+        cdef int32_t live[BLOCK]
+        cdef Step steps[BLOCK]
+        cdef Step step, stay
+        cdef const Table* arcs
+        cdef const int32_t* values
+        cdef const int32_t* label = &self.label[0]
+        cdef const int32_t* owner = &self.owner[0]
+        cdef float* p = &self.p[0]
+        cdef float* ratio = &self.ratio[0]
+        cdef int t, level, i, j, k, n_live, n_left, term = 2, n = self.n_candidates
+        cdef void* tree = self.pointers[0]
+
+        step = stay = step_at(<CountTree>tree, 0, self.smoothing)
+        stay.scale, stay.carry = 0, 1
+        for j in range(n):
+            # The root backs off to one imagined case of the class.
+            self.prior[j] = (count_of(step.counts, step.mask, label[j]) + 1) / (
+                (<CountTree>tree).nodes[0].total + 1
+            )
+            self.score[j] = 0
+        self.emit(0, p, weights, terms, stride)
+        self.emit(1, &self.prior[0], weights, terms, stride)
+
+        for t in range(self.n_trees):
+            tree = self.pointers[t]
+            arcs = &(<CountTree>tree).arcs.c
+            n_live = self.n_cases
+            for i in range(n_live):
+                nodes[i], live[i] = 0, i
+            for j in range(n):
+                p[j] = self.prior[j]
+            for level in range((<CountTree>tree).depth):
+                values = cases + (<CountTree>tree).order[level]
+                for k in range(n_live):
+                    i = live[k]
+                    prefetch(&arcs.slots[home(arcs, arc(nodes[i], values[i * n_features]))])
+                n_left = 0
+                for k in range(n_live):
+                    i = live[k]
+                    nodes[i] = child(arcs, nodes[i], values[i * n_features])
+                    prefetch(&(<CountTree>tree).nodes[nodes[i]])
+                    steps[i], live[n_left] = stay, i
+                    n_left += nodes[i] >= 0
+                n_live = n_left
+                for k in range(n_live):
+                    i = live[k]
+                    steps[i] = step_at(<CountTree>tree, nodes[i], self.smoothing)
+                    prefetch(&steps[i].counts[label[self.first[i]] & steps[i].mask])
+                for j in range(n):
+                    step = steps[owner[j]]
+                    ratio[j] = count_of(step.counts, step.mask, label[j]) * step.scale
+                    ratio[j] += p[j] * step.carry
+                for j in range(n):
+                    ratio[j], p[j] = (ratio[j] + TINY) / p[j], ratio[j] + TINY
+                self.emit(term, ratio, weights, terms, stride)
+                term += 1
+
+    cdef void gather(
+        self,
+        const int32_t[:, ::1] labels,
+        const float[:, ::1] probs,
+        const Py_ssize_t[::1] positions,
+        Py_ssize_t start,
+        float cutoff,
+    ) noexcept nogil:
+        """Start a block: each case's best class, and the others that reach the cutoff."""
+        cdef int i, k, j = 0
+        cdef Py_ssize_t at
+        self.n_cases = min(BLOCK, positions.shape[0] - start)
+        for i in range(self.n_cases):
+            at, self.first[i] = positions[start + i], j
+            for k in range(labels.shape[1]):
+                if k and not probs[at, k] >= cutoff:
+                    break
+                self.label[j], self.owner[j], self.p[j] = labels[at, k], i, probs[at, k]
+                j += 1
+        self.first[self.n_cases] = self.n_candidates = j
+
+    def rescore(
+        self,
+        const int32_t[:, ::1] cases,
+        int32_t[:, ::1] labels,
+        float[:, ::1] probs,
+        const Py_ssize_t[::1] positions,
+        float cutoff,
+        const float[::1] weights,
+    ):
+        cdef Py_ssize_t block, at
+        cdef int i, k, size
+        cdef float top, total, mass
+        cdef float* score
+        self.make_room(labels.shape[1])
+        with nogil:
+            for block in range((positions.shape[0] + BLOCK - 1) // BLOCK):
+                self.gather(labels, probs, positions, block * BLOCK, cutoff)
+                self.run(&cases[block * BLOCK, 0], cases.shape[1], &weights[0], NULL, 0)
+                for i in range(self.n_cases):
+                    at, score = positions[block * BLOCK + i], &self.score[self.first[i]]
+                    size = self.first[i + 1] - self.first[i]
+                    top, total, mass = score[0], 0, 0
+                    for k in range(1, size):
+                        top = max(top, score[k])
+                    for k in range(size):
+                        score[k] = expf(score[k] - top)
+                        total += score[k]
+                        mass += probs[at, k]
+                    # Candidates under the cutoff keep their probability; the rest share theirs.
+                    for k in range(size):
+                        probs[at, k] = score[k] * mass / total + TINY
+                    for k in range(1, labels.shape[1]):
+                        rank(&labels[at, 0], &probs[at, 0], k, labels[at, k], probs[at, k])
+
+    def terms(
+        self,
+        const int32_t[:, ::1] cases,
+        const int32_t[:, ::1] labels,
+        const float[:, ::1] probs,
+        const Py_ssize_t[::1] positions,
+        float cutoff,
+    ):
+        sizes = 1 + (np.asarray(probs)[positions, 1:] >= np.float32(cutoff)).sum(axis=1)
+        cdef float[:, ::1] terms = np.empty((self.n_terms, sizes.sum()), np.float32)
+        cdef Py_ssize_t block, filled = 0
+        self.make_room(labels.shape[1])
+        with nogil:
+            for block in range((positions.shape[0] + BLOCK - 1) // BLOCK):
+                self.gather(labels, probs, positions, block * BLOCK, cutoff)
+                self.run(
+                    &cases[block * BLOCK, 0], cases.shape[1], NULL, &terms[0, filled], terms.shape[1]
+                )
+                filled += self.n_candidates
+        return terms.base, sizes
+
+    cdef float mix(
+        self, CountTree tree, const int32_t* case, int32_t* path, float share, float* mixture
+    ) noexcept nogil:
+        """Add a share of a case's smoothed distribution. Return what is left for the root."""
+        cdef int level = descend(&tree.arcs.c, case, &tree.order[0], tree.depth, path)
+        while level > 0 and share > NEGLIGIBLE:
+            share = spread(step_at(tree, path[level], self.smoothing), share, mixture)
+            level -= 1
+        return share
+
+    def propose(self, const int32_t[:, ::1] cases, int n_trees, int n_classes, int width):
+        cdef int32_t[:, ::1] labels = np.empty((cases.shape[0], width), np.int32)
+        cdef float[:, ::1] probs = np.empty((cases.shape[0], width), np.float32)
+        cdef int32_t[::1] path = np.empty(self.n_terms, np.int32)
+        cdef float[::1] padded = np.zeros(SPARE + n_classes, np.float32)
+        cdef float* mixture = &padded[SPARE]
+        cdef CountTree first = self.trees[0]
+        cdef Py_ssize_t i
+        cdef int t, k
+        cdef int32_t label
+        cdef float total, share, left
+        n_trees = min(n_trees, self.n_trees)
+        with nogil:
+            for i in range(cases.shape[0]):
+                share = self.mix(first, &cases[i, 0], &path[0], 1, mixture)
+                left = share if n_trees == 1 else 0
+                for t in range(1, n_trees):
+                    left += self.mix(
+                        <CountTree>self.pointers[t],
+                        &cases[i, 0],
+                        &path[0],
+                        share / (n_trees - 1),
+                        mixture,
+                    )
+                if left > NEGLIGIBLE:
+                    spread(step_at(first, 0, self.smoothing), left, mixture)
+                clear(&labels[i, 0], &probs[i, 0], 0, width)
+                k = 0
+                for label in range(n_classes):
+                    if mixture[label] > max(NEGLIGIBLE, probs[i, width - 1]):
+                        rank(&labels[i, 0], &probs[i, 0], k, label, mixture[label])
+                        k = min(k + 1, width - 1)
+                    mixture[label] = 0
+                if labels[i, 0] < 0:  # the trees are empty, or every class is negligible
+                    labels[i, 0], probs[i, 0] = 0, 1
+                total = 0
+                for k in range(width):
+                    total += probs[i, k]
+                for k in range(width):
+                    probs[i, k] /= total
+        return labels.base, probs.base

@@ -1,0 +1,10 @@
+from spacy_mbl.core.arrays import Ints, Keys
+
+class KeyTable:
+    def __len__(self) -> int: ...
+    @property
+    def nbytes(self) -> int: ...
+    def get(self, keys: Keys) -> Ints:
+        """Each key's number, or -1."""
+    def intern(self, keys: Keys) -> tuple[Ints, Ints]:
+        """Number keys in order of arrival. Return the numbers, and where each new key first is."""

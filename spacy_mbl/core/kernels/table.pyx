@@ -1,0 +1,74 @@
+"""An open-addressing hash table from 64-bit keys to row or node numbers."""
+
+import numpy as np
+
+from libc.stdlib cimport free, malloc
+from libc.string cimport memset
+
+
+cdef class KeyTable:
+    def __cinit__(self):
+        self.reserve(1)
+
+    def __dealloc__(self):
+        free(self.c.slots)
+
+    def __len__(self):
+        return self.c.size
+
+    @property
+    def nbytes(self):
+        return (self.c.mask + 1) * sizeof(Slot)
+
+    cdef int reserve(self, int64_t size) except -1 nogil:
+        """Make room for `size` keys with at least half of the slots free."""
+        cdef Table old = self.c
+        cdef Slot* slots
+        cdef uint64_t at
+        cdef int bits = 3
+        if 2 * size <= <int64_t>old.mask + 1:
+            return 0
+        while (<int64_t>1 << bits) < 2 * size:
+            bits += 1
+        slots = <Slot*>malloc(sizeof(Slot) << bits)
+        if slots == NULL:
+            with gil:
+                raise MemoryError()
+        memset(slots, 0xFF, sizeof(Slot) << bits)
+        self.c.slots, self.c.mask, self.c.shift = slots, (<uint64_t>1 << bits) - 1, 64 - bits
+        if old.slots != NULL:
+            for at in range(old.mask + 1):
+                if old.slots[at].value >= 0:
+                    probe(&self.c, old.slots[at].key)[0] = old.slots[at]
+        free(old.slots)
+        return 0
+
+    cdef int put(self, uint64_t key, int32_t value) except -1 nogil:
+        self.reserve(self.c.size + 1)
+        cdef Slot* slot = probe(&self.c, key)
+        self.c.size += slot.value < 0
+        slot.key, slot.value = key, value
+        return 0
+
+    def get(self, const uint64_t[:] keys):
+        cdef Py_ssize_t i
+        result = np.empty(keys.shape[0], np.int32)
+        cdef int32_t[::1] values = result
+        with nogil:
+            for i in range(keys.shape[0]):
+                values[i] = probe(&self.c, keys[i]).value
+        return result
+
+    def intern(self, const uint64_t[:] keys):
+        cdef Py_ssize_t i, n_new = 0
+        result, firsts = np.empty(keys.shape[0], np.int32), np.empty(keys.shape[0], np.int32)
+        cdef int32_t[::1] values = result, new = firsts
+        with nogil:
+            for i in range(keys.shape[0]):
+                values[i] = probe(&self.c, keys[i]).value
+                if values[i] < 0:
+                    values[i] = self.c.size
+                    self.put(keys[i], values[i])
+                    new[n_new] = i
+                    n_new += 1
+        return result, firsts[:n_new]

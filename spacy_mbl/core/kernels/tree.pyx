@@ -1,0 +1,147 @@
+"""The unpruned IGTree: a trie over feature values with the class counts at every node."""
+
+import numpy as np
+
+from libc.stdint cimport INT32_MAX
+from libc.stdlib cimport free, realloc
+
+from .table cimport Slot, arc, child, descend
+
+
+cdef void* grown(void* block, int64_t* room, int64_t needed, size_t size) except NULL nogil:
+    if needed <= room[0]:
+        return block
+    needed = max(needed, 2 * room[0])
+    block = realloc(block, needed * size) if needed < INT32_MAX else NULL
+    if block == NULL:
+        with gil:
+            raise MemoryError()
+    room[0] = needed
+    return block
+
+
+cdef class CountTree:
+    def __cinit__(self, order):
+        self.order = np.array(order, np.int32)
+        self.depth = len(order)
+        self.arcs = KeyTable()
+        self.new_node()
+
+    def __dealloc__(self):
+        free(self.nodes)
+        free(self.counts)
+
+    def __len__(self):
+        return self.n_nodes
+
+    cdef int64_t new_counts(self, int64_t size) except -1 nogil:
+        cdef int64_t at, start = self.n_counts
+        self.counts = <Count*>grown(self.counts, &self.count_room, start + size, sizeof(Count))
+        self.n_counts += size
+        for at in range(start, start + size):
+            self.counts[at].label, self.counts[at].count = -1, 0
+        return start
+
+    cdef int32_t new_node(self) except -1 nogil:
+        cdef Node node
+        node.start, node.mask, node.total, node.n_classes = self.new_counts(1), 0, 0, 0
+        self.nodes = <Node*>grown(self.nodes, &self.node_room, self.n_nodes + 1, sizeof(Node))
+        self.nodes[self.n_nodes] = node
+        self.n_nodes += 1
+        return self.n_nodes - 1
+
+    cdef int count(self, int32_t number, int32_t label, float weight) except -1 nogil:
+        cdef Node* node = &self.nodes[number]
+        cdef Count* slot = &self.counts[node.start + (label & node.mask)]
+        cdef uint32_t differ, mask, start, at
+        if slot.label != label and slot.label >= 0:
+            differ = slot.label ^ label
+            mask = differ ^ (differ - 1)  # up to the lowest bit that tells the two apart
+            start = self.new_counts(<int64_t>mask + 1)
+            for at in range(node.start, node.start + node.mask + 1):
+                if self.counts[at].label >= 0:
+                    self.counts[start + (self.counts[at].label & mask)] = self.counts[at]
+            node.start, node.mask = start, mask
+            slot = &self.counts[start + (label & mask)]
+        node.n_classes -= slot.count > 0
+        slot.label = label
+        slot.count += weight
+        node.n_classes += slot.count > 0
+        node.total += weight
+        return 0
+
+    def add(self, const int32_t[:, ::1] cases, const int32_t[::1] labels, const float[::1] weights):
+        cdef Py_ssize_t i
+        cdef int32_t node, below, value
+        cdef int level
+        with nogil:
+            for i in range(cases.shape[0]):
+                node = 0
+                self.count(node, labels[i], weights[i])
+                for level in range(self.depth):
+                    value = cases[i, self.order[level]]
+                    below = child(&self.arcs.c, node, value)
+                    if below < 0:
+                        below = self.new_node()
+                        self.arcs.put(arc(node, value), below)
+                    node = below
+                    self.count(node, labels[i], weights[i])
+
+    def path(self, const int32_t[::1] case):
+        cdef int32_t[::1] path = np.empty(self.depth + 1, np.int32)
+        cdef int depth = descend(&self.arcs.c, &case[0], &self.order[0], self.depth, &path[0])
+        return [path[level] for level in range(depth + 1)]
+
+    def counts_at(self, int32_t number):
+        if not 0 <= number < self.n_nodes:
+            raise IndexError(number)
+        cdef Node node = self.nodes[number]
+        return {
+            slot.label: slot.count
+            for slot in self.counts[node.start : node.start + node.mask + 1]
+            if slot.count > 0
+        }
+
+    def export(self):
+        cdef int32_t[::1] parents = np.zeros(self.n_nodes, np.int32)
+        cdef int32_t[::1] values = np.zeros(self.n_nodes, np.int32)
+        cdef int32_t[::1] sizes = np.empty(self.n_nodes, np.int32)
+        cdef int32_t[::1] labels = np.empty(self.n_counts, np.int32)
+        cdef float[::1] counts = np.empty(self.n_counts, np.float32)
+        cdef Slot slot
+        cdef Node node
+        cdef int64_t number, at, filled = 0
+        with nogil:
+            for at in range(<int64_t>self.arcs.c.mask + 1):
+                slot = self.arcs.c.slots[at]
+                if slot.value >= 0:
+                    parents[slot.value], values[slot.value] = slot.key >> 32, <int32_t>slot.key
+            for number in range(self.n_nodes):
+                node = self.nodes[number]
+                sizes[number] = node.n_classes
+                for at in range(node.start, node.start + node.mask + 1):
+                    if self.counts[at].count > 0:
+                        labels[filled] = self.counts[at].label
+                        counts[filled] = self.counts[at].count
+                        filled += 1
+        return tuple(map(np.asarray, (parents, values, sizes, labels[:filled], counts[:filled])))
+
+    def restore(
+        self,
+        const int32_t[::1] parents,
+        const int32_t[::1] values,
+        const int32_t[::1] sizes,
+        const int32_t[::1] labels,
+        const float[::1] counts,
+    ):
+        cdef int64_t number, at, filled = 0
+        with nogil:
+            self.arcs.reserve(parents.shape[0])
+            for number in range(1, parents.shape[0]):
+                self.arcs.put(arc(parents[number], values[number]), number)
+            for number in range(parents.shape[0]):
+                if number:
+                    self.new_node()
+                for at in range(filled, filled + sizes[number]):
+                    self.count(number, labels[at], counts[at])
+                filled += sizes[number]

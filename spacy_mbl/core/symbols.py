@@ -1,0 +1,45 @@
+"""Coding symbols as integers."""
+
+from collections.abc import Collection, Hashable, Iterable
+from itertools import repeat
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from spacy_mbl.core.arrays import Ints
+
+# Feature values have two codes set aside, so that no real symbol can be mistaken for them.
+PAD = 0  # beyond the end of a sequence
+UNSEEN = 1  # not met in training
+FIRST = 2
+# Classes count from 0. As a feature value, class c is c + FIRST, which makes NO_LABEL UNSEEN.
+NO_LABEL = -1
+
+Symbol = TypeVar("Symbol", bound=Hashable)
+
+
+class Symbols(Generic[Symbol]):
+    """Numbers symbols in order of arrival, from `first`. Any other symbol is `first - 1`."""
+
+    def __init__(self, symbols: Iterable[Symbol] = (), *, first: int = FIRST) -> None:
+        self.first = first
+        self.symbols = list(dict.fromkeys(symbols))
+        self.codes = dict(zip(self.symbols, range(first, first + len(self.symbols)), strict=True))
+
+    def __len__(self) -> int:
+        return len(self.symbols)
+
+    def __getitem__(self, code: int) -> Symbol:
+        return self.symbols[code - self.first]
+
+    def add(self, symbols: Iterable[Symbol]) -> None:
+        for symbol in dict.fromkeys(symbols):
+            if symbol not in self.codes:
+                self.codes[symbol] = self.first + len(self.symbols)
+                self.symbols.append(symbol)
+
+    def encode(self, symbols: Collection[Symbol], *, grow: bool = False) -> Ints:
+        if grow:
+            self.add(symbols)
+        codes = map(self.codes.get, symbols, repeat(self.first - 1))
+        return np.fromiter(codes, np.int32, len(symbols))

@@ -1,0 +1,72 @@
+"""Making a learner from cases: weigh the features, then edit the memory if asked to."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spacy_mbl.core.arrays import Bools, Doubles, Ints
+from spacy_mbl.core.casebase import CaseBase
+from spacy_mbl.core.decision_tree import grow_tree
+from spacy_mbl.core.learner import Learner
+from spacy_mbl.core.options import LearnerOptions
+from spacy_mbl.core.weights import MEASURES
+
+MIN_STRENGTH = 0.5
+
+
+def fit_learner(options: LearnerOptions, cases: CaseBase) -> Learner:
+    options.check_width(cases.values.shape[1])
+    learner = Learner(options, cases, *_weigh(options, cases))
+    if options.edit:
+        kept = _needed(learner) if options.edit == "redundant" else _reliable(learner)
+        return Learner(options, cases[kept], learner.weights, learner.order)
+    return learner
+
+
+def _weigh(options: LearnerOptions, cases: CaseBase) -> tuple[Doubles, Ints]:
+    """The features' weights, and their order: the heaviest first, the earlier on a tie."""
+    selects = isinstance(options.weighting, str) and options.weighting == "tree_selection"
+    if isinstance(options.weighting, str):
+        measure = MEASURES["gain_ratio" if selects else options.weighting]
+        weights = np.array([measure(cases.contingency(f)) for f in range(cases.values.shape[1])])
+    else:
+        weights = np.array(options.weighting, np.float64)
+    order = np.argsort(-weights, kind="stable").astype(np.int32)
+    if selects:
+        # A tree that is pruned to its root selects nothing, and a learner needs one feature.
+        used = grow_tree(cases).features() or {order[0]}
+        order = order[np.isin(order, list(used))]
+        weights = np.isin(np.arange(len(weights)), order).astype(np.float64)
+    return weights, order
+
+
+def _needed(learner: Learner) -> Bools:
+    """Hart's condensing, in growing batches: keep cases until they get every other one right."""
+    cases = learner.cases
+    kept = np.zeros(len(cases), np.bool_)
+    kept[np.unique(cases.labels, return_index=True)[1]] = True
+    while True:
+        condensed = Learner(learner.options, cases[kept], learner.weights, learner.order)
+        rest = np.flatnonzero(~kept)
+        wrong = rest[condensed.predict(cases.values[rest]).labels[:, 0] != cases.labels[rest]]
+        if not len(wrong):
+            return kept
+        kept[wrong[:: 1 + len(wrong) // np.count_nonzero(kept)]] = True
+
+
+def _reliable(learner: Learner) -> Bools:
+    """Keep cases whose class prediction strength is enough: as nearest neighbours of the other
+    cases, they have the right class at least half of the time."""
+    cases = learner.cases
+    judge = Learner(
+        replace(learner.options, algorithm="ib1"), cases, learner.weights, learner.order
+    )
+    starts, labels, _ = judge.index.entries
+    record = np.zeros((len(labels), 2))
+    judge.leave_one_out(record=record)
+    reliable = record[:, 1] >= MIN_STRENGTH * record.sum(axis=1)
+    n_classes = int(labels.max()) + 1
+    entries = np.repeat(np.arange(len(starts) - 1), np.diff(starts)) * n_classes + labels
+    wanted = judge.index.pattern_of.astype(np.intp) * n_classes + cases.labels
+    kept: Bools = reliable[np.searchsorted(entries, wanted)]
+    return kept if kept.any() else ~kept

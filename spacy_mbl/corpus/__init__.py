@@ -1,0 +1,1 @@
+"""Reading corpora: one door from bytes to text, then one reader per format."""

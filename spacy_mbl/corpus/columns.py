@@ -1,0 +1,74 @@
+"""A token per row, with a blank line or <utt> after each sentence: CoNLL columns, Mbt and CSV."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from spacy.parts_of_speech import IDS as POS_IDS
+
+from spacy_mbl.corpus.roles import Columns, choose, roles_in
+from spacy_mbl.corpus.sentence import MISSING, Sentence, read_layer
+from spacy_mbl.corpus.source import SAMPLE_LINES, Source
+from spacy_mbl.corpus.table import Row, Table
+
+
+def recognizes(source: Source, lines: Sequence[str]) -> bool:
+    return True  # it is tried last, and says what it expected
+
+
+def read(source: Source, columns: Columns) -> Iterator[Sentence]:
+    table = Table(source)
+    rows = table.rows()
+    head = list(islice(rows, SAMPLE_LINES))
+    sample = [cells for _, cells in head if cells]
+    if not sample:
+        sample = [cells for _, cells in islice(filter(lambda r: r[1], table.rows()), SAMPLE_LINES)]
+    if not sample:
+        return
+    named = any(isinstance(column, str) for column in columns.values())
+    header = sample.pop(0) if named or _is_header(sample[0]) else []
+    roles = _guess_roles(header, sample) | choose(source, columns, header, table.width)
+
+    sentence: list[Row] = []
+    current = ""
+    for line, cells in chain(head, rows, [(0, [])]):
+        if header and cells == header:
+            cells = []  # it comes again where files were joined
+        number = cells[roles["sentence"]] if cells and "sentence" in roles else ""
+        if sentence and (not cells or number not in ("", current)):
+            yield _sentence(source, roles, sentence)
+            sentence = []
+        current = number or current
+        if cells:
+            sentence.append((line, cells))
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    roles = roles_in(cells)
+    return "word" in roles and len(roles) > 1
+
+
+def _guess_roles(header: Sequence[str], sample: Sequence[Sequence[str]]) -> dict[str, int]:
+    if _is_header(header):
+        roles = roles_in(header)
+        if "pos" in roles:
+            # Outside Universal Dependencies, "POS" heads any tag set.
+            roles.setdefault("tag", roles["pos"])
+            if not all(row[roles["pos"]] in (*POS_IDS, *MISSING) for row in sample):
+                del roles["pos"]
+        return roles
+    numbered = len(sample) > 1 and len(sample[0]) > 2 and all(row[0].isdecimal() for row in sample)
+    return {"word": int(numbered), "tag": numbered + 1}
+
+
+def _sentence(source: Source, roles: dict[str, int], rows: list[Row]) -> Sentence:
+    lines = [line for line, _ in rows]
+    cells = list(zip(*(cells for _, cells in rows), strict=True))
+    words = list(cells[roles["word"]])
+    if "" in words:
+        raise source.error(lines[words.index("")], "the word is empty")
+    layers = {
+        role: read_layer(source, role, cells[column], lines)
+        for role, column in roles.items()
+        if role not in ("word", "sentence")
+    }
+    return Sentence(words, layers)

@@ -1,0 +1,47 @@
+"""The entry point `spacy_mbl.Corpus.v1`. It stays light, as the factories do."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+
+from spacy.attrs import ORTH, SPACY
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import registry
+
+
+@registry.readers("spacy_mbl.Corpus.v1")
+def create_corpus(
+    path: str | Path | None,
+    format: str | None = None,
+    encoding: str | None = None,
+    columns: dict[str, int | str] | None = None,
+    sentences_per_doc: int = 1,
+    limit: int = 0,
+) -> Callable[[Language], Iterator[Example]]:
+    """Read a file or folder as Examples with gold tokens. docs/formats.md has the settings."""
+
+    def read(nlp: Language) -> Iterator[Example]:
+        from spacy_mbl.corpus.formats import read_docs
+
+        if path is None:
+            raise ValueError("The corpus has no path. Give --paths.train and --paths.dev.")
+        docs = read_docs(
+            nlp.vocab,
+            Path(path),
+            format=format,
+            encoding=encoding,
+            columns=columns,
+            sentences_per_doc=sentences_per_doc,
+        )
+        for reference in islice(docs, limit or None):
+            yield Example(bare_copy(reference), reference)
+
+    return read
+
+
+def bare_copy(doc: Doc) -> Doc:
+    """The same tokens with no annotation."""
+    words, spaces = doc.to_array([ORTH, SPACY]).T.tolist()
+    return Doc(doc.vocab, words=words, spaces=spaces)

@@ -1,0 +1,49 @@
+"""Saying which column of a file holds what."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from spacy_mbl.corpus.source import Source
+
+Columns: TypeAlias = Mapping[str, int | str]  # from a role to a column's name, or number from 1
+
+# What each role may be called in a header row.
+HEADINGS = {
+    "word": ("word", "words", "token", "tokens", "form", "text"),
+    "tag": ("tag", "tags", "xpos", "postag", "label"),
+    "pos": ("upos", "pos"),
+    "morph": ("morph", "feats", "features"),
+    "lemma": ("lemma",),
+    "sentence": ("sentence", "sent", "sentenceid", "sentid"),
+}
+
+
+def plain(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.lower())
+
+
+def roles_in(header: Sequence[str]) -> dict[str, int]:
+    names = list(map(plain, header))
+    return {
+        role: names.index(found[0])
+        for role, headings in HEADINGS.items()
+        if (found := [heading for heading in headings if heading in names])
+    }
+
+
+def choose(source: Source, columns: Columns, header: Sequence[str], width: int) -> dict[str, int]:
+    """The places of the columns that the user chose."""
+    names = list(map(plain, header))
+    roles = {}
+    for role, column in columns.items():
+        if role not in HEADINGS:
+            raise source.error(None, f"columns names {role!r}; the roles are {', '.join(HEADINGS)}")
+        if isinstance(column, int) and 1 <= column <= width:
+            roles[role] = column - 1
+        elif isinstance(column, str) and plain(column) in names:
+            roles[role] = names.index(plain(column))
+        else:
+            named = f", named {', '.join(header)}" if header else ""
+            raise source.error(None, f"it has no column {column!r}, only 1 to {width}{named}")
+    return roles

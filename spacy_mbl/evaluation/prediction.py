@@ -1,0 +1,61 @@
+"""Running a pipeline on a corpus's text, and pairing its tokens with the gold ones."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from spacy.attrs import SENT_START
+from spacy.language import Language
+from spacy.tokens import Doc, Token
+
+from spacy_mbl.corpus.reader import bare_copy
+from spacy_mbl.corpus.sentence import CONTRACTIONS
+
+
+@dataclass(frozen=True)
+class Prediction:
+    gold: Doc
+    predicted: Doc
+    places: Sequence[int | None]  # of each gold token in `predicted`, if it has that very token
+
+    def pairs(self) -> Iterator[tuple[Token, Token | None]]:
+        """Each gold word, and the predicted token that is the same stretch of text."""
+        for token, place in zip(self.gold, self.places, strict=True):
+            if not token.is_space:
+                yield token, None if place is None else self.predicted[place]
+
+
+def gold_tokens(doc: Doc) -> Doc:
+    """The Doc's tokens and sentence boundaries, and no other annotation."""
+    return bare_copy(doc).from_array([SENT_START], doc.to_array([SENT_START]))
+
+
+def raw_text(doc: Doc) -> tuple[str, list[tuple[int, int] | None]]:
+    """The text as it was written, and each token's place in it. A part of "del" has none."""
+    pieces = [token.text_with_ws for token in doc]
+    inside = set()
+    for start, end, text in doc.user_data.get(CONTRACTIONS, ()):
+        pieces[start:end] = [text + doc[end - 1].whitespace_] + [""] * (end - start - 1)
+        inside.update(range(start, end))
+    spans: list[tuple[int, int] | None] = []
+    offset = 0
+    for token, piece in zip(doc, pieces, strict=True):
+        spans.append(None if token.i in inside else (offset, len(token)))
+        offset += len(piece)
+    return "".join(pieces), spans
+
+
+def predict(nlp: Language, gold: Sequence[Doc], *, raw: bool) -> tuple[list[Prediction], float]:
+    """Annotate the Docs' gold tokens or their raw text. Also return the seconds that it took."""
+    texts = [raw_text(doc) for doc in gold] if raw else []
+    inputs = [text for text, _ in texts] or [gold_tokens(doc) for doc in gold]
+    started = time.perf_counter()
+    docs = list(nlp.pipe(inputs))
+    seconds = time.perf_counter() - started
+
+    predictions = []
+    for number, (reference, doc) in enumerate(zip(gold, docs, strict=True)):
+        spans = texts[number][1] if raw else [(token.idx, len(token)) for token in reference]
+        found: dict[object, int] = {(token.idx, len(token)): token.i for token in doc}
+        predictions.append(Prediction(reference, doc, [found.get(span) for span in spans]))
+    return predictions, seconds

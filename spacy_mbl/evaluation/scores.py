@@ -1,0 +1,27 @@
+"""Scoring whatever a pipeline predicts and a corpus holds."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+
+from spacy_mbl.evaluation.measures import prf
+from spacy_mbl.evaluation.prediction import predict
+from spacy_mbl.evaluation.tagging import score_tagging
+
+
+def score_pipeline(nlp: Language, gold: Sequence[Doc], *, raw: bool = False) -> dict[str, Any]:
+    """docs/cli.md lists the keys."""
+    predictions, seconds = predict(nlp, gold, raw=raw)
+    scores = score_tagging(nlp, predictions)
+    if not scores:
+        raise ValueError(
+            "There is nothing to score: the data has none of the annotation that the pipeline "
+            f"({', '.join(nlp.pipe_names) or 'no components'}) sets."
+        )
+    n_predicted = sum(not token.is_space for p in predictions for token in p.predicted)
+    if raw:
+        found = [token is not None for p in predictions for _, token in p.pairs()]
+        scores |= {f"token_{k}": v for k, v in prf(sum(found), n_predicted, len(found)).items()}
+    return {**scores, "speed": n_predicted / seconds}

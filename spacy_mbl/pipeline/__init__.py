@@ -1,0 +1,1 @@
+"""spaCy components: Doc -> arrays -> task -> Doc."""

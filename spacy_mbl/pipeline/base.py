@@ -1,0 +1,205 @@
+"""What all components share: training in `initialize`, batching, saving and pickling."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby, islice
+from pathlib import Path
+from threading import RLock
+from typing import Any, Generic, Protocol, TypeVar
+
+from spacy.language import Language
+from spacy.pipeline import Pipe
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from spacy_mbl.core import storage
+from spacy_mbl.core.explanations import Explanation
+from spacy_mbl.core.storage import State
+from spacy_mbl.tasks.text import Progress
+
+MODEL_FILE = "model"
+PREVIEW = 100  # the examples that spaCy hands to `initialize` when it streams a corpus
+BATCH_TOKENS = 20_000  # enough to hide the cost of a call, and few enough to stay in the cache
+
+
+class Task(Protocol):
+    def to_state(self) -> State: ...
+
+
+TaskType = TypeVar("TaskType", bound=Task)
+Self = TypeVar("Self", bound="MemoryPipe[Any]")
+
+
+class MemoryPipe(Pipe, Generic[TaskType]):
+    """A component that does all of its training in `initialize`.
+
+    It has no `model` attribute, because spaCy would take that for a neural network. Its methods
+    take turns, so threads can share it.
+    """
+
+    def __init__(self, vocab: Vocab, name: str) -> None:
+        self.vocab = vocab
+        self.name = name
+        self._task: TaskType | None = None
+        self._lock = RLock()
+        self._prepared: Vocab | None = None
+
+    def _fit(self, docs: Sequence[Doc], nlp: Language | None, progress: Progress) -> TaskType:
+        raise NotImplementedError
+
+    def _build(self, state: State) -> TaskType:
+        raise NotImplementedError
+
+    def _prepare(self, vocab: Vocab) -> None:
+        """Put the labels into a vocabulary, for good."""
+        raise NotImplementedError
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        """Annotate Docs that share a vocabulary and are not empty."""
+        raise NotImplementedError
+
+    def _explain(self, doc: Doc, i: int) -> Explanation:
+        raise NotImplementedError
+
+    def _learn(self, docs: Sequence[Doc]) -> None:
+        raise NotImplementedError
+
+    @property
+    def task(self) -> TaskType:
+        if self._task is None:
+            raise ValueError(
+                f"The component {self.name!r} is not trained. Run 'spacy train', call "
+                "nlp.initialize with your examples, or source it from a trained pipeline."
+            )
+        return self._task
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        corpus: Callable[[Language], Iterable[Example]] | None = None,
+        progress: bool = True,
+    ) -> None:
+        """Train on the examples, or on `corpus` if the component has one of its own."""
+        started = time.perf_counter()
+
+        def report(step: str) -> None:
+            if progress:
+                elapsed = time.perf_counter() - started
+                print(f"{self.name} [{elapsed:5.1f} s] {step}", file=sys.stderr, flush=True)
+
+        report("reading")
+        examples = get_examples() if corpus is None else corpus(nlp or Language(self.vocab))
+        docs = [example.reference for example in examples]
+        streamed = nlp and nlp.config.interpolate()["training"].get("max_epochs") == -1
+        if streamed and corpus is None and len(docs) == PREVIEW:
+            raise ValueError(
+                f"With max_epochs = -1, spaCy shows {self.name!r} only the first {PREVIEW} "
+                "examples, and that is all it would ever learn from. Set max_epochs = 0, or give "
+                f"it the whole corpus in [initialize.components.{self.name}.corpus]."
+            )
+        self._install(self._fit(docs, nlp, report))
+        report(f"learned from {sum(map(len, docs)):,} tokens")
+
+    def learn(self, examples: Iterable[Example] | Example) -> None:
+        """Add corrected examples to the memory. They will come out as corrected."""
+        examples = [examples] if isinstance(examples, Example) else list(examples)
+        if not all(isinstance(example, Example) for example in examples):
+            raise TypeError("learn takes Example objects, such as Example.from_dict(doc, labels).")
+        with self._lock:
+            task = self.task
+            if examples:
+                self._learn([example.reference for example in examples])
+                self._install(task)
+
+    def explain(self, doc: Doc, i: int) -> Explanation:
+        """Say why token `i` gets its label. The Doc is not changed."""
+        with self._lock:
+            self._use(doc.vocab)
+            return self._explain(doc, doc[i].i)
+
+    def __call__(self, doc: Doc) -> Doc:
+        try:
+            self._run([doc])
+        except Exception as error:
+            self.get_error_handler()(self.name, self, [doc], error)
+        return doc
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        stream = iter(stream)
+        while docs := _take(islice(stream, batch_size)):
+            try:
+                self._run(docs)
+            except Exception as error:
+                self.get_error_handler()(self.name, self, docs, error)
+            else:
+                yield from docs
+
+    def _run(self, docs: Sequence[Doc]) -> None:
+        with self._lock:
+            # A sourced component meets Docs of a vocabulary that is not its own.
+            for vocab, alike in groupby(docs, lambda doc: doc.vocab):
+                self._use(vocab)
+                if filled := list(filter(len, alike)):
+                    self._annotate(filled)
+
+    def _use(self, vocab: Vocab) -> None:
+        if vocab is not self._prepared:
+            self._prepare(vocab)
+            # In a memory zone, a label may have been added as a passing word already.
+            self._prepared = None if vocab.in_memory_zone else vocab
+
+    def _install(self, task: TaskType | None) -> None:
+        with self._lock:
+            self._task, self._prepared = task, None
+            if task is not None:
+                self._use(self.vocab)
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        with self._lock:
+            return storage.dump({"task": None if self._task is None else self._task.to_state()})
+
+    def from_bytes(self: Self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
+        return self._load(data, f"The bytes of {self.name!r}")
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        Path(path).mkdir(parents=True, exist_ok=True)
+        storage.write_atomically(Path(path, MODEL_FILE), self.to_bytes())
+
+    def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
+        file = Path(path, MODEL_FILE)
+        return self._load(file.read_bytes(), str(file))
+
+    def _load(self: Self, data: bytes, source: str) -> Self:
+        def build(state: State) -> None:
+            self._install(None if state["task"] is None else self._build(state["task"]))
+
+        storage.load(data, build, source=source)
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        settings = {name: value for name, value in vars(self).items() if name[0] != "_"}
+        return _blank, (type(self),), (settings, self.to_bytes())
+
+    def __setstate__(self, state: tuple[dict[str, Any], bytes]) -> None:
+        settings, data = state
+        MemoryPipe.__init__(self, settings["vocab"], settings["name"])
+        vars(self).update(settings)
+        self.from_bytes(data)
+
+
+def _blank(cls: type[Self]) -> Self:
+    return cls.__new__(cls)
+
+
+def _take(docs: Iterable[Doc]) -> list[Doc]:
+    batch, n_tokens = [], 0
+    for doc in docs:
+        batch.append(doc)
+        n_tokens += len(doc)
+        if n_tokens >= BATCH_TOKENS:
+            break
+    return batch

@@ -1,0 +1,106 @@
+"""`token._.tag_known`, `token._.tag_confidence` and `token._.tag_alternatives`.
+
+Setting an extension on each token would cost more than tagging it. So a Doc gets one record, and
+getters read it. The record's key has the form of a token extension's, because `Span.as_doc` and
+`Doc.from_docs` then shift its character offset. Each row names its token's offset and text, so
+that after `retokenize` a changed token has no details instead of another token's.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Token
+
+from spacy_mbl.core.arrays import Bools, Indices, Ints, Ranking
+from spacy_mbl.pipeline.docs import Batch
+
+# A record is the labels, the number of alternatives, and rows of these little-endian fields,
+# then the alternatives' labels (int32) and their probabilities (float32).
+OFFSET, CHECK, KNOWN, N_FIELDS = range(4)
+WHITESPACE = -1  # in place of KNOWN
+
+
+def _name(attr: str) -> str:
+    return f"mbl_{attr.lower()}_details"
+
+
+def store_details(
+    batch: Batch,
+    attr: str,
+    labels: Sequence[str],
+    positions: Indices | slice,
+    ranking: Ranking,
+    known: Bools,
+) -> None:
+    width = ranking.labels.shape[1]
+    rows = np.zeros((len(batch.tokens.keys), N_FIELDS + 2 * width), "<i4")
+    rows[:, OFFSET], rows[:, CHECK], rows[:, KNOWN] = (
+        batch.columns["IDX"],
+        batch.tokens.keys,
+        WHITESPACE,
+    )
+    rows[positions, KNOWN] = known
+    rows[positions, N_FIELDS:-width] = ranking.labels
+    rows[positions, -width:] = ranking.probs.view(np.int32)
+    key = ("._.", _name(attr), 0, None)
+    for doc, tokens in zip(batch.docs, batch.slices, strict=True):
+        doc.user_data[key] = (labels, width, rows[tokens].tobytes())
+
+
+def _records(token: Token, attr: str) -> Iterator[tuple[int, Any]]:
+    user_data, key = token.doc.user_data, ("._.", _name(attr), 0, None)
+    if key in user_data:
+        yield 0, user_data[key]
+    for other, record in user_data.items():
+        if isinstance(other, tuple) and other[:2] == key[:2]:
+            yield other[2], record
+
+
+def _details(token: Token, attr: str) -> tuple[bool, list[tuple[str, float]]] | None:
+    for shift, (labels, width, data) in _records(token, attr):
+        rows: Ints = np.frombuffer(data, "<i4").reshape(-1, N_FIELDS + 2 * width)
+        at = bisect_left(rows[:, OFFSET], token.idx - shift)
+        if at < len(rows) and rows[at, OFFSET] == token.idx - shift:
+            row = rows[at]
+            if (int(row[CHECK]) - token.orth) % 2**32 or row[KNOWN] == WHITESPACE:
+                return None
+            ranked = zip(
+                row[N_FIELDS:-width].tolist(), row[-width:].view("<f4").tolist(), strict=True
+            )
+            return bool(row[KNOWN]), [
+                (labels[label], min(p, 1.0)) for label, p in ranked if label >= 0
+            ]
+    return None
+
+
+def label_of(token: Token, attr: str) -> str:
+    """The label, or "" for none. A word that is known to have no features has the MORPH "_"."""
+    key = token.morph.key if attr == "MORPH" else getattr(token, attr.lower())
+    return token.vocab.strings[key]
+
+
+def get_known(attr: str, token: Token) -> bool | None:
+    details = _details(token, attr)
+    return None if details is None else details[0]
+
+
+def get_alternatives(attr: str, token: Token) -> list[tuple[str, float]] | None:
+    details = _details(token, attr)
+    return None if details is None else details[1]
+
+
+def get_confidence(attr: str, token: Token) -> float | None:
+    """The probability of the label that the token has now, whoever set it."""
+    alternatives = get_alternatives(attr, token)
+    if alternatives is None:
+        return None
+    return dict(alternatives).get(label_of(token, attr), 0.0)
+
+
+def add_extensions(attr: str) -> None:
+    getters = {"known": get_known, "confidence": get_confidence, "alternatives": get_alternatives}
+    for name, getter in getters.items():
+        Token.set_extension(f"{attr.lower()}_{name}", getter=partial(getter, attr), force=True)

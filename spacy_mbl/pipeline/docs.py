@@ -1,0 +1,62 @@
+"""Docs to arrays and back, a whole Doc per call."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+from spacy.attrs import IDS
+from spacy.tokens import Doc
+
+from spacy_mbl.core.arrays import Keys, starts_of
+from spacy_mbl.core.kernels.table import KeyTable
+from spacy_mbl.tasks.segmenting import Segmenter
+from spacy_mbl.tasks.text import Text, Tokens
+from spacy_mbl.tasks.words import normalize
+
+
+class Batch:
+    """Token attributes of Docs that share a vocabulary, end to end."""
+
+    def __init__(self, docs: Sequence[Doc], attrs: Sequence[str] = ()) -> None:
+        self.docs = docs
+        names = ["ORTH", "SENT_START", *attrs]
+        ids = [IDS[name] for name in names]
+        array = np.concatenate([doc.to_array(ids) for doc in docs])
+        self.columns: dict[str, Keys] = dict(zip(names, array.T, strict=True))
+        self.starts = starts_of(map(len, docs))
+        self.slices = [slice(*edges) for edges in pairwise(self.starts.tolist())]
+        sent_starts = self.columns["SENT_START"].astype(np.int8)
+        sent_starts[self.starts[self.starts < len(array)]] = 1
+        self.tokens = Tokens(self.columns["ORTH"], sent_starts, docs[0].vocab.strings.__getitem__)
+
+    def write(self, columns: Mapping[str, Keys]) -> None:
+        ids = [IDS[name] for name in columns]
+        array = np.stack(list(columns.values()), axis=1)
+        for doc, tokens in zip(self.docs, self.slices, strict=True):
+            doc.from_array(ids, array[tokens])
+
+    def strings(self, attr: str) -> list[str]:
+        """An attribute of every token, as text. It is "" where the token has none."""
+        keys = self.columns[attr]
+        numbers, firsts = KeyTable().intern(keys)
+        owners = np.searchsorted(self.starts, firsts, side="right") - 1
+        strings = [
+            self.docs[owner].vocab.strings[key]
+            for owner, key in zip(owners.tolist(), keys[firsts].tolist(), strict=True)
+        ]
+        if attr == "ORTH":
+            strings = normalize(strings)
+        return list(map(strings.__getitem__, numbers.tolist()))
+
+
+def read_text(docs: Sequence[Doc], attrs: Sequence[str]) -> Text:
+    """The words of Docs to learn from, with a layer for each attribute."""
+    if not docs:
+        return Text([], starts_of([]), dict.fromkeys(attrs, ()))
+    batch = Batch(docs, attrs)
+    layers = {attr: batch.strings(attr) for attr in ("ORTH", *attrs)}
+    layout = Segmenter.split(batch.tokens, Segmenter().flags(layers["ORTH"]))
+    if not isinstance(layout.positions, slice):
+        positions = layout.positions.tolist()
+        layers = {attr: [layer[i] for i in positions] for attr, layer in layers.items()}
+    return Text(layers.pop("ORTH"), layout.starts, layers)

@@ -1,0 +1,1 @@
+"""Features, a core learner and a decoder for each task. Nothing here imports spaCy."""

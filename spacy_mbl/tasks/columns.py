@@ -1,0 +1,105 @@
+"""Columns that follow from a word's spelling alone, and the registry for a user's own."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from difflib import get_close_matches
+from typing import TypeAlias, TypeVar
+
+import catalogue
+
+Column: TypeAlias = Callable[[Sequence[str]], Sequence[str]]
+WordFunction = TypeVar("WordFunction", bound=Callable[[str], object])
+
+_registry = catalogue.create("spacy_mbl", "columns", entry_points=True)
+
+
+class _Shapes(dict[int, str]):
+    """A table for `str.translate` that classifies each character when it first occurs."""
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        kind = unicodedata.category(character)
+        if kind[0] in "LN":
+            character = "d" if kind[0] == "N" else "X" if kind in ("Lu", "Lt") else "x"
+        self[code] = "" if kind[0] == "M" else character
+        return self[code]
+
+
+_SHAPES = _Shapes()
+
+
+def _shape(word: str) -> str:
+    if word.isalpha() and word.islower():
+        return "x"
+    runs = word.translate(_SHAPES)
+    return "".join([b for a, b in zip(" " + runs, runs, strict=False) if a != b])
+
+
+def _case(word: str) -> str:
+    if word.islower():
+        return "lower"
+    if word.isupper():
+        return "upper" if len(word) > 1 else "initial"
+    if word[:1].isupper():
+        return "title"
+    return "mixed" if word != word.lower() else "none"
+
+
+def _flag(test: Callable[[str], object]) -> Column:
+    return lambda words: ["yes" if test(word) else "no" for word in words]
+
+
+_PLAIN: dict[str, Column] = {
+    "word": lambda words: words,
+    "lower": lambda words: list(map(str.lower, words)),
+    "shape": lambda words: list(map(_shape, words)),
+    "case": lambda words: list(map(_case, words)),
+    "length": lambda words: [str(min(len(word), 12)) for word in words],
+    "capital": _flag(lambda word: word[:1].isupper()),
+    "hyphen": _flag(lambda word: "-" in word),
+    "digit": _flag(re.compile(r"\d").search),
+}
+_NUMBERED: dict[str, Callable[[int], Column]] = {
+    "prefix": lambda n: lambda words: [word[:n].lower() for word in words],
+    "suffix": lambda n: lambda words: [word[-n:].lower() for word in words],
+    "first": lambda n: lambda words: [word[n - 1 : n] for word in words],
+    "last": lambda n: lambda words: [word[-n] if len(word) >= n else "" for word in words],
+}
+_NUMBERED_NAME = re.compile(f"({'|'.join(_NUMBERED)})([1-9][0-9]?)")
+
+
+def register_column(name: str) -> Callable[[WordFunction], WordFunction]:
+    """Make a function of a word available in templates. Its results are compared as strings.
+
+    >>> @register_column("vowels")
+    ... def vowels(word: str) -> str:
+    ...     return "".join(letter for letter in word if letter in "aeiou")
+    """
+    if not (name.isascii() and name.isidentifier()):
+        raise ValueError(f"A column's name has only letters, digits and '_', unlike {name!r}.")
+    if name in _PLAIN or _NUMBERED_NAME.fullmatch(name):
+        raise ValueError(f"The column {name!r} is built in. Choose another name.")
+
+    def register(function: WordFunction) -> WordFunction:
+        _registry.register(name, func=function)
+        return function
+
+    return register
+
+
+def spelling_column(name: str, *, others: Iterable[str] = ()) -> Column:
+    """Find a column. `others` are the task's further columns, for the error message."""
+    if name in _PLAIN:
+        return _PLAIN[name]
+    if match := _NUMBERED_NAME.fullmatch(name):
+        return _NUMBERED[match[1]](int(match[2]))
+    if name in _registry:
+        function = _registry.get(name)
+        return lambda words: [str(function(word)) for word in words]
+    names = [*_PLAIN, *(f"{stem}1" for stem in _NUMBERED), *others, *_registry.get_all()]
+    hint = "".join(f" Did you mean {close!r}?" for close in get_close_matches(name, names, 1))
+    raise ValueError(
+        f"There is no column {name!r}.{hint} There are: {', '.join(names)}. If it is your own, "
+        "import the code that calls spacy_mbl.register_column first (--code on the command line)."
+    )

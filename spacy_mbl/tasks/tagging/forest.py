@@ -1,0 +1,109 @@
+"""Tagging with forests: one ranks a word's candidate tags, and later ones weigh its context.
+
+The first stage sees only the word, so it runs once per word type. The later ones score only the
+candidates that are still likely, so their cost does not grow with the tag set.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_mbl.core.arrays import Ints, Ranking, starts_of
+from spacy_mbl.core.explanations import Explanation
+from spacy_mbl.core.folds import fold_slices
+from spacy_mbl.core.sequences import Sequences
+from spacy_mbl.core.storage import State
+from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.tasks.stacks import Stack
+from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
+from spacy_mbl.tasks.tagging.settings import TaggerSettings
+from spacy_mbl.tasks.text import Progress, Text
+from spacy_mbl.tasks.windows import Windows
+
+GROUP_EDGES = (1, 3, 12)  # word frequencies at which another set of weights takes over
+CUTOFF_GROWTH = 5  # each stage knows more than the last, and can drop more
+
+
+class ForestTagging:
+    def __init__(self, settings: TaggerSettings, windows: Windows, lexicon: Lexicon) -> None:
+        self.columns = windows.columns
+        self.lexicon = lexicon
+        stages = range(len(settings.context_trees))
+        self.stack = Stack(
+            windows,
+            [settings.word_trees, *settings.context_trees],
+            n_groups=len(GROUP_EDGES) + 1,
+            width=settings.candidates,
+            smoothing=settings.smoothing,
+            cutoffs=[min(settings.cutoff * CUTOFF_GROWTH**n, 0.5) for n in stages],
+        )
+        self.word_stage, *self.context_stages = self.stack.stages
+
+    def fit(self, text: Text, labels: Ints, progress: Progress) -> None:
+        progress("lexicon")
+        folds = fold_slices(text.starts)
+        self.lexicon.add(entries_of(text.words, labels))
+        # A row is a word with one tag in one fold, described by the other folds' lexicon. So
+        # training meets unknown and misleadingly known words as often as new text does.
+        tables, groups, rows, sizes = [], [], [], [0]
+        for fold in folds:
+            pairs = list(zip(text.words[fold], labels[fold].tolist(), strict=True))
+            types: Symbols[tuple[str, int]] = Symbols(pairs, first=sum(sizes))
+            words = [word for word, _ in types.symbols]
+            with self.lexicon.without(entries_of(text.words[fold], labels[fold])):
+                tables.append(self.columns.encode(words, grow=True))
+                groups.append(self._groups(words))
+            rows.append(types.encode(pairs))
+            sizes.append(len(types))
+        sequences = Sequences(np.concatenate(tables), np.concatenate(rows), text.starts)
+        row_groups = np.concatenate(groups)
+        row_labels = np.empty(len(row_groups), np.int32)
+        row_labels[sequences.rows] = labels
+
+        progress("word trees")
+        ranking = self.word_stage.fit(
+            Sequences.of(sequences.table),
+            row_labels,
+            row_groups,
+            [slice(*edges) for edges in pairwise(starts_of(sizes[1:]).tolist())],
+            self.stack.width,
+            np.bincount(sequences.rows).astype(np.float32),
+        ).take(sequences.rows)
+        for number, stage in enumerate(self.context_stages, 1):
+            progress(f"context trees, stage {number} of {len(self.context_stages)}")
+            ranking = stage.fit(sequences, labels, row_groups[sequences.rows], folds, ranking)
+
+    def add(self, text: Text, labels: Ints) -> None:
+        # The cases come first, so that they show the words as they were before the lesson.
+        words, sequences = self.columns.sequences(text)
+        self.stack.add(sequences, labels, self._groups(words)[sequences.rows])
+        self.lexicon.add(entries_of(text.words, labels))
+
+    def describe(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
+        groups = self._groups(words)
+        return [groups, *self.word_stage.rank(Sequences.of(table), groups, self.stack.width)]
+
+    def tag(
+        self, sequences: Sequences, described: Sequence[NDArray[Any]], width: int
+    ) -> tuple[Ints, Ranking]:
+        groups = described[0].take(sequences.rows)
+        ranking = Ranking(*described[1:]).take(sequences.rows)
+        for stage in self.context_stages:
+            stage.rank(sequences, groups, ranking)
+        labels, probs = ranking
+        return labels[:, 0].copy(), Ranking(labels[:, :width], probs[:, :width])
+
+    def explain(self, sentence: Sequences, words: Sequence[str], focus: int) -> Explanation:
+        return self.stack.explain(sentence, self._groups(words), words, focus)
+
+    def _groups(self, words: Sequence[str]) -> Ints:
+        return np.digitize(self.lexicon.frequencies(words), GROUP_EDGES).astype(np.int32)
+
+    def to_state(self) -> State:
+        return self.stack.to_state()
+
+    def restore(self, state: State) -> None:
+        self.stack.restore(state)

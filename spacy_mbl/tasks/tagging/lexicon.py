@@ -1,0 +1,136 @@
+"""The lexicon: how often each word had each tag, and the columns that follow from that."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from os.path import commonprefix
+from typing import TypeAlias
+
+import numpy as np
+
+from spacy_mbl.core.arrays import Bools, Ints
+from spacy_mbl.core.storage import State, pack, unpack_ints, unpack_strings
+from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.tasks.columns import Column
+
+MIN_STEM = 3
+
+Entry: TypeAlias = tuple[str, int, int]  # a word, a label, and how often they came together
+
+
+def entries_of(words: Sequence[str], labels: Ints) -> list[Entry]:
+    pairs = Counter(zip(words, labels.tolist(), strict=True))
+    return [(word, label, count) for (word, label), count in pairs.items() if label >= 0]
+
+
+class _Entries:
+    """Tag counts by word. A word whose counts are all taken out is gone."""
+
+    def __init__(self, labels: Symbols[str], threshold: float) -> None:
+        self.labels = labels
+        self.threshold = threshold
+        self.counts: dict[str, dict[int, int]] = {}
+
+    def add(self, word: str, label: int, count: int) -> None:
+        counts = self.counts.setdefault(word, {})
+        counts[label] = counts.get(label, 0) + count
+        if not counts[label]:
+            del counts[label]
+            if not counts:
+                del self.counts[word]
+
+    def ambitag(self, word: str) -> str:
+        """The word's tags by falling frequency, without those under the threshold."""
+        counts = self.counts.get(word)
+        if not counts:
+            return ""
+        if len(counts) == 1:
+            return self.labels.symbols[next(iter(counts))]
+        ranked = sorted(sorted(counts), key=counts.__getitem__, reverse=True)
+        total = sum(counts.values())
+        kept = [label for label in ranked if counts[label] / total >= self.threshold]
+        return " ".join([self.labels.symbols[label] for label in kept or ranked[:1]])
+
+    def likeliest(self, word: str) -> str:
+        counts = self.counts.get(word)
+        return self.labels.symbols[max(sorted(counts), key=counts.__getitem__)] if counts else ""
+
+
+class Lexicon:
+    def __init__(self, labels: Symbols[str], *, threshold: float) -> None:
+        self._words = _Entries(labels, threshold)
+        self._lower = _Entries(labels, threshold)
+        self._sorted: list[str] | None = None
+        self.counts = self._words.counts
+
+    def add(self, entries: Iterable[Entry]) -> None:
+        for word, label, count in entries:
+            self._words.add(word, label, count)
+            self._lower.add(word.lower(), label, count)
+        self._sorted = None
+
+    @contextmanager
+    def without(self, entries: Sequence[Entry]) -> Iterator[None]:
+        self.add((word, label, -count) for word, label, count in entries)
+        yield
+        self.add(entries)
+
+    def knows(self, words: Sequence[str]) -> Bools:
+        return np.fromiter(map(self.counts.__contains__, words), np.bool_, len(words))
+
+    def frequencies(self, words: Sequence[str]) -> list[int]:
+        return [sum(counts.values()) if counts else 0 for counts in map(self.counts.get, words)]
+
+    def columns(self) -> dict[str, Column]:
+        return {
+            "ambitag": lambda words: list(map(self._words.ambitag, words)),
+            "likeliest": lambda words: list(map(self._words.likeliest, words)),
+            "lower_ambitag": lambda words: [self._lower.ambitag(word.lower()) for word in words],
+            "band": lambda words: [_BANDS[min(n, 32)] for n in self.frequencies(words)],
+            "rare": lambda words: ["yes" if n < 4 else "no" for n in self.frequencies(words)],
+            "known": lambda words: ["yes" if word in self.counts else "no" for word in words],
+            **{f"stem{n}": partial(self._stems, n) for n in (1, 2, 3)},
+            "relative": lambda words: [self._relative(w.lower())[0] for w in words],
+            "analogy": lambda words: [self._relative(w.lower())[1] for w in words],
+        }
+
+    def _stems(self, n: int, words: Sequence[str]) -> list[str]:
+        """The likeliest tag of each word without its last letters, if that is a word too."""
+        likeliest = self._lower.likeliest
+        return [likeliest(w.lower()[:-n]) if len(w) - n >= MIN_STEM else "" for w in words]
+
+    def _relative(self, word: str) -> tuple[str, str]:
+        if self._sorted is None:
+            self._sorted = sorted(self._lower.counts)
+        at = bisect_left(self._sorted, word)
+        best, shared = "", MIN_STEM
+        for other in self._sorted[max(at - 1, 0) : at + 2]:
+            if other != word and (n := len(commonprefix([word, other]))) > shared:
+                best, shared = other, n
+        if not best or len(word) - shared > 4:
+            return "", ""
+        return self._lower.likeliest(best), f"{best[shared:]}>{word[shared:]}"
+
+    def to_state(self) -> State:
+        words = sorted(self.counts)
+        entries = [
+            (number, label, count)
+            for number, word in enumerate(words)
+            for label, count in sorted(self.counts[word].items())
+        ]
+        columns = zip(("numbers", "labels", "counts"), np.array(entries).T, strict=True)
+        return {"words": words, **{name: pack(column) for name, column in columns}}
+
+    def restore(self, state: State) -> None:
+        words = unpack_strings(state["words"])
+        numbers = unpack_ints(state["numbers"], [None], len(words))
+        labels = unpack_ints(state["labels"], numbers.shape, len(self._words.labels))
+        counts = unpack_ints(state["counts"], numbers.shape, 2**31, least=1)
+        listed = map(words.__getitem__, numbers.tolist())
+        self.add(zip(listed, labels.tolist(), counts.tolist(), strict=True))
+
+
+_NAMES = ("0", "1", "2-3", "4-7", "8-15", "16-31", "32+")
+_BANDS = [_NAMES[count.bit_length()] for count in range(33)]

@@ -1,0 +1,180 @@
+"""The tagger: a lexicon, a model that picks tags, and layers that follow from the tags."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_mbl.core.arrays import Bools, Indices, Ints, Ranking
+from spacy_mbl.core.explanations import CorrectionExplanation, Explanation
+from spacy_mbl.core.options import LearnerOptions
+from spacy_mbl.core.sequences import Sequences
+from spacy_mbl.core.storage import State, require, unpack_strings
+from spacy_mbl.core.symbols import NO_LABEL, Symbols
+from spacy_mbl.tasks.columns import spelling_column
+from spacy_mbl.tasks.corrections import Corrections
+from spacy_mbl.tasks.memories import Memory
+from spacy_mbl.tasks.segmenting import Layout, Segmenter
+from spacy_mbl.tasks.tagging.forest import ForestTagging
+from spacy_mbl.tasks.tagging.lexicon import Lexicon
+from spacy_mbl.tasks.tagging.mbt import Mbt
+from spacy_mbl.tasks.tagging.model import TaggingModel
+from spacy_mbl.tasks.tagging.settings import DECISIONS, TaggerSettings
+from spacy_mbl.tasks.templates import parse_template
+from spacy_mbl.tasks.text import Progress, Text, Tokens
+from spacy_mbl.tasks.windows import Windows
+from spacy_mbl.tasks.words import WordCache, WordColumns, normalize
+
+
+@dataclass(frozen=True)
+class Tagging:
+    """The result for the words of a batch. `layout` says which tokens those are."""
+
+    layout: Layout
+    labels: dict[str, Ints]  # by layer
+    ranking: Ranking
+    known: Bools
+    corrected: tuple[Indices, Indices]  # as from `Corrections.find`
+
+
+class Tagger:
+    """Predicts the first of `layers`, the tag. The others are extras that follow from the tag."""
+
+    def __init__(self, settings: TaggerSettings, layers: Sequence[str]) -> None:
+        self.settings = settings
+        self.labels: dict[str, Symbols[str]] = {layer: Symbols(first=0) for layer in layers}
+        self.main = layers[0]
+        self.lexicon = Lexicon(self.labels[self.main], threshold=settings.threshold)
+        lexical = self.lexicon.columns()
+        self.columns = WordColumns(
+            {
+                name: lexical.get(name) or spelling_column(name, others=[*lexical, *DECISIONS])
+                for name in settings.columns()
+            }
+        )
+        windows = Windows(self.columns, DECISIONS, self.labels[self.main])
+        self.model: TaggingModel = (ForestTagging if settings.learner is None else Mbt)(
+            settings, windows, self.lexicon
+        )
+        features = parse_template(settings.extra_features)
+        in_order = LearnerOptions("igtree", weighting=range(len(features), 0, -1))
+        self.extras = {layer: Memory(windows, features, in_order) for layer in layers[1:]}
+        self.segmenter = Segmenter()
+        self.corrections = Corrections(len(layers))
+        self._cache = WordCache(self._describe)
+
+    def fit(self, text: Text, progress: Progress) -> None:
+        labels = self._encode(text)
+        self.segmenter = Segmenter.fit(text)
+        self.model.fit(text, labels[self.main], progress)
+        self._add_extras(text, labels)
+
+    def learn(self, text: Text) -> None:
+        self._cache.clear()
+        labels = self._encode(text)
+        self.model.add(text, labels[self.main])
+        self._add_extras(text, labels)
+        sentences = [text.words[sentence] for sentence in text.sentences()]
+        self.corrections.add(sentences, np.stack(list(labels.values()), axis=1))
+
+    def tag(
+        self, tokens: Tokens, *, width: int, extras: Collection[str] = (), given: Ints | None = None
+    ) -> Tagging:
+        """`given` has, per token, a tag that the extras must follow in place of ours, or -1."""
+        rows, (table, flags, known, codes, *described) = self._cache.look_up(
+            tokens.keys, tokens.text_of
+        )
+        layout = self.segmenter.split(tokens, flags.take(rows))
+        rows = rows[layout.positions]
+        sequences = Sequences(table, rows, layout.starts)
+        tags, ranking = self.model.tag(sequences, described, width)
+
+        places = found = np.empty(0, np.intp)
+        if self.corrections.sentences:
+            places, found = self.corrections.find(codes.take(rows), layout.starts)
+        taught = dict(zip(self.labels, self.corrections.labels[found].T, strict=True))
+        certain = _overrule(tags, places, taught[self.main])
+        ranking.labels[certain], ranking.probs[certain] = NO_LABEL, 0
+        ranking.labels[certain, 0], ranking.probs[certain, 0] = tags[certain], 1
+
+        labels = {self.main: tags}
+        if given is not None:
+            tags = np.where(given[layout.positions] < 0, tags, given[layout.positions])
+        for layer in extras:
+            if memory := self.extras.get(layer):
+                labels[layer] = memory.predict(sequences, tags).labels[:, 0]
+                _overrule(labels[layer], places, taught[layer])
+        return Tagging(layout, labels, ranking, known.take(rows), (places, found))
+
+    def explain(self, tokens: Tokens, token: int) -> Explanation:
+        tagging = self.tag(tokens, width=1)
+        word, sentence = tagging.layout.locate(token)
+        places, found = tagging.corrected
+        for row in found[places == word]:
+            if (label := self.corrections.labels[row, 0]) >= 0:
+                sentence_words = self.corrections.sentence_of(row)
+                return CorrectionExplanation(self.labels[self.main][label], sentence_words)
+        keys = tokens.keys[tagging.layout.positions][sentence]
+        words = normalize(map(tokens.text_of, keys.tolist()))
+        sequences = Sequences.of(self.columns.encode(words))
+        return self.model.explain(sequences, words, word - sentence.start)
+
+    def _describe(self, words: list[str]) -> list[NDArray[Any]]:
+        table = self.columns.encode(words)
+        return [
+            table,
+            self.segmenter.flags(words),
+            self.lexicon.knows(words),
+            self.corrections.words.encode(words),
+            *self.model.describe(words, table),
+        ]
+
+    def _encode(self, text: Text) -> dict[str, Ints]:
+        """Number new labels, the commonest first, which keeps the trees' counts compact."""
+        for layer, symbols in self.labels.items():
+            symbols.add(label for label, _ in Counter(text.layers[layer]).most_common() if label)
+        return {layer: symbols.encode(text.layers[layer]) for layer, symbols in self.labels.items()}
+
+    def _add_extras(self, text: Text, labels: dict[str, Ints]) -> None:
+        if any(self.labels[layer] for layer in self.extras):
+            _, sequences = self.columns.sequences(text)
+            tags = labels[self.main]
+            for layer, memory in self.extras.items():
+                memory.add(sequences, tags, labels[layer], tags >= 0)
+
+    def to_state(self) -> State:
+        return {
+            "settings": asdict(self.settings),
+            "labels": {layer: symbols.symbols for layer, symbols in self.labels.items()},
+            "columns": self.columns.to_state(),
+            "lexicon": self.lexicon.to_state(),
+            "model": self.model.to_state(),
+            "extras": {layer: memory.to_state() for layer, memory in self.extras.items()},
+            "segmenter": self.segmenter.to_state(),
+            "corrections": self.corrections.to_state(),
+        }
+
+    @classmethod
+    def from_state(cls, state: State) -> "Tagger":
+        tagger = cls(TaggerSettings(**state["settings"]), list(state["labels"]))
+        for layer, symbols in tagger.labels.items():
+            symbols.add(unpack_strings(state["labels"][layer]))
+        require(tagger.labels[tagger.main], "it has no tags")
+        tagger.columns.restore(state["columns"])
+        tagger.lexicon.restore(state["lexicon"])
+        tagger.model.restore(state["model"])
+        for layer, memory in tagger.extras.items():
+            memory.restore(state["extras"][layer], len(tagger.labels[layer]))
+        tagger.segmenter = Segmenter.from_state(state["segmenter"])
+        tagger.corrections.restore(state["corrections"], list(map(len, tagger.labels.values())))
+        return tagger
+
+
+def _overrule(labels: Ints, places: Indices, taught: Ints) -> Indices:
+    """Write the labels that were taught, and return where."""
+    places = places[taught >= 0]
+    labels[places] = taught[taught >= 0]
+    return places

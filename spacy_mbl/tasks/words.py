@@ -1,0 +1,91 @@
+"""Turning words into rows of feature values, once per word type."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_mbl.core.arrays import Ints, Keys
+from spacy_mbl.core.kernels.table import KeyTable
+from spacy_mbl.core.sequences import Sequences
+from spacy_mbl.core.storage import State, unpack_strings
+from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.tasks.columns import Column
+from spacy_mbl.tasks.text import Text
+
+CACHED_WORDS = 100_000
+
+
+def normalize(words: Iterable[str]) -> list[str]:
+    """Make composed and decomposed accents the same word."""
+    return [word if word.isascii() else unicodedata.normalize("NFC", word) for word in words]
+
+
+class WordColumns:
+    """Named columns, with the codes of the values that each had in training."""
+
+    def __init__(self, functions: Mapping[str, Column]) -> None:
+        self.functions = dict(functions)
+        self.numbers = {name: number for number, name in enumerate(functions)}
+        self.symbols: dict[str, Symbols[str]] = {name: Symbols() for name in functions}
+
+    def encode(self, words: Sequence[str], *, grow: bool = False) -> Ints:
+        table = np.empty((len(words), len(self.functions)), np.int32)
+        for number, (name, function) in enumerate(self.functions.items()):
+            table[:, number] = self.symbols[name].encode(function(words), grow=grow)
+        return table
+
+    def sequences(self, text: Text) -> tuple[list[str], Sequences]:
+        """Code text to learn from. Return its word types, which are the table's rows, as well."""
+        types: Symbols[str] = Symbols(text.words, first=0)
+        table = self.encode(types.symbols, grow=True)
+        return types.symbols, Sequences(table, types.encode(text.words), text.starts)
+
+    def to_state(self) -> State:
+        return {name: symbols.symbols for name, symbols in self.symbols.items()}
+
+    def restore(self, state: State) -> None:
+        self.symbols = {name: Symbols(unpack_strings(state[name])) for name in self.functions}
+
+
+class WordCache:
+    """Arrays with a row per word type, found by the word's 64-bit key.
+
+    It starts afresh when it holds CACHED_WORDS, so it never exceeds that by more than a batch.
+    """
+
+    def __init__(self, describe: Callable[[list[str]], Sequence[NDArray[Any]]]) -> None:
+        self._describe = describe
+        self.clear()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def clear(self) -> None:
+        self._rows = KeyTable()
+        self._arrays: list[NDArray[Any]] = []
+
+    def look_up(self, keys: Keys, text_of: Callable[[int], str]) -> tuple[Ints, list[NDArray[Any]]]:
+        """Return each key's row, and the arrays. They are valid until the next call."""
+        if len(self) >= CACHED_WORDS:
+            self.clear()
+        filled = len(self)
+        try:
+            rows, new = self._rows.intern(keys)
+            if len(new) or not self._arrays:
+                self._append(filled, self._describe(normalize(map(text_of, keys[new].tolist()))))
+        except BaseException:
+            self.clear()  # otherwise the new keys would point to rows that were never written
+            raise
+        return rows, self._arrays
+
+    def _append(self, filled: int, described: Sequence[NDArray[Any]]) -> None:
+        if not self._arrays or len(self._arrays[0]) < len(self):
+            old = self._arrays
+            self._arrays = [np.empty((2 * len(self), *a.shape[1:]), a.dtype) for a in described]
+            for array, kept in zip(self._arrays, old, strict=False):
+                array[:filled] = kept[:filled]
+        for array, rows in zip(self._arrays, described, strict=True):
+            array[filled : len(self)] = rows
