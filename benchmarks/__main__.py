@@ -4,12 +4,16 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import tagger
+from benchmarks import classifier, tagger
 from benchmarks.harness import Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
     "tagger-accuracy": tagger.accuracy,
     "tagger-speed": tagger.speed,
+    "tagger-lessons": tagger.lessons,
+    "classifier-agreement": classifier.agreement,
+    "classifier-speed": classifier.speed,
+    "classifier-table-4": classifier.table_4,
 }
 
 

@@ -1,7 +1,6 @@
 """Timing side by side, training in a process of its own, and printing."""
 
 import gc
-import resource
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -41,7 +40,6 @@ class Trained:
 
 
 def timed(work: Callable[[], object]) -> float:
-    gc.collect()
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
@@ -73,7 +71,13 @@ def _train(components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Pa
     examples = list(create_corpus(corpus)(nlp))
     seconds = timed(lambda: nlp.initialize(lambda: examples))
     nlp.to_disk(output)
-    return Trained(output, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
+    return Trained(output, seconds, peak_gigabytes())
+
+
+def peak_gigabytes() -> float:
+    """This process's peak memory on Linux. getrusage would count that of its parent too."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
 
 
 def gold_docs(nlp: Language, corpus: Path) -> list[Doc]:
@@ -95,6 +99,7 @@ def pipe_speed(
     """Words a second through `nlp.pipe`, for a newly loaded model that has seen other text."""
     nlp = spacy.load(model, config=dict(config or {}))
     first, second = ([prepare(doc) for doc in gold_docs(nlp, path)] for path in (warm_up, test))
+    gc.collect()
     list(nlp.pipe(first))
     return sum(map(len, second)) / timed(lambda: list(nlp.pipe(second)))
 

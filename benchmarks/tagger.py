@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 from statistics import median
+from typing import cast
 
 import spacy
 
@@ -19,6 +21,9 @@ from benchmarks.tagging_peers import (
     spacy_cnn,
     word_features,
 )
+from spacy_mbl.corpus.reader import create_corpus
+from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.pipeline.tagger import MemoryTagger
 
 PRESETS = ("paper", "efficiency", "accuracy")
 CORPORA = {
@@ -105,6 +110,29 @@ def speed(setup: Setup) -> None:
         for name, value in speeds.items()
     ]
     report("Tagging speed on EWT", ["", "Words/s", "x Mbt", "x CNN"], rows)
+
+
+def lessons(setup: Setup) -> None:
+    """The first hundred sentences of EWT's dev file that have an error, taught one by one."""
+    ewt = setup.data / "ud-en-ewt"
+    rows = []
+    for preset in PRESETS:
+        nlp = spacy.load(train(setup, preset).path)
+        tagger = cast(MemoryTagger, nlp.get_pipe("mbl_tagger"))
+        test = harness.gold_docs(nlp, ewt / "test.conllu")
+        before = score_pipeline(nlp, test)["tag_acc"]
+        wrong = (
+            example
+            for example in create_corpus(ewt / "dev.conllu")(nlp)
+            if score_pipeline(nlp, [example.reference])["tag_acc"] < 1
+        )
+        times = {eg: harness.timed(partial(tagger.learn, [eg])) for eg in islice(wrong, 100)}
+        held = score_pipeline(nlp, [example.reference for example in times])["tag_acc"]
+        change = score_pipeline(nlp, test)["tag_acc"] - before
+        milliseconds = [f"{1000 * pick(times.values()):.0f}" for pick in (median, max)]
+        rows.append([f"`{preset}`", *milliseconds, percent(held), f"{100 * change:+.2f}"])
+    header = ["", "Median ms", "Slowest ms", "Accuracy on them", "Change on test"]
+    report("A hundred corrections", header, rows)
 
 
 def _speed(peer: Peer, sentences: Sentences) -> float:

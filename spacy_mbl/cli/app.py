@@ -20,7 +20,7 @@ for command in (demo, evaluate):
 
 
 def main() -> None:
-    warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"
     try:
         app(prog_name="python -m spacy_mbl")
     except (ImportError, OSError, ValueError) as error:

@@ -58,7 +58,8 @@ def grow_tree(cases: CaseBase) -> DecisionTree:
     ]
     while pending:
         parent, values, train, test = pending.pop()
-        node = Node(parent, values, np.bincount(train.labels, train.weights, n_classes) * 1.0)
+        counts = np.bincount(train.labels, train.weights, n_classes).astype(np.float64)
+        node = Node(parent, values, counts)
         nodes.append(node)
         wrong = test.weights * (test.labels != node.counts.argmax())
         node.errors = float(wrong.sum())
@@ -142,7 +143,7 @@ def _prune(nodes: list[Node]) -> list[Node]:
         if not splits[0]:
             break
         gain = (cost - below(cost * leaves)) / np.maximum(below(leaves) - 1, 1)
-        for number in np.flatnonzero(splits & (gain <= gain[splits].min() + 1e-9)):
+        for number in np.flatnonzero(splits & (gain <= gain[splits].min() + 1e-9)).tolist():
             splits[number : ends[number]] = present[number + 1 : ends[number]] = False
 
     _, present, splits = best

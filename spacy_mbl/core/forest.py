@@ -80,8 +80,8 @@ class Forest:
             raise ValueError(f"A forest learns from at most {MAX_CASES:,} cases.")
         self.add(cases)
         if isinstance(earlier, int):
-            ranking = self.propose(cases.values[:0], earlier)
-            ranking = Ranking(*(np.resize(a, (len(cases.labels), earlier)) for a in ranking))
+            shape = (len(cases.labels), earlier)
+            ranking = Ranking(np.empty(shape, np.int32), np.empty(shape, np.float32))
             for fold in self._held_out(cases, folds):
                 ranking.labels[fold], ranking.probs[fold] = self.propose(
                     cases.values[fold], earlier

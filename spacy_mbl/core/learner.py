@@ -73,7 +73,7 @@ class Learner:
     @cached_property
     def classifier(self) -> Classifier:
         if self.options.algorithm == "igtree":
-            return PrunedTree(self.full_tree, self.cases.precedence())
+            return PrunedTree(self.full_tree, self.cases.precedence(), self.options.prune)
         return self.searcher()
 
     def searcher(self) -> Searcher:
@@ -95,12 +95,12 @@ class Learner:
 
         `record` takes a tally per entry of the index; see `Searcher.predict_left_out`.
         """
-        cases, index = self.cases, self.index
-        arrays = (cases.values, index.pattern_of, cases.labels, cases.weights)
+        cases, patterns = self.cases, self.index.pattern_of
 
         def run(searcher: Searcher, part: slice) -> Ints:
-            values, patterns, labels, weights = (array[part] for array in arrays)
-            return searcher.predict_left_out(values, patterns, labels, weights, record)
+            return searcher.predict_left_out(
+                cases.values[part], patterns[part], cases.labels[part], cases.weights[part], record
+            )
 
         return np.concatenate(self._search(len(cases), threads if record is None else 1, run))
 

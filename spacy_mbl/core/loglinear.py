@@ -42,7 +42,7 @@ def fit_weights(
     def loss(weights: Doubles) -> tuple[float, Doubles]:
         value, probs = softmax(weights.tobytes())
         pull = penalty * (weights - prior)
-        return value + pull @ (weights - prior) / 2, (probs * repeats) @ margins + pull
+        return value + float(pull @ (weights - prior)) / 2, (probs * repeats) @ margins + pull
 
     def hessian(weights: Doubles) -> Doubles:
         probs = softmax(weights.tobytes())[1]

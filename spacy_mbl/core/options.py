@@ -44,12 +44,15 @@ class LearnerOptions:
     voting: str = "majority"
     tribl_depth: int = 1
     decay: float = 1.0
+    prune: bool = True
     edit: str | None = None
 
     def __post_init__(self) -> None:
         check_choice("algorithm", self.algorithm, ALGORITHMS)
         check_choice("voting", self.voting, VOTINGS)
         check_choice("edit", self.edit, EDITS)
+        if self.prune not in (True, False):
+            raise ValueError(f"prune is {self.prune!r}, but must be true or false.")
         check_count("k", self.k, 1, 2**30)
         check_count("tribl_depth", self.tribl_depth, 1)
         check_number("decay", self.decay, 0)

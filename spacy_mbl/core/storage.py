@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 from srsly import msgpack
 
-from spacy_mbl.core.arrays import Floats, Ints
+from spacy_mbl.core.arrays import Floats, Ints, Ranking
 
 FORMAT_VERSION = 1
 MAGIC = b"spacymbl"
 HEADER = struct.Struct("<8sII")  # magic, format version, CRC-32 of the rest
-DTYPES = ("|u1", "<u2", "<i4", "<f4", "<f8")
+DTYPES = ("|u1", "|i1", "<u2", "<i2", "<i4", "<f4", "<f8")
 
 State: TypeAlias = dict[str, Any]
 Model = TypeVar("Model")
@@ -97,6 +97,15 @@ def unpack_counts(packed: State, length: int) -> Floats:
     counts = unpack(packed, [length]).astype(np.float32)
     require(((counts > 0) & (counts < 1e30)).all(), "a count is out of range")
     return counts
+
+
+def unpack_ranking(labels: State, probs: State, shape: Sequence[int], n_classes: int) -> Ranking:
+    ranking = Ranking(
+        unpack_ints(labels, shape, n_classes, least=-1), unpack(probs, shape).astype(np.float32)
+    )
+    listed = (ranking.probs > 0) & (ranking.probs < 2)
+    require(listed[:, 0].all() and (listed == (ranking.labels >= 0)).all(), "a ranking is broken")
+    return ranking
 
 
 def unpack_strings(strings: Any) -> list[str]:

@@ -1,12 +1,10 @@
 """Coding symbols as integers."""
 
 from collections.abc import Collection, Hashable, Iterable
-from itertools import repeat
 from typing import Generic, TypeVar
 
-import numpy as np
-
 from spacy_mbl.core.arrays import Ints
+from spacy_mbl.core.kernels.coding import encode
 
 # Feature values have two codes set aside, so that no real symbol can be mistaken for them.
 PAD = 0  # beyond the end of a sequence
@@ -41,5 +39,4 @@ class Symbols(Generic[Symbol]):
     def encode(self, symbols: Collection[Symbol], *, grow: bool = False) -> Ints:
         if grow:
             self.add(symbols)
-        codes = map(self.codes.get, symbols, repeat(self.first - 1))
-        return np.fromiter(codes, np.int32, len(symbols))
+        return encode(symbols, self.codes, self.first - 1)

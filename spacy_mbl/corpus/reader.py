@@ -1,8 +1,9 @@
 """The entry point `spacy_mbl.Corpus.v1`. It stays light, as the factories do."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from spacy.attrs import ORTH, SPACY
 from spacy.language import Language
@@ -11,7 +12,7 @@ from spacy.training import Example
 from spacy.util import registry
 
 
-@registry.readers("spacy_mbl.Corpus.v1")
+@registry.readers("spacy_mbl.Corpus.v1")  # type: ignore[untyped-decorator]
 def create_corpus(
     path: str | Path | None,
     format: str | None = None,
@@ -41,7 +42,8 @@ def create_corpus(
     return read
 
 
-def bare_copy(doc: Doc) -> Doc:
-    """The same tokens with no annotation."""
-    words, spaces = doc.to_array([ORTH, SPACY]).T.tolist()
-    return Doc(doc.vocab, words=words, spaces=spaces)
+def bare_copy(doc: Doc, keep: Sequence[int] = ()) -> Doc:
+    """The same tokens, with no annotation but the attributes to keep."""
+    array: Any = doc.to_array([ORTH, SPACY, *keep])
+    copy = Doc(doc.vocab, words=array[:, 0].tolist(), spaces=array[:, 1].tolist())
+    return copy.from_array(list(keep), array[:, 2:]) if keep else copy

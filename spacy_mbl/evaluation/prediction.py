@@ -27,13 +27,13 @@ class Prediction:
 
 def gold_tokens(doc: Doc) -> Doc:
     """The Doc's tokens and sentence boundaries, and no other annotation."""
-    return bare_copy(doc).from_array([SENT_START], doc.to_array([SENT_START]))
+    return bare_copy(doc, [SENT_START])
 
 
 def raw_text(doc: Doc) -> tuple[str, list[tuple[int, int] | None]]:
     """The text as it was written, and each token's place in it. A part of "del" has none."""
     pieces = [token.text_with_ws for token in doc]
-    inside = set()
+    inside: set[int] = set()
     for start, end, text in doc.user_data.get(CONTRACTIONS, ()):
         pieces[start:end] = [text + doc[end - 1].whitespace_] + [""] * (end - start - 1)
         inside.update(range(start, end))
@@ -48,7 +48,8 @@ def raw_text(doc: Doc) -> tuple[str, list[tuple[int, int] | None]]:
 def predict(nlp: Language, gold: Sequence[Doc], *, raw: bool) -> tuple[list[Prediction], float]:
     """Annotate the Docs' gold tokens or their raw text. Also return the seconds that it took."""
     texts = [raw_text(doc) for doc in gold] if raw else []
-    inputs = [text for text, _ in texts] or [gold_tokens(doc) for doc in gold]
+    inputs: list[str | Doc] = [text for text, _ in texts]
+    inputs = inputs or [gold_tokens(doc) for doc in gold]
     started = time.perf_counter()
     docs = list(nlp.pipe(inputs))
     seconds = time.perf_counter() - started

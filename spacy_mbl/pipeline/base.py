@@ -21,7 +21,7 @@ from spacy_mbl.tasks.text import Progress
 
 MODEL_FILE = "model"
 PREVIEW = 100  # the examples that spaCy hands to `initialize` when it streams a corpus
-BATCH_TOKENS = 20_000  # enough to hide the cost of a call, and few enough to stay in the cache
+BATCH_TOKENS = 50_000  # enough to hide the cost of a call, and few enough to stay in the cache
 
 
 class Task(Protocol):
@@ -150,7 +150,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         if vocab is not self._prepared:
             self._prepare(vocab)
             # In a memory zone, a label may have been added as a passing word already.
-            self._prepared = None if vocab.in_memory_zone else vocab
+            self._prepared = None if vocab.in_memory_zone else vocab  # type: ignore[attr-defined]
 
     def _install(self, task: TaskType | None) -> None:
         with self._lock:
@@ -182,11 +182,11 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings = {name: value for name, value in vars(self).items() if name[0] != "_"}
-        return _blank, (type(self),), (settings, self.to_bytes())
+        return _blank, (type(self),), ({**settings, "name": self.name}, self.to_bytes())
 
     def __setstate__(self, state: tuple[dict[str, Any], bytes]) -> None:
         settings, data = state
-        MemoryPipe.__init__(self, settings["vocab"], settings["name"])
+        MemoryPipe.__init__(self, settings["vocab"], settings.pop("name"))
         vars(self).update(settings)
         self.from_bytes(data)
 

@@ -23,8 +23,8 @@ OFFSET, CHECK, KNOWN, N_FIELDS = range(4)
 WHITESPACE = -1  # in place of KNOWN
 
 
-def _name(attr: str) -> str:
-    return f"mbl_{attr.lower()}_details"
+def _key(attr: str) -> Any:
+    return "._.", f"mbl_{attr.lower()}_details", 0, None
 
 
 def store_details(
@@ -45,13 +45,13 @@ def store_details(
     rows[positions, KNOWN] = known
     rows[positions, N_FIELDS:-width] = ranking.labels
     rows[positions, -width:] = ranking.probs.view(np.int32)
-    key = ("._.", _name(attr), 0, None)
+    key = _key(attr)
     for doc, tokens in zip(batch.docs, batch.slices, strict=True):
         doc.user_data[key] = (labels, width, rows[tokens].tobytes())
 
 
 def _records(token: Token, attr: str) -> Iterator[tuple[int, Any]]:
-    user_data, key = token.doc.user_data, ("._.", _name(attr), 0, None)
+    user_data, key = token.doc.user_data, _key(attr)
     if key in user_data:
         yield 0, user_data[key]
     for other, record in user_data.items():
@@ -78,7 +78,8 @@ def _details(token: Token, attr: str) -> tuple[bool, list[tuple[str, float]]] | 
 
 def label_of(token: Token, attr: str) -> str:
     """The label, or "" for none. A word that is known to have no features has the MORPH "_"."""
-    key = token.morph.key if attr == "MORPH" else getattr(token, attr.lower())
+    value = getattr(token, attr.lower())
+    key: int = value.key if attr == "MORPH" else value
     return token.vocab.strings[key]
 
 

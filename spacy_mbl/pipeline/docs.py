@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from spacy.attrs import IDS
@@ -31,7 +32,7 @@ class Batch:
 
     def write(self, columns: Mapping[str, Keys]) -> None:
         ids = [IDS[name] for name in columns]
-        array = np.stack(list(columns.values()), axis=1)
+        array: Any = np.stack(list(columns.values()), axis=1)
         for doc, tokens in zip(self.docs, self.slices, strict=True):
             doc.from_array(ids, array[tokens])
 

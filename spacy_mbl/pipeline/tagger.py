@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from spacy.language import Language
 from spacy.scorer import Scorer
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
@@ -73,8 +74,8 @@ class MemoryTagger(MemoryPipe[Tagger]):
         return [attr for attr, on in wanted.items() if on and self.attr == "TAG"]
 
     def predict(self, batch: Batch) -> Tagging:
-        present = batch.columns.get(self.attr)
-        given = None if self.overwrite or present is None else self._numbers.get(present)
+        keeps_tags = not self.overwrite and batch.columns[self.attr].any()
+        given = self._numbers.get(batch.columns[self.attr]) if keeps_tags else None
         return self.task.tag(batch.tokens, width=self.alternatives, extras=self.extras, given=given)
 
     def set_annotations(self, batch: Batch, tagging: Tagging) -> None:
@@ -107,6 +108,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
     def _fit(self, docs: Sequence[Doc], nlp: Language | None, progress: Progress) -> Tagger:
         tagger = Tagger(self.settings, self._layers)
         tagger.fit(self._read(docs), progress)
+        tagger.preload(get_string_id)
         return tagger
 
     def _learn(self, docs: Sequence[Doc]) -> None:
@@ -134,13 +136,14 @@ class MemoryTagger(MemoryPipe[Tagger]):
             list(tagger.labels) == self._layers,
             f"it predicts {tagger.main}, but the component's attr is {self.attr}",
         )
+        tagger.preload(get_string_id)
         return tagger
 
     def _prepare(self, vocab: Vocab) -> None:
         def key_of(attr: str, label: str) -> int:
             if attr == "MORPH":
                 return int(vocab.morphology.add(label))
-            return vocab.strings.add(label, allow_transient=False)
+            return vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
 
         self._keys: dict[str, Keys] = {
             attr: np.array(

@@ -14,7 +14,6 @@ from spacy_mbl.core.arrays import Doubles, Ints
 from spacy_mbl.core.casebase import CaseBase
 from spacy_mbl.core.explaining import NamedCase, explain_learner
 from spacy_mbl.core.explanations import NeighbourExplanation, Test, TreeExplanation
-from spacy_mbl.core.learner import Learner
 from spacy_mbl.core.options import LearnerOptions, check_choice, check_count
 from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.core.training import fit_learner
@@ -46,6 +45,7 @@ class MemoryClassifier:
         voting: str = "majority",
         tribl_depth: int = 1,
         decay: float = 1.0,
+        prune: bool = True,
         edit: str | None = None,
         n_jobs: int | None = None,
     ) -> None:
@@ -56,6 +56,7 @@ class MemoryClassifier:
         self.voting = voting
         self.tribl_depth = tribl_depth
         self.decay = decay
+        self.prune = prune
         self.edit = edit
         self.n_jobs = n_jobs
         self._lock = RLock()
@@ -106,7 +107,8 @@ class MemoryClassifier:
             rows, ranks = np.nonzero(labels >= 0)
             shares = np.zeros(labels.shape)
             shares[rows, self._places[labels[rows, ranks]]] = probs[rows, ranks]
-        return shares / shares.sum(axis=1, keepdims=True)
+        shares /= shares.sum(axis=1, keepdims=True)
+        return shares
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The accuracy."""

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
+from operator import itemgetter
 from typing import TypeAlias, TypeVar
 
 import catalogue
@@ -50,6 +51,14 @@ def _flag(test: Callable[[str], object]) -> Column:
     return lambda words: ["yes" if test(word) else "no" for word in words]
 
 
+def _letters(part: slice) -> Column:
+    return lambda words: list(map(itemgetter(part), words))
+
+
+def _lowered(part: slice) -> Column:
+    return lambda words: list(map(str.lower, map(itemgetter(part), words)))
+
+
 _PLAIN: dict[str, Column] = {
     "word": lambda words: words,
     "lower": lambda words: list(map(str.lower, words)),
@@ -61,10 +70,10 @@ _PLAIN: dict[str, Column] = {
     "digit": _flag(re.compile(r"\d").search),
 }
 _NUMBERED: dict[str, Callable[[int], Column]] = {
-    "prefix": lambda n: lambda words: [word[:n].lower() for word in words],
-    "suffix": lambda n: lambda words: [word[-n:].lower() for word in words],
-    "first": lambda n: lambda words: [word[n - 1 : n] for word in words],
-    "last": lambda n: lambda words: [word[-n] if len(word) >= n else "" for word in words],
+    "prefix": lambda n: _lowered(slice(n)),
+    "suffix": lambda n: _lowered(slice(-n, None)),
+    "first": lambda n: _letters(slice(n - 1, n)),
+    "last": lambda n: _letters(slice(-n, 1 - n or None)),
 }
 _NUMBERED_NAME = re.compile(f"({'|'.join(_NUMBERED)})([1-9][0-9]?)")
 

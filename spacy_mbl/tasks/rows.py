@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from spacy_mbl.core.arrays import Ints
-from spacy_mbl.core.kernels.rows import encode_rows
+from spacy_mbl.core.kernels.coding import encode_rows
 from spacy_mbl.core.symbols import UNSEEN, Symbols
 
 

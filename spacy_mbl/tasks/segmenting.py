@@ -6,11 +6,13 @@ The guess only shapes windows. It is never written to a document.
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress, count
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spacy_mbl.core.arrays import Indices, Ints
+from spacy_mbl.core.kernels.coding import encode
 from spacy_mbl.core.storage import State, unpack_strings
 from spacy_mbl.tasks.text import Text, Tokens
 
@@ -52,12 +54,10 @@ class Segmenter:
         return cls(enders, _mostly(inside, Counter(words[i] for i in following)))
 
     def flags(self, words: Sequence[str]) -> NDArray[np.uint8]:
-        known = self._flags.get
-        flags = [
-            SPACE | BLANK_LINE * (word.count("\n") > 1) if word.isspace() else known(word, 0)
-            for word in words
-        ]
-        return np.array(flags, np.uint8)
+        flags = encode(words, self._flags, 0).astype(np.uint8)
+        for i in compress(count(), map(str.isspace, words)):
+            flags[i] = SPACE | BLANK_LINE * (words[i].count("\n") > 1)
+        return flags
 
     @staticmethod
     def split(tokens: Tokens, flags: NDArray[np.uint8]) -> Layout:
@@ -89,6 +89,6 @@ class Segmenter:
 def _mostly(some: Counter[str], every: Counter[str]) -> set[str]:
     return {
         word
-        for word, count in some.items()
-        if count > 1 and 2 * count > every[word] and not any(map(str.isalnum, word))
+        for word, times in some.items()
+        if times > 1 and 2 * times > every[word] and not any(map(str.isalnum, word))
     }

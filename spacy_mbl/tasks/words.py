@@ -53,31 +53,39 @@ class WordColumns:
 class WordCache:
     """Arrays with a row per word type, found by the word's 64-bit key.
 
-    It starts afresh when it holds CACHED_WORDS, so it never exceeds that by more than a batch.
+    It starts afresh once it has gained CACHED_WORDS, so it never exceeds that by more than a batch.
     """
 
     def __init__(self, describe: Callable[[list[str]], Sequence[NDArray[Any]]]) -> None:
         self._describe = describe
-        self.clear()
+        self.reset()
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def clear(self) -> None:
+    def reset(self, keys: Keys | None = None, arrays: Sequence[NDArray[Any]] = ()) -> None:
+        """Forget all words. From now on, start with these keys and their rows."""
+        self._start = (np.empty(0, np.uint64) if keys is None else keys, arrays)
+        self._restart()
+
+    def _restart(self) -> None:
+        keys, arrays = self._start
         self._rows = KeyTable()
         self._arrays: list[NDArray[Any]] = []
+        _, distinct = self._rows.intern(keys)
+        self._append(0, [array[distinct] for array in arrays])
 
     def look_up(self, keys: Keys, text_of: Callable[[int], str]) -> tuple[Ints, list[NDArray[Any]]]:
         """Return each key's row, and the arrays. They are valid until the next call."""
-        if len(self) >= CACHED_WORDS:
-            self.clear()
+        if len(self) >= len(self._start[0]) + CACHED_WORDS:
+            self._restart()
         filled = len(self)
         try:
             rows, new = self._rows.intern(keys)
             if len(new) or not self._arrays:
                 self._append(filled, self._describe(normalize(map(text_of, keys[new].tolist()))))
         except BaseException:
-            self.clear()  # otherwise the new keys would point to rows that were never written
+            self._restart()  # otherwise the new keys would point to rows that were never written
             raise
         return rows, self._arrays
 

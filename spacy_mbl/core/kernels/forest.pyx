@@ -10,7 +10,7 @@ from libc.math cimport expf
 from libc.stdint cimport int32_t, uint32_t
 
 from .classifier cimport clear, rank
-from .table cimport Table, arc, child, descend, home, prefetch
+from .table cimport Slot, Table, arc, bit_of, descend, home, prefetch, probe
 from .tree cimport Count, CountTree, Node, count_of
 
 
@@ -30,7 +30,7 @@ cdef extern from *:
 
 
 cdef enum:
-    BLOCK = 256
+    BLOCK = 1024
     SPARE = 16
 
 cdef float NEGLIGIBLE = 1e-4  # no class is proposed for less probability than this
@@ -122,6 +122,8 @@ cdef class Scorer:
         """Emit the block's terms: log earlier probability, log prior, log ratio at each level."""
         cdef int32_t nodes[BLOCK]
         cdef int32_t live[BLOCK]
+        cdef uint32_t filters[BLOCK]
+        cdef const Slot* slot
         cdef Step steps[BLOCK]
         cdef Step step, stay
         cdef const Table* arcs
@@ -149,21 +151,26 @@ cdef class Scorer:
             arcs = &(<CountTree>tree).arcs.c
             n_live = self.n_cases
             for i in range(n_live):
-                nodes[i], live[i] = 0, i
+                nodes[i], filters[i], live[i] = 0, 0xFFFFFFFFu, i
             for j in range(n):
                 p[j] = self.prior[j]
             for level in range((<CountTree>tree).depth):
                 values = cases + (<CountTree>tree).order[level]
-                for k in range(n_live):
-                    i = live[k]
-                    prefetch(&arcs.slots[home(arcs, arc(nodes[i], values[i * n_features]))])
                 n_left = 0
                 for k in range(n_live):
                     i = live[k]
-                    nodes[i] = child(arcs, nodes[i], values[i * n_features])
-                    prefetch(&(<CountTree>tree).nodes[nodes[i]])
                     steps[i], live[n_left] = stay, i
-                    n_left += nodes[i] >= 0
+                    n_left += filters[i] & bit_of(values[i * n_features]) != 0
+                n_live, n_left = n_left, 0
+                for k in range(n_live):
+                    i = live[k]
+                    prefetch(&arcs.slots[home(arcs, arc(nodes[i], values[i * n_features]))])
+                for k in range(n_live):
+                    i = live[k]
+                    slot = probe(arcs, arc(nodes[i], values[i * n_features]))
+                    nodes[i], filters[i], live[n_left] = slot.value, slot.filter, i
+                    prefetch(&(<CountTree>tree).nodes[slot.value])
+                    n_left += slot.value >= 0
                 n_live = n_left
                 for k in range(n_live):
                     i = live[k]

@@ -4,8 +4,8 @@ import numpy as np
 
 from libc.stdint cimport int32_t, uint8_t
 
-from .classifier cimport Classifier, clear, rank
-from .table cimport KeyTable, arc, descend
+from .classifier cimport Classifier, rank
+from .table cimport KeyTable, descend
 from .tree cimport CountTree, count_of
 
 
@@ -15,7 +15,7 @@ cdef class PrunedTree(Classifier):
     cdef int32_t[::1] starts, labels, scratch
     cdef float[::1] probs
 
-    def __init__(self, CountTree full, const int32_t[::1] precedence):
+    def __init__(self, CountTree full, const int32_t[::1] precedence, bint prune):
         cdef const int32_t[::1] parents, values, sizes, labels
         cdef const float[::1] counts
         parents, values, sizes, labels, counts = full.export()
@@ -35,7 +35,7 @@ cdef class PrunedTree(Classifier):
                 start += sizes[node]
             kept[0] = True
             for node in range(n_nodes - 1, 0, -1):
-                if kept[node] or defaults[node] != defaults[parents[node]]:
+                if kept[node] or defaults[node] != defaults[parents[node]] or not prune:
                     kept[node] = kept[parents[node]] = True
         self.order = full.order
         self.scratch = np.empty(full.depth + 1, np.int32)
@@ -53,22 +53,22 @@ cdef class PrunedTree(Classifier):
     ):
         """Take over the kept nodes, each with its classes ranked, the default first."""
         cdef Py_ssize_t[::1] sources = np.cumsum(sizes, dtype=np.intp) - sizes
-        cdef int32_t[::1] numbers = np.empty(parents.shape[0], np.int32)
         cdef int32_t[::1] tied = np.empty(precedence.shape[0], np.int32)
         cdef float[::1] priority = np.empty(precedence.shape[0], np.float32)
         cdef Py_ssize_t number, node
         cdef int32_t at, label, start
         cdef float share
         self.starts = np.cumsum(np.r_[0, np.asarray(sizes)[kept]], dtype=np.int32)
-        self.labels = np.empty(self.starts[kept.shape[0]], np.int32)
-        self.probs = np.empty(self.labels.shape[0], np.float32)
+        self.labels = np.full(self.starts[kept.shape[0]] + 1, -1, np.int32)
+        self.probs = np.zeros(self.labels.shape[0], np.float32)
         self.arcs = KeyTable()
+        self.arcs.link(
+            np.searchsorted(kept, np.asarray(parents)[kept]).astype(np.int32),
+            np.asarray(values)[kept],
+        )
         with nogil:
             for number in range(kept.shape[0]):
                 node, start = kept[number], self.starts[number]
-                numbers[node] = number
-                if number:
-                    self.arcs.put(arc(numbers[parents[node]], values[node]), number)
                 for at in range(sizes[node]):
                     label = labels[sources[node] + at]
                     rank(&tied[0], &priority[0], at, label, -precedence[label])
@@ -100,8 +100,11 @@ cdef class PrunedTree(Classifier):
             descend(&self.arcs.c, case, &self.order[0], self.order.shape[0], path)
         ]
         cdef int32_t at, start = self.starts[node]
-        cdef int32_t size = min(width, self.starts[node + 1] - start)
-        clear(labels, probs, 0, width)
-        for at in range(size):
-            labels[at], probs[at] = self.labels[start + at], self.probs[start + at]
+        cdef int32_t size = self.starts[node + 1] - start
+        cdef const int32_t* ranked = &self.labels[0]
+        cdef const float* shares = &self.probs[0]
+        cdef int32_t source
+        for at in range(width):  # no branch; the last entry is the padding
+            source = start + at if at < size else self.labels.shape[0] - 1
+            labels[at], probs[at] = ranked[source], shares[source]
         return 0

@@ -15,6 +15,7 @@ cdef extern from *:
 cdef struct Slot:
     uint64_t key
     int32_t value  # -1 in a free slot
+    uint32_t filter  # for a tree: a bit for each value on an arc from the node `value`
 
 
 cdef struct Table:
@@ -27,7 +28,7 @@ cdef struct Table:
 cdef class KeyTable:
     cdef Table c
     cdef int reserve(self, int64_t size) except -1 nogil
-    cdef int put(self, uint64_t key, int32_t value) except -1 nogil
+    cdef int put(self, uint64_t key, int32_t value, uint32_t filter=*) except -1 nogil
 
 
 cdef inline uint64_t home(const Table* table, uint64_t key) noexcept nogil:
@@ -51,14 +52,25 @@ cdef inline int32_t child(const Table* arcs, int32_t node, int32_t value) noexce
     return probe(arcs, arc(node, value)).value
 
 
+cdef inline uint32_t bit_of(int32_t value) noexcept nogil:
+    return 1u << (value & 31)
+
+
 cdef inline int32_t descend(
     const Table* arcs, const int32_t* case, const int32_t* order, int depth, int32_t* path
 ) noexcept nogil:
     """Follow a case while it matches. Write the nodes to `path`, root first; return the depth."""
+    cdef const Slot* slot = NULL
+    cdef int32_t value
     cdef int level
     path[0] = 0
     for level in range(depth):
-        path[level + 1] = child(arcs, path[level], case[order[level]])
-        if path[level + 1] < 0:
+        value = case[order[level]]
+        # Most walks end at a missing arc, and the filter tells so without a cache miss.
+        if slot != NULL and not slot.filter & bit_of(value):
             return level
+        slot = probe(arcs, arc(path[level], value))
+        if slot.value < 0:
+            return level
+        path[level + 1] = slot.value
     return depth

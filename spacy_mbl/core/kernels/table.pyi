@@ -4,6 +4,8 @@ class KeyTable:
     def __len__(self) -> int: ...
     @property
     def nbytes(self) -> int: ...
+    def link(self, parents: Ints, values: Ints) -> None:
+        """Store a tree's arcs, given each node's parent and value. Parents come before children."""
     def get(self, keys: Keys) -> Ints:
         """Each key's number, or -1."""
     def intern(self, keys: Keys) -> tuple[Ints, Ints]:

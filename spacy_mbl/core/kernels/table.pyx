@@ -43,12 +43,23 @@ cdef class KeyTable:
         free(old.slots)
         return 0
 
-    cdef int put(self, uint64_t key, int32_t value) except -1 nogil:
+    cdef int put(self, uint64_t key, int32_t value, uint32_t filter=0) except -1 nogil:
         self.reserve(self.c.size + 1)
         cdef Slot* slot = probe(&self.c, key)
         self.c.size += slot.value < 0
-        slot.key, slot.value = key, value
+        slot.key, slot.value, slot.filter = key, value, filter
         return 0
+
+    def link(self, const int32_t[::1] parents, const int32_t[::1] values):
+        cdef uint32_t[::1] filters = np.zeros(parents.shape[0], np.uint32)
+        cdef Py_ssize_t node, ahead
+        with nogil:
+            self.reserve(parents.shape[0])
+            for node in range(parents.shape[0] - 1, 0, -1):
+                ahead = max(node - 8, 0)
+                prefetch(&self.c.slots[home(&self.c, arc(parents[ahead], values[ahead]))])
+                self.put(arc(parents[node], values[node]), node, filters[node])
+                filters[parents[node]] |= bit_of(values[node])
 
     def get(self, const uint64_t[:] keys):
         cdef Py_ssize_t i

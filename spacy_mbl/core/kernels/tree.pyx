@@ -5,7 +5,7 @@ import numpy as np
 from libc.stdint cimport INT32_MAX
 from libc.stdlib cimport free, realloc
 
-from .table cimport Slot, arc, child, descend
+from .table cimport Slot, arc, bit_of, descend, probe
 
 
 cdef void* grown(void* block, int64_t* room, int64_t needed, size_t size) except NULL nogil:
@@ -72,19 +72,23 @@ cdef class CountTree:
 
     def add(self, const int32_t[:, ::1] cases, const int32_t[::1] labels, const float[::1] weights):
         cdef Py_ssize_t i
-        cdef int32_t node, below, value
+        cdef int32_t node, value
+        cdef Slot* slot
+        cdef Slot* above
         cdef int level
         with nogil:
             for i in range(cases.shape[0]):
-                node = 0
+                self.arcs.reserve(self.n_nodes + self.depth)  # so that `above` stays in place
+                node, above = 0, NULL
                 self.count(node, labels[i], weights[i])
                 for level in range(self.depth):
                     value = cases[i, self.order[level]]
-                    below = child(&self.arcs.c, node, value)
-                    if below < 0:
-                        below = self.new_node()
-                        self.arcs.put(arc(node, value), below)
-                    node = below
+                    slot = probe(&self.arcs.c, arc(node, value))
+                    if slot.value < 0:
+                        self.arcs.put(arc(node, value), self.new_node())
+                        if above != NULL:
+                            above.filter |= bit_of(value)
+                    node, above = slot.value, slot
                     self.count(node, labels[i], weights[i])
 
     def path(self, const int32_t[::1] case):
@@ -135,10 +139,8 @@ cdef class CountTree:
         const float[::1] counts,
     ):
         cdef int64_t number, at, filled = 0
+        self.arcs.link(parents, values)
         with nogil:
-            self.arcs.reserve(parents.shape[0])
-            for number in range(1, parents.shape[0]):
-                self.arcs.put(arc(parents[number], values[number]), number)
             for number in range(parents.shape[0]):
                 if number:
                     self.new_node()

@@ -15,7 +15,7 @@ from spacy_mbl.core.arrays import Ints, Ranking, starts_of
 from spacy_mbl.core.explanations import Explanation
 from spacy_mbl.core.folds import fold_slices
 from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.storage import State
+from spacy_mbl.core.storage import State, unpack_ints, unpack_ranking
 from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.tasks.stacks import Stack
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
@@ -85,6 +85,13 @@ class ForestTagging:
     def describe(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         groups = self._groups(words)
         return [groups, *self.word_stage.rank(Sequences.of(table), groups, self.stack.width)]
+
+    def read_described(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
+        shape, n_labels = [n_words, self.stack.width], len(self.stack.windows.labels)
+        return [
+            unpack_ints(packed[0], [n_words], len(GROUP_EDGES) + 1),
+            *unpack_ranking(packed[1], packed[2], shape, n_labels),
+        ]
 
     def tag(
         self, sequences: Sequences, described: Sequence[NDArray[Any]], width: int

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from os.path import commonprefix
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +15,7 @@ from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.tasks.columns import Column
 
 MIN_STEM = 3
+MAX_ENDING = 4
 
 Entry: TypeAlias = tuple[str, int, int]  # a word, a label, and how often they came together
 
@@ -41,11 +41,11 @@ class _Entries:
             if not counts:
                 del self.counts[word]
 
-    def ambitag(self, word: str) -> str:
-        """The word's tags by falling frequency, without those under the threshold."""
-        counts = self.counts.get(word)
-        if not counts:
-            return ""
+    def ambitags(self, words: Iterable[str]) -> list[str]:
+        return [self._ambitag(counts) if counts else "" for counts in map(self.counts.get, words)]
+
+    def _ambitag(self, counts: dict[int, int]) -> str:
+        """The tags by falling frequency, without those under the threshold."""
         if len(counts) == 1:
             return self.labels.symbols[next(iter(counts))]
         ranked = sorted(sorted(counts), key=counts.__getitem__, reverse=True)
@@ -55,7 +55,12 @@ class _Entries:
 
     def likeliest(self, word: str) -> str:
         counts = self.counts.get(word)
-        return self.labels.symbols[max(sorted(counts), key=counts.__getitem__)] if counts else ""
+        if not counts:
+            return ""
+        best = (
+            next(iter(counts)) if len(counts) == 1 else max(sorted(counts), key=counts.__getitem__)
+        )
+        return self.labels.symbols[best]
 
 
 class Lexicon:
@@ -64,6 +69,7 @@ class Lexicon:
         self._lower = _Entries(labels, threshold)
         self._sorted: list[str] | None = None
         self.counts = self._words.counts
+        self.ambitags = self._words.ambitags
 
     def add(self, entries: Iterable[Entry]) -> None:
         for word, label, count in entries:
@@ -85,9 +91,9 @@ class Lexicon:
 
     def columns(self) -> dict[str, Column]:
         return {
-            "ambitag": lambda words: list(map(self._words.ambitag, words)),
+            "ambitag": self.ambitags,
             "likeliest": lambda words: list(map(self._words.likeliest, words)),
-            "lower_ambitag": lambda words: [self._lower.ambitag(word.lower()) for word in words],
+            "lower_ambitag": lambda words: self._lower.ambitags(map(str.lower, words)),
             "band": lambda words: [_BANDS[min(n, 32)] for n in self.frequencies(words)],
             "rare": lambda words: ["yes" if n < 4 else "no" for n in self.frequencies(words)],
             "known": lambda words: ["yes" if word in self.counts else "no" for word in words],
@@ -102,16 +108,17 @@ class Lexicon:
         return [likeliest(w.lower()[:-n]) if len(w) - n >= MIN_STEM else "" for w in words]
 
     def _relative(self, word: str) -> tuple[str, str]:
+        """Of the other word that starts most like this one: its tag, and how their ends differ."""
         if self._sorted is None:
             self._sorted = sorted(self._lower.counts)
         at = bisect_left(self._sorted, word)
-        best, shared = "", MIN_STEM
-        for other in self._sorted[max(at - 1, 0) : at + 2]:
-            if other != word and (n := len(commonprefix([word, other]))) > shared:
-                best, shared = other, n
-        if not best or len(word) - shared > 4:
-            return "", ""
-        return self._lower.likeliest(best), f"{best[shared:]}>{word[shared:]}"
+        others = [other for other in self._sorted[max(at - 1, 0) : at + 2] if other != word]
+        for shared in range(len(word), max(MIN_STEM, len(word) - MAX_ENDING - 1), -1):
+            stem = word[:shared]
+            for other in others:
+                if other.startswith(stem):
+                    return self._lower.likeliest(other), f"{other[shared:]}>{word[shared:]}"
+        return "", ""
 
     def to_state(self) -> State:
         words = sorted(self.counts)
@@ -121,7 +128,10 @@ class Lexicon:
             for label, count in sorted(self.counts[word].items())
         ]
         columns = zip(("numbers", "labels", "counts"), np.array(entries).T, strict=True)
-        return {"words": words, **{name: pack(column) for name, column in columns}}
+        return {
+            "words": words,
+            **{name: pack(column) for name, column in columns},
+        }
 
     def restore(self, state: State) -> None:
         words = unpack_strings(state["words"])

@@ -1,16 +1,17 @@
 """MBT (Daelemans et al. 1996): a case base for known words and one for unknown words."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.core.arrays import Ints, Ranking
+from spacy_mbl.core.arrays import Ints, Ranking, starts_of
 from spacy_mbl.core.explanations import Explanation, SequenceExplanation
 from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.storage import State, require
+from spacy_mbl.core.storage import State, require, unpack_ints
 from spacy_mbl.tasks.memories import Memory
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.settings import TaggerSettings
@@ -31,10 +32,31 @@ class Mbt:
         if absent := sorted(set(self.settings.open_class) - self.windows.labels.codes.keys()):
             raise ValueError(f"open_class names tags that the corpus lacks: {', '.join(absent)}.")
         progress("lexicon and case bases")
-        self.add(text, labels)
+        self.lexicon.add(entries_of(text.words, labels))
+        self._store(text, labels)
 
     def add(self, text: Text, labels: Ints) -> None:
+        words = list(dict.fromkeys(text.words))
+        before = [dict(self.lexicon.counts.get(word, {})) for word in words]
         self.lexicon.add(entries_of(text.words, labels))
+        # If a word gets an ambitag that no case has, the lesson alone would decide all its uses.
+        # So its earlier uses are stored again under that ambitag, without their contexts.
+        stored = self.windows.columns.symbols.get("ambitag")
+        earlier = [
+            (word, label)
+            for word, ambitag, counts in zip(
+                words, self.lexicon.ambitags(words), before, strict=True
+            )
+            if stored and ambitag not in stored.codes
+            for label in sorted(Counter(counts).elements())
+        ]
+        if earlier:
+            alone = Text([word for word, _ in earlier], starts_of([1] * len(earlier)), {})
+            tags = np.array([label for _, label in earlier], np.int32)
+            self.memories[0].add(self.windows.columns.sequences(alone)[1], tags, tags, tags >= 0)
+        self._store(text, labels)
+
+    def _store(self, text: Text, labels: Ints) -> None:
         words, sequences = self.windows.columns.sequences(text)
         numbers = self._numbers(words)[sequences.rows]
         if self.settings.open_class:
@@ -50,6 +72,9 @@ class Mbt:
     def describe(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         """Which case base each word goes to."""
         return [(~self.lexicon.knows(words) | self._numbers(words)).astype(np.int32)]
+
+    def read_described(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
+        return [unpack_ints(packed[0], [n_words], len(self.memories))]
 
     def tag(
         self, sequences: Sequences, described: Sequence[NDArray[Any]], width: int

@@ -22,6 +22,9 @@ class TaggingModel(Protocol):
     def describe(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         """All that depends on a word alone and that `tag` needs, as arrays with a row per word."""
 
+    def read_described(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
+        """Read and check stored results of `describe`."""
+
     def tag(
         self, sequences: Sequences, described: Sequence[NDArray[Any]], width: int
     ) -> tuple[Ints, Ranking]:

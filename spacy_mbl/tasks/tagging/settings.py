@@ -69,16 +69,16 @@ class TaggerSettings:
 
     def memories(self) -> list[tuple[list[Feature], LearnerOptions]]:
         """MBT's case bases: for known words, then for unknown ones."""
-        known = {"algorithm": "igtree", **(self.learner or {})}
-        unknown = (
-            known
-            if self.unknown_learner is None
-            else {"algorithm": "igtree", **self.unknown_learner}
-        )
+        # Pruning keeps every prediction, but not the probabilities that a beam multiplies.
+        defaults = {"algorithm": "igtree", "prune": self.beam == 1}
+        unknown = self.learner if self.unknown_learner is None else self.unknown_learner
         return [
-            (parse_features(features, backward=self.backward), LearnerOptions.of(options))
+            (
+                parse_features(features, backward=self.backward),
+                LearnerOptions.of({**defaults, **(options or {})}),
+            )
             for features, options in (
-                (self.known_features, known),
+                (self.known_features, self.learner),
                 (self.unknown_features, unknown),
             )
         ]

@@ -1,7 +1,7 @@
 """The tagger: a lexicon, a model that picks tags, and layers that follow from the tags."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ from spacy_mbl.core.arrays import Bools, Indices, Ints, Ranking
 from spacy_mbl.core.explanations import CorrectionExplanation, Explanation
 from spacy_mbl.core.options import LearnerOptions
 from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.storage import State, require, unpack_strings
+from spacy_mbl.core.storage import State, pack, require, unpack_ints, unpack_strings
 from spacy_mbl.core.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks.columns import spelling_column
 from spacy_mbl.tasks.corrections import Corrections
@@ -65,15 +65,27 @@ class Tagger:
         self.segmenter = Segmenter()
         self.corrections = Corrections(len(layers))
         self._cache = WordCache(self._describe)
+        # What `_analyse` gives for the lexicon's words, in sorted order. It is stored with the
+        # model, because working it out would be most of the cost of tagging a short text.
+        self._analysed: list[NDArray[Any]] | None = None
 
     def fit(self, text: Text, progress: Progress) -> None:
         labels = self._encode(text)
         self.segmenter = Segmenter.fit(text)
         self.model.fit(text, labels[self.main], progress)
         self._add_extras(text, labels)
+        self._analysed = self._analyse(sorted(self.lexicon.counts))
+
+    def preload(self, key_of: Callable[[str], int]) -> None:
+        """Put the lexicon's words in the cache, unless `learn` has outdated their analyses."""
+        if self._analysed is not None:
+            words = sorted(self.lexicon.counts)
+            keys = np.fromiter(map(key_of, words), np.uint64, len(words))
+            self._cache.reset(keys, self._describe(words, self._analysed))
 
     def learn(self, text: Text) -> None:
-        self._cache.clear()
+        self._analysed = None
+        self._cache.reset()
         labels = self._encode(text)
         self.model.add(text, labels[self.main])
         self._add_extras(text, labels)
@@ -84,7 +96,7 @@ class Tagger:
         self, tokens: Tokens, *, width: int, extras: Collection[str] = (), given: Ints | None = None
     ) -> Tagging:
         """`given` has, per token, a tag that the extras must follow in place of ours, or -1."""
-        rows, (table, flags, known, codes, *described) = self._cache.look_up(
+        rows, (flags, known, codes, table, *described) = self._cache.look_up(
             tokens.keys, tokens.text_of
         )
         layout = self.segmenter.split(tokens, flags.take(rows))
@@ -122,14 +134,18 @@ class Tagger:
         sequences = Sequences.of(self.columns.encode(words))
         return self.model.explain(sequences, words, word - sentence.start)
 
-    def _describe(self, words: list[str]) -> list[NDArray[Any]]:
+    def _analyse(self, words: list[str]) -> list[NDArray[Any]]:
         table = self.columns.encode(words)
+        return [table, *self.model.describe(words, table)]
+
+    def _describe(
+        self, words: list[str], analysed: list[NDArray[Any]] | None = None
+    ) -> list[NDArray[Any]]:
         return [
-            table,
             self.segmenter.flags(words),
             self.lexicon.knows(words),
             self.corrections.words.encode(words),
-            *self.model.describe(words, table),
+            *(analysed or self._analyse(words)),
         ]
 
     def _encode(self, text: Text) -> dict[str, Ints]:
@@ -146,7 +162,9 @@ class Tagger:
                 memory.add(sequences, tags, labels[layer], tags >= 0)
 
     def to_state(self) -> State:
+        analysed = self._analysed or self._analyse(sorted(self.lexicon.counts))
         return {
+            "analysed": list(map(pack, analysed)),
             "settings": asdict(self.settings),
             "labels": {layer: symbols.symbols for layer, symbols in self.labels.items()},
             "columns": self.columns.to_state(),
@@ -170,6 +188,12 @@ class Tagger:
             memory.restore(state["extras"][layer], len(tagger.labels[layer]))
         tagger.segmenter = Segmenter.from_state(state["segmenter"])
         tagger.corrections.restore(state["corrections"], list(map(len, tagger.labels.values())))
+        table, *described = state["analysed"]
+        n_words = len(tagger.lexicon.counts)
+        tagger._analysed = [
+            unpack_ints(table, [n_words, len(tagger.columns.functions)], 2**31),
+            *tagger.model.read_described(described, n_words),
+        ]
         return tagger
 
 

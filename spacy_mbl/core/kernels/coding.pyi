@@ -1,0 +1,8 @@
+from collections.abc import Collection, Hashable
+from typing import Any
+
+from spacy_mbl.core.arrays import Ints
+
+def encode(symbols: Collection[Any], codes: dict[Any, int], unseen: int) -> Ints: ...
+def encode_rows(rows: list[Any], codes: list[dict[Hashable, int]], unseen: int) -> Ints | None:
+    """Look each cell up in its column. None unless all rows are lists or tuples that fit."""

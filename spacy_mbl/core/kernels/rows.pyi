@@ -1,7 +1,0 @@
-from collections.abc import Hashable
-from typing import Any
-
-from spacy_mbl.core.arrays import Ints
-
-def encode_rows(rows: list[Any], codes: list[dict[Hashable, int]], unseen: int) -> Ints | None:
-    """Look each cell up in its column's codes. None unless all rows are lists or tuples that fit."""

@@ -1,0 +1,45 @@
+import json
+
+import pytest
+
+from spacy_mbl.cli.demo import SAMPLE
+from tests.helpers import python, train
+
+
+def cli(*arguments, **options):
+    return python("-m", "spacy_mbl", *arguments, **options)
+
+
+def test_the_demo_runs_from_any_folder(tmp_path):
+    lines = cli("demo", cwd=tmp_path).stdout.splitlines()
+    assert [line.split()[1] for line in lines if line.startswith("can ")] == ["MD", "VB", "NN"]
+    assert "Zorp" in cli("demo", "We like Zorp.", cwd=tmp_path).stdout
+
+
+def test_evaluate_prints_and_writes_scores(tmp_path):
+    corpus = tmp_path / "corpus.txt"
+    corpus.write_text("a [bold]\nb [/x]\n")
+    train(corpus).to_disk(tmp_path / "model")
+    done = cli("evaluate", "model", corpus, "--output", "out/scores.json", cwd=tmp_path)
+    scores = json.loads((tmp_path / "out" / "scores.json").read_text())
+    assert (scores["tag_acc"], scores["tag_known_acc"], scores["tag_unknown_acc"]) == (1, 1, None)
+    assert scores["speed"] > 0
+    for text in ("ambiguous words", "[bold]", "[/x]"):
+        assert text in done.stdout
+
+
+def test_a_tagger_of_pos_has_the_tag_keys_too(tmp_path):
+    train(attr="POS").to_disk(tmp_path)
+    cli("evaluate", tmp_path, SAMPLE, "--raw", "-o", tmp_path / "scores.json")
+    scores = json.loads((tmp_path / "scores.json").read_text())
+    assert scores["tag_acc"] == scores["pos_acc"] > 0.95
+
+
+@pytest.mark.parametrize(("model", "message"), [(".", "bad.txt, line 3"), ("none", "find model")])
+def test_errors_have_no_traceback(tmp_path, model, message):
+    train(["a/X"]).to_disk(tmp_path)
+    (tmp_path / "bad.txt").write_text("a X\nb Y\nc\n")
+    done = cli("evaluate", model, "bad.txt", cwd=tmp_path, check=False)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr

@@ -1,0 +1,8 @@
+import pytest
+
+from tests.helpers import PRESETS, train
+
+
+@pytest.fixture(params=PRESETS)
+def nlp(request):
+    return train(preset=request.param)

@@ -1,0 +1,62 @@
+"""Accuracy on real corpora, with the default settings. Speed is for scripts/benchmark."""
+
+import functools
+
+import pytest
+import spacy
+
+from spacy_mbl.corpus.formats import read_docs
+from spacy_mbl.corpus.reader import create_corpus
+from spacy_mbl.evaluation.scores import score_pipeline
+from tests.helpers import PRESETS, tags, train
+
+
+def score(nlp, path):
+    return score_pipeline(nlp, list(read_docs(nlp.vocab, path, sentences_per_doc=10)))
+
+
+@pytest.fixture(scope="module")
+def ewt(data, tmp_path_factory):
+    @functools.cache
+    def model(preset):
+        folder = tmp_path_factory.mktemp(preset)
+        train(data / "ud-en-ewt/train.conllu", preset=preset).to_disk(folder)
+        return folder
+
+    return model
+
+
+@pytest.mark.parametrize(
+    ("preset", "least"), [("paper", 0.9063), ("efficiency", 0.93), ("accuracy", 0.945)]
+)
+def test_tagging_ewt(data, ewt, preset, least):
+    scores = score(spacy.load(ewt(preset)), data / "ud-en-ewt/test.conllu")
+    assert scores["tag_acc"] >= least
+    assert scores["tag_ece"] < 0.02 or preset == "paper"
+    assert (ewt(preset) / "mbl_tagger" / "model").stat().st_size < 39e6
+
+
+@pytest.mark.parametrize(
+    ("folder", "source", "attr", "least"),
+    [
+        ("ud-nl-alpino", "dev", "POS", 0.895),
+        ("ud-es-gsd", "dev", "POS", 0.94),
+        ("ud-cs-cltt", "train", "TAG", 0.815),
+    ],
+)
+def test_tagging_other_languages(data, folder, source, attr, least):
+    nlp = train(data / folder / f"{source}.conllu", attr=attr)
+    assert score(nlp, data / folder / "test.conllu")["tag_acc"] >= least
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_hundred_corrections_hold_and_do_no_harm(data, ewt, preset):
+    nlp = spacy.load(ewt(preset))
+    before = score(nlp, data / "ud-en-ewt/test.conllu")["tag_acc"]
+    lessons = []
+    for example in create_corpus(data / "ud-en-ewt/dev.conllu")(nlp):
+        if len(lessons) < 100 and tags(nlp(example.predicted.copy())) != tags(example.reference):
+            nlp.get_pipe("mbl_tagger").learn([example])
+            lessons.append(example)
+    assert [tags(nlp(eg.predicted)) for eg in lessons] == [tags(eg.reference) for eg in lessons]
+    assert score(nlp, data / "ud-en-ewt/test.conllu")["tag_acc"] >= before - 0.0005
