@@ -14,6 +14,7 @@ from spacy_mbl.core.arrays import Doubles, Ints
 from spacy_mbl.core.casebase import CaseBase
 from spacy_mbl.core.explaining import NamedCase, explain_learner
 from spacy_mbl.core.explanations import NeighbourExplanation, Test, TreeExplanation
+from spacy_mbl.core.kernels.igtree import PrunedTree
 from spacy_mbl.core.options import LearnerOptions, check_choice, check_count
 from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.core.training import fit_learner
@@ -219,7 +220,8 @@ class MemoryClassifier:
         self._check_columns(rows)
         if not (rows := as_list(rows, "X")):
             raise ValueError("X has no rows.")
-        return self._coder.encode(rows)
+        tree = self._learner.classifier
+        return self._coder.encode(rows, tree if isinstance(tree, PrunedTree) else None)
 
     def _decode(self, labels: Ints) -> NDArray[Any]:
         return self.classes_.take(self._places.take(labels))

@@ -5,6 +5,7 @@ from typing import Any
 
 from spacy_mbl.core.arrays import Ints
 from spacy_mbl.core.kernels.coding import encode_rows
+from spacy_mbl.core.kernels.igtree import PrunedTree
 from spacy_mbl.core.symbols import UNSEEN, Symbols
 
 
@@ -60,10 +61,13 @@ class RowCoder:
         for symbols, column in zip(self.columns, zip(*rows, strict=True), strict=True):
             symbols.add(None if is_missing(value) else value for value in dict.fromkeys(column))
 
-    def encode(self, rows: list[Any]) -> Ints:
+    def encode(self, rows: list[Any], tree: PrunedTree | None = None) -> Ints:
+        """Code the cells, or only those that a tree will test."""
         codes = [symbols.codes for symbols in self.columns]
+        if any(None in column for column in codes):
+            tree = None  # its path would depend on the missing values, which are found below
         try:
-            values = encode_rows(rows, codes, UNSEEN)
+            values = encode_rows(rows, codes, UNSEEN, tree)
         except TypeError:
             values = None
         if values is None:

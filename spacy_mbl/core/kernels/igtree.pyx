@@ -10,8 +10,8 @@ from .tree cimport CountTree, count_of
 
 
 cdef class PrunedTree(Classifier):
-    cdef KeyTable arcs
-    cdef const int32_t[::1] order
+    cdef readonly KeyTable arcs
+    cdef readonly const int32_t[::1] order
     cdef int32_t[::1] starts, labels, scratch
     cdef float[::1] probs
 

@@ -20,26 +20,48 @@ from .tree cimport Count, CountTree, Node
 
 cdef extern from *:
     """
+    #include <stddef.h>
     #include <stdint.h>
     #include <string.h>
     #define MBL_LANES 64
-    /* Sum the costs of the mismatches of 64 cases. Return the least sum. Compilers vectorise this
-       with the instructions that every x86-64 and ARM64 processor has. */
-    static inline uint8_t mbl_scan(const uint8_t *bytes, const uint8_t *query, const uint8_t *costs,
-                                   int n_features, uint8_t *out) {
-        uint8_t sums[MBL_LANES] = {0}, least = 255;
-        for (int i = 0; i < n_features * MBL_LANES; i += MBL_LANES)
-            for (int j = 0; j < MBL_LANES; j++)
-                sums[j] += (uint8_t)(-(bytes[i + j] != query[i + j])) & costs[i + j];
-        for (int j = 0; j < MBL_LANES; j++)
-            least = sums[j] < least ? sums[j] : least;
-        memcpy(out, sums, MBL_LANES);
-        return least;
-    }
+    /* Sum the costs of the mismatches of blocks of 64 cases, `stride` bytes apart. Stop at the
+       first block with a sum within the limit. Return how many blocks had none. */
+    #define MBL_SCAN(name)                                                                    \\
+        static int name(const uint8_t *bytes, size_t stride, int n_blocks, const uint8_t *query, \\
+                        const uint8_t *costs, size_t n_features, int limit, uint8_t *out) {   \\
+            for (int block = 0; block < n_blocks; block++, bytes += stride) {                 \\
+                uint8_t sums[MBL_LANES] = {0}, least = 255;                                   \\
+                for (size_t i = 0; i < n_features * MBL_LANES; i += MBL_LANES)                \\
+                    for (size_t j = 0; j < MBL_LANES; j++)                                    \\
+                        sums[j] += (bytes[i + j] == query[i + j] ? 0 : 255) & costs[i + j];   \\
+                for (size_t j = 0; j < MBL_LANES; j++)                                        \\
+                    least = sums[j] < least ? sums[j] : least;                                \\
+                if (least <= limit) {                                                         \\
+                    memcpy(out, sums, MBL_LANES);                                             \\
+                    return block;                                                             \\
+                }                                                                             \\
+            }                                                                                 \\
+            return n_blocks;                                                                  \\
+        }
+    /* Compilers vectorise it. AVX2 is chosen at run time, so that a wheel runs on any processor. */
+    MBL_SCAN(mbl_scan_anywhere)
+    #if defined(__GNUC__) && defined(__x86_64__)
+    __attribute__((target("avx2"))) MBL_SCAN(mbl_scan_avx2)
+    #define mbl_scan (__builtin_cpu_supports("avx2") ? mbl_scan_avx2 : mbl_scan_anywhere)
+    #else
+    #define mbl_scan mbl_scan_anywhere
+    #endif
     """
     enum: LANES "MBL_LANES"
-    uint8_t scan_lanes "mbl_scan"(
-        const uint8_t* block, const uint8_t* query, const uint8_t* costs, int n, uint8_t* out
+    int skip_blocks "mbl_scan"(
+        const uint8_t* blocks,
+        size_t stride,
+        int n_blocks,
+        const uint8_t* query,
+        const uint8_t* costs,
+        size_t n_features,
+        int limit,
+        uint8_t* sums,
     ) noexcept nogil
 
 
@@ -192,24 +214,24 @@ cdef class Searcher(Classifier):
     cdef void scan(self, int32_t start, int32_t end, int level, double distance) noexcept nogil:
         """Search the patterns from `start` to `end`, which are `distance` away before `level`."""
         cdef uint8_t sums[LANES]
-        cdef uint8_t least
-        cdef int32_t block, at
+        cdef int32_t at, block = start // LANES, after = (end + LANES - 1) // LANES
         cdef int limit = self.limit(distance)
-        if start >= end:
-            return
-        for block in range(start // LANES, (end + LANES - 1) // LANES):
-            least = scan_lanes(
+        while start < end and block < after:
+            block += skip_blocks(
                 &self.blocks[block, level, 0],
+                self.n_features * LANES,
+                after - block,
                 &self.query_bytes[level, 0],
                 &self.costs[level, 0],
                 self.n_features - level,
+                limit,
                 sums,
             )
-            if least <= limit:
-                for at in range(max(start, block * LANES), min(end, (block + 1) * LANES)):
-                    if sums[at % LANES] <= limit:
-                        self.compare(at, level, distance)
-                        limit = self.limit(distance)
+            for at in range(max(start, block * LANES), min(end, (block + 1) * LANES)):
+                if sums[at % LANES] <= limit:
+                    self.compare(at, level, distance)
+                    limit = self.limit(distance)
+            block += 1
 
     cdef inline int limit(self, double distance) noexcept nogil:
         return <int>min((self.bound - distance) * self.cost_scale, 255.0)
