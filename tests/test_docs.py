@@ -1,0 +1,43 @@
+"""The manual's commands and code run as written, with the sample for a corpus."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from spacy_mbl.cli.demo import SAMPLE
+from tests.helpers import ROOT, python
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A folder in which the commands of all pages have run."""
+    folder = tmp_path_factory.mktemp("docs")
+    shutil.copytree(ROOT / "configs", folder / "configs")
+    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    for name in set(re.findall(r"\b(?:train|dev|test)\.(?:conllu|txt)\b", text)):
+        shutil.copy(SAMPLE, folder / name)
+    for line in lines:
+        if line.startswith("python "):
+            python(*shlex.split(line, comments=True)[1:], cwd=folder)
+    return folder
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_code(folder, page):
+    assert python("-c", "\n".join(blocks(page, "python")), cwd=folder).stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        headings = re.findall("^#+ (.*)", (page.parent / (file or page)).read_text("utf-8"), re.M)
+        assert anchor in ["", *(re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings)]
