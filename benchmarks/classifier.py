@@ -45,14 +45,12 @@ def speed(setup: Setup) -> None:
         test = (all_rows[::step], all_labels[::step])
         runners: dict[str, Callable[[], float]] = {
             "TiMBL": partial(_timbl_seconds, setup, train, test, flags),
-            "one": partial(_seconds, train, test, options),
+            "ours": partial(_seconds, train, test, options),
         }
-        if name != "IGTree":
-            runners["two"] = partial(_seconds, train, test, {**options, "n_jobs": 2})
-        seconds = alternate(runners, min(setup.rounds, 3))
-        speeds = [rate(len(test[0]) / seconds[who]) for who in ("TiMBL", "one")]
-        gain = f"{seconds['one'] / seconds['two']:.2f}" if "two" in seconds else ""
-        table.append([name, *speeds, f"{seconds['TiMBL'] / seconds['one']:.0f}", gain])
+        seconds = alternate(runners, setup.rounds if name == "IGTree" else 1)
+        speeds = [rate(len(test[0]) / seconds[who]) for who in runners]
+        gain = "" if name == "IGTree" else _gain(setup, train, (all_rows, all_labels), options)
+        table.append([name, *speeds, f"{seconds['TiMBL'] / seconds['ours']:.0f}", gain])
     header = ["", "TiMBL, cases/s", "Ours, one thread", "x TiMBL", "Two threads, x one"]
     report("Classifier speed on CoNLL-2000", header, table)
 
@@ -100,6 +98,12 @@ def _ddfa(sentences: Sentences, lexicon: Lexicon) -> Cases:
 
 def _chunking(setup: Setup) -> list[Cases]:
     return [chunk_windows(setup.data / "conll2000" / f"{part}.txt") for part in ("train", "test")]
+
+
+def _gain(setup: Setup, train: Cases, test: Cases, options: dict[str, Any]) -> str:
+    runners = {n: partial(_seconds, train, test, {**options, "n_jobs": int(n)}) for n in "12"}
+    seconds = alternate(runners, setup.rounds if not options else 1)
+    return f"{seconds['1'] / seconds['2']:.2f}"
 
 
 def _timbl_seconds(setup: Setup, train: Cases, test: Cases, flags: str) -> float:

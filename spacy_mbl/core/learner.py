@@ -18,7 +18,7 @@ from spacy_mbl.core.neighbours import Index
 from spacy_mbl.core.options import METRICS, VOTINGS, LearnerOptions
 from spacy_mbl.core.storage import State, pack, require, unpack, unpack_ints
 
-BATCH = 512  # cases between chances to balance threads and to answer Ctrl-C
+BATCH = 256  # cases between chances to balance threads and to answer Ctrl-C
 
 Result = TypeVar("Result")
 

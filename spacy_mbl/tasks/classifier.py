@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.core.arrays import Doubles, Ints
+from spacy_mbl.core.arrays import Doubles, Ints, Ranking
 from spacy_mbl.core.casebase import CaseBase
 from spacy_mbl.core.explaining import NamedCase, explain_learner
 from spacy_mbl.core.explanations import NeighbourExplanation, Test, TreeExplanation
@@ -97,14 +97,13 @@ class MemoryClassifier:
 
     def predict(self, X: Any) -> NDArray[Any]:
         with self._lock:
-            values = self._encode(X)
-            return self._decode(self._learner.predict(values, threads=self._threads()).labels[:, 0])
+            return self._decode(self._rank(X, 1).labels[:, 0])
 
     def predict_proba(self, X: Any) -> Doubles:
         """Each class's share of the vote, in the order of `classes_`."""
         with self._lock:
-            values, width = self._encode(X), len(self.classes_)
-            labels, probs = self._learner.predict(values, width, threads=self._threads())
+            self._check_fitted()
+            labels, probs = self._rank(X, len(self.classes_))
             rows, ranks = np.nonzero(labels >= 0)
             shares = np.zeros(labels.shape)
             shares[rows, self._places[labels[rows, ranks]]] = probs[rows, ranks]
@@ -133,7 +132,7 @@ class MemoryClassifier:
             if hasattr(row, "to_frame"):
                 row = row.to_frame().T if self._names else row
             rows = row if getattr(row, "ndim", 1) == 2 else [row]
-            codes = self._encode(rows)
+            codes = self._coder.encode(self._read(rows))
             if len(codes) > 1:
                 raise ValueError(f"explain takes one row, not {len(codes)}.")
             (values,) = check_rows(as_list(rows, "The row"), None)
@@ -215,13 +214,18 @@ class MemoryClassifier:
         if names and self._names and names != self._names:
             raise ValueError(f"The columns are {names}, but in training they were {self._names}.")
 
-    def _encode(self, rows: Any) -> Ints:
+    def _read(self, X: Any) -> list[Any]:
         self._check_fitted()
-        self._check_columns(rows)
-        if not (rows := as_list(rows, "X")):
+        self._check_columns(X)
+        if not (rows := as_list(X, "X")):
             raise ValueError("X has no rows.")
-        tree = self._learner.classifier
-        return self._coder.encode(rows, tree if isinstance(tree, PrunedTree) else None)
+        return rows
+
+    def _rank(self, X: Any, width: int) -> Ranking:
+        rows, classifier = self._read(X), self._learner.classifier
+        if isinstance(classifier, PrunedTree):
+            return self._coder.classify(rows, classifier, width)
+        return self._learner.predict(self._coder.encode(rows), width, threads=self._threads())
 
     def _decode(self, labels: Ints) -> NDArray[Any]:
         return self.classes_.take(self._places.take(labels))

@@ -1,10 +1,11 @@
 """Rows of symbols, from lists, arrays or data frames."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
-from spacy_mbl.core.arrays import Ints
-from spacy_mbl.core.kernels.coding import encode_rows
+from spacy_mbl.core.arrays import Ints, Ranking
+from spacy_mbl.core.kernels.coding import classify_rows, encode_rows
 from spacy_mbl.core.kernels.igtree import PrunedTree
 from spacy_mbl.core.symbols import UNSEEN, Symbols
 
@@ -61,15 +62,20 @@ class RowCoder:
         for symbols, column in zip(self.columns, zip(*rows, strict=True), strict=True):
             symbols.add(None if is_missing(value) else value for value in dict.fromkeys(column))
 
-    def encode(self, rows: list[Any], tree: PrunedTree | None = None) -> Ints:
-        """Code the cells, or only those that a tree will test."""
+    def classify(self, rows: list[Any], tree: PrunedTree, width: int) -> Ranking:
+        """Look-ups cost more than the walk, so plain rows skip those that are not needed."""
         codes = [symbols.codes for symbols in self.columns]
-        if any(None in column for column in codes):
-            tree = None  # its path would depend on the missing values, which are found below
-        try:
-            values = encode_rows(rows, codes, UNSEEN, tree)
-        except TypeError:
-            values = None
+        ranking = None
+        if not any(None in column for column in codes):
+            with suppress(TypeError):
+                ranking = classify_rows(rows, codes, UNSEEN, tree, width)
+        return Ranking(*(ranking or tree.predict(self.encode(rows), width)))
+
+    def encode(self, rows: list[Any]) -> Ints:
+        codes = [symbols.codes for symbols in self.columns]
+        values = None
+        with suppress(TypeError):  # check_rows names the cause
+            values = encode_rows(rows, codes, UNSEEN)
         if values is None:
             return self.encode(check_rows(rows, len(codes)))
         for column, symbols in enumerate(self.columns):

@@ -7,7 +7,8 @@ from cpython.dict cimport PyDict_GetItemWithError
 from cpython.object cimport PyObject
 from libc.stdint cimport int32_t
 
-from .table cimport KeyTable, Slot, arc, prefetch, probe
+from .classifier cimport Classifier
+from .table cimport KeyTable, Slot, arc, bit_of, prefetch, probe
 
 
 cdef extern from "Python.h":
@@ -46,25 +47,46 @@ def encode(symbols, dict codes, int32_t unseen):
     return values.base
 
 
-def encode_rows(list rows, list codes, int32_t unseen, tree=None):
-    cdef Py_ssize_t i, width = len(codes)
-    cdef int32_t[:, ::1] values = np.full((len(rows), width), unseen, np.int32)
-    cdef KeyTable arcs = None if tree is None else tree.arcs
-    cdef const int32_t[::1] order = np.arange(width, dtype=np.int32) if tree is None else tree.order
-    cdef const Slot* slot
-    cdef int32_t f, level, node
+cdef inline bint fits(row, Py_ssize_t width):
+    return (type(row) is list or type(row) is tuple) and len(row) == width
+
+
+def encode_rows(list rows, list codes, int32_t unseen):
+    cdef Py_ssize_t i, f
+    cdef int32_t[:, ::1] values = np.empty((len(rows), len(codes)), np.int32)
     for i in range(values.shape[0]):
         fetch_ahead(rows, i)
         row = rows[i]
-        if type(row) is not list and type(row) is not tuple or len(row) != width:
+        if not fits(row, values.shape[1]):
+            return None
+        for f in range(values.shape[1]):
+            values[i, f] = code_of(codes[f], row[f], unseen)
+    return values.base
+
+
+def classify_rows(list rows, list codes, int32_t unseen, Classifier tree, int width):
+    cdef KeyTable arcs = tree.arcs
+    cdef const int32_t[::1] order = tree.order
+    cdef int32_t[::1] case = np.full(len(codes), unseen, np.int32)
+    cdef int32_t[:, ::1] labels = np.empty((len(rows), width), np.int32)
+    cdef float[:, ::1] probs = np.empty((len(rows), width), np.float32)
+    cdef const Slot* slot = NULL
+    cdef Py_ssize_t i
+    cdef int32_t f, level, node
+    for i in range(labels.shape[0]):
+        fetch_ahead(rows, i)
+        row = rows[i]
+        if not fits(row, case.shape[0]):
             return None
         node = 0
         for level in range(order.shape[0]):
             f = order[level]
-            values[i, f] = code_of(codes[f], row[f], unseen)
-            if arcs is not None:
-                slot = probe(&arcs.c, arc(node, values[i, f]))
-                node = slot.value
-                if node < 0 or not slot.filter:
-                    break
-    return values.base
+            case[f] = code_of(codes[f], row[f], unseen)
+            if level and not slot.filter & bit_of(case[f]):
+                break
+            slot = probe(&arcs.c, arc(node, case[f]))
+            node = slot.value
+            if node < 0 or not slot.filter:
+                break
+        tree.classify(&case[0], &labels[i, 0], &probs[i, 0], width)
+    return labels.base, probs.base
