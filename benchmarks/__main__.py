@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import classifier, tagger
+from benchmarks import chunker, classifier, tagger
 from benchmarks.harness import Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
@@ -14,6 +14,8 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "classifier-agreement": classifier.agreement,
     "classifier-speed": classifier.speed,
     "classifier-table-4": classifier.table_4,
+    "chunker-accuracy": chunker.accuracy,
+    "chunker-speed": chunker.speed,
 }
 
 

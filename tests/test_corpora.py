@@ -10,9 +10,12 @@ from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.evaluation.scores import score_pipeline
 from tests.helpers import PRESETS, tags, train
 
+JOHANSSON = {1: 77.07, 3: 87.09, 5: 87.23, 7: 87.21}
+BASE_NPS = {"preset": "paper", "labels": ["NP"]}
 
-def score(nlp, path):
-    return score_pipeline(nlp, list(read_docs(nlp.vocab, path, sentences_per_doc=10)))
+
+def score(nlp, path, **options):
+    return score_pipeline(nlp, list(read_docs(nlp.vocab, path, sentences_per_doc=10)), **options)
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +63,27 @@ def test_a_hundred_corrections_hold_and_do_no_harm(data, ewt, preset):
             lessons.append(example)
     assert [tags(nlp(eg.predicted)) for eg in lessons] == [tags(eg.reference) for eg in lessons]
     assert score(nlp, data / "ud-en-ewt/test.conllu")["tag_acc"] >= before - 0.0005
+
+
+@pytest.mark.parametrize(
+    ("config", "key", "least", "most"),
+    [
+        *(({"johansson": n}, "f", f - 0.15, f + 0.15) for n, f in JOHANSSON.items()),
+        ({**BASE_NPS, "second_stage": False}, "iob1_acc", 96.7, 97.2),
+        (
+            {**BASE_NPS, "second_stage": False, "learner": {"algorithm": "ib1"}},
+            "iob1_acc",
+            97.2,
+            98,
+        ),
+        # A second stage that scored much higher would be seeing gold labels.
+        (BASE_NPS, "iob1_acc", 97.2, 98.2),
+        ({"preset": "efficiency"}, "f", 91.5, 95),
+        ({}, "f", 94.2, 95),
+        ({"labels": ["NP"]}, "iob1_acc", 98.1, 99),
+    ],
+)
+def test_chunking(data, config, key, least, most):
+    nlp = train(data / "conll2000/train.txt", "mbl_chunker", **config)
+    scores = score(nlp, data / "conll2000/test.txt", gold_tags=True)
+    assert least <= 100 * scores[f"spans_chunks_{key}"] <= most

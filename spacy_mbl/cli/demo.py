@@ -17,6 +17,7 @@ def demo(text: Annotated[list[str] | None, typer.Argument(help="English text.")]
     """Train on the small sample in the package, and annotate a text."""
     nlp = spacy.blank("en")
     tagger = nlp.add_pipe("mbl_tagger")
+    nlp.add_pipe("mbl_chunker")
     examples = list(create_corpus(SAMPLE)(nlp))
     nlp.initialize(lambda: examples)
     typer.echo(
@@ -27,10 +28,17 @@ def demo(text: Annotated[list[str] | None, typer.Argument(help="English text.")]
     doc = nlp(" ".join(text or [TEXT]))
     words = [token for token in doc if not token.is_space]
     rows = [
-        [t.text, t.tag_, t.pos_, "yes" if t._.tag_known else "no", f"{t._.tag_confidence:.2f}"]
+        [
+            t.text,
+            t.tag_,
+            t.pos_,
+            t._.chunk_tag,
+            "yes" if t._.tag_known else "no",
+            f"{t._.tag_confidence:.2f}",
+        ]
         for t in words
     ]
-    print_table(["Word", "Tag", "POS", "Known", "Confidence"], rows, n_texts=4)
+    print_table(["Word", "Tag", "POS", "Chunk", "Known", "Confidence"], rows, n_texts=5)
     if words:
         doubtful = min(words, key=lambda token: token._.tag_confidence)
         typer.echo(f"Why word {words.index(doubtful) + 1}, {doubtful.text!r}, got its tag:")

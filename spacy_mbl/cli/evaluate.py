@@ -10,6 +10,12 @@ import typer
 from spacy_mbl.cli import common
 
 SENTENCES_PER_DOC = 10
+SPAN_MEASURES = {
+    "p": "precision",
+    "r": "recall",
+    "tag_acc": "IOB2 tag accuracy",
+    "iob1_acc": "IOB1 tag accuracy",
+}
 
 
 def evaluate(
@@ -20,6 +26,9 @@ def evaluate(
     ] = None,
     raw: Annotated[
         bool, typer.Option("--raw", help="Start from raw text, not gold tokens and sentences.")
+    ] = False,
+    gold_tags: Annotated[
+        bool, typer.Option("--gold-tags", help="Use the data's tags in place of a tagger's.")
     ] = False,
     format: common.Format = None,
     encoding: common.Encoding = None,
@@ -40,10 +49,12 @@ def evaluate(
         columns=common.parse_columns(column),
         sentences_per_doc=SENTENCES_PER_DOC,
     )
-    scores = score_pipeline(nlp, list(gold), raw=raw)
+    scores = score_pipeline(nlp, list(gold), raw=raw, gold_tags=gold_tags)
     common.print_table(["Measure", "Score", "Of"], _summary(scores))
     if "tag_per_type" in scores:
         _print_per_type(scores["tag_attr"], scores["tag_per_type"])
+    for name in _span_names(scores):
+        _print_per_type(name.removeprefix("spans_"), scores[f"{name}_per_type"])
     if output is not None:
         output.parent.mkdir(parents=True, exist_ok=True)
         output.write_text(json.dumps(scores, indent=2, ensure_ascii=False) + "\n", "utf-8")
@@ -51,6 +62,10 @@ def evaluate(
 
 def _percent(fraction: float | None) -> str:
     return "-" if fraction is None else f"{100 * fraction:.2f}"
+
+
+def _span_names(scores: dict[str, Any]) -> list[str]:
+    return [key.removesuffix("_iob1_acc") for key in scores if key.endswith("_iob1_acc")]
 
 
 def _summary(scores: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
@@ -67,6 +82,14 @@ def _summary(scores: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
                 yield f"  {kind} words", _percent(scores[f"{attr}_{kind}_acc"]), f"{n:,}"
         if (error := scores.get(f"{attr}_ece")) is not None:
             yield "  calibration error", f"{error:.4f}", ""
+    for name in _span_names(scores):
+        yield (
+            f"{name.removeprefix('spans_')} F1",
+            _percent(scores[f"{name}_f"]),
+            f"{scores[f'{name}_n']:,}",
+        )
+        for key, title in SPAN_MEASURES.items():
+            yield f"  {title}", _percent(scores[f"{name}_{key}"]), ""
     if "token_f" in scores:
         yield "Tokenization F1", _percent(scores["token_f"]), ""
     yield "Speed, words a second", f"{scores['speed']:,.0f}", ""

@@ -48,8 +48,8 @@ def explain_learner(learner: Learner, case: NamedCase) -> TreeExplanation | Neig
     label = case.labels[learner.predict(case.codes[None]).labels[0, 0]]
     tests = [case.tests[feature] for feature in learner.order]
     if isinstance(learner.classifier, PrunedTree):
-        depth = learner.classifier.depth_of(case.codes)
-        path = case.path(learner.full_tree)[: depth + 1]
+        depth, answering = learner.classifier.depths_of(case.codes)
+        path = case.path(learner.full_tree)[: answering + 1]
         return TreeExplanation(label, path, tests[depth] if depth < len(tests) else None)
 
     index = learner.index

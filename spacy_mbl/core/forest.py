@@ -13,7 +13,7 @@ from spacy_mbl.core.arrays import Floats, Indices, Ints, Ranking
 from spacy_mbl.core.kernels.forest import Scorer
 from spacy_mbl.core.kernels.tree import CountTree
 from spacy_mbl.core.loglinear import fit_weights
-from spacy_mbl.core.storage import State, pack, require, unpack, unpack_counts, unpack_ints
+from spacy_mbl.core.storage import State, pack, pack_tree, require, unpack, unpack_tree
 
 MAX_CASES = 2**24  # single-precision counts are exact up to here, and folds must subtract exactly
 PROPOSERS = 3  # the trees, from the first, that propose candidates
@@ -131,24 +131,14 @@ class Forest:
             )
 
     def to_state(self) -> State:
-        names = ("parents", "values", "sizes", "labels", "counts")
-        trees = [dict(zip(names, map(pack, tree.export()), strict=True)) for tree in self.trees]
-        return {"weights": pack(self.weights), "trees": trees}
+        return {"weights": pack(self.weights), "trees": list(map(pack_tree, self.trees))}
 
     def restore(self, state: State, n_classes: int) -> None:
         """Fill a forest that has the stored one's orders and no cases yet."""
         self.weights = unpack(state["weights"], self.weights.shape).astype(np.float32)
         require((abs(self.weights) < 1e6).all(), "a weight is out of range")
         for tree, stored in zip(self.trees, state["trees"], strict=True):
-            parents = unpack_ints(stored["parents"], [None], 2**31)
-            n_nodes = len(parents)
-            require(n_nodes and (parents[1:] < np.arange(1, n_nodes)).all(), "a tree has a cycle")
-            values = unpack_ints(stored["values"], [n_nodes], 2**31)
-            sizes = unpack_ints(stored["sizes"], [n_nodes], n_classes + 1)
-            labels = unpack_ints(stored["labels"], [int(sizes.sum())], n_classes)
-            tree.restore(
-                parents, values, sizes, labels, unpack_counts(stored["counts"], len(labels))
-            )
+            unpack_tree(stored, tree, n_classes)
 
 
 def _within(positions: Indices, fold: slice) -> Indices:

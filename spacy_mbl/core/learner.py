@@ -1,6 +1,6 @@
 """The memory-based learner: one case base, searched as an IGTree, by k-NN, or by a hybrid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from queue import SimpleQueue
@@ -16,7 +16,7 @@ from spacy_mbl.core.kernels.neighbours import Searcher
 from spacy_mbl.core.kernels.tree import CountTree
 from spacy_mbl.core.neighbours import Index
 from spacy_mbl.core.options import METRICS, VOTINGS, LearnerOptions
-from spacy_mbl.core.storage import State, pack, require, unpack, unpack_ints
+from spacy_mbl.core.storage import State, pack, pack_tree, require, unpack, unpack_ints, unpack_tree
 
 BATCH = 256  # cases between chances to balance threads and to answer Ctrl-C
 
@@ -73,7 +73,13 @@ class Learner:
     @cached_property
     def classifier(self) -> Classifier:
         if self.options.algorithm == "igtree":
-            return PrunedTree(self.full_tree, self.cases.precedence(), self.options.prune)
+            depths, back_off = range(len(self.order) + 1), self.options.back_off
+            stops = np.isin(depths, [0, *(back_off or depths)])
+            # Back-off tables are not TiMBL's: each pattern's tie goes to its own first label.
+            cases = self.cases if back_off else None
+            return PrunedTree(
+                self.full_tree, self.cases.precedence(), self.options.prune, stops, cases
+            )
         return self.searcher()
 
     def searcher(self) -> Searcher:
@@ -104,6 +110,17 @@ class Learner:
 
         return np.concatenate(self._search(len(cases), threads if record is None else 1, run))
 
+    def held_out(self, cases: CaseBase, folds: Sequence[slice]) -> Ints:
+        """Classify each fold by the other folds' labelled cases, under this learner's weights."""
+        labels = np.empty(len(cases), np.int32)
+        for fold in folds:
+            others = cases.labels >= 0
+            others[fold] = False
+            rest = Learner(self.options, cases[others], self.weights, self.order)
+            # With a single sentence there is nothing to hold it out from.
+            labels[fold] = (rest if others.any() else self).predict(cases.values[fold]).labels[:, 0]
+        return labels
+
     def _search(
         self, n_cases: int, threads: int, run: Callable[[Searcher, slice], Result]
     ) -> list[Result]:
@@ -125,8 +142,13 @@ class Learner:
             return list(pool.map(work, parts))
 
     def to_state(self) -> State:
-        cases = self.cases.to_state()
-        return {"cases": cases, "weights": pack(self.weights), "order": pack(self.order)}
+        return {
+            "cases": self.cases.to_state(),
+            "weights": pack(self.weights),
+            "order": pack(self.order),
+            # It follows from the cases, but is much quicker to read than to build.
+            "tree": pack_tree(self.full_tree) if self.options.algorithm == "igtree" else None,
+        }
 
     @classmethod
     def from_state(
@@ -137,6 +159,9 @@ class Learner:
         require(((weights >= 0) & (weights <= 1e100)).all(), "a feature's weight is out of range")
         order = unpack_ints(state["order"], [None], len(n_values))
         require(0 < len(order) == len(set(order.tolist())), "the features have no order")
-        return cls(
-            options, CaseBase.from_state(state["cases"], n_values, n_classes), weights, order
-        )
+        cases = CaseBase.from_state(state["cases"], n_values, n_classes)
+        learner = cls(options, cases, weights, order)
+        if state["tree"] is not None:
+            tree = CountTree(order.tolist())
+            learner.full_tree = unpack_tree(state["tree"], tree, int(cases.labels.max()) + 1)
+        return learner

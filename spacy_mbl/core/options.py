@@ -9,7 +9,7 @@ from typing import Any
 from spacy_mbl.core.weights import MEASURES
 
 ALGORITHMS = ("ib1", "igtree", "tribl", "tribl2")
-WEIGHTINGS = (*MEASURES, "tree_selection")
+WEIGHTINGS = (*MEASURES, "tree_selection", "order")
 # The search kernel knows these two by their places.
 METRICS = ("overlap", "mvdm", "jeffrey")
 VOTINGS = ("majority", "inverse_distance", "inverse_linear", "exponential")
@@ -46,6 +46,7 @@ class LearnerOptions:
     decay: float = 1.0
     prune: bool = True
     edit: str | None = None
+    back_off: Sequence[int] = ()  # the only depths at which an IGTree's match counts
 
     def __post_init__(self) -> None:
         check_choice("algorithm", self.algorithm, ALGORITHMS)
@@ -55,6 +56,10 @@ class LearnerOptions:
             raise ValueError(f"prune is {self.prune!r}, but must be true or false.")
         check_count("k", self.k, 1, 2**30)
         check_count("tribl_depth", self.tribl_depth, 1)
+        for depth in self.back_off:
+            check_count("A depth in back_off", depth, 1)
+        if self.back_off and self.algorithm != "igtree":
+            raise ValueError("back_off is an option of the algorithm 'igtree' alone.")
         check_number("decay", self.decay, 0)
         for metric in self.metric if _is_list(self.metric) else [self.metric]:
             check_choice("metric", metric, METRICS)

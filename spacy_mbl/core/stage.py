@@ -7,7 +7,7 @@ import numpy as np
 from spacy_mbl.core.arrays import Floats, Indices, Ints, Ranking
 from spacy_mbl.core.forest import Cases, Forest
 from spacy_mbl.core.sequences import RIVAL, Sequences
-from spacy_mbl.core.symbols import NO_LABEL
+from spacy_mbl.core.symbols import NO_LABEL, distinct_rows
 
 RIVAL_PROBABILITY = 0.1  # a weaker runner-up is not shown to the next stage
 
@@ -67,6 +67,15 @@ class Stage:
                 values = sequences.cases(self.features, decided, positions)
                 self.forest.rescore(values, ranking, positions, group)
         return ranking
+
+    def rank_distinct(self, sequences: Sequences, width: int) -> Ranking:
+        """As `rank` for a first stage with one group, but equal cases are scored only once."""
+        values = self.values(sequences, width)
+        rows, distinct = distinct_rows(values)
+        ranking = self.forest.propose(values[distinct], width)
+        positions = self.forest.undecided(ranking)
+        self.forest.rescore(values[distinct[positions]], ranking, positions, 0)
+        return ranking.take(rows)
 
     def _decided(self, earlier: Ranking | int) -> Ints:
         if isinstance(earlier, int):

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from srsly import msgpack
 
 from spacy_mbl.core.arrays import Floats, Ints, Ranking
+from spacy_mbl.core.kernels.tree import CountTree
 
 FORMAT_VERSION = 1
 MAGIC = b"spacymbl"
@@ -113,3 +114,24 @@ def unpack_strings(strings: Any) -> list[str]:
     require(set(map(type, strings)) <= {str}, "a symbol is not a string")
     require(len(set(strings)) == len(strings), "a symbol is listed twice")
     return list(strings)
+
+
+def pack_tree(tree: CountTree) -> State:
+    names = ("parents", "values", "sizes", "labels", "counts")
+    return dict(zip(names, map(pack, tree.export()), strict=True))
+
+
+def unpack_tree(packed: State, tree: CountTree, n_classes: int) -> CountTree:
+    """Fill an empty tree."""
+    parents = unpack_ints(packed["parents"], [None], 2**31)
+    n_nodes = len(parents)
+    require(n_nodes and (parents < np.arange(n_nodes).clip(1)).all(), "a tree has a cycle")
+    ancestors = parents
+    for _ in range(tree.depth - 1):
+        ancestors = parents.take(ancestors)
+    require(not ancestors.any(), "a tree is deeper than its features")
+    values = unpack_ints(packed["values"], [n_nodes], 2**31)
+    sizes = unpack_ints(packed["sizes"], [n_nodes], n_classes + 1, least=1)
+    labels = unpack_ints(packed["labels"], [int(sizes.sum())], n_classes)
+    tree.restore(parents, values, sizes, labels, unpack_counts(packed["counts"], len(labels)))
+    return tree

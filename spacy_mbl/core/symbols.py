@@ -3,8 +3,11 @@
 from collections.abc import Collection, Hashable, Iterable
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from spacy_mbl.core.arrays import Ints
 from spacy_mbl.core.kernels.coding import encode
+from spacy_mbl.core.kernels.table import KeyTable
 
 # Feature values have two codes set aside, so that no real symbol can be mistaken for them.
 PAD = 0  # beyond the end of a sequence
@@ -36,7 +39,22 @@ class Symbols(Generic[Symbol]):
                 self.codes[symbol] = self.first + len(self.symbols)
                 self.symbols.append(symbol)
 
+    def decode(self, codes: Ints) -> list[Symbol]:
+        return list(map(self.symbols.__getitem__, (codes - self.first).tolist()))
+
     def encode(self, symbols: Collection[Symbol], *, grow: bool = False) -> Ints:
         if grow:
             self.add(symbols)
         return encode(symbols, self.codes, self.first - 1)
+
+
+def distinct_rows(values: Ints) -> tuple[Ints, Ints]:
+    """Number equal rows alike. Return the numbers, and the first row that has each."""
+    keys, bits = np.zeros(len(values), np.uint64), 0
+    for column in values.T:
+        needed = int(column.max(initial=0)).bit_length()
+        if bits + needed > 64:
+            keys, bits = KeyTable().intern(keys)[0].astype(np.uint64), 31
+        keys = keys << np.uint64(needed) | column.astype(np.uint64)
+        bits += needed
+    return KeyTable().intern(keys)

@@ -25,14 +25,15 @@ def fit_learner(options: LearnerOptions, cases: CaseBase) -> Learner:
 
 def _weigh(options: LearnerOptions, cases: CaseBase) -> tuple[Doubles, Ints]:
     """The features' weights, and their order: the heaviest first, the earlier on a tie."""
-    selects = isinstance(options.weighting, str) and options.weighting == "tree_selection"
-    if isinstance(options.weighting, str):
-        measure = MEASURES["gain_ratio" if selects else options.weighting]
-        weights = np.array([measure(cases.contingency(f)) for f in range(cases.values.shape[1])])
+    name = options.weighting if isinstance(options.weighting, str) else None
+    n_features = cases.values.shape[1]
+    if name is None or name == "order":
+        weights = np.array(range(n_features, 0, -1) if name else options.weighting, np.float64)
     else:
-        weights = np.array(options.weighting, np.float64)
+        measure = MEASURES["gain_ratio" if name == "tree_selection" else name]
+        weights = np.array([measure(cases.contingency(f)) for f in range(n_features)])
     order = np.argsort(-weights, kind="stable").astype(np.int32)
-    if selects:
+    if name == "tree_selection":
         # A tree that is pruned to its root selects nothing, and a learner needs one feature.
         used = grow_tree(cases).features() or {order[0]}
         order = order[np.isin(order, list(used))]

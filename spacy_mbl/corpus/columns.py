@@ -6,9 +6,10 @@ from itertools import chain, islice
 from spacy.parts_of_speech import IDS as POS_IDS
 
 from spacy_mbl.corpus.roles import Columns, choose, roles_in
-from spacy_mbl.corpus.sentence import MISSING, Sentence, read_layer
+from spacy_mbl.corpus.sentence import MISSING, SPAN_LAYERS, Sentence, read_layer
 from spacy_mbl.corpus.source import SAMPLE_LINES, Source
 from spacy_mbl.corpus.table import Row, Table
+from spacy_mbl.tasks.chunking.schemes import LABEL
 
 
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
@@ -26,7 +27,11 @@ def read(source: Source, columns: Columns) -> Iterator[Sentence]:
         return
     named = any(isinstance(column, str) for column in columns.values())
     header = sample.pop(0) if named or _is_header(sample[0]) else []
-    roles = _guess_roles(header, sample) | choose(source, columns, header, table.width)
+    chosen = choose(source, columns, header, table.width)
+    guessed = _guess_roles(header, sample)
+    # A column that the user gave another meaning is no longer taken for spans.
+    roles = {r: c for r, c in guessed.items() if r not in SPAN_LAYERS or c not in chosen.values()}
+    roles |= chosen
 
     sentence: list[Row] = []
     current = ""
@@ -48,8 +53,11 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 def _guess_roles(header: Sequence[str], sample: Sequence[Sequence[str]]) -> dict[str, int]:
+    spans = [c for c, cells in enumerate(zip(*sample, strict=True)) if c and _has_spans(cells)]
     if _is_header(header):
         roles = roles_in(header)
+        if roles.get("tag") in spans and "chunk" not in roles:
+            roles["chunk"] = roles.pop("tag")  # "tag" and "label" head chunk labels as well
         if "pos" in roles:
             # Outside Universal Dependencies, "POS" heads any tag set.
             roles.setdefault("tag", roles["pos"])
@@ -57,7 +65,20 @@ def _guess_roles(header: Sequence[str], sample: Sequence[Sequence[str]]) -> dict
                 del roles["pos"]
         return roles
     numbered = len(sample) > 1 and len(sample[0]) > 2 and all(row[0].isdecimal() for row in sample)
-    return {"word": int(numbered), "tag": numbered + 1}
+    roles = {"word": int(numbered), **dict(zip(SPAN_LAYERS, spans, strict=False))}
+    return roles if numbered + 1 in spans else {**roles, "tag": numbered + 1}
+
+
+def _has_spans(cells: Sequence[str]) -> bool:
+    """Most must fit, so that a malformed label is reported as one. Tags such as "S" or "I" alone
+    do not make a column one of spans."""
+    fitting = [cell for cell in cells if LABEL.fullmatch(cell)]
+    marked = (
+        any(cell[1:2] == "-" for cell in fitting)
+        or {"I", "O"} <= {*fitting}
+        or {"B", "O"} <= {*fitting}
+    )
+    return marked and 2 * len(fitting) >= sum(cell not in MISSING for cell in cells)
 
 
 def _sentence(source: Source, roles: dict[str, int], rows: list[Row]) -> Sentence:

@@ -23,7 +23,9 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     if not rows:
         return declared
     wide = sum(len(row) >= (6 if declared else len(FIELDS)) for row in numbered)
-    return 2 * wide >= len(rows) or (".conllu" in source.path.suffixes and bool(numbered))
+    return 2 * wide >= len(rows) or (
+        ".conllu" in source.path.suffixes and 2 * len(numbered) > len(rows)
+    )
 
 
 def read(source: Source, columns: Columns) -> Iterator[Sentence]:

@@ -1,7 +1,7 @@
 """Finding a corpus's files, and the reader for each."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 
 from spacy.tokens import Doc
@@ -71,5 +71,6 @@ def read_docs(
 
 
 def _join(vocab: Vocab, sentences: Iterator[Sentence], size: int) -> Iterator[Doc]:
-    while some := list(islice(sentences, size)):
-        yield make_doc(vocab, some)
+    for _, alike in groupby(sentences, Sentence.span_layers):
+        while some := list(islice(alike, size)):
+            yield make_doc(vocab, some)

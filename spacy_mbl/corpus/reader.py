@@ -5,11 +5,13 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from spacy.attrs import ORTH, SPACY
+from spacy.attrs import MORPH, ORTH, POS, SPACY, TAG
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
+
+TAG_ATTRS = (TAG, POS, MORPH)
 
 
 @registry.readers("spacy_mbl.Corpus.v1")  # type: ignore[untyped-decorator]
@@ -20,6 +22,7 @@ def create_corpus(
     columns: dict[str, int | str] | None = None,
     sentences_per_doc: int = 1,
     limit: int = 0,
+    gold_tags: bool = False,
 ) -> Callable[[Language], Iterator[Example]]:
     """Read a file or folder as Examples with gold tokens. docs/formats.md has the settings."""
 
@@ -37,7 +40,7 @@ def create_corpus(
             sentences_per_doc=sentences_per_doc,
         )
         for reference in islice(docs, limit or None):
-            yield Example(bare_copy(reference), reference)
+            yield Example(bare_copy(reference, TAG_ATTRS if gold_tags else ()), reference)
 
     return read
 

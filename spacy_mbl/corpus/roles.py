@@ -15,6 +15,8 @@ HEADINGS = {
     "pos": ("upos", "pos"),
     "morph": ("morph", "feats", "features"),
     "lemma": ("lemma",),
+    "chunk": ("chunk", "chunks", "chunktag", "iob", "bio"),
+    "entity": ("entity", "entities", "ner", "nertag", "ne"),
     "sentence": ("sentence", "sent", "sentenceid", "sentid"),
 }
 

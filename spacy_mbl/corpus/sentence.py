@@ -5,24 +5,33 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from spacy.parts_of_speech import IDS as POS_IDS
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
+from spacy_mbl.core.arrays import starts_of
+from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.corpus.source import Source
+from spacy_mbl.pipeline.chunks import DEFAULT_KEY
+from spacy_mbl.tasks.chunking.schemes import LABEL, read_labels
 
 MISSING = ("", "_")
 # In `user_data`: (start, end, text) of each token whose words do not spell it, as in "del".
 CONTRACTIONS = "mbl_contractions"
+SPAN_LAYERS = ("chunk", "entity")
 _DOC_ARGUMENTS = {"tag": "tags", "pos": "pos", "morph": "morphs", "lemma": "lemmas", "dep": "deps"}
 
 
 @dataclass
 class Sentence:
     words: list[str]
-    layers: dict[str, list[str]]  # by the names in _DOC_ARGUMENTS; "" is no label
+    layers: dict[str, list[str]]  # by role; "" is no label
     spaces: list[bool] | None = None
     heads: list[int] | None = None
     contractions: list[tuple[int, int, str]] = field(default_factory=list)
+
+    def span_layers(self) -> list[str]:
+        """Those that are labelled. A Doc cannot say that only some of its sentences are."""
+        return [name for name in SPAN_LAYERS if any(self.layers.get(name, ()))]
 
 
 def read_layer(source: Source, name: str, cells: Sequence[str], lines: Sequence[int]) -> list[str]:
@@ -33,6 +42,18 @@ def read_layer(source: Source, name: str, cells: Sequence[str], lines: Sequence[
                 raise source.error(line, f"the features {cell!r} are not like Case=Nom|Number=Sing")
         return [cell or "_" for cell in cells]
     labels = ["" if cell in MISSING else cell for cell in cells]
+    if name in SPAN_LAYERS:
+        for label, line in zip(labels, lines, strict=True):
+            if label and not LABEL.fullmatch(label):
+                raise source.error(
+                    line,
+                    f"{label!r} is no {name} label. Those are O, or B, I, E, S, L or U with "
+                    "an optional type, as in B-NP.",
+                )
+        if any(labels) and not all(labels):
+            raise source.error(
+                lines[labels.index("")], f"a sentence has a {name} label for every word or for none"
+            )
     if name == "pos":
         for label, line in zip(labels, lines, strict=True):
             if label and label not in POS_IDS:
@@ -64,6 +85,20 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     else:
         layers.pop("deps", None)
     doc = Doc(vocab, words=words, spaces=spaces, sent_starts=firsts, **layers)
+    if (chunks := _spans(doc, sentences, "chunk")) is not None:
+        doc.spans[DEFAULT_KEY] = chunks
+    if (entities := _spans(doc, sentences, "entity")) is not None:
+        doc.set_ents(entities)
     if contractions:
         doc.user_data[CONTRACTIONS] = contractions
     return doc
+
+
+def _spans(doc: Doc, sentences: Sequence[Sentence], layer: str) -> list[Span] | None:
+    if layer not in sentences[0].span_layers():
+        return None
+    labels = [label for sentence in sentences for label in sentence.layers[layer]]
+    types: Symbols[str] = Symbols(first=0)
+    chunks = read_labels(labels, starts_of(len(sentence.words) for sentence in sentences), types)
+    spans = zip(*(array.tolist() for array in chunks.spans()), strict=True)
+    return [Span(doc, first, last + 1, types[number]) for first, last, number in spans]

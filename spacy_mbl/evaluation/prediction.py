@@ -8,7 +8,7 @@ from spacy.attrs import SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc, Token
 
-from spacy_mbl.corpus.reader import bare_copy
+from spacy_mbl.corpus.reader import TAG_ATTRS, bare_copy
 from spacy_mbl.corpus.sentence import CONTRACTIONS
 
 
@@ -30,6 +30,11 @@ def gold_tokens(doc: Doc) -> Doc:
     return bare_copy(doc, [SENT_START])
 
 
+def gold_tagged(doc: Doc) -> Doc:
+    """As `gold_tokens`, with the tags."""
+    return bare_copy(doc, [SENT_START, *TAG_ATTRS])
+
+
 def raw_text(doc: Doc) -> tuple[str, list[tuple[int, int] | None]]:
     """The text as it was written, and each token's place in it. A part of "del" has none."""
     pieces = [token.text_with_ws for token in doc]
@@ -45,13 +50,21 @@ def raw_text(doc: Doc) -> tuple[str, list[tuple[int, int] | None]]:
     return "".join(pieces), spans
 
 
-def predict(nlp: Language, gold: Sequence[Doc], *, raw: bool) -> tuple[list[Prediction], float]:
+def _only_tags(nlp: Language, name: str) -> bool:
+    assigns = set(nlp.get_pipe_meta(name).assigns)
+    return bool(assigns) and assigns <= {"token.tag", "token.pos", "token.morph"}
+
+
+def predict(
+    nlp: Language, gold: Sequence[Doc], *, raw: bool, gold_tags: bool
+) -> tuple[list[Prediction], float]:
     """Annotate the Docs' gold tokens or their raw text. Also return the seconds that it took."""
     texts = [raw_text(doc) for doc in gold] if raw else []
     inputs: list[str | Doc] = [text for text, _ in texts]
-    inputs = inputs or [gold_tokens(doc) for doc in gold]
+    inputs = inputs or list(map(gold_tagged if gold_tags else gold_tokens, gold))
+    taggers = [name for name in nlp.pipe_names if gold_tags and _only_tags(nlp, name)]
     started = time.perf_counter()
-    docs = list(nlp.pipe(inputs))
+    docs = list(nlp.pipe(inputs, disable=taggers))
     seconds = time.perf_counter() - started
 
     predictions = []

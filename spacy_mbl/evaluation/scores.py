@@ -6,15 +6,21 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from spacy_mbl.evaluation.chunking import score_chunking
 from spacy_mbl.evaluation.measures import prf
 from spacy_mbl.evaluation.prediction import predict
 from spacy_mbl.evaluation.tagging import score_tagging
 
 
-def score_pipeline(nlp: Language, gold: Sequence[Doc], *, raw: bool = False) -> dict[str, Any]:
+def score_pipeline(
+    nlp: Language, gold: Sequence[Doc], *, raw: bool = False, gold_tags: bool = False
+) -> dict[str, Any]:
     """docs/cli.md lists the keys."""
-    predictions, seconds = predict(nlp, gold, raw=raw)
-    scores = score_tagging(nlp, predictions)
+    if raw and gold_tags:
+        raise ValueError("Gold tags belong to gold tokens, so they cannot be used on raw text.")
+    predictions, seconds = predict(nlp, gold, raw=raw, gold_tags=gold_tags)
+    scores = {} if gold_tags else score_tagging(nlp, predictions)
+    scores |= score_chunking(nlp, predictions)
     if not scores:
         raise ValueError(
             "There is nothing to score: the data has none of the annotation that the pipeline "

@@ -11,7 +11,7 @@ from spacy_mbl.evaluation.measures import calibration_error, per_type, share
 from spacy_mbl.evaluation.prediction import Prediction
 from spacy_mbl.pipeline.details import get_confidence, label_of
 from spacy_mbl.pipeline.tagger import MemoryTagger
-from spacy_mbl.tasks.words import normalize
+from spacy_mbl.tasks.text import normalize
 
 ATTRS = ("TAG", "POS", "MORPH")
 

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import groupby, islice
+from itertools import filterfalse, groupby, islice
 from pathlib import Path
 from threading import RLock
 from typing import Any, Generic, Protocol, TypeVar
@@ -60,10 +60,13 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         """Annotate Docs that share a vocabulary and are not empty."""
         raise NotImplementedError
 
+    def _annotate_empty(self, doc: Doc) -> None:
+        pass
+
     def _explain(self, doc: Doc, i: int) -> Explanation:
         raise NotImplementedError
 
-    def _learn(self, docs: Sequence[Doc]) -> None:
+    def _learn(self, examples: Sequence[Example]) -> None:
         raise NotImplementedError
 
     @property
@@ -112,7 +115,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         with self._lock:
             task = self.task
             if examples:
-                self._learn([example.reference for example in examples])
+                self._learn(examples)
                 self._install(task)
 
     def explain(self, doc: Doc, i: int) -> Explanation:
@@ -141,10 +144,13 @@ class MemoryPipe(Pipe, Generic[TaskType]):
     def _run(self, docs: Sequence[Doc]) -> None:
         with self._lock:
             # A sourced component meets Docs of a vocabulary that is not its own.
-            for vocab, alike in groupby(docs, lambda doc: doc.vocab):
+            for vocab, group in groupby(docs, lambda doc: doc.vocab):
                 self._use(vocab)
+                alike = list(group)
                 if filled := list(filter(len, alike)):
                     self._annotate(filled)
+                for doc in filterfalse(len, alike):
+                    self._annotate_empty(doc)
 
     def _use(self, vocab: Vocab) -> None:
         if vocab is not self._prepared:

@@ -1,26 +1,28 @@
 """Docs to arrays and back, a whole Doc per call."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from spacy.attrs import IDS
 from spacy.tokens import Doc
+from spacy.vocab import Vocab
 
 from spacy_mbl.core.arrays import Keys, starts_of
 from spacy_mbl.core.kernels.table import KeyTable
 from spacy_mbl.tasks.segmenting import Segmenter
-from spacy_mbl.tasks.text import Text, Tokens
-from spacy_mbl.tasks.words import normalize
+from spacy_mbl.tasks.text import Text, Tokens, normalize
 
 
 class Batch:
     """Token attributes of Docs that share a vocabulary, end to end."""
 
-    def __init__(self, docs: Sequence[Doc], attrs: Sequence[str] = ()) -> None:
+    def __init__(
+        self, docs: Sequence[Doc], attrs: Iterable[str] = (), *, tags: str | None = None
+    ) -> None:
         self.docs = docs
-        names = ["ORTH", "SENT_START", *attrs]
+        names = ["ORTH", "SENT_START", *attrs, *filter(None, [tags])]
         ids = [IDS[name] for name in names]
         array = np.concatenate([doc.to_array(ids) for doc in docs])
         self.columns: dict[str, Keys] = dict(zip(names, array.T, strict=True))
@@ -28,7 +30,9 @@ class Batch:
         self.slices = [slice(*edges) for edges in pairwise(self.starts.tolist())]
         sent_starts = self.columns["SENT_START"].astype(np.int8)
         sent_starts[self.starts[self.starts < len(array)]] = 1
-        self.tokens = Tokens(self.columns["ORTH"], sent_starts, docs[0].vocab.strings.__getitem__)
+        text_of = docs[0].vocab.strings.__getitem__
+        tag_keys = None if tags is None else self.columns[tags]
+        self.tokens = Tokens(self.columns["ORTH"], sent_starts, text_of, tag_keys)
 
     def write(self, columns: Mapping[str, Keys]) -> None:
         ids = [IDS[name] for name in columns]
@@ -50,12 +54,20 @@ class Batch:
         return list(map(strings.__getitem__, numbers.tolist()))
 
 
-def read_text(docs: Sequence[Doc], attrs: Sequence[str]) -> Text:
-    """The words of Docs to learn from, with a layer for each attribute."""
+def add_label(vocab: Vocab, label: str) -> int:
+    """Add a string that outlives any memory zone."""
+    return vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
+
+
+def read_text(
+    docs: Sequence[Doc], attrs: Mapping[str, str], given: Mapping[str, list[str]] | None = None
+) -> Text:
+    """The words of Docs to learn from. Layers are named attributes, or `given` per token."""
     if not docs:
-        return Text([], starts_of([]), dict.fromkeys(attrs, ()))
-    batch = Batch(docs, attrs)
-    layers = {attr: batch.strings(attr) for attr in ("ORTH", *attrs)}
+        return Text([], starts_of([]), dict.fromkeys([*attrs, *(given or ())], ()))
+    batch = Batch(docs, attrs.values())
+    layers = {name: batch.strings(attr) for name, attr in {"ORTH": "ORTH", **attrs}.items()}
+    layers |= given or {}
     layout = Segmenter.split(batch.tokens, Segmenter().flags(layers["ORTH"]))
     if not isinstance(layout.positions, slice):
         positions = layout.positions.tolist()

@@ -83,3 +83,72 @@ def make_tagger(
         set_morph=set_morph,
         alternatives=alternatives,
     )
+
+
+@Language.factory(
+    "mbl_chunker",
+    requires=["token.tag"],
+    assigns=["doc.spans"],
+    default_config={
+        "preset": "accuracy",
+        "spans_key": "chunks",
+        "ents": False,
+        "tag_attr": "TAG",
+        "noun_labels": ["NP"],
+        "noun_chunks": None,
+        **dict.fromkeys(("labels", "scheme", "johansson", "learner", "features")),
+        **dict.fromkeys(("second_stage", "second_features", "second_learner")),
+        **dict.fromkeys(("trees", "candidates", "cutoff", "smoothing")),
+    },
+    default_score_weights={"spans_chunks_f": 1.0, "spans_chunks_p": 0.0, "spans_chunks_r": 0.0},
+)
+def make_chunker(
+    nlp: Language,
+    name: str,
+    preset: str,
+    spans_key: str,
+    ents: bool,
+    tag_attr: str,
+    noun_labels: list[str],
+    noun_chunks: bool | None,
+    labels: list[str] | None,
+    scheme: str | None,
+    johansson: int | None,
+    learner: dict[str, Any] | None,
+    features: str | None,
+    second_stage: bool | None,
+    second_features: str | None,
+    second_learner: dict[str, Any] | None,
+    trees: list[list[str]] | None,
+    candidates: int | None,
+    cutoff: float | None,
+    smoothing: float | None,
+) -> Pipe:
+    from spacy_mbl.pipeline.chunker import MemoryChunker
+    from spacy_mbl.tasks.chunking.settings import ChunkerSettings
+
+    settings = ChunkerSettings.of(
+        preset,
+        labels=labels,
+        scheme=scheme,
+        johansson=johansson,
+        learner=learner,
+        features=features,
+        second_stage=second_stage,
+        second_features=second_features,
+        second_learner=second_learner,
+        trees=trees,
+        candidates=candidates,
+        cutoff=cutoff,
+        smoothing=smoothing,
+    )
+    return MemoryChunker(
+        nlp.vocab,
+        name,
+        settings,
+        spans_key=spans_key,
+        ents=ents,
+        tag_attr=tag_attr,
+        noun_labels=noun_labels,
+        noun_chunks=noun_chunks,
+    )

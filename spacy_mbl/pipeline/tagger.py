@@ -18,7 +18,8 @@ from spacy_mbl.core.options import check_choice, check_count
 from spacy_mbl.core.storage import State, require
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.details import add_extensions, store_details
-from spacy_mbl.pipeline.docs import Batch, read_text
+from spacy_mbl.pipeline.docs import Batch, add_label, read_text
+from spacy_mbl.tasks.tagging.held_out import Training, held_out_tags
 from spacy_mbl.tasks.tagging.settings import TaggerSettings
 from spacy_mbl.tasks.tagging.tagger import Tagger, Tagging
 from spacy_mbl.tasks.text import Progress, Text
@@ -61,6 +62,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
         self.set_pos = set_pos
         self.set_morph = set_morph
         self.alternatives = alternatives
+        self._training: Training | None = None
         add_extensions(attr)
 
     @property
@@ -90,6 +92,10 @@ class MemoryTagger(MemoryPipe[Tagger]):
         batch.write(columns)
         store_details(batch, self.attr, self._labels, positions, tagging.ranking, tagging.known)
 
+    def held_out(self, text: Text, gold: Sequence[str]) -> list[str]:
+        with self._lock:
+            return held_out_tags(self.task, self._training, text, gold)
+
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         examples = list(examples)
         scores = {}
@@ -106,20 +112,20 @@ class MemoryTagger(MemoryPipe[Tagger]):
         return self.task.explain(Batch([doc]).tokens, i)
 
     def _fit(self, docs: Sequence[Doc], nlp: Language | None, progress: Progress) -> Tagger:
-        tagger = Tagger(self.settings, self._layers)
-        tagger.fit(self._read(docs), progress)
+        tagger, text = Tagger(self.settings, self._layers), self._read(docs)
+        self._training = Training(text, tagger.fit(text, progress))
         tagger.preload(get_string_id)
         return tagger
 
-    def _learn(self, docs: Sequence[Doc]) -> None:
-        self.task.learn(self._read(docs))
+    def _learn(self, examples: Sequence[Example]) -> None:
+        self.task.learn(self._read([example.reference for example in examples]))
 
     @property
     def _layers(self) -> list[str]:
         return list(WHITESPACE) if self.attr == "TAG" else [self.attr]
 
     def _read(self, docs: Sequence[Doc]) -> Text:
-        text = read_text(docs, self._layers)
+        text = read_text(docs, {attr: attr for attr in self._layers})
         if not any(text.layers[self.attr]):
             others = [a for a in WHITESPACE if any(doc.has_annotation(a) for doc in docs)]
             hint = f" They do have {others[0]}: set attr = {others[0]!r}." if others else ""
@@ -131,6 +137,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
         return text
 
     def _build(self, state: State) -> Tagger:
+        self._training = None
         tagger = Tagger.from_state(state)
         require(
             list(tagger.labels) == self._layers,
@@ -141,9 +148,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
 
     def _prepare(self, vocab: Vocab) -> None:
         def key_of(attr: str, label: str) -> int:
-            if attr == "MORPH":
-                return int(vocab.morphology.add(label))
-            return vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
+            return int(vocab.morphology.add(label)) if attr == "MORPH" else add_label(vocab, label)
 
         self._keys: dict[str, Keys] = {
             attr: np.array(

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import fields
 from inspect import signature
 from threading import RLock
 from typing import Any
@@ -176,7 +175,8 @@ class MemoryClassifier:
         vars(self).update(state, _lock=RLock())
 
     def _options(self, names: Sequence[Hashable]) -> LearnerOptions:
-        options = {field.name: getattr(self, field.name) for field in fields(LearnerOptions)}
+        options = self.get_params()
+        del options["n_jobs"]
         for option, default in (("metric", "overlap"), ("weighting", None)):
             if isinstance(given := options[option], Mapping):
                 if strangers := [name for name in given if name not in names]:

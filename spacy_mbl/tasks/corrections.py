@@ -32,15 +32,20 @@ class Corrections:
         self._starts = starts_of(map(len, self.sentences))
         self.labels = np.concatenate([self.labels, labels])
 
-    def find(self, codes: Ints, starts: Ints) -> tuple[Indices, Indices]:
-        """The words that repeat a corrected sentence, and their rows in `labels`."""
-        breaks = np.zeros(len(codes) + 1, np.bool_)
+    def find(self, codes: Ints, rows: Ints, starts: Ints) -> tuple[Indices, Indices]:
+        """The words that repeat a corrected sentence, and their rows in `labels`.
+
+        The text's words have the codes `codes[rows]` in `words`.
+        """
+        if not self.sentences:
+            return np.empty(0, np.intp), np.empty(0, np.intp)
+        breaks = np.zeros(len(rows) + 1, np.bool_)
         breaks[starts] = True
-        firsts, numbers = self._trie.find(codes, breaks, MIN_FREE).T
+        firsts, numbers = self._trie.find(codes.take(rows), breaks, MIN_FREE).T
         lengths = self._starts[numbers + 1] - self._starts[numbers]
         within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        rows = np.repeat(self._starts[numbers], lengths) + within
-        return np.repeat(firsts, lengths) + within, rows
+        found = np.repeat(self._starts[numbers], lengths) + within
+        return np.repeat(firsts, lengths) + within, found
 
     def sentence_of(self, row: int) -> Sequence[str]:
         return self.sentences[np.searchsorted(self._starts, row, side="right") - 1]

@@ -1,9 +1,10 @@
-"""Presets only fill in the settings that the user leaves open."""
+"""Filling in settings from a preset, and the checks that tasks share."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from spacy_mbl.core.options import check_choice
+from spacy_mbl.core.options import check_choice, check_count, check_number
+from spacy_mbl.tasks.templates import share_features
 
 
 def fill(
@@ -34,3 +35,17 @@ def fill(
                 '\'paper\', or name a learner, such as learner = {"algorithm": "igtree"}.'
             )
     return settings
+
+
+def check_forest(candidates: int, cutoff: float, smoothing: float) -> None:
+    check_count("candidates", candidates, 2, 1000)
+    check_number("cutoff", cutoff, 1e-6, 0.5)
+    check_number("smoothing", smoothing, 0.01, 1000)
+
+
+def check_stages(stages: Sequence[Sequence[str]], decisions: Collection[str]) -> None:
+    if not stages or not all(stages):
+        raise ValueError("There must be a stage, and each stage needs at least one template.")
+    for feature in share_features(stages[0])[0]:
+        if feature.column in decisions:
+            raise ValueError(f"The first stage cannot see {feature}: no stage comes before it.")

@@ -24,15 +24,21 @@ class Layout:
     positions: Indices | slice  # of the words among the tokens
     starts: Ints  # of the sentences among the words
 
-    def locate(self, token: int) -> tuple[int, slice]:
-        """A token's place among the words, and its sentence."""
+    def locate(self, token: int) -> tuple[int, slice, Indices]:
+        """A token's place among the words, and its sentence among the words and the tokens."""
         word = token
         if not isinstance(self.positions, slice):
             word = int(np.searchsorted(self.positions, token))
             if token not in self.positions[word : word + 1]:
                 raise ValueError(f"Token {token} is whitespace, which no learner sees.")
         after = np.searchsorted(self.starts, word, side="right")
-        return word, slice(int(self.starts[after - 1]), int(self.starts[after]))
+        start, end = self.starts[after - 1 : after + 1].tolist()
+        tokens = np.arange(start, end)
+        return (
+            word,
+            slice(start, end),
+            tokens if isinstance(self.positions, slice) else self.positions[tokens],
+        )
 
 
 class Segmenter:

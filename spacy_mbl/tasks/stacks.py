@@ -1,53 +1,78 @@
 """Stages of forests, built from templates."""
 
 from collections.abc import Sequence
+from typing import Generic
 
 import numpy as np
 
 from spacy_mbl.core.arrays import Ints, Ranking
 from spacy_mbl.core.explaining import explain_stages, stage_evidence
 from spacy_mbl.core.explanations import ForestExplanation
+from spacy_mbl.core.folds import fold_slices
 from spacy_mbl.core.forest import Forest
 from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.stage import Stage
 from spacy_mbl.core.storage import State
 from spacy_mbl.tasks.templates import share_features
+from spacy_mbl.tasks.text import Progress
 from spacy_mbl.tasks.windows import Windows
+from spacy_mbl.tasks.words import Word
 
 FIRST_CUTOFF = 3e-4  # for the first stage, whose proposed probabilities are rough
+CUTOFF_GROWTH = 5  # each stage knows more than the last, and can drop more
 
 
-class Stack:
-    """The first stage proposes `width` candidates. `cutoffs` are those of the later stages."""
+class Stack(Generic[Word]):
+    """The first stage proposes `width` candidates. `cutoff` is that of the second stage.
+
+    Each group of items has its own weights. By default all items are in one.
+    """
 
     def __init__(
         self,
-        windows: Windows,
+        windows: Windows[Word],
         templates: Sequence[Sequence[str]],
         *,
-        n_groups: int,
         width: int,
         smoothing: float,
-        cutoffs: Sequence[float],
+        cutoff: float,
+        n_groups: int = 1,
     ) -> None:
         self.windows = windows
         self.width = width
         self.features = []
         self.stages = []
-        for trees, cutoff in zip(templates, [FIRST_CUTOFF, *cutoffs], strict=True):
+        for number, trees in enumerate(templates):
             features, orders = share_features(trees)
-            forest = Forest(orders, n_groups=n_groups, smoothing=smoothing, cutoff=cutoff)
+            least = min(cutoff * CUTOFF_GROWTH ** (number - 1), 0.5) if number else FIRST_CUTOFF
+            forest = Forest(orders, n_groups=n_groups, smoothing=smoothing, cutoff=least)
             self.features.append(features)
             self.stages.append(Stage(windows.locate(features), forest))
 
-    def add(self, sequences: Sequences, labels: Ints, groups: Ints) -> None:
+    def fit(self, sequences: Sequences, labels: Ints, progress: Progress) -> None:
+        folds, groups = fold_slices(sequences.starts), np.zeros_like(labels)
+        earlier: Ranking | int = self.width
+        for number, stage in enumerate(self.stages, 1):
+            progress(f"stage {number} of {len(self.stages)}")
+            earlier = stage.fit(sequences, labels, groups, folds, earlier)
+
+    def rank(self, sequences: Sequences) -> Ranking:
+        first, *others = self.stages
+        ranking, groups = first.rank_distinct(sequences, self.width), np.zeros_like(sequences.rows)
+        for stage in others:
+            stage.rank(sequences, groups, ranking)
+        return ranking
+
+    def add(self, sequences: Sequences, labels: Ints, groups: Ints | None = None) -> None:
+        groups = np.zeros_like(labels) if groups is None else groups
         earlier: Ranking | int = self.width
         for stage in self.stages:
             earlier = stage.add(sequences, labels, groups, earlier)
 
     def explain(
-        self, sentence: Sequences, groups: Ints, words: Sequence[str], focus: int
+        self, sentence: Sequences, words: Sequence[Word], focus: int, groups: Ints | None = None
     ) -> ForestExplanation:
+        groups = np.zeros_like(sentence.rows) if groups is None else groups
         here = np.array([focus])
         earlier: Ranking | int = self.width
         cases, evidence = [], []

@@ -1,16 +1,23 @@
 """Text as the tasks take it: a stream of tokens to annotate, or labelled words to learn from."""
 
-from collections.abc import Callable, Mapping, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.core.arrays import Ints, Keys
+from spacy_mbl.core.arrays import Indices, Ints, Keys, starts_of
+from spacy_mbl.core.symbols import Symbols
 
 Progress: TypeAlias = Callable[[str], None]  # hears of each step of training as it starts
+
+
+def normalize(words: Iterable[str]) -> list[str]:
+    """Make composed and decomposed accents the same word."""
+    return [word if word.isascii() else unicodedata.normalize("NFC", word) for word in words]
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,18 @@ class Tokens:
     keys: Keys  # equal for equal words
     sent_starts: NDArray[np.int8]  # 1 yes, -1 no, 0 not known; 1 at the start of each document
     text_of: Callable[[int], str]
+    tags: Keys | None = None
+
+    def words_at(self, positions: Ints | Indices) -> list[str]:
+        return normalize(map(self.text_of, self.keys[positions].tolist()))
+
+    def pairs_at(self, positions: Ints | Indices) -> list[tuple[str, str]]:
+        """Words with their tags, or with "" if there are none."""
+        tags = [] if self.tags is None else self.tags[positions].tolist()
+        names = {tag: self.text_of(tag) for tag in set(tags)}
+        return list(
+            zip_longest(self.words_at(positions), map(names.__getitem__, tags), fillvalue="")
+        )
 
 
 @dataclass(frozen=True)
@@ -32,3 +51,17 @@ class Text:
 
     def sentences(self) -> list[slice]:
         return [slice(start, end) for start, end in pairwise(self.starts.tolist())]
+
+    def select(self, sentences: Sequence[slice]) -> "Text":
+        def pick(items: Sequence[str]) -> list[str]:
+            return [item for sentence in sentences for item in items[sentence]]
+
+        starts = starts_of(sentence.stop - sentence.start for sentence in sentences)
+        return Text(pick(self.words), starts, {name: pick(x) for name, x in self.layers.items()})
+
+    def tokens(self) -> Tokens:
+        """The words, under keys that hold for this text only."""
+        types: Symbols[str] = Symbols(self.words, first=0)
+        sent_starts = np.full(len(self.words), -1, np.int8)
+        sent_starts[self.starts[:-1]] = 1
+        return Tokens(types.encode(self.words).astype(np.uint64), sent_starts, types.__getitem__)

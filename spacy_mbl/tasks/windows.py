@@ -1,6 +1,7 @@
 """Features by name on one side, and by number on the other."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from typing import Generic
 
 import numpy as np
 
@@ -9,14 +10,14 @@ from spacy_mbl.core.explaining import NamedCase
 from spacy_mbl.core.explanations import EDGE, Test
 from spacy_mbl.core.symbols import FIRST, PAD, UNSEEN, Symbols
 from spacy_mbl.tasks.templates import Feature
-from spacy_mbl.tasks.words import WordColumns
+from spacy_mbl.tasks.words import Word, WordColumns
 
 
-class Windows:
+class Windows(Generic[Word]):
     """The columns that a task's templates can name: those of words, and those of its decisions."""
 
     def __init__(
-        self, columns: WordColumns, decisions: Mapping[str, int], labels: Symbols[str]
+        self, columns: WordColumns[Word], decisions: Mapping[str, int], labels: Symbols[str]
     ) -> None:
         self.columns = columns
         self.decisions = decisions
@@ -31,7 +32,7 @@ class Windows:
         return np.array([FIRST + len(self._symbols(f)) for f in features], np.int32)
 
     def name(
-        self, features: Sequence[Feature], codes: Ints, words: Sequence[str], focus: int
+        self, features: Sequence[Feature], codes: Ints, words: Sequence[Word], focus: int
     ) -> NamedCase:
         """Name the case that was cut at `words[focus]`."""
 

@@ -1,8 +1,7 @@
 """Turning words into rows of feature values, once per word type."""
 
-import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,36 +11,31 @@ from spacy_mbl.core.kernels.table import KeyTable
 from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, unpack_strings
 from spacy_mbl.core.symbols import Symbols
-from spacy_mbl.tasks.columns import Column
-from spacy_mbl.tasks.text import Text
 
 CACHED_WORDS = 100_000
 
-
-def normalize(words: Iterable[str]) -> list[str]:
-    """Make composed and decomposed accents the same word."""
-    return [word if word.isascii() else unicodedata.normalize("NFC", word) for word in words]
+Word = TypeVar("Word", bound=Hashable)  # a string, or a string with its tag
 
 
-class WordColumns:
+class WordColumns(Generic[Word]):
     """Named columns, with the codes of the values that each had in training."""
 
-    def __init__(self, functions: Mapping[str, Column]) -> None:
+    def __init__(self, functions: Mapping[str, Callable[[Sequence[Word]], Sequence[str]]]) -> None:
         self.functions = dict(functions)
         self.numbers = {name: number for number, name in enumerate(functions)}
         self.symbols: dict[str, Symbols[str]] = {name: Symbols() for name in functions}
 
-    def encode(self, words: Sequence[str], *, grow: bool = False) -> Ints:
+    def encode(self, words: Sequence[Word], *, grow: bool = False) -> Ints:
         table = np.empty((len(words), len(self.functions)), np.int32)
         for number, (name, function) in enumerate(self.functions.items()):
             table[:, number] = self.symbols[name].encode(function(words), grow=grow)
         return table
 
-    def sequences(self, text: Text) -> tuple[list[str], Sequences]:
+    def sequences(self, words: Sequence[Word], starts: Ints) -> tuple[list[Word], Sequences]:
         """Code text to learn from. Return its word types, which are the table's rows, as well."""
-        types: Symbols[str] = Symbols(text.words, first=0)
+        types: Symbols[Word] = Symbols(words, first=0)
         table = self.encode(types.symbols, grow=True)
-        return types.symbols, Sequences(table, types.encode(text.words), text.starts)
+        return types.symbols, Sequences(table, types.encode(words), starts)
 
     def to_state(self) -> State:
         return {name: symbols.symbols for name, symbols in self.symbols.items()}
@@ -50,13 +44,13 @@ class WordColumns:
         self.symbols = {name: Symbols(unpack_strings(state[name])) for name in self.functions}
 
 
-class WordCache:
+class WordCache(Generic[Word]):
     """Arrays with a row per word type, found by the word's 64-bit key.
 
     It starts afresh once it has gained CACHED_WORDS, so it never exceeds that by more than a batch.
     """
 
-    def __init__(self, describe: Callable[[list[str]], Sequence[NDArray[Any]]]) -> None:
+    def __init__(self, describe: Callable[[list[Word]], Sequence[NDArray[Any]]]) -> None:
         self._describe = describe
         self.reset()
 
@@ -75,7 +69,9 @@ class WordCache:
         _, distinct = self._rows.intern(keys)
         self._append(0, [array[distinct] for array in arrays])
 
-    def look_up(self, keys: Keys, text_of: Callable[[int], str]) -> tuple[Ints, list[NDArray[Any]]]:
+    def look_up(
+        self, keys: Keys, words_at: Callable[[Ints], list[Word]]
+    ) -> tuple[Ints, list[NDArray[Any]]]:
         """Return each key's row, and the arrays. They are valid until the next call."""
         if len(self) >= len(self._start[0]) + CACHED_WORDS:
             self._restart()
@@ -83,7 +79,7 @@ class WordCache:
         try:
             rows, new = self._rows.intern(keys)
             if len(new) or not self._arrays:
-                self._append(filled, self._describe(normalize(map(text_of, keys[new].tolist()))))
+                self._append(filled, self._describe(words_at(new)))
         except BaseException:
             self._restart()  # otherwise the new keys would point to rows that were never written
             raise

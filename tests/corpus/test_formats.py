@@ -125,6 +125,30 @@ def test_columns_by_name_or_number(read):
     assert pairs(docs) == [[("a", "A"), ("b", "")], [("c", "C")]]
 
 
+@pytest.mark.parametrize(
+    "labels",
+    ["I I B O I", "B-NP I-NP B-NP O B-NP", "I-NP E-NP I-NP O I-NP", "B L U O U", "B E S O S"],
+)
+@pytest.mark.parametrize("row", ["w T {}", "w {}", "w T {} O"])
+def test_chunks_in_any_scheme(read, row, labels):
+    (doc,) = read("".join(row.format(label) + "\n" for label in labels.split()))
+    spans = [(span.start, span.end, span.label_) for span in doc.spans["chunks"]]
+    assert spans == [(0, 2, "NP"), (2, 3, "NP"), (4, 5, "NP")]
+    assert doc[0].tag_ == "T" * ("T" in row)
+
+
+def test_a_second_column_of_spans_holds_entities(read):
+    (doc,) = read("in IN B-PP O\nRome NNP B-NP B-LOC\n")
+    assert ([s.label_ for s in doc.spans["chunks"]], doc[1].ent_type_) == (["PP", "NP"], "LOC")
+    (doc,) = read("in IN O\nRome NNP B-LOC\n", columns={"entity": 3})
+    assert (dict(doc.spans), doc[1].ent_type_) == ({}, "LOC")
+
+
+def test_sentences_without_chunk_labels_get_docs_of_their_own(read):
+    docs = read("a X B-NP\n\nb X _\n\nc X O\n", sentences_per_doc=5)
+    assert ["chunks" in doc.spans for doc in docs] == [True, False, True]
+
+
 def test_the_format_can_be_given(read):
     assert pairs(read("a/b c/d\n", format="columns")) == [[("a/b", "c/d")]]
 
@@ -158,6 +182,8 @@ def test_folders_docbins_and_options(read, tmp_path):
         ("a\nb X\nc Y\n", "line 1: it has 1 column"),
         ("a X\nb Y\nNew York Z\n", "line 3: .*use tabs if words have spaces"),
         ('a,X\nb,Y\n"c,Z\n', "line 3: a quotation mark is not closed"),
+        ("a X B-NP\nb X I-NP\nc X B_NP\n", "line 3: 'B_NP' is no chunk label"),
+        ("a X B-NP\nb X _\n", "line 2: .*for every word or for none"),
         ("a\nb\nc\n", "line 1: this is not CoNLL-U"),
         ("é X\nè X\n".encode() + b"\xe9 X\n", "line 3: the byte 0xE9 is not valid utf-8"),
         (gzip.compress(b"a X\n" * 99)[:-9], "gzip data is damaged"),

@@ -55,7 +55,7 @@ def test_overwrite_and_pos_follows_a_kept_tag(overwrite, expected):
 
 
 def test_whitespace_is_no_context(nlp):
-    doc = nlp(" They  can\nopen a \t can. ")
+    doc = nlp(" They  can\nbook a \t book. ")
     assert [token.tag_ for token in doc if not token.is_space] == TAGS
     assert {(t.tag_, t.pos_, t._.tag_known) for t in doc if t.is_space} == {("_SP", "SPACE", None)}
 

@@ -70,7 +70,7 @@ def test_the_cache_describes_a_word_once_and_stays_bounded(monkeypatch):
     cache.reset(np.uint64([0]), [np.array([0])])
     for start in range(1, 1000, 10):
         keys = np.uint64([0, *range(start, start + 10), start])
-        rows, (values,) = cache.look_up(keys, str)
+        rows, (values,) = cache.look_up(keys, lambda new, keys=keys: list(map(str, keys[new])))
         assert (values[rows] == keys).all()
         assert len(cache) <= 61
     assert described == list(map(str, range(1, 1001)))

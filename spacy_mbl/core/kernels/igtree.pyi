@@ -1,12 +1,24 @@
-from spacy_mbl.core.arrays import Ints
+from spacy_mbl.core.arrays import Bools, Ints
+from spacy_mbl.core.casebase import CaseBase
 from spacy_mbl.core.kernels.classifier import Classifier
 from spacy_mbl.core.kernels.tree import CountTree
 
 class PrunedTree(Classifier):
-    def __init__(self, full: CountTree, precedence: Ints, prune: bool) -> None:
-        """Compile a tree with no empty nodes. The class with the lower `precedence` wins a tie."""
+    def __init__(
+        self,
+        full: CountTree,
+        precedence: Ints,
+        prune: bool,
+        stops: Bools,
+        cases: CaseBase | None = None,
+    ) -> None:
+        """Compile a tree with no empty nodes. The class with the lower `precedence` wins a tie or,
+        given the `cases`, the class that came to the node first.
+
+        A node answers with its own counts if `stops` is true at its depth, else as its parent does.
+        """
     def __len__(self) -> int: ...
     @property
     def nbytes(self) -> int: ...
-    def depth_of(self, case: Ints) -> int:
-        """The number of features that match before the walk ends."""
+    def depths_of(self, case: Ints) -> tuple[int, int]:
+        """The number of features that match, and the depth of the node that answers."""

@@ -31,6 +31,10 @@ cdef class KeyTable:
     cdef int put(self, uint64_t key, int32_t value, uint32_t filter=*) except -1 nogil
 
 
+cdef inline int out_of_memory() except -1 with gil:
+    raise MemoryError()
+
+
 cdef inline uint64_t home(const Table* table, uint64_t key) noexcept nogil:
     return (key * 0x9E3779B97F4A7C15ULL) >> table.shift
 

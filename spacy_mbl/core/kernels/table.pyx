@@ -32,8 +32,7 @@ cdef class KeyTable:
             bits += 1
         slots = <Slot*>malloc(sizeof(Slot) << bits)
         if slots == NULL:
-            with gil:
-                raise MemoryError()
+            out_of_memory()
         memset(slots, 0xFF, sizeof(Slot) << bits)
         self.c.slots, self.c.mask, self.c.shift = slots, (<uint64_t>1 << bits) - 1, 64 - bits
         if old.slots != NULL:

@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t
 
 from .table cimport KeyTable
@@ -18,6 +19,7 @@ cdef struct Node:
     int32_t n_classes
 
 
+@cython.final
 cdef class CountTree:
     cdef KeyTable arcs
     cdef Node* nodes

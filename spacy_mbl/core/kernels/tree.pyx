@@ -2,10 +2,11 @@
 
 import numpy as np
 
+cimport cython
 from libc.stdint cimport INT32_MAX
 from libc.stdlib cimport free, realloc
 
-from .table cimport Slot, arc, bit_of, descend, probe
+from .table cimport Slot, arc, bit_of, descend, out_of_memory, probe
 
 
 cdef void* grown(void* block, int64_t* room, int64_t needed, size_t size) except NULL nogil:
@@ -14,12 +15,12 @@ cdef void* grown(void* block, int64_t* room, int64_t needed, size_t size) except
     needed = max(needed, 2 * room[0])
     block = realloc(block, needed * size) if needed < INT32_MAX else NULL
     if block == NULL:
-        with gil:
-            raise MemoryError()
+        out_of_memory()
     room[0] = needed
     return block
 
 
+@cython.final
 cdef class CountTree:
     def __cinit__(self, order):
         self.order = np.array(order, np.int32)
@@ -138,10 +139,14 @@ cdef class CountTree:
         const int32_t[::1] labels,
         const float[::1] counts,
     ):
-        cdef int64_t number, at, filled = 0
+        cdef int64_t number, at, filled = 0, n_nodes = parents.shape[0]
         self.arcs.link(parents, values)
         with nogil:
-            for number in range(parents.shape[0]):
+            self.nodes = <Node*>grown(self.nodes, &self.node_room, n_nodes, sizeof(Node))
+            self.counts = <Count*>grown(
+                self.counts, &self.count_room, 4 * labels.shape[0], sizeof(Count)
+            )
+            for number in range(n_nodes):
                 if number:
                     self.new_node()
                 for at in range(filled, filled + sizes[number]):

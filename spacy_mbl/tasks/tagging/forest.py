@@ -24,25 +24,23 @@ from spacy_mbl.tasks.text import Progress, Text
 from spacy_mbl.tasks.windows import Windows
 
 GROUP_EDGES = (1, 3, 12)  # word frequencies at which another set of weights takes over
-CUTOFF_GROWTH = 5  # each stage knows more than the last, and can drop more
 
 
 class ForestTagging:
-    def __init__(self, settings: TaggerSettings, windows: Windows, lexicon: Lexicon) -> None:
+    def __init__(self, settings: TaggerSettings, windows: Windows[str], lexicon: Lexicon) -> None:
         self.columns = windows.columns
         self.lexicon = lexicon
-        stages = range(len(settings.context_trees))
         self.stack = Stack(
             windows,
             [settings.word_trees, *settings.context_trees],
             n_groups=len(GROUP_EDGES) + 1,
             width=settings.candidates,
             smoothing=settings.smoothing,
-            cutoffs=[min(settings.cutoff * CUTOFF_GROWTH**n, 0.5) for n in stages],
+            cutoff=settings.cutoff,
         )
         self.word_stage, *self.context_stages = self.stack.stages
 
-    def fit(self, text: Text, labels: Ints, progress: Progress) -> None:
+    def fit(self, text: Text, labels: Ints, progress: Progress) -> Ints:
         progress("lexicon")
         folds = fold_slices(text.starts)
         self.lexicon.add(entries_of(text.words, labels))
@@ -75,10 +73,11 @@ class ForestTagging:
         for number, stage in enumerate(self.context_stages, 1):
             progress(f"context trees, stage {number} of {len(self.context_stages)}")
             ranking = stage.fit(sequences, labels, row_groups[sequences.rows], folds, ranking)
+        return ranking.labels[:, 0].copy()
 
     def add(self, text: Text, labels: Ints) -> None:
         # The cases come first, so that they show the words as they were before the lesson.
-        words, sequences = self.columns.sequences(text)
+        words, sequences = self.columns.sequences(text.words, text.starts)
         self.stack.add(sequences, labels, self._groups(words)[sequences.rows])
         self.lexicon.add(entries_of(text.words, labels))
 
@@ -104,7 +103,7 @@ class ForestTagging:
         return labels[:, 0].copy(), Ranking(labels[:, :width], probs[:, :width])
 
     def explain(self, sentence: Sequences, words: Sequence[str], focus: int) -> Explanation:
-        return self.stack.explain(sentence, self._groups(words), words, focus)
+        return self.stack.explain(sentence, words, focus, self._groups(words))
 
     def _groups(self, words: Sequence[str]) -> Ints:
         return np.digitize(self.lexicon.frequencies(words), GROUP_EDGES).astype(np.int32)

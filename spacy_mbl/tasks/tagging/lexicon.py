@@ -33,12 +33,16 @@ class _Entries:
         self.threshold = threshold
         self.counts: dict[str, dict[int, int]] = {}
 
-    def add(self, word: str, label: int, count: int) -> None:
-        counts = self.counts.setdefault(word, {})
-        counts[label] = counts.get(label, 0) + count
-        if not counts[label]:
-            del counts[label]
-            if not counts:
+    def add(self, entries: Iterable[Entry]) -> None:
+        for word, label, count in entries:
+            counts = self.counts.get(word)
+            if counts is None:
+                self.counts[word] = {label: count}
+            elif total := counts.get(label, 0) + count:
+                counts[label] = total
+            elif len(counts) > 1:
+                del counts[label]
+            else:
                 del self.counts[word]
 
     def ambitags(self, words: Iterable[str]) -> list[str]:
@@ -72,9 +76,9 @@ class Lexicon:
         self.ambitags = self._words.ambitags
 
     def add(self, entries: Iterable[Entry]) -> None:
-        for word, label, count in entries:
-            self._words.add(word, label, count)
-            self._lower.add(word.lower(), label, count)
+        entries = list(entries)
+        self._words.add(entries)
+        self._lower.add([(word.lower(), label, count) for word, label, count in entries])
         self._sorted = None
 
     @contextmanager

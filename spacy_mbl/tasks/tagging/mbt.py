@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from spacy_mbl.core.arrays import Ints, Ranking, starts_of
 from spacy_mbl.core.explanations import Explanation, SequenceExplanation
 from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.storage import State, require, unpack_ints
-from spacy_mbl.tasks.memories import Memory
+from spacy_mbl.core.storage import State, unpack_ints
+from spacy_mbl.tasks.memories import Memory, restore_all
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.settings import TaggerSettings
 from spacy_mbl.tasks.text import Progress, Text
@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,:/-]*")
 
 
 class Mbt:
-    def __init__(self, settings: TaggerSettings, windows: Windows, lexicon: Lexicon) -> None:
+    def __init__(self, settings: TaggerSettings, windows: Windows[str], lexicon: Lexicon) -> None:
         self.settings = settings
         self.windows = windows
         self.lexicon = lexicon
@@ -51,13 +51,15 @@ class Mbt:
             for label in sorted(Counter(counts).elements())
         ]
         if earlier:
-            alone = Text([word for word, _ in earlier], starts_of([1] * len(earlier)), {})
+            _, alone = self.windows.columns.sequences(
+                [word for word, _ in earlier], starts_of([1] * len(earlier))
+            )
             tags = np.array([label for _, label in earlier], np.int32)
-            self.memories[0].add(self.windows.columns.sequences(alone)[1], tags, tags, tags >= 0)
+            self.memories[0].add(alone, tags, tags, tags >= 0)
         self._store(text, labels)
 
     def _store(self, text: Text, labels: Ints) -> None:
-        words, sequences = self.windows.columns.sequences(text)
+        words, sequences = self.windows.columns.sequences(text.words, text.starts)
         numbers = self._numbers(words)[sequences.rows]
         if self.settings.open_class:
             open_class = np.isin(labels, self.windows.labels.encode(self.settings.open_class))
@@ -103,6 +105,4 @@ class Mbt:
         return {"memories": [memory.to_state() for memory in self.memories]}
 
     def restore(self, state: State) -> None:
-        for memory, stored in zip(self.memories, state["memories"], strict=True):
-            memory.restore(stored, len(self.windows.labels))
-        require(all(self.memories), "a case base is missing")
+        restore_all(self.memories, state)

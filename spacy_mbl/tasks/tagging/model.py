@@ -13,8 +13,11 @@ from spacy_mbl.tasks.text import Progress, Text
 
 
 class TaggingModel(Protocol):
-    def fit(self, text: Text, labels: Ints, progress: Progress) -> None:
-        """Fill the lexicon and learn. A word with no tag has label -1."""
+    def fit(self, text: Text, labels: Ints, progress: Progress) -> Ints | None:
+        """Fill the lexicon and learn. A word with no tag has label -1.
+
+        Return held-out labels for the text, if training gives them.
+        """
 
     def add(self, text: Text, labels: Ints) -> None:
         """Add to the lexicon and the cases."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from spacy_mbl.core.options import LearnerOptions, check_choice, check_count, check_number
 from spacy_mbl.core.sequences import LABEL, RIVAL
-from spacy_mbl.tasks.presets import fill
+from spacy_mbl.tasks.presets import check_forest, check_stages, fill
 from spacy_mbl.tasks.tagging.patterns import parse_features
 from spacy_mbl.tasks.tagging.presets import PRESETS
 from spacy_mbl.tasks.templates import Feature, parse_template, share_features
@@ -39,7 +39,7 @@ class TaggerSettings:
     word_trees: Sequence[str] = ()
     context_trees: Sequence[Sequence[str]] = ()
     candidates: int = 32
-    cutoff: float = 0.002
+    cutoff: float = 0.003
     smoothing: float = 2.0
 
     @classmethod
@@ -53,9 +53,7 @@ class TaggerSettings:
         check_count("rare_count", self.rare_count, 1)
         check_choice("direction", self.direction, ("left_to_right", "right_to_left"))
         check_count("beam", self.beam, 1, 100)
-        check_count("candidates", self.candidates, 2, 1000)
-        check_number("cutoff", self.cutoff, 1e-6, 0.5)
-        check_number("smoothing", self.smoothing, 0.01, 1000)
+        check_forest(self.candidates, self.cutoff, self.smoothing)
         if any(feature.column == "rival" for feature in parse_template(self.extra_features)):
             raise ValueError("extra_features cannot use rival, which only the forest has.")
         if self.learner is None:
@@ -94,10 +92,9 @@ class TaggerSettings:
         return sorted({feature.column for feature in features} - DECISIONS.keys())
 
     def _check_forest(self) -> None:
-        if not self.word_trees or not all(self.context_trees):
-            raise ValueError("word_trees and each stage of context_trees need at least one tree.")
+        check_stages([self.word_trees, *self.context_trees], DECISIONS)
         for feature in share_features(self.word_trees)[0]:
-            if feature.offset or feature.column in DECISIONS:
+            if feature.offset:
                 raise ValueError(
                     f"word_trees see only the word itself. Move {feature} to context_trees."
                 )

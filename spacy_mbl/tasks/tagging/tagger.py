@@ -26,7 +26,7 @@ from spacy_mbl.tasks.tagging.settings import DECISIONS, TaggerSettings
 from spacy_mbl.tasks.templates import parse_template
 from spacy_mbl.tasks.text import Progress, Text, Tokens
 from spacy_mbl.tasks.windows import Windows
-from spacy_mbl.tasks.words import WordCache, WordColumns, normalize
+from spacy_mbl.tasks.words import WordCache, WordColumns
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Tagger:
             settings, windows, self.lexicon
         )
         features = parse_template(settings.extra_features)
-        in_order = LearnerOptions("igtree", weighting=range(len(features), 0, -1))
+        in_order = LearnerOptions("igtree", weighting="order")
         self.extras = {layer: Memory(windows, features, in_order) for layer in layers[1:]}
         self.segmenter = Segmenter()
         self.corrections = Corrections(len(layers))
@@ -69,19 +69,28 @@ class Tagger:
         # model, because working it out would be most of the cost of tagging a short text.
         self._analysed: list[NDArray[Any]] | None = None
 
-    def fit(self, text: Text, progress: Progress) -> None:
+    def fit(self, text: Text, progress: Progress) -> list[str] | None:
+        """Return held-out tags for the text, if training gives them."""
         labels = self._encode(text)
         self.segmenter = Segmenter.fit(text)
-        self.model.fit(text, labels[self.main], progress)
+        held_out = self.model.fit(text, labels[self.main], progress)
         self._add_extras(text, labels)
-        self._analysed = self._analyse(sorted(self.lexicon.counts))
+        return None if held_out is None else self.labels[self.main].decode(held_out)
 
     def preload(self, key_of: Callable[[str], int]) -> None:
-        """Put the lexicon's words in the cache, unless `learn` has outdated their analyses."""
-        if self._analysed is not None:
-            words = sorted(self.lexicon.counts)
-            keys = np.fromiter(map(key_of, words), np.uint64, len(words))
-            self._cache.reset(keys, self._describe(words, self._analysed))
+        """Put the lexicon's words in the cache."""
+        words = sorted(self.lexicon.counts)
+        self._analysed = self._analysed or self._analyse(words)
+        keys = np.fromiter(map(key_of, words), np.uint64, len(words))
+        self._cache.reset(keys, self._describe(words, self._analysed))
+
+    def tag_text(self, text: Text) -> list[str]:
+        """Tag without the cache, whose keys are not those of the text."""
+        cache, self._cache = self._cache, WordCache(self._describe)
+        try:
+            return self.labels[self.main].decode(self.tag(text.tokens(), width=1).labels[self.main])
+        finally:
+            self._cache = cache
 
     def learn(self, text: Text) -> None:
         self._analysed = None
@@ -97,16 +106,14 @@ class Tagger:
     ) -> Tagging:
         """`given` has, per token, a tag that the extras must follow in place of ours, or -1."""
         rows, (flags, known, codes, table, *described) = self._cache.look_up(
-            tokens.keys, tokens.text_of
+            tokens.keys, tokens.words_at
         )
         layout = self.segmenter.split(tokens, flags.take(rows))
         rows = rows[layout.positions]
         sequences = Sequences(table, rows, layout.starts)
         tags, ranking = self.model.tag(sequences, described, width)
 
-        places = found = np.empty(0, np.intp)
-        if self.corrections.sentences:
-            places, found = self.corrections.find(codes.take(rows), layout.starts)
+        places, found = self.corrections.find(codes, rows, layout.starts)
         taught = dict(zip(self.labels, self.corrections.labels[found].T, strict=True))
         certain = _overrule(tags, places, taught[self.main])
         ranking.labels[certain], ranking.probs[certain] = NO_LABEL, 0
@@ -123,14 +130,13 @@ class Tagger:
 
     def explain(self, tokens: Tokens, token: int) -> Explanation:
         tagging = self.tag(tokens, width=1)
-        word, sentence = tagging.layout.locate(token)
+        word, sentence, positions = tagging.layout.locate(token)
         places, found = tagging.corrected
         for row in found[places == word]:
             if (label := self.corrections.labels[row, 0]) >= 0:
                 sentence_words = self.corrections.sentence_of(row)
                 return CorrectionExplanation(self.labels[self.main][label], sentence_words)
-        keys = tokens.keys[tagging.layout.positions][sentence]
-        words = normalize(map(tokens.text_of, keys.tolist()))
+        words = tokens.words_at(positions)
         sequences = Sequences.of(self.columns.encode(words))
         return self.model.explain(sequences, words, word - sentence.start)
 
@@ -156,7 +162,7 @@ class Tagger:
 
     def _add_extras(self, text: Text, labels: dict[str, Ints]) -> None:
         if any(self.labels[layer] for layer in self.extras):
-            _, sequences = self.columns.sequences(text)
+            _, sequences = self.columns.sequences(text.words, text.starts)
             tags = labels[self.main]
             for layer, memory in self.extras.items():
                 memory.add(sequences, tags, labels[layer], tags >= 0)

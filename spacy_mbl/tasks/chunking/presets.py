@@ -1,0 +1,84 @@
+"""The chunker's presets. docs/architecture.md tells how the trees were chosen."""
+
+from typing import Any
+
+# Ordered by gain ratio, the second stage does worse than the first, so its order is fixed.
+MBC = {
+    "features": "word[-2] word[-1] word[0] word[1] tag[-2] tag[-1] tag[0] tag[1]",
+    "second_features": (
+        "tag[0] chunk[0] chunk[-1] chunk[1] tag[-1] tag[1] word[0] word[-2] tag[2] chunk[2]"
+    ),
+    "second_learner": {"algorithm": "igtree", "weighting": "order"},
+}
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": {**MBC, "scheme": "IOB1", "learner": {"algorithm": "igtree"}},
+    "efficiency": {
+        **MBC,
+        "scheme": "IOBES",
+        "trees": [
+            ["tag[0] tag[-1] tag[1]", "tag[0] tag[1]", "tag[1] tag[-1]", "tag[-1]"],
+            [
+                "tag[0] tag[1] lower[0]",
+                "lower[-1] tag[0]",
+                "tag[0] tag[-1] tag[-2]",
+                "tag[0] tag[1] tag[2]",
+                "lower[0] lower[-1]",
+            ],
+        ],
+        "candidates": 6,
+        "cutoff": 0.04,
+    },
+    "accuracy": {
+        **MBC,
+        "scheme": "IOBES",
+        "trees": [
+            ["tag[0] tag[-1] tag[1]", "tag[0] tag[1]", "tag[1] tag[-1]", "tag[-1]"],
+            [
+                "chunk[-1] lower[-1]",
+                "chunk[-1] tag[0]",
+                "chunk[1] tag[0] suffix2[1] tag[3]",
+                "lower[-1] lower[-2]",
+                "lower[-1] tag[0] rival[1]",
+                "lower[0] chunk[2]",
+                "lower[0] lower[1]",
+                "lower[0] shape[0]",
+                "lower[0] tag[0]",
+                "lower[2] tag[1]",
+                "tag[-1] lower[-2]",
+                "tag[-1] shape[1] lower[-1]",
+                "tag[-1] shape[1] lower[1]",
+                "tag[-1] shape[1] tag[-3]",
+                "tag[0] suffix2[0] lower[0]",
+                "tag[0] suffix2[0] tag[-1]",
+                "tag[0] tag[-1] lower[0]",
+                "tag[0] tag[-1] tag[-2] suffix2[-1]",
+                "tag[0] tag[-1] tag[-2] tag[-3]",
+                "tag[0] tag[1] lower[0]",
+                "tag[0] tag[1] tag[2] tag[-1] tag[-2]",
+                "tag[0] tag[1] tag[2] tag[3] tag[4]",
+                "tag[1] chunk[3]",
+                "tag[1] lower[1]",
+                "tag[1] suffix3[0]",
+            ],
+            [
+                "chunk[-1] chunk[-2]",
+                "chunk[-1] chunk[1]",
+                "chunk[-1] rival[-1] lower[0] lower[-1]",
+                "chunk[-1] rival[-1] lower[1] chunk[2]",
+                "chunk[0] lower[0] lower[2]",
+                "chunk[0] rival[0] chunk[1] lower[-2]",
+                "chunk[0] rival[0] chunk[1] suffix2[-1]",
+                "chunk[0] rival[0] lower[1]",
+                "chunk[0] rival[0] rival[1] tag[-2] tag[-1]",
+                "chunk[1] chunk[2]",
+                "chunk[1] suffix2[0] chunk[3]",
+                "chunk[1] suffix2[0] tag[-1]",
+                "tag[-1]",
+                "tag[1]",
+            ],
+        ],
+        "candidates": 24,
+        "cutoff": 0.0005,
+    },
+}

@@ -1,0 +1,80 @@
+"""The chunker's settings. A model stores them in full."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from spacy_mbl.core.options import LearnerOptions, check_choice, check_count
+from spacy_mbl.core.sequences import LABEL, RIVAL
+from spacy_mbl.tasks.chunking.presets import PRESETS
+from spacy_mbl.tasks.chunking.schemes import SCHEMES
+from spacy_mbl.tasks.presets import check_forest, check_stages, fill
+from spacy_mbl.tasks.templates import share_features
+
+DECISIONS = {"chunk": LABEL, "rival": RIVAL}
+FOREST_ONLY = ("trees", "candidates", "cutoff", "smoothing")
+LEARNER_ONLY = ("features", "second_stage", "second_features", "second_learner")
+
+
+@dataclass(frozen=True)
+class ChunkerSettings:
+    """docs/chunker.md describes each."""
+
+    scheme: str
+    labels: Sequence[str] = ()
+    # MBC
+    learner: Mapping[str, Any] | None = None
+    features: str = ""
+    second_stage: bool = True
+    second_features: str = ""
+    second_learner: Mapping[str, Any] | None = None
+    # The forest
+    trees: Sequence[Sequence[str]] = ()
+    candidates: int = 16
+    cutoff: float = 0.002
+    smoothing: float = 2.0
+
+    @classmethod
+    def of(cls, preset: str, *, johansson: int | None = None, **given: Any) -> "ChunkerSettings":
+        if johansson is not None:
+            preset, given = "paper", _johansson(johansson, given)
+        return cls(
+            **fill(PRESETS, preset, given, forest_only=FOREST_ONLY, learner_only=LEARNER_ONLY)
+        )
+
+    def __post_init__(self) -> None:
+        check_choice("scheme", self.scheme, SCHEMES)
+        check_forest(self.candidates, self.cutoff, self.smoothing)
+        check_stages(self.stages(), DECISIONS)
+        self.options()
+
+    def stages(self) -> Sequence[Sequence[str]]:
+        """The templates of each stage."""
+        if self.learner is None:
+            return self.trees
+        return [[self.features], [self.second_features]][: 1 + self.second_stage]
+
+    def options(self) -> list[LearnerOptions]:
+        """The learner of each of MBC's stages."""
+        given = [self.learner, self.second_learner][: 1 + self.second_stage]
+        return [LearnerOptions.of({"algorithm": "igtree", **(options or {})}) for options in given]
+
+    def columns(self) -> list[str]:
+        features, _ = share_features(template for stage in self.stages() for template in stage)
+        return sorted({feature.column for feature in features} - DECISIONS.keys())
+
+
+def _johansson(size: int, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Johansson (2000) as an IGTree that backs off by a pair of tags at a time."""
+    check_count("johansson", size, 1, 15)
+    if size % 2 == 0:
+        raise ValueError(f"johansson is {size}, but a symmetric context has 1, 3, 5 or 7 tags.")
+    offsets = sorted(range(-(size // 2), size // 2 + 1), key=abs)
+    fixed = {
+        "features": " ".join(f"tag[{offset}]" for offset in offsets),
+        "learner": {"weighting": "order", "back_off": list(range(1, size + 1, 2))},
+    }
+    if clash := [name for name in fixed if given.get(name) is not None]:
+        raise ValueError(f"johansson sets {clash[0]} itself. Give only one of the two.")
+    chosen = {name: value for name, value in given.items() if value is not None}
+    return {"scheme": "IOB2", "second_stage": False, **chosen, **fixed}
