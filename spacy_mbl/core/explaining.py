@@ -78,8 +78,9 @@ def explain_learner(learner: Learner, case: NamedCase) -> TreeExplanation | Neig
 def stage_evidence(forest: Forest, case: NamedCase, earlier: Ranking, group: int) -> StageEvidence:
     """What a forest makes of a case. `earlier` has one row: the ranking that it starts from."""
     terms, (size,) = forest.terms(case.codes[None], earlier, np.zeros(1, np.intp))
+    size = size if len(forest.undecided(earlier)) else 1
     weights = forest.weights[group]
-    scores = weights[:, None] * terms
+    scores = weights[:, None] * terms[:, :size]
     candidates = [case.labels[label] for label in earlier.labels[0, :size]]
     trees = []
     start = 2

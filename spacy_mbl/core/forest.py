@@ -11,6 +11,7 @@ import numpy as np
 
 from spacy_mbl.core.arrays import Floats, Indices, Ints, Ranking
 from spacy_mbl.core.kernels.forest import Scorer
+from spacy_mbl.core.kernels.frozen import FrozenScorer
 from spacy_mbl.core.kernels.tree import CountTree
 from spacy_mbl.core.loglinear import fit_weights
 from spacy_mbl.core.storage import State, pack, pack_tree, require, unpack, unpack_tree
@@ -33,20 +34,32 @@ class Cases:
 
 
 class Forest:
-    """Trees, given as orders of a case's columns, and one set of weights per group of cases."""
+    """Trees, given as orders of a case's columns, and one set of weights per group of cases.
+
+    It scores the cases whose runner-up reaches `doubt`, and their candidates that reach `cutoff`.
+    """
 
     def __init__(
-        self, orders: Sequence[Sequence[int]], *, n_groups: int, smoothing: float, cutoff: float
+        self,
+        orders: Sequence[Sequence[int]],
+        *,
+        n_groups: int,
+        smoothing: float,
+        cutoff: float,
+        doubt: float = 0,
     ) -> None:
         self.trees = [CountTree(order) for order in orders]
         self.smoothing = smoothing
         self.cutoff = cutoff
+        self.doubt = max(doubt, cutoff)
         self._scorer = Scorer(self.trees, smoothing)
+        self._frozen: FrozenScorer | None = None
         # Where a tiny corpus says little about the weights, they stay near these.
         self.weights = np.full((n_groups, self._scorer.n_terms), PRIOR / len(orders), np.float32)
         self.weights[:, :2] = 1, 0
 
     def add(self, cases: Cases, part: slice = slice(None), *, sign: int = 1) -> None:
+        self._frozen = None
         labelled = cases.labels[part] >= 0
         values, labels = cases.values[part][labelled], cases.labels[part][labelled]
         counts = cases.counts[part][labelled] * np.float32(sign)
@@ -58,12 +71,18 @@ class Forest:
         return Ranking(*self._scorer.propose(values, PROPOSERS, n_classes, width))
 
     def undecided(self, ranking: Ranking) -> Indices:
-        """The rows that have more than one candidate left. Only these need cases."""
-        return np.flatnonzero(ranking.probs[:, 1] >= np.float32(self.cutoff))
+        """The rows whose runner-up is likely enough. Only these need cases."""
+        return np.flatnonzero(ranking.probs[:, 1] >= np.float32(self.doubt))
 
     def rescore(self, values: Ints, ranking: Ranking, positions: Indices, group: int) -> None:
         """Re-rank the given rows in place. `values` has one case for each."""
         self._scorer.rescore(values, *ranking, positions, self.cutoff, self.weights[group])
+
+    def rescore_frozen(self, values: Ints, ranking: Ranking, positions: Indices) -> None:
+        """As `rescore` for group 0, and much quicker once the first call has built its tables."""
+        if self._frozen is None:
+            self._frozen = FrozenScorer(self.trees, self.smoothing, self.weights[0])
+        self._frozen.rescore(values, *ranking, positions, self.cutoff, self.weights[0])
 
     def terms(self, values: Ints, ranking: Ranking, positions: Indices) -> tuple[Floats, Indices]:
         """What `rescore` weighs, with a column per candidate; and the candidates per case."""

@@ -68,14 +68,19 @@ class Stage:
                 self.forest.rescore(values, ranking, positions, group)
         return ranking
 
-    def rank_distinct(self, sequences: Sequences, width: int) -> Ranking:
-        """As `rank` for a first stage with one group, but equal cases are scored only once."""
-        values = self.values(sequences, width)
-        rows, distinct = distinct_rows(values)
-        ranking = self.forest.propose(values[distinct], width)
-        positions = self.forest.undecided(ranking)
-        self.forest.rescore(values[distinct[positions]], ranking, positions, 0)
-        return ranking.take(rows)
+    def rank_frozen(self, sequences: Sequences, earlier: Ranking | int) -> Ranking:
+        """As `rank` for a single group, but for many items between changes to the cases."""
+        if isinstance(earlier, int):
+            # A first stage sees few features, so many of its cases are equal.
+            values = self.values(sequences, earlier)
+            rows, distinct = distinct_rows(values)
+            ranking = self.forest.propose(values[distinct], earlier)
+            positions = self.forest.undecided(ranking)
+            self.forest.rescore_frozen(values[distinct[positions]], ranking, positions)
+            return ranking.take(rows)
+        positions = self.forest.undecided(earlier)
+        self.forest.rescore_frozen(self.values(sequences, earlier, positions), earlier, positions)
+        return earlier
 
     def _decided(self, earlier: Ranking | int) -> Ints:
         if isinstance(earlier, int):

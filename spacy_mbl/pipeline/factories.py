@@ -98,7 +98,7 @@ def make_tagger(
         "noun_chunks": None,
         **dict.fromkeys(("labels", "scheme", "johansson", "learner", "features")),
         **dict.fromkeys(("second_stage", "second_features", "second_learner")),
-        **dict.fromkeys(("trees", "candidates", "cutoff", "smoothing")),
+        **dict.fromkeys(("trees", "candidates", "doubt", "smoothing")),
     },
     default_score_weights={"spans_chunks_f": 1.0, "spans_chunks_p": 0.0, "spans_chunks_r": 0.0},
 )
@@ -121,7 +121,7 @@ def make_chunker(
     second_learner: dict[str, Any] | None,
     trees: list[list[str]] | None,
     candidates: int | None,
-    cutoff: float | None,
+    doubt: float | None,
     smoothing: float | None,
 ) -> Pipe:
     from spacy_mbl.pipeline.chunker import MemoryChunker
@@ -139,7 +139,7 @@ def make_chunker(
         second_learner=second_learner,
         trees=trees,
         candidates=candidates,
-        cutoff=cutoff,
+        doubt=doubt,
         smoothing=smoothing,
     )
     return MemoryChunker(

@@ -37,9 +37,10 @@ def fill(
     return settings
 
 
-def check_forest(candidates: int, cutoff: float, smoothing: float) -> None:
+def check_forest(candidates: int, smoothing: float, **probabilities: float) -> None:
     check_count("candidates", candidates, 2, 1000)
-    check_number("cutoff", cutoff, 1e-6, 0.5)
+    for name, probability in probabilities.items():
+        check_number(name, probability, 1e-6, 0.25)
     check_number("smoothing", smoothing, 0.01, 1000)
 
 

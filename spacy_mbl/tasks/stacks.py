@@ -19,11 +19,13 @@ from spacy_mbl.tasks.windows import Windows
 from spacy_mbl.tasks.words import Word
 
 FIRST_CUTOFF = 3e-4  # for the first stage, whose proposed probabilities are rough
-CUTOFF_GROWTH = 5  # each stage knows more than the last, and can drop more
+# Each stage knows more than the last, and can pass over more.
+CUTOFF_GROWTH = 5
+DOUBT_GROWTH = 10
 
 
 class Stack(Generic[Word]):
-    """The first stage proposes `width` candidates. `cutoff` is that of the second stage.
+    """The first stage proposes `width` candidates. `cutoff` or `doubt` is the second one's.
 
     Each group of items has its own weights. By default all items are in one.
     """
@@ -35,7 +37,8 @@ class Stack(Generic[Word]):
         *,
         width: int,
         smoothing: float,
-        cutoff: float,
+        cutoff: float = 0,
+        doubt: float = 0,
         n_groups: int = 1,
     ) -> None:
         self.windows = windows
@@ -44,8 +47,16 @@ class Stack(Generic[Word]):
         self.stages = []
         for number, trees in enumerate(templates):
             features, orders = share_features(trees)
-            least = min(cutoff * CUTOFF_GROWTH ** (number - 1), 0.5) if number else FIRST_CUTOFF
-            forest = Forest(orders, n_groups=n_groups, smoothing=smoothing, cutoff=least)
+            growth = (
+                (CUTOFF_GROWTH ** (number - 1), DOUBT_GROWTH ** (number - 1)) if number else (0, 0)
+            )
+            forest = Forest(
+                orders,
+                n_groups=n_groups,
+                smoothing=smoothing,
+                cutoff=min(cutoff * growth[0], 0.25) or FIRST_CUTOFF,
+                doubt=min(doubt * growth[1], 0.25),
+            )
             self.features.append(features)
             self.stages.append(Stage(windows.locate(features), forest))
 
@@ -57,10 +68,9 @@ class Stack(Generic[Word]):
             earlier = stage.fit(sequences, labels, groups, folds, earlier)
 
     def rank(self, sequences: Sequences) -> Ranking:
-        first, *others = self.stages
-        ranking, groups = first.rank_distinct(sequences, self.width), np.zeros_like(sequences.rows)
-        for stage in others:
-            stage.rank(sequences, groups, ranking)
+        earlier: Ranking | int = self.width
+        for stage in self.stages:
+            earlier = ranking = stage.rank_frozen(sequences, earlier)
         return ranking
 
     def add(self, sequences: Sequences, labels: Ints, groups: Ints | None = None) -> None:

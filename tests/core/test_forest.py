@@ -48,6 +48,20 @@ def test_scores_follow_the_equations():
         assert (np.diff(ranking.probs[i]) <= 0).all()
 
 
+@pytest.mark.parametrize("n_classes", [4, 70])
+def test_the_frozen_forest_scores_alike_and_follows_new_cases(n_classes):
+    rng = np.random.default_rng(0)
+    model, queries = forest(), noisy_cases(1100, seed=1).values
+    model.weights[0] = rng.normal(size=model.weights.shape[1])
+    for seed in (2, 3):
+        model.add(make_cases(noisy_cases(900, seed).values, rng.zipf(1.5, 900) % n_classes))
+        plain, frozen = uniform(1100), uniform(1100)
+        model.rescore(queries, plain, np.arange(1100), 0)
+        model.rescore_frozen(queries, frozen, np.arange(1100))
+        assert frozen.probs == pytest.approx(plain.probs, abs=1e-4)
+        assert (frozen.labels == plain.labels).mean() > 0.999
+
+
 def test_candidates_under_the_cutoff_keep_their_probability():
     model = forest()
     model.add(noisy_cases(60))

@@ -14,23 +14,7 @@ from .table cimport Slot, Table, arc, bit_of, descend, home, prefetch, probe
 from .tree cimport Count, CountTree, Node, count_of
 
 
-cdef extern from *:
-    """
-    /* log(x) to 1e-6 for a positive normal x. Unlike logf, compilers vectorise it. */
-    static inline float mbl_log(float x) {
-        union { float f; int i; } bits;
-        bits.f = x;
-        int exponent = (bits.i - 0x3f3504f3) >> 23;  /* leaves sqrt(1/2) <= x < sqrt(2) */
-        bits.i -= exponent * (1 << 23);
-        float s = (bits.f - 1.0f) / (bits.f + 1.0f), s2 = s * s;
-        return exponent * 0.69314718f + s * (2.0f + s2 * (0.6666f + s2 * 0.4107f));
-    }
-    """
-    float fast_log "mbl_log"(float x) noexcept nogil
-
-
 cdef enum:
-    BLOCK = 1024
     SPARE = 16
 
 cdef float NEGLIGIBLE = 1e-4  # no class is proposed for less probability than this
@@ -71,18 +55,6 @@ cdef inline float spread(Step step, float share, float* mixture) noexcept nogil:
 
 
 cdef class Scorer:
-    cdef tuple trees
-    cdef void** pointers
-    cdef Py_ssize_t[::1] addresses
-    cdef int n_trees
-    cdef readonly int n_terms
-    cdef float smoothing
-    # The block at hand. Its candidates lie end to end: case i has those from first[i].
-    cdef int width, n_cases, n_candidates
-    cdef int32_t first[BLOCK + 1]
-    cdef int32_t[::1] label, owner
-    cdef float[::1] prior, p, ratio, score
-
     def __init__(self, trees, float smoothing):
         cdef CountTree tree
         self.trees, self.n_trees, self.smoothing = tuple(trees), len(trees), smoothing
@@ -90,13 +62,14 @@ cdef class Scorer:
         self.pointers = <void**>&self.addresses[0]
         self.n_terms = 2 + sum([tree.depth for tree in self.trees])
 
-    cdef void make_room(self, int width):
+    cdef int make_room(self, int width) except -1:
         if self.width < width:
             self.width = width
             self.label, self.owner = np.empty((2, BLOCK * width), np.int32)
             self.prior, self.p, self.ratio, self.score = np.empty((4, BLOCK * width), np.float32)
+        return 0
 
-    cdef inline void emit(
+    cdef void emit(
         self, int term, const float* ratio, const float* weights, float* terms, Py_ssize_t stride
     ) noexcept nogil:
         """Add a term to the scores or, with no weights, write it out."""
@@ -185,6 +158,11 @@ cdef class Scorer:
                 self.emit(term, ratio, weights, terms, stride)
                 term += 1
 
+    cdef void score_block(
+        self, const int32_t* cases, Py_ssize_t n_features, const float* weights
+    ) noexcept nogil:
+        self.run(cases, n_features, weights, NULL, 0)
+
     cdef void gather(
         self,
         const int32_t[:, ::1] labels,
@@ -223,7 +201,7 @@ cdef class Scorer:
         with nogil:
             for block in range((positions.shape[0] + BLOCK - 1) // BLOCK):
                 self.gather(labels, probs, positions, block * BLOCK, cutoff)
-                self.run(&cases[block * BLOCK, 0], cases.shape[1], &weights[0], NULL, 0)
+                self.score_block(&cases[block * BLOCK, 0], cases.shape[1], &weights[0])
                 for i in range(self.n_cases):
                     at, score = positions[block * BLOCK + i], &self.score[self.first[i]]
                     size = self.first[i + 1] - self.first[i]

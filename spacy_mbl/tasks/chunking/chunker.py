@@ -44,7 +44,7 @@ class Chunker:
                 settings.trees,
                 width=settings.candidates,
                 smoothing=settings.smoothing,
-                cutoff=settings.cutoff,
+                doubt=settings.doubt,
             )
         else:
             templates = [template for (template,) in settings.stages()]

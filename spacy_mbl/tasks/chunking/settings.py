@@ -12,7 +12,7 @@ from spacy_mbl.tasks.presets import check_forest, check_stages, fill
 from spacy_mbl.tasks.templates import share_features
 
 DECISIONS = {"chunk": LABEL, "rival": RIVAL}
-FOREST_ONLY = ("trees", "candidates", "cutoff", "smoothing")
+FOREST_ONLY = ("trees", "candidates", "doubt", "smoothing")
 LEARNER_ONLY = ("features", "second_stage", "second_features", "second_learner")
 
 
@@ -31,7 +31,7 @@ class ChunkerSettings:
     # The forest
     trees: Sequence[Sequence[str]] = ()
     candidates: int = 16
-    cutoff: float = 0.002
+    doubt: float = 0.002
     smoothing: float = 2.0
 
     @classmethod
@@ -44,7 +44,7 @@ class ChunkerSettings:
 
     def __post_init__(self) -> None:
         check_choice("scheme", self.scheme, SCHEMES)
-        check_forest(self.candidates, self.cutoff, self.smoothing)
+        check_forest(self.candidates, self.smoothing, doubt=self.doubt)
         check_stages(self.stages(), DECISIONS)
         self.options()
 

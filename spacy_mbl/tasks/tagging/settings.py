@@ -53,7 +53,7 @@ class TaggerSettings:
         check_count("rare_count", self.rare_count, 1)
         check_choice("direction", self.direction, ("left_to_right", "right_to_left"))
         check_count("beam", self.beam, 1, 100)
-        check_forest(self.candidates, self.cutoff, self.smoothing)
+        check_forest(self.candidates, self.smoothing, cutoff=self.cutoff)
         if any(feature.column == "rival" for feature in parse_template(self.extra_features)):
             raise ValueError("extra_features cannot use rival, which only the forest has.")
         if self.learner is None:
