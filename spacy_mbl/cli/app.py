@@ -1,5 +1,6 @@
 """The commands, and how their errors and warnings reach the user."""
 
+import io
 import sys
 import warnings
 
@@ -21,6 +22,8 @@ for command in (demo, evaluate):
 
 def main() -> None:
     warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a letter
     try:
         app(prog_name="python -m spacy_mbl")
     except (ImportError, OSError, ValueError) as error:

@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 from spacy.parts_of_speech import IDS as POS_IDS
 
-from spacy_mbl.corpus.roles import Columns, choose, roles_in
+from spacy_mbl.corpus.roles import Columns, choose, plain, roles_in
 from spacy_mbl.corpus.sentence import MISSING, SPAN_LAYERS, Sentence, read_layer
 from spacy_mbl.corpus.source import SAMPLE_LINES, Source
 from spacy_mbl.corpus.table import Row, Table
@@ -28,7 +28,7 @@ def read(source: Source, columns: Columns) -> Iterator[Sentence]:
     named = any(isinstance(column, str) for column in columns.values())
     header = sample.pop(0) if named or _is_header(sample[0]) else []
     chosen = choose(source, columns, header, table.width)
-    guessed = _guess_roles(header, sample)
+    guessed = _guess_roles(source, header, sample)
     # A column that the user gave another meaning is no longer taken for spans.
     roles = {r: c for r, c in guessed.items() if r not in SPAN_LAYERS or c not in chosen.values()}
     roles |= chosen
@@ -52,16 +52,23 @@ def _is_header(cells: Sequence[str]) -> bool:
     return "word" in roles and len(roles) > 1
 
 
-def _guess_roles(header: Sequence[str], sample: Sequence[Sequence[str]]) -> dict[str, int]:
+def _guess_roles(
+    source: Source, header: Sequence[str], sample: Sequence[Sequence[str]]
+) -> dict[str, int]:
     spans = [c for c, cells in enumerate(zip(*sample, strict=True)) if c and _has_spans(cells)]
     if _is_header(header):
         roles = roles_in(header)
         if roles.get("tag") in spans and "chunk" not in roles:
             roles["chunk"] = roles.pop("tag")  # "tag" and "label" head chunk labels as well
         if "pos" in roles:
-            # Outside Universal Dependencies, "POS" heads any tag set.
             roles.setdefault("tag", roles["pos"])
-            if not all(row[roles["pos"]] in (*POS_IDS, *MISSING) for row in sample):
+            # Outside Universal Dependencies, "POS" heads any tag set.
+            universal = all(row[roles["pos"]] in (*POS_IDS, *MISSING) for row in sample)
+            if not universal and plain(header[roles["pos"]]) == "pos":
+                if roles["tag"] != roles["pos"]:
+                    source.warn(
+                        None, "its POS column is not read, since its tags are not universal"
+                    )
                 del roles["pos"]
         return roles
     numbered = len(sample) > 1 and len(sample[0]) > 2 and all(row[0].isdecimal() for row in sample)

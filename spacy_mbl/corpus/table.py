@@ -41,7 +41,7 @@ class Table:
             return re.split("[ \t]+", line.strip(" \t"))
         # Between tabs a quote is a word, except in the forms that only a spreadsheet writes.
         if separator == "\t" and not self._quoted and not line.startswith('""""\t'):
-            return [cell.strip(" ") for cell in re.split("\t+", line.strip(" \t"))]
+            return [cell.strip(" ") for cell in re.split("\t+", line.rstrip(" \t"))]
         try:
             cells = next(
                 csv.reader([line], delimiter=separator, strict=True, skipinitialspace=True)

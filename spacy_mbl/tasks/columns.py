@@ -65,7 +65,7 @@ _PLAIN: dict[str, Column] = {
     "shape": lambda words: list(map(_shape, words)),
     "case": lambda words: list(map(_case, words)),
     "length": lambda words: [str(min(len(word), 12)) for word in words],
-    "capital": _flag(lambda word: word[:1].isupper()),
+    "capital": lambda words: _flag(str.isupper)(_letters(slice(1))(words)),
     "hyphen": _flag(lambda word: "-" in word),
     "digit": _flag(re.compile(r"\d").search),
 }

@@ -184,6 +184,8 @@ def test_folders_docbins_and_options(read, tmp_path):
         ('a,X\nb,Y\n"c,Z\n', "line 3: a quotation mark is not closed"),
         ("a X B-NP\nb X I-NP\nc X B_NP\n", "line 3: 'B_NP' is no chunk label"),
         ("a X B-NP\nb X _\n", "line 2: .*for every word or for none"),
+        ("word\ttag\tupos\na\tDT\tdet\n", "line 2: 'det' is not a universal"),
+        ("\tDT\tx\n\tNN\ty\n", "line 1: the word is empty"),
         ("a\nb\nc\n", "line 1: this is not CoNLL-U"),
         ("é X\nè X\n".encode() + b"\xe9 X\n", "line 3: the byte 0xE9 is not valid utf-8"),
         (gzip.compress(b"a X\n" * 99)[:-9], "gzip data is damaged"),

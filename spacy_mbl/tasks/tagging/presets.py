@@ -16,7 +16,6 @@ PRESETS: dict[str, dict[str, Any]] = {
                 "lower[0] tag[-1]",
                 "tag[-1] lower[-1]",
                 "tag[1] tag[-1]",
-                "tag[-2]",
             ]
         ],
         "candidates": 6,
