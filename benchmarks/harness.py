@@ -2,6 +2,7 @@
 
 import gc
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -64,7 +65,7 @@ def train(components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Pat
 
 
 def _train(components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Path) -> Trained:
-    nlp = spacy.blank("xx")
+    nlp = spacy.blank("en")
     for name, config in components.items():
         nlp.add_pipe(name, config=dict(config))
         nlp.config["initialize"]["components"][name] = {"progress": False}
@@ -78,6 +79,14 @@ def peak_gigabytes() -> float:
     """This process's peak memory on Linux. getrusage would count that of its parent too."""
     status = Path("/proc/self/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
+
+
+def load_seconds(model: Path) -> float:
+    """`spacy.load` in a new process that has imported spaCy."""
+    code = (
+        "import spacy, sys, time; t = time.time(); spacy.load(sys.argv[1]); print(time.time() - t)"
+    )
+    return float(run(sys.executable, "-c", code, model))
 
 
 def gold_docs(nlp: Language, corpus: Path) -> list[Doc]:

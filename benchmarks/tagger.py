@@ -70,7 +70,7 @@ def accuracy(setup: Setup) -> None:
             cell = f"{percent(scores['tag_acc'])} ({100 * scores['tag_unknown_acc']:.1f})"
             table.setdefault(f"`{preset}`", {})[corpus] = cell
             if corpus in ("EWT", "Brown"):
-                load = median(harness.timed(partial(spacy.load, model.path)) for _ in range(3))
+                load = median(harness.load_seconds(model.path) for _ in range(setup.rounds))
                 figures = (model.seconds, model.gigabytes, model.megabytes, load)
                 extras = [
                     percent(scores[k]) if k in scores else "" for k in ("pos_acc", "morph_acc")

@@ -53,6 +53,7 @@ class Forest:
         self.cutoff = cutoff
         self.doubt = max(doubt, cutoff)
         self._scorer = Scorer(self.trees, smoothing)
+        self._n_classes = 1
         self._frozen: FrozenScorer | None = None
         # Where a tiny corpus says little about the weights, they stay near these.
         self.weights = np.full((n_groups, self._scorer.n_terms), PRIOR / len(orders), np.float32)
@@ -63,12 +64,12 @@ class Forest:
         labelled = cases.labels[part] >= 0
         values, labels = cases.values[part][labelled], cases.labels[part][labelled]
         counts = cases.counts[part][labelled] * np.float32(sign)
+        self._n_classes = max(self._n_classes, int(labels.max(initial=0)) + 1)
         for tree in self.trees:
             tree.add(values, labels, counts)
 
     def propose(self, values: Ints, width: int) -> Ranking:
-        n_classes = max(self.trees[0].counts_at(0), default=0) + 1
-        return Ranking(*self._scorer.propose(values, PROPOSERS, n_classes, width))
+        return Ranking(*self._scorer.propose(values, PROPOSERS, self._n_classes, width))
 
     def undecided(self, ranking: Ranking) -> Indices:
         """The rows whose runner-up is likely enough. Only these need cases."""
@@ -156,6 +157,7 @@ class Forest:
         """Fill a forest that has the stored one's orders and no cases yet."""
         self.weights = unpack(state["weights"], self.weights.shape).astype(np.float32)
         require((abs(self.weights) < 1e6).all(), "a weight is out of range")
+        self._n_classes = n_classes
         for tree, stored in zip(self.trees, state["trees"], strict=True):
             unpack_tree(stored, tree, n_classes)
 

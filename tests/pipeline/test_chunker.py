@@ -233,6 +233,7 @@ def test_overlapping_gold_spans_are_announced():
         ({"johansson": 3, "features": "tag[0]"}, "johansson sets features"),
         ({"labels": ["NOUN"]}, "corpus lacks: NOUN"),
         ({"trees": [["chunk[-1]"]]}, "first stage cannot see"),
+        ({"preset": "paper", "second_features": "rival[0]"}, "only the forest"),
         ({"second_stage": False}, "no effect"),
     ],
 )

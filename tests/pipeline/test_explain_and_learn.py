@@ -117,6 +117,12 @@ def test_a_short_lesson_does_not_capture_other_sentences(nlp):
     assert tags(nlp("Close the gate."))[1] == "DT"
 
 
+def test_a_lesson_does_not_start_an_attribute_that_training_lacked():
+    nlp = train(["a/X b/Y"])
+    pipe(nlp).learn([example(nlp, "c/X", pos=["NOUN"])])
+    assert not nlp("a b").has_annotation("POS")
+
+
 def test_a_refused_lesson_changes_nothing(nlp):
     before = pipe(nlp).to_bytes()
     with pytest.raises(ValueError, match="no labels"):

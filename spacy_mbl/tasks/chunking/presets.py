@@ -11,13 +11,15 @@ MBC = {
     "second_learner": {"algorithm": "igtree", "weighting": "order"},
 }
 
+TAG_TREES = ["tag[0] tag[-1] tag[1]", "tag[0] tag[1]", "tag[1] tag[-1]", "tag[-1]"]
+
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {**MBC, "scheme": "IOB1", "learner": {"algorithm": "igtree"}},
     "efficiency": {
         **MBC,
         "scheme": "IOBES",
         "trees": [
-            ["tag[0] tag[-1] tag[1]", "tag[0] tag[1]", "tag[1] tag[-1]", "tag[-1]"],
+            TAG_TREES,
             [
                 "tag[0] tag[1] lower[0]",
                 "lower[-1] tag[0]",
@@ -32,7 +34,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         **MBC,
         "scheme": "IOBES",
         "trees": [
-            ["tag[0] tag[-1] tag[1]", "tag[0] tag[1]", "tag[1] tag[-1]", "tag[-1]"],
+            TAG_TREES,
             [
                 "tag[0] tag[1] lower[0]",
                 "lower[-1] tag[0]",

@@ -47,6 +47,8 @@ class ChunkerSettings:
         check_forest(self.candidates, self.smoothing, doubt=self.doubt)
         check_stages(self.stages(), DECISIONS)
         self.options()
+        if self.learner is not None and "rival" in self._names():
+            raise ValueError("second_features cannot use rival, which only the forest has.")
 
     def stages(self) -> Sequence[Sequence[str]]:
         """The templates of each stage."""
@@ -60,8 +62,11 @@ class ChunkerSettings:
         return [LearnerOptions.of({"algorithm": "igtree", **(options or {})}) for options in given]
 
     def columns(self) -> list[str]:
+        return sorted(self._names() - DECISIONS.keys())
+
+    def _names(self) -> set[str]:
         features, _ = share_features(template for stage in self.stages() for template in stage)
-        return sorted({feature.column for feature in features} - DECISIONS.keys())
+        return {feature.column for feature in features}
 
 
 def _johansson(size: int, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -74,7 +74,7 @@ class Tagger:
         labels = self._encode(text)
         self.segmenter = Segmenter.fit(text)
         held_out = self.model.fit(text, labels[self.main], progress)
-        self._add_extras(text, labels)
+        self._add_extras(text, labels, [layer for layer in self.extras if self.labels[layer]])
         return None if held_out is None else self.labels[self.main].decode(held_out)
 
     def preload(self, key_of: Callable[[str], int]) -> None:
@@ -97,7 +97,8 @@ class Tagger:
         self._cache.reset()
         labels = self._encode(text)
         self.model.add(text, labels[self.main])
-        self._add_extras(text, labels)
+        # A layer that training lacked would otherwise be filled everywhere from one sentence.
+        self._add_extras(text, labels, [layer for layer in self.extras if self.extras[layer]])
         sentences = [text.words[sentence] for sentence in text.sentences()]
         self.corrections.add(sentences, np.stack(list(labels.values()), axis=1))
 
@@ -160,12 +161,12 @@ class Tagger:
             symbols.add(label for label, _ in Counter(text.layers[layer]).most_common() if label)
         return {layer: symbols.encode(text.layers[layer]) for layer, symbols in self.labels.items()}
 
-    def _add_extras(self, text: Text, labels: dict[str, Ints]) -> None:
-        if any(self.labels[layer] for layer in self.extras):
+    def _add_extras(self, text: Text, labels: dict[str, Ints], layers: Sequence[str]) -> None:
+        if layers:
             _, sequences = self.columns.sequences(text.words, text.starts)
             tags = labels[self.main]
-            for layer, memory in self.extras.items():
-                memory.add(sequences, tags, labels[layer], tags >= 0)
+            for layer in layers:
+                self.extras[layer].add(sequences, tags, labels[layer], tags >= 0)
 
     def to_state(self) -> State:
         analysed = self._analysed or self._analyse(sorted(self.lexicon.counts))
