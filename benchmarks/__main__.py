@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import chunker, classifier, tagger
+from benchmarks import brackets, chunker, classifier, g2p, tagger
 from benchmarks.harness import Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
@@ -16,6 +16,9 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "classifier-table-4": classifier.table_4,
     "chunker-accuracy": chunker.accuracy,
     "chunker-speed": chunker.speed,
+    "brackets": brackets.measure,
+    "g2p-accuracy": g2p.accuracy,
+    "g2p-speed": g2p.speed,
 }
 
 

@@ -8,12 +8,16 @@ from spacy_mbl.core.explanations import (
     SequenceExplanation,
     TreeExplanation,
 )
+from spacy_mbl.tasks.brackets.explanations import BracketExplanation
+from spacy_mbl.tasks.g2p.explanations import PronunciationExplanation
 
 __all__ = [
+    "BracketExplanation",
     "CorrectionExplanation",
     "Explanation",
     "ForestExplanation",
     "NeighbourExplanation",
+    "PronunciationExplanation",
     "SequenceExplanation",
     "TreeExplanation",
 ]

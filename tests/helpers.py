@@ -1,5 +1,7 @@
+import gzip
 import subprocess
 import sys
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +10,26 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_mbl.cli.demo import SAMPLE
+from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
+from spacy_mbl.evaluation.scores import score_pipeline
 
 ROOT = Path(__file__).parent.parent
+BLANK = spacy.blank("xx")
 PRESETS = ("paper", "efficiency", "accuracy")
+SAVED_AS = {
+    "plain": str.encode,
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf16": lambda text: text.encode("utf-16"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
+    "trailing spaces": lambda text: text.replace("\n", "  \n").encode(),
+    "spaces for tabs": lambda text: text.replace("\t", "    ").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n\n", "\n\n\n") + "\n\n").encode(),
+    "no final newline": lambda text: text.rstrip("\n").encode(),
+}
 
 
 def ints(values):
@@ -34,6 +52,14 @@ def train(corpus=SAMPLE, factory="mbl_tagger", **config):
     else:
         nlp.initialize(lambda: create_corpus(corpus)(nlp))
     return nlp
+
+
+def score(nlp, path, **options):
+    return score_pipeline(nlp, list(read_docs(nlp.vocab, path, sentences_per_doc=10)), **options)
+
+
+def examples(path, **options):
+    return list(spacy.registry.readers.get("spacy_mbl.Corpus.v1")(path=path, **options)(BLANK))
 
 
 def tags(doc):

@@ -5,17 +5,11 @@ import functools
 import pytest
 import spacy
 
-from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
-from spacy_mbl.evaluation.scores import score_pipeline
-from tests.helpers import PRESETS, tags, train
+from tests.helpers import PRESETS, score, tags, train
 
 JOHANSSON = {1: 77.07, 3: 87.09, 5: 87.23, 7: 87.21}
 BASE_NPS = {"preset": "paper", "labels": ["NP"]}
-
-
-def score(nlp, path, **options):
-    return score_pipeline(nlp, list(read_docs(nlp.vocab, path, sentences_per_doc=10)), **options)
 
 
 @pytest.fixture(scope="module")
@@ -87,3 +81,22 @@ def test_chunking(data, config, key, least, most):
     nlp = train(data / "conll2000/train.txt", "mbl_chunker", **config)
     scores = score(nlp, data / "conll2000/test.txt", gold_tags=True)
     assert least <= 100 * scores[f"spans_chunks_{key}"] <= most
+
+
+@pytest.mark.parametrize(("language", "most"), [("dut", 0.18), ("fre", 0.10), ("eng_us", 0.42)])
+def test_pronunciation(data, language, most):
+    nlp = train(data / f"sigmorphon2021/{language}_train.tsv", "mbl_g2p")
+    assert score(nlp, data / f"sigmorphon2021/{language}_test.tsv")["g2p_wer"] <= most
+
+
+@pytest.mark.parametrize(
+    ("preset", "least"),
+    [
+        ("paper", {"sequence_acc": 0.75}),
+        ("accuracy", {"sequence_acc": 0.81, "all_unlabelled_f": 0.82, "all_f": 0.79}),
+    ],
+)
+def test_brackets(data, preset, least):
+    nlp = train(data / "ptb-sample/train.mrg", "mbl_brackets", preset=preset)
+    scores = score(nlp, data / "ptb-sample/test.mrg", gold_tags=True)
+    assert [key for key in least if scores[f"brackets_{key}"] < least[key]] == []

@@ -6,9 +6,10 @@ import shutil
 
 import pytest
 
-from spacy_mbl.cli.demo import SAMPLE
+from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from tests.helpers import ROOT, python
 
+SAMPLES = {"mrg": TREES, "dict": LEXICON}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -23,8 +24,8 @@ def folder(tmp_path_factory):
     shutil.copytree(ROOT / "configs", folder / "configs")
     lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    for name in set(re.findall(r"\b(?:train|dev|test)\.(?:conllu|txt)\b", text)):
-        shutil.copy(SAMPLE, folder / name)
+    for name in set(re.findall(r"\b(?:train|dev|test)\.(?:conllu|txt|mrg|dict)\b", text)):
+        shutil.copy(SAMPLES.get(name.partition(".")[2], SAMPLE), folder / name)
     for line in lines:
         if line.startswith("python "):
             python(*shlex.split(line, comments=True)[1:], cwd=folder)

@@ -8,6 +8,7 @@ import typer
 
 from spacy_mbl.cli.demo import demo
 from spacy_mbl.cli.evaluate import evaluate
+from spacy_mbl.cli.pronounce import pronounce
 
 app = typer.Typer(
     help="Memory-based NLP for spaCy.",
@@ -16,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, evaluate):
+for command in (demo, evaluate, pronounce):
     app.command()(command)
 
 

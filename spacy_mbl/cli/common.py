@@ -1,6 +1,7 @@
 """Arguments and printing that several commands share."""
 
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -20,7 +21,7 @@ Code = Annotated[
 ]
 Format = Annotated[
     str | None,
-    typer.Option(help="conllu, slashed, columns or spacy. By default the content decides."),
+    typer.Option(help="conllu, brackets, slashed, lexicon, columns or spacy, if not detected."),
 ]
 Encoding = Annotated[str | None, typer.Option(help="The files' encoding, if it is not detected.")]
 Column = Annotated[
@@ -33,6 +34,15 @@ def load_pipeline(model: str, code: Path | None) -> Language:
     if code is not None:
         import_file("python_code", code)
     return spacy.load(model)
+
+
+def read_input() -> Iterator[str]:
+    """The lines of standard input, which is UTF-8."""
+    for number, line in enumerate(sys.stdin.buffer, 1):
+        try:
+            yield line.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            raise ValueError(f"standard input, line {number}: this is not UTF-8") from None
 
 
 def parse_columns(choices: Iterable[str] | None) -> dict[str, int | str]:

@@ -10,6 +10,8 @@ from spacy_mbl.cli.common import print_table
 from spacy_mbl.corpus.reader import create_corpus
 
 SAMPLE = Path(__file__).parent.parent / "sample" / "sentences.tsv"
+TREES = SAMPLE.with_name("trees.mrg")
+LEXICON = SAMPLE.with_name("lexicon.dict")
 TEXT = "They can can a can."
 
 

@@ -16,6 +16,16 @@ SPAN_MEASURES = {
     "tag_acc": "IOB2 tag accuracy",
     "iob1_acc": "IOB1 tag accuracy",
 }
+BRACKET_MEASURES = {
+    "f": "Brackets F1, as evalb counts",
+    "p": "  precision",
+    "r": "  recall",
+    "unlabelled_f": "  unlabelled F1",
+    "all_f": "Brackets F1, with punctuation",
+    "all_unlabelled_f": "  unlabelled F1",
+    "sequence_acc": "Bracket sequences right",
+    "exact": "Sentences right, unlabelled",
+}
 
 
 def evaluate(
@@ -55,6 +65,8 @@ def evaluate(
         _print_per_type(scores["tag_attr"], scores["tag_per_type"])
     for name in _span_names(scores):
         _print_per_type(name.removeprefix("spans_"), scores[f"{name}_per_type"])
+    if scores.get("brackets_labelled"):
+        _print_per_type("brackets", scores["brackets_per_type"])
     if output is not None:
         output.parent.mkdir(parents=True, exist_ok=True)
         output.write_text(json.dumps(scores, indent=2, ensure_ascii=False) + "\n", "utf-8")
@@ -90,6 +102,18 @@ def _summary(scores: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
         )
         for key, title in SPAN_MEASURES.items():
             yield f"  {title}", _percent(scores[f"{name}_{key}"]), ""
+    for key, title in BRACKET_MEASURES.items():
+        if f"brackets_{key}" in scores:
+            n = scores.get(f"brackets_{key[:-1]}n") if key.endswith("f") else None
+            yield title, _percent(scores[f"brackets_{key}"]), "" if n is None else f"{n:,}"
+    if "g2p_n" in scores:
+        n, listed = scores["g2p_n"], scores["g2p_listed_n"]
+        for key, title in (("wer", "Word error rate"), ("per", "Phoneme error rate")):
+            yield title, _percent(scores[f"g2p_{key}"]), f"{n:,}"
+            yield "  without stress", _percent(scores[f"g2p_{key}_no_stress"]), ""
+            yield "  unlisted words", _percent(scores[f"g2p_{key}_unlisted"]), f"{n - listed:,}"
+        yield "Letter accuracy of guesses", _percent(scores["g2p_letter_acc"]), ""
+        yield "Words in the training lexicon", f"{listed:,}", f"{n:,}"
     if "token_f" in scores:
         yield "Tokenization F1", _percent(scores["token_f"]), ""
     yield "Speed, words a second", f"{scores['speed']:,.0f}", ""

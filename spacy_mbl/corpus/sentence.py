@@ -11,7 +11,9 @@ from spacy.vocab import Vocab
 from spacy_mbl.core.arrays import starts_of
 from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.corpus.source import Source
+from spacy_mbl.pipeline import trees
 from spacy_mbl.pipeline.chunks import DEFAULT_KEY
+from spacy_mbl.pipeline.phonemes import store_listing
 from spacy_mbl.tasks.chunking.schemes import LABEL, read_labels
 
 MISSING = ("", "_")
@@ -28,6 +30,8 @@ class Sentence:
     spaces: list[bool] | None = None
     heads: list[int] | None = None
     contractions: list[tuple[int, int, str]] = field(default_factory=list)
+    pronunciations: list[str] | None = None  # of a lexicon's entry, which is one word
+    brackets: list[tuple[int, int, str]] | None = None  # each constituent's start, end and label
 
     def span_layers(self) -> list[str]:
         """Those that are labelled. A Doc cannot say that only some of its sentences are."""
@@ -68,6 +72,7 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     firsts: list[bool | int | None] = []
     heads: list[int] = []
     contractions = []
+    brackets = []
     for sentence in sentences:
         start, length = len(words), len(sentence.words)
         words += sentence.words
@@ -75,6 +80,7 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         firsts += [True] + [False] * (length - 1)
         heads += [start + head for head in sentence.heads or ()]
         contractions += [(start + a, start + b, text) for a, b, text in sentence.contractions]
+        brackets += [(start + a, start + b, label) for a, b, label in sentence.brackets or ()]
     layers: dict[str, Any] = {
         argument: [label for sentence in sentences for label in sentence.layers[name]]
         for name, argument in _DOC_ARGUMENTS.items()
@@ -89,6 +95,11 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         doc.spans[DEFAULT_KEY] = chunks
     if (entities := _spans(doc, sentences, "entity")) is not None:
         doc.set_ents(entities)
+    if brackets:
+        doc.spans[trees.KEY] = [Span(doc, *bracket) for bracket in brackets]
+        trees.add_extensions()
+    if listing := {s.words[0]: s.pronunciations for s in sentences if s.pronunciations}:
+        store_listing(doc, listing)
     if contractions:
         doc.user_data[CONTRACTIONS] = contractions
     return doc

@@ -10,11 +10,11 @@ from spacy.tokens import Doc, Span
 
 from spacy_mbl.core.arrays import starts_of
 from spacy_mbl.core.symbols import Symbols
-from spacy_mbl.evaluation.measures import per_type, prf, share
 from spacy_mbl.evaluation.prediction import Prediction
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.chunks import chunk_labels, gold_chunks
 from spacy_mbl.tasks.chunking.schemes import read_labels, write_labels
+from spacy_mbl.tasks.measures import per_type, prf, share
 
 
 def score_chunking(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:

@@ -6,10 +6,12 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from spacy_mbl.evaluation.brackets import score_brackets
 from spacy_mbl.evaluation.chunking import score_chunking
-from spacy_mbl.evaluation.measures import prf
+from spacy_mbl.evaluation.g2p import score_g2p
 from spacy_mbl.evaluation.prediction import predict
 from spacy_mbl.evaluation.tagging import score_tagging
+from spacy_mbl.tasks.measures import prf
 
 
 def score_pipeline(
@@ -21,6 +23,8 @@ def score_pipeline(
     predictions, seconds = predict(nlp, gold, raw=raw, gold_tags=gold_tags)
     scores = {} if gold_tags else score_tagging(nlp, predictions)
     scores |= score_chunking(nlp, predictions)
+    scores |= score_brackets(nlp, predictions)
+    scores |= score_g2p(nlp, predictions)
     if not scores:
         raise ValueError(
             "There is nothing to score: the data has none of the annotation that the pipeline "

@@ -7,10 +7,10 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Token
 
-from spacy_mbl.evaluation.measures import calibration_error, per_type, share
 from spacy_mbl.evaluation.prediction import Prediction
 from spacy_mbl.pipeline.details import get_confidence, label_of
 from spacy_mbl.pipeline.tagger import MemoryTagger
+from spacy_mbl.tasks.measures import calibration_error, per_type, share
 from spacy_mbl.tasks.text import normalize
 
 ATTRS = ("TAG", "POS", "MORPH")

@@ -15,7 +15,6 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.core import storage
-from spacy_mbl.core.explanations import Explanation
 from spacy_mbl.core.storage import State
 from spacy_mbl.tasks.text import Progress
 
@@ -26,6 +25,11 @@ BATCH_TOKENS = 50_000  # enough to hide the cost of a call, and few enough to st
 
 class Task(Protocol):
     def to_state(self) -> State: ...
+
+
+class Explanation(Protocol):
+    @property
+    def label(self) -> object: ...
 
 
 TaskType = TypeVar("TaskType", bound=Task)

@@ -1,21 +1,19 @@
 """`token._.tag_known`, `token._.tag_confidence` and `token._.tag_alternatives`.
 
-Setting an extension on each token would cost more than tagging it. So a Doc gets one record, and
-getters read it. The record's key has the form of a token extension's, because `Span.as_doc` and
-`Doc.from_docs` then shift its character offset. Each row names its token's offset and text, so
-that after `retokenize` a changed token has no details instead of another token's.
+They read the Doc's record. Each row of it names its token's offset and text, so that after
+`retokenize` a changed token has no details instead of another token's.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from spacy.tokens import Token
 
 from spacy_mbl.core.arrays import Bools, Indices, Ints, Ranking
 from spacy_mbl.pipeline.docs import Batch
+from spacy_mbl.pipeline.records import record_key, records
 
 # A record is the labels, the number of alternatives, and rows of these little-endian fields,
 # then the alternatives' labels (int32) and their probabilities (float32).
@@ -23,8 +21,8 @@ OFFSET, CHECK, KNOWN, N_FIELDS = range(4)
 WHITESPACE = -1  # in place of KNOWN
 
 
-def _key(attr: str) -> Any:
-    return "._.", f"mbl_{attr.lower()}_details", 0, None
+def _name(attr: str) -> str:
+    return f"mbl_{attr.lower()}_details"
 
 
 def store_details(
@@ -45,22 +43,13 @@ def store_details(
     rows[positions, KNOWN] = known
     rows[positions, N_FIELDS:-width] = ranking.labels
     rows[positions, -width:] = ranking.probs.view(np.int32)
-    key = _key(attr)
+    key = record_key(_name(attr))
     for doc, tokens in zip(batch.docs, batch.slices, strict=True):
         doc.user_data[key] = (labels, width, rows[tokens].tobytes())
 
 
-def _records(token: Token, attr: str) -> Iterator[tuple[int, Any]]:
-    user_data, key = token.doc.user_data, _key(attr)
-    if key in user_data:
-        yield 0, user_data[key]
-    for other, record in user_data.items():
-        if isinstance(other, tuple) and other[:2] == key[:2]:
-            yield other[2], record
-
-
 def _details(token: Token, attr: str) -> tuple[bool, list[tuple[str, float]]] | None:
-    for shift, (labels, width, data) in _records(token, attr):
+    for shift, (labels, width, data) in records(token.doc, _name(attr)):
         rows: Ints = np.frombuffer(data, "<i4").reshape(-1, N_FIELDS + 2 * width)
         at = bisect_left(rows[:, OFFSET], token.idx - shift)
         if at < len(rows) and rows[at, OFFSET] == token.idx - shift:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Indices, Ints, starts_of
+from spacy_mbl.core.arrays import Indices, Ints, runs_from, starts_of
 from spacy_mbl.core.kernels.phrases import PhraseTrie
 from spacy_mbl.core.storage import State, pack, require, unpack_ints
 from spacy_mbl.core.symbols import NO_LABEL, Symbols
@@ -21,7 +21,7 @@ class Corrections:
         self.words: Symbols[str] = Symbols()
         self.sentences: list[Sequence[str]] = []
         self.labels = np.empty((0, n_layers), np.int32)  # of all the sentences' words
-        self._starts = np.zeros(1, np.int32)
+        self.starts = np.zeros(1, np.int32)
         self._trie = PhraseTrie()
 
     def add(self, sentences: Sequence[Sequence[str]], labels: Ints) -> None:
@@ -29,7 +29,7 @@ class Corrections:
         for words in sentences:
             self._trie.add(self.words.encode(words, grow=True), len(self.sentences))
             self.sentences.append(words)
-        self._starts = starts_of(map(len, self.sentences))
+        self.starts = starts_of(map(len, self.sentences))
         self.labels = np.concatenate([self.labels, labels])
 
     def find(self, codes: Ints, rows: Ints, starts: Ints) -> tuple[Indices, Indices]:
@@ -42,13 +42,11 @@ class Corrections:
         breaks = np.zeros(len(rows) + 1, np.bool_)
         breaks[starts] = True
         firsts, numbers = self._trie.find(codes.take(rows), breaks, MIN_FREE).T
-        lengths = self._starts[numbers + 1] - self._starts[numbers]
-        within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-        found = np.repeat(self._starts[numbers], lengths) + within
-        return np.repeat(firsts, lengths) + within, found
+        lengths = self.starts[numbers + 1] - self.starts[numbers]
+        return runs_from(firsts, lengths), runs_from(self.starts[numbers], lengths)
 
     def sentence_of(self, row: int) -> Sequence[str]:
-        return self.sentences[np.searchsorted(self._starts, row, side="right") - 1]
+        return self.sentences[np.searchsorted(self.starts, row, side="right") - 1]
 
     def to_state(self) -> State:
         return {"sentences": self.sentences, "labels": pack(self.labels - NO_LABEL)}

@@ -95,8 +95,8 @@ class MemoryStack(Generic[Word]):
         for memory, decided in zip(self.memories, self._inputs(sequences), strict=True):
             memory.add(sequences, decided, labels, labels >= 0)
 
-    def rank(self, sequences: Sequences) -> Ranking:
-        return self.memories[-1].predict(sequences, self._inputs(sequences)[-1])
+    def rank(self, sequences: Sequences, width: int = 1) -> Ranking:
+        return self.memories[-1].predict(sequences, self._inputs(sequences)[-1], width)
 
     def explain(
         self, sentence: Sequences, words: Sequence[Word], focus: int

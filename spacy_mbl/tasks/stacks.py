@@ -60,12 +60,14 @@ class Stack(Generic[Word]):
             self.features.append(features)
             self.stages.append(Stage(windows.locate(features), forest))
 
-    def fit(self, sequences: Sequences, labels: Ints, progress: Progress) -> None:
+    def fit(self, sequences: Sequences, labels: Ints, progress: Progress) -> Ranking:
+        """Return the held-out ranking of the last stage."""
         folds, groups = fold_slices(sequences.starts), np.zeros_like(labels)
         earlier: Ranking | int = self.width
         for number, stage in enumerate(self.stages, 1):
             progress(f"stage {number} of {len(self.stages)}")
-            earlier = stage.fit(sequences, labels, groups, folds, earlier)
+            earlier = ranking = stage.fit(sequences, labels, groups, folds, earlier)
+        return ranking
 
     def rank(self, sequences: Sequences) -> Ranking:
         earlier: Ranking | int = self.width

@@ -39,3 +39,9 @@ def share_features(templates: Iterable[str]) -> tuple[list[Feature], list[list[i
         for template in templates
     ]
     return list(places), orders
+
+
+def column_names(stages: Iterable[Iterable[str]], decisions: Iterable[str]) -> list[str]:
+    """The columns that the templates of some stages name, other than `decisions`."""
+    features, _ = share_features(template for stage in stages for template in stage)
+    return sorted({feature.column for feature in features}.difference(decisions))

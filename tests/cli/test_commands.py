@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from spacy_mbl.cli.demo import SAMPLE
+from spacy_mbl.cli.demo import LEXICON, SAMPLE
 from tests.helpers import python, train
 
 
@@ -43,3 +43,12 @@ def test_errors_have_no_traceback(tmp_path, model, message):
     assert (done.returncode, done.stdout) == (1, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_pronounce_writes_a_lexicon(tmp_path):
+    train(LEXICON, "mbl_g2p").to_disk(tmp_path)
+    assert cli("pronounce", tmp_path, "Cat", "dam").stdout == "Cat\tK AE1 T\ndam\tD AE1 M\n"
+    done = cli("pronounce", tmp_path, "-n", 2, "--scores", "--no-stress", input="read , \nb2b\n")
+    assert done.stdout.splitlines()[:2] == ["read\t0.500000\tR IY D", "read\t0.500000\tR EH D"]
+    assert "',' has no pronunciation" in done.stderr
+    assert "'b2b' has digits" in done.stderr

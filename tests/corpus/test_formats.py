@@ -1,13 +1,11 @@
 import gzip
-import unicodedata
 
 import pytest
-import spacy
 from spacy.tokens import DocBin
 
 from spacy_mbl.corpus.source import CorpusError, CorpusWarning
+from tests.helpers import SAVED_AS, examples
 
-NLP = spacy.blank("xx")
 SENTENCES = [
     [("#", "SYM"), ("1/2", "CD"), ("café", "NN"), (",", ","), ('"', "''"), (";", ":")],
     [("_", "NFP"), ("NA", "NNP"), ("=", "SYM"), ("/", "SYM")],
@@ -34,32 +32,6 @@ FILES = {
     "commas": "Word,POS\n" + rows(lambda i, w, t: f"{quote(w)},{quote(t)}", ",\n"),
     "semicolons": "tag;token\n" + rows(lambda i, w, t: f"{quote(t)};{quote(w)}", ";\n"),
 }
-SAVED_AS = {
-    "plain": str.encode,
-    "bom": lambda text: text.encode("utf-8-sig"),
-    "utf16": lambda text: text.encode("utf-16"),
-    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
-    "cr": lambda text: text.replace("\n", "\r").encode(),
-    "gzip": lambda text: gzip.compress(text.encode()),
-    "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
-    "trailing spaces": lambda text: text.replace("\n", "  \n").encode(),
-    "spaces for tabs": lambda text: text.replace("\t", "    ").encode(),
-    "blank lines": lambda text: ("\n" + text.replace("\n\n", "\n\n\n") + "\n\n").encode(),
-    "no final newline": lambda text: text.rstrip("\n").encode(),
-}
-
-
-def examples(path, **options):
-    return list(spacy.registry.readers.get("spacy_mbl.Corpus.v1")(path=path, **options)(NLP))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_docs(content, name="corpus", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return [example.reference for example in examples(tmp_path / name, **options)]
-
-    return read_docs
 
 
 def pairs(docs):

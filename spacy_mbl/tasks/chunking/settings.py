@@ -9,7 +9,7 @@ from spacy_mbl.core.sequences import LABEL, RIVAL
 from spacy_mbl.tasks.chunking.presets import PRESETS
 from spacy_mbl.tasks.chunking.schemes import SCHEMES
 from spacy_mbl.tasks.presets import check_forest, check_stages, fill
-from spacy_mbl.tasks.templates import share_features
+from spacy_mbl.tasks.templates import column_names
 
 DECISIONS = {"chunk": LABEL, "rival": RIVAL}
 FOREST_ONLY = ("trees", "candidates", "doubt", "smoothing")
@@ -47,7 +47,7 @@ class ChunkerSettings:
         check_forest(self.candidates, self.smoothing, doubt=self.doubt)
         check_stages(self.stages(), DECISIONS)
         self.options()
-        if self.learner is not None and "rival" in self._names():
+        if self.learner is not None and "rival" in column_names(self.stages(), ()):
             raise ValueError("second_features cannot use rival, which only the forest has.")
 
     def stages(self) -> Sequence[Sequence[str]]:
@@ -62,11 +62,7 @@ class ChunkerSettings:
         return [LearnerOptions.of({"algorithm": "igtree", **(options or {})}) for options in given]
 
     def columns(self) -> list[str]:
-        return sorted(self._names() - DECISIONS.keys())
-
-    def _names(self) -> set[str]:
-        features, _ = share_features(template for stage in self.stages() for template in stage)
-        return {feature.column for feature in features}
+        return column_names(self.stages(), DECISIONS)
 
 
 def _johansson(size: int, given: Mapping[str, Any]) -> dict[str, Any]:

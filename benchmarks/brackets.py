@@ -1,0 +1,43 @@
+"""Bracket prediction on the Penn Treebank sample."""
+
+from functools import partial
+
+from benchmarks import harness
+from benchmarks.harness import Setup, percent, rate, report
+from spacy_mbl.evaluation.prediction import gold_tagged
+
+PRESETS = ("paper", "efficiency", "accuracy")
+KEYS = {
+    "sequence_acc": "Sequences",
+    "exact": "Sentences",
+    "all_unlabelled_f": "Unlabelled F1",
+    "all_f": "Labelled F1",
+    "f": "evalb's F1",
+}
+
+
+def measure(setup: Setup) -> None:
+    train, dev, test = (setup.data / f"ptb-sample/{p}.mrg" for p in ("train", "dev", "test"))
+    rows = []
+    models: dict[str, harness.Trained] = {}
+    for tags, tagger in (("gold", {}), ("predicted", {"mbl_tagger": {"attr": "TAG"}})):
+        for preset in PRESETS:
+            output = setup.work / f"brackets-{preset}-{tags}"
+            model = harness.train({**tagger, "mbl_brackets": {"preset": preset}}, train, output)
+            models.setdefault(preset, model)
+            scores = harness.score(model.path, test, gold_tags=not tagger)
+            cells = [percent(scores[f"brackets_{key}"]) for key in KEYS]
+            rows.append(
+                [f"`{preset}`", tags, *(cells[:3] + [""] * 2 if preset == "paper" else cells)]
+            )
+    report("Brackets", ["", "Tags", *KEYS.values()], rows)
+    runners = {
+        preset: partial(harness.pipe_speed, model.path, dev, test, prepare=gold_tagged)
+        for preset, model in models.items()
+    }
+    speeds = harness.alternate(runners, setup.rounds)
+    rows = [
+        [f"`{preset}`", rate(speeds[preset]), f"{model.seconds:.1f}", f"{model.megabytes:.1f}"]
+        for preset, model in models.items()
+    ]
+    report("The brackets' costs, with gold tags", ["", "Words/s", "Training, s", "Model MB"], rows)

@@ -1,0 +1,198 @@
+"""From words to pronunciations: the user's entries, then the lexicon, then a guess."""
+
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from spacy_mbl.core.arrays import Doubles
+from spacy_mbl.core.storage import State, require
+from spacy_mbl.core.symbols import UNSEEN
+from spacy_mbl.tasks.g2p.explanations import LetterExplanation, PronunciationExplanation
+from spacy_mbl.tasks.g2p.guesser import Guesser
+from spacy_mbl.tasks.g2p.reranker import Hypotheses
+from spacy_mbl.tasks.g2p.settings import G2PSettings
+from spacy_mbl.tasks.g2p.writing import Entry, is_silent, spell, without_stress
+from spacy_mbl.tasks.text import Progress
+
+Scored: TypeAlias = list[tuple[str, float]]  # pronunciations and probabilities, the best first
+Answer: TypeAlias = tuple[str, Scored]  # with its source
+Listing: TypeAlias = Mapping[str, Sequence[str]]  # the pronunciations of words
+
+USER, LEXICON, GUESS, UNRELIABLE, SILENT = "user", "lexicon", "guess", "unreliable", "silent"
+BATCH = 2000  # words, which bounds the memory that hypotheses take
+MAX_WORD = 1000  # letters; a longer token is no word
+NEGLIGIBLE = 0.01  # beside the best hypothesis, unless more pronunciations are wanted
+
+
+class Converter:
+    def __init__(self, settings: G2PSettings) -> None:
+        self.guesser = Guesser(settings)
+        # From a spelling to its pronunciations, joined by tabs.
+        self.listed: dict[str, dict[str, str]] = {USER: {}, LEXICON: {}}
+        self.unaligned: list[str] = []
+
+    def fit(self, listing: Listing, own: Listing, progress: Progress) -> None:
+        self.listed = {USER: by_spelling(own), LEXICON: by_spelling(listing)}
+        # Not in alphabetical order, because a held-out word should have its relatives in training.
+        entries = sorted(
+            _entries(self.listed[LEXICON] | self.listed[USER]),
+            key=lambda entry: zlib.crc32(entry[0][::-1].encode("utf-8", "surrogatepass")),
+        )
+        fits = self.guesser.fit(entries, progress)
+        self.unaligned = sorted(word for (word, _), ok in zip(entries, fits, strict=True) if not ok)
+        if self.unaligned:
+            progress(
+                f"{len(self.unaligned):,} of {len(entries):,} entries could not be aligned and are "
+                f"only looked up, such as {', '.join(map(repr, self.unaligned[:3]))}"
+            )
+
+    def learn(self, listing: Listing) -> None:
+        own = by_spelling(listing)
+        self.guesser.add(_entries(own))
+        self.listed[USER] |= own
+
+    def convert(self, words: Sequence[str], *, n: int, stress: bool) -> list[Answer]:
+        spellings = spell(words)
+        answers = list(map(self._look_up, spellings))
+        wanted = [i for i, answer in enumerate(answers) if answer is None]
+        for start in range(0, len(wanted), BATCH):
+            some = wanted[start : start + BATCH]
+            for i, answer in zip(some, self._guess([spellings[i] for i in some], n), strict=True):
+                answers[i] = answer
+        return [
+            (source, scored[:n] if stress else _merge(_bare(scored))[:n])
+            for source, scored in filter(None, answers)
+        ]
+
+    def labels_of(self, spellings: Sequence[str]) -> list[str]:
+        """Each letter's label in its word's best guess, whether or not the word is listed."""
+        labels = []
+        for start in range(0, len(spellings), BATCH):
+            hypotheses = self.guesser.hypotheses(spellings[start : start + BATCH], 1)
+            probs, paths = self._probabilities(hypotheses), hypotheses.paths
+            for first, end in pairwise(hypotheses.firsts.tolist()):
+                best = first + probs[first:end].argmax()
+                labels += self.guesser.labels.decode(paths.labels[slice(*paths.starts[best:][:2])])
+        return labels
+
+    def explain(self, word: str, *, stress: bool) -> PronunciationExplanation:
+        ((source, scored),) = self.convert([word], n=1, stress=True)
+        (spelling,) = spell([word])
+        best = scored[0][0] if scored else ""
+        shown = self.convert([word], n=1, stress=stress)[0][1]
+        label = tuple(shown[0][0].split()) if shown else ()
+        if not scored:
+            return PronunciationExplanation(label, word, source, [], [])
+        if source in self.listed:
+            labels = self.guesser.aligner.align([(spelling, best)])[1]
+            letters = [
+                LetterExplanation(letter, tuple(its.split()), None)
+                for letter, its in zip(spelling, labels, strict=False)
+            ]
+            return PronunciationExplanation(label, word, source, letters, [])
+        return PronunciationExplanation(label, word, source, *self._evidence(spelling, best))
+
+    def _evidence(
+        self, spelling: str, best: str
+    ) -> tuple[list[LetterExplanation], list[tuple[str, float, dict[str, float]]]]:
+        guesser = self.guesser
+        hypotheses = guesser.hypotheses([spelling], 1)
+        probs = self._probabilities(hypotheses)
+        order = np.argsort(-probs, kind="stable").tolist()
+        written = guesser.pronounce(hypotheses.paths, order)
+        shares = guesser.reranker.shares(guesser.reranker.terms(hypotheses))
+        rivals = [
+            (text, float(probs[path]), {name: float(some[path]) for name, some in shares.items()})
+            for path, text in zip(order, written, strict=True)
+        ]
+        chosen = hypotheses.paths.labels.reshape(len(order), -1)[order[written.index(best)]]
+        letters = [
+            LetterExplanation(spelling[i], tuple(label.split()), guesser.explain(spelling, i))
+            for i, label in enumerate(guesser.labels.decode(chosen))
+        ]
+        return letters, rivals
+
+    def _look_up(self, spelling: str) -> Answer | None:
+        for source, listed in self.listed.items():
+            if (found := listed.get(spelling)) is not None:
+                variants = found.split("\t")
+                return source, [(variant, 1 / len(variants)) for variant in variants]
+        if spelling.isalpha() and len(spelling) <= MAX_WORD:
+            return None
+        if is_silent(spelling):
+            return SILENT, []
+        return None if len(spelling) <= MAX_WORD else (UNRELIABLE, [])
+
+    def _guess(self, spellings: Sequence[str], n: int) -> list[Answer]:
+        hypotheses = self.guesser.hypotheses(spellings, n)
+        probs, firsts, paths = self._probabilities(hypotheses), hypotheses.firsts, hypotheses.paths
+        tops = np.repeat(np.maximum.reduceat(probs, firsts[:-1]), np.diff(firsts))
+        chosen = np.flatnonzero(probs >= (NEGLIGIBLE * tops if n == 1 else 0))
+        written = self.guesser.pronounce(paths, chosen.tolist())
+        scored = list(zip(written, probs[chosen].tolist(), strict=True))
+        doubtful = np.isin(paths.letters, [UNSEEN, *self._digits()])
+        unreliable = np.logical_or.reduceat(doubtful, paths.starts[firsts[:-1]]).tolist()
+        answers = []
+        edges = pairwise(np.searchsorted(chosen, firsts).tolist())
+        for (start, end), doubt in zip(edges, unreliable, strict=True):
+            some = scored[start:end] if end - start == 1 else _merge(scored[start:end])
+            answers.append((UNRELIABLE if doubt or not some[0][0] else GUESS, some))
+        return answers
+
+    def _digits(self) -> list[int]:
+        return [code for letter, code in self.guesser.alphabet.codes.items() if letter.isdecimal()]
+
+    def _probabilities(self, hypotheses: Hypotheses) -> Doubles:
+        reranker = self.guesser.reranker
+        if not reranker.models:
+            return np.exp(hypotheses.logs)
+        scores = sum(reranker.shares(reranker.terms(hypotheses)).values(), np.zeros(1))
+        firsts, sizes = hypotheses.firsts[:-1], np.diff(hypotheses.firsts)
+        odds = np.exp(scores - np.repeat(np.maximum.reduceat(scores, firsts), sizes))
+        return np.asarray(odds / np.repeat(np.add.reduceat(odds, firsts), sizes))
+
+    def to_state(self) -> State:
+        return {
+            "settings": asdict(self.guesser.settings),
+            "listed": self.listed,
+            "unaligned": self.unaligned,
+            "guesser": self.guesser.to_state(),
+        }
+
+    @classmethod
+    def from_state(cls, state: State) -> "Converter":
+        converter = cls(G2PSettings(**state["settings"]))
+        for source, listed in converter.listed.items():
+            listed |= state["listed"][source]
+            require(
+                {*map(type, listed), *map(type, listed.values())} <= {str}, "an entry is broken"
+            )
+        converter.unaligned = list(map(str, state["unaligned"]))
+        converter.guesser.restore(state["guesser"])
+        return converter
+
+
+def by_spelling(listing: Listing) -> dict[str, str]:
+    variants: dict[str, dict[str, None]] = {}
+    for spelling, some in zip(spell(listing), listing.values(), strict=True):
+        variants.setdefault(spelling, {}).update(dict.fromkeys(some))
+    return {spelling: "\t".join(some) for spelling, some in variants.items() if spelling}
+
+
+def _entries(listed: Mapping[str, str]) -> list[Entry]:
+    return [(word, variant) for word, found in listed.items() for variant in found.split("\t")]
+
+
+def _bare(scored: Scored) -> Scored:
+    return [(without_stress(pronunciation), prob) for pronunciation, prob in scored]
+
+
+def _merge(scored: Iterable[tuple[str, float]]) -> Scored:
+    sums: dict[str, float] = {}
+    for pronunciation, prob in scored:
+        sums[pronunciation] = sums.get(pronunciation, 0.0) + prob
+    return sorted(sums.items(), key=lambda item: -item[1])

@@ -1,0 +1,111 @@
+"""The columns of a word's letters, worked out for a batch of words at once."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from spacy_mbl.core.arrays import Ints, starts_of
+from spacy_mbl.core.kernels.table import KeyTable
+from spacy_mbl.core.sequences import Sequences
+from spacy_mbl.core.storage import State
+from spacy_mbl.tasks.columns import spelling_column
+from spacy_mbl.tasks.words import WordColumns
+
+Letter: TypeAlias = tuple[str, int]  # a spelling, and a place in it
+Values: TypeAlias = tuple[Sequence[str], Ints]  # some values, and which of them each letter has
+
+OWN = ("letter", "vowel", "before", "after", "next_vowel", "last_vowel")
+COUNTS = ("0", "1", "2", "3", "4+")
+
+
+class LetterColumns(WordColumns[Letter]):
+    """Besides its own columns, a letter has those of its word's spelling. `letter` is first."""
+
+    def __init__(self, names: Iterable[str], *, others: Iterable[str]) -> None:
+        names = list(dict.fromkeys(["letter", *names]))
+        super().__init__({name: partial(self._name, name) for name in names})
+        self._of_words = {
+            name: spelling_column(name, others=[*OWN, *others]) for name in names if name not in OWN
+        }
+        self.vowels = ""
+
+    def read(self, words: Sequence[str], *, grow: bool = False) -> Sequences:
+        """A sequence per word, and a row per letter."""
+        starts = starts_of(map(len, words))
+        table = np.empty((starts[-1], len(self.numbers)), np.int32)
+        for name, (values, chosen) in self._describe(words, starts).items():
+            table[:, self.numbers[name]] = self.symbols[name].encode(values, grow=grow)[chosen]
+        return Sequences(table, np.arange(len(table), dtype=np.int32), starts)
+
+    def _describe(self, words: Sequence[str], starts: Ints) -> dict[str, Values]:
+        alphabet, letters = _letters(words)
+        owners = np.repeat(np.arange(len(words), dtype=np.int32), np.diff(starts))
+        found = {name: (column(words), owners) for name, column in self._of_words.items()}
+        found["letter"] = (alphabet, letters)
+        if len(found) < len(self.numbers):
+            found |= self._syllables(alphabet, letters, starts[:-1][owners], starts[1:][owners])
+        return {name: found[name] for name in self.numbers}
+
+    def _syllables(
+        self, alphabet: list[str], letters: Ints, firsts: Ints, ends: Ints
+    ) -> dict[str, Values]:
+        """The columns that look at runs of vowels."""
+        vowel = np.array([letter in self.vowels for letter in alphabet], np.bool_)[letters]
+        opens = vowel.copy()
+        opens[1:] &= ~vowel[:-1]
+        opens[firsts] = vowel[firsts]
+        opened = starts_of(opens)
+        before, after = opened[1:] - opened[firsts] - vowel, opened[ends] - opened[1:]
+        leaders, none = np.append(letters[opens], np.int32(0)), np.int32(len(alphabet))
+        return {
+            "vowel": (("no", "yes"), vowel.astype(np.int32)),
+            "before": (COUNTS, before.clip(max=len(COUNTS) - 1)),
+            "after": (COUNTS, after.clip(max=len(COUNTS) - 1)),
+            "next_vowel": ([*alphabet, ""], np.where(after, leaders[opened[1:]], none)),
+            "last_vowel": (
+                [*alphabet, ""],
+                np.where(before, leaders[opened[1:] - vowel - 1], none),
+            ),
+        }
+
+    def _name(self, name: str, letters: Sequence[Letter]) -> list[str]:
+        described = [self._describe([word], starts_of([len(word)]))[name] for word, _ in letters]
+        return [values[at[i]] for (values, at), (_, i) in zip(described, letters, strict=True)]
+
+    def to_state(self) -> State:
+        return {"vowels": self.vowels, "values": super().to_state()}
+
+    def restore(self, state: State) -> None:
+        self.vowels = "".join(state["vowels"])
+        super().restore(state["values"])
+
+
+def find_vowels(words: Sequence[str]) -> str:
+    """Sukhotin's algorithm: vowels are the letters that mostly stand next to the other letters."""
+    alphabet, letters = _letters(words)
+    inside = np.ones(len(letters) + 1, np.bool_)
+    inside[starts_of(map(len, words))] = False
+    chosen = inside[1:-1] & (letters[:-1] != letters[1:])
+    pairs, counts = np.unique(
+        letters[:-1][chosen].astype(np.int64) * len(alphabet) + letters[1:][chosen],
+        return_counts=True,
+    )
+    left, right = np.divmod(pairs, len(alphabet))
+    one, other, counts = np.r_[left, right], np.r_[right, left], np.r_[counts, counts]
+    sums = np.bincount(one, counts, len(alphabet)).astype(np.float64)
+    vowels = []
+    while sums.max(initial=0) > 0:
+        best = sums.argmax()
+        vowels.append(alphabet[best])
+        sums -= 2 * np.bincount(other[one == best], counts[one == best], len(alphabet))
+        sums[best] = -np.inf
+    return "".join(sorted(vowels))
+
+
+def _letters(words: Sequence[str]) -> tuple[list[str], Ints]:
+    text = "".join(words)
+    points = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+    numbers, firsts = KeyTable().intern(points.astype(np.uint64))
+    return [text[first] for first in firsts.tolist()], numbers
