@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import brackets, chunker, classifier, g2p, tagger
+from benchmarks import brackets, chunker, classifier, combiner, g2p, relax, tagger
 from benchmarks.harness import Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
@@ -19,6 +19,9 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "brackets": brackets.measure,
     "g2p-accuracy": g2p.accuracy,
     "g2p-speed": g2p.speed,
+    "relax": relax.measure,
+    "combiner-voters": combiner.voters,
+    "combiner-methods": combiner.methods,
 }
 
 

@@ -59,16 +59,27 @@ def alternate(runners: Mapping[str, Callable[[], float]], rounds: int) -> dict[s
     return {name: median(result[name] for result in results) for name in runners}
 
 
-def train(components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Path) -> Trained:
+def train(
+    components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Path, **corpora: Path
+) -> Trained:
+    """`corpora` are further ones that the last component's `initialize` takes."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_train, components, corpus, output).result()
+        return pool.submit(_train, components, corpus, output, corpora).result()
 
 
-def _train(components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Path) -> Trained:
+def _train(
+    components: Mapping[str, Mapping[str, Any]],
+    corpus: Path,
+    output: Path,
+    corpora: Mapping[str, Path],
+) -> Trained:
     nlp = spacy.blank("en")
     for name, config in components.items():
         nlp.add_pipe(name, config=dict(config))
         nlp.config["initialize"]["components"][name] = {"progress": False}
+    for key, path in corpora.items():
+        reader = {"@readers": "spacy_mbl.Corpus.v1", "path": str(path)}
+        nlp.config["initialize"]["components"][name][key] = reader
     examples = list(create_corpus(corpus)(nlp))
     seconds = timed(lambda: nlp.initialize(lambda: examples))
     nlp.to_disk(output)

@@ -6,7 +6,9 @@ from spacy_mbl.core.explanations import (
     ForestExplanation,
     NeighbourExplanation,
     SequenceExplanation,
+    SupportExplanation,
     TreeExplanation,
+    VoteExplanation,
 )
 from spacy_mbl.tasks.brackets.explanations import BracketExplanation
 from spacy_mbl.tasks.g2p.explanations import PronunciationExplanation
@@ -19,5 +21,7 @@ __all__ = [
     "NeighbourExplanation",
     "PronunciationExplanation",
     "SequenceExplanation",
+    "SupportExplanation",
     "TreeExplanation",
+    "VoteExplanation",
 ]

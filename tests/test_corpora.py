@@ -6,7 +6,7 @@ import pytest
 import spacy
 
 from spacy_mbl.corpus.reader import create_corpus
-from tests.helpers import PRESETS, score, tags, train
+from tests.helpers import PRESETS, ROOT, score, tags, train
 
 JOHANSSON = {1: 77.07, 3: 87.09, 5: 87.23, 7: 87.21}
 BASE_NPS = {"preset": "paper", "labels": ["NP"]}
@@ -100,3 +100,24 @@ def test_brackets(data, preset, least):
     nlp = train(data / "ptb-sample/train.mrg", "mbl_brackets", preset=preset)
     scores = score(nlp, data / "ptb-sample/test.mrg", gold_tags=True)
     assert [key for key in least if scores[f"brackets_{key}"] < least[key]] == []
+
+
+def test_constraints(data, tmp_path):
+    name, test = "mbl_relax_tagger", data / "ud-en-ewt/test.conllu"
+    rules = str(ROOT / "configs/english.rules")
+    train(data / "ud-en-ewt/train.conllu", name, rules=rules).to_disk(tmp_path)
+    trigrams, learned, written = (
+        score(spacy.load(tmp_path, config={f"components.{name}.constraints": mix}), test)["tag_acc"]
+        for mix in ("T", "TC", "TCH")
+    )
+    assert max(0.93, trigrams + 0.002) <= learned <= written
+
+
+def test_the_hmm_and_the_network(data):
+    def accuracy(factory, **config):
+        nlp = train(data / "ud-en-ewt/train.conllu", factory, **config)
+        return score(nlp, data / "ud-en-ewt/test.conllu")["tag_acc"]
+
+    assert (trigrams := accuracy("mbl_hmm_tagger")) >= 0.923
+    assert accuracy("mbl_hmm_tagger", transitions="tree") >= trigrams - 0.003
+    assert accuracy("mbl_net_tagger") >= 0.92

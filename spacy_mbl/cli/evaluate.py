@@ -61,6 +61,8 @@ def evaluate(
     )
     scores = score_pipeline(nlp, list(gold), raw=raw, gold_tags=gold_tags)
     common.print_table(["Measure", "Score", "Of"], _summary(scores))
+    if "combiner_voters" in scores:
+        _print_voters(scores)
     if "tag_per_type" in scores:
         _print_per_type(scores["tag_attr"], scores["tag_per_type"])
     for name in _span_names(scores):
@@ -125,3 +127,13 @@ def _print_per_type(title: str, per_type: dict[str, dict[str, float]]) -> None:
         for label, row in per_type.items()
     ]
     common.print_table([title, "Precision", "Recall", "F1", "Gold"], rows)
+
+
+def _print_voters(scores: dict[str, Any]) -> None:
+    rows = [
+        [name, " ".join(voter["trusted_for"]), _percent(voter["acc"])]
+        for name, voter in scores["combiner_voters"].items()
+    ]
+    rows.append([f"Combined by {scores['combiner_method']}", "", _percent(scores["tag_acc"])])
+    rows.append(["Oracle: any voter right", "", _percent(scores["combiner_oracle_acc"])])
+    common.print_table(["Voter", "Trusted most for", "Accuracy"], rows, n_texts=2)

@@ -20,6 +20,36 @@ class Ranking(NamedTuple):
     labels: Ints
     probs: Floats
 
+    @classmethod
+    def of(cls, labels: NDArray[Any], probs: NDArray[Any], width: int | None = None) -> "Ranking":
+        """Sort each row's classes. Those with no probability become padding."""
+        order = np.argsort(-probs, axis=1, kind="stable")[:, :width]
+        best = np.take_along_axis(probs, order, axis=1).astype(np.float32)
+        labels = np.where(best > 0, np.take_along_axis(labels, order, axis=1), -1)
+        return cls(np.ascontiguousarray(labels, np.int32), np.ascontiguousarray(best))
+
+    @classmethod
+    def of_classes(cls, probs: NDArray[Any], width: int) -> "Ranking":
+        """Rank the columns of a matrix."""
+        labels = np.broadcast_to(np.arange(probs.shape[1]), probs.shape)
+        return cls.of(labels, probs, width).resize(width)
+
+    @classmethod
+    def join(cls, parts: Iterable["Ranking"]) -> "Ranking":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def resize(self, width: int) -> "Ranking":
+        if (more := width - self.labels.shape[1]) <= 0:
+            return Ranking(self.labels[:, :width], self.probs[:, :width])
+        padding = ((0, 0), (0, more))
+        return Ranking(
+            np.pad(self.labels, padding, constant_values=-1), np.pad(self.probs, padding)
+        )
+
+    def row(self, case: int) -> dict[int, float]:
+        pairs = zip(self.labels[case].tolist(), self.probs[case].tolist(), strict=True)
+        return {label: prob for label, prob in pairs if label >= 0}
+
     def take(self, rows: Ints | Indices) -> "Ranking":
         return Ranking(self.labels.take(rows, axis=0), self.probs.take(rows, axis=0))
 
@@ -42,3 +72,12 @@ def sum_runs(values: NDArray[Any], starts: Ints) -> NDArray[Any]:
     filled = starts[:-1] < starts[1:]
     sums[..., filled] = np.add.reduceat(values, starts[:-1][filled], axis=-1)
     return sums
+
+
+def softmax(scores: NDArray[Any], allowed: Bools | None = None) -> Floats:
+    """Along each row. No allowed class gets a probability of 0."""
+    if allowed is not None:
+        scores = np.where(allowed, scores, -np.inf)
+    odds = np.exp((scores - scores.max(axis=1, keepdims=True)).clip(-60), dtype=np.float32)
+    odds *= True if allowed is None else allowed
+    return np.asarray(odds / odds.sum(axis=1, keepdims=True))

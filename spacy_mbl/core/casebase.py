@@ -7,6 +7,7 @@ import numpy as np
 from spacy_mbl.core.arrays import Bools, Doubles, Indices, Ints
 from spacy_mbl.core.kernels.tree import CountTree
 from spacy_mbl.core.storage import State, pack, require, unpack, unpack_ints
+from spacy_mbl.core.symbols import distinct_rows
 from spacy_mbl.core.weights import Contingency
 
 
@@ -33,6 +34,12 @@ class CaseBase:
             np.concatenate([self.labels, other.labels]),
             np.concatenate([self.weights, other.weights]),
         )
+
+    def merged(self) -> "CaseBase":
+        """Equal cases as one, with their weights added up."""
+        numbers, firsts = distinct_rows(self.values, self.labels)
+        weights = np.bincount(numbers, self.weights).astype(np.float64)
+        return CaseBase(self.values[firsts], self.labels[firsts], weights)
 
     def contingency(self, feature: int) -> Contingency:
         return Contingency.of(self.values[:, feature], self.labels, self.weights)

@@ -20,6 +20,7 @@ from spacy_mbl.core.explanations import (
     TreeExplanation,
 )
 from spacy_mbl.core.forest import Forest
+from spacy_mbl.core.kernels.branches import Branches
 from spacy_mbl.core.kernels.igtree import PrunedTree
 from spacy_mbl.core.kernels.tree import CountTree
 from spacy_mbl.core.learner import Learner
@@ -47,6 +48,12 @@ class NamedCase:
 def explain_learner(learner: Learner, case: NamedCase) -> TreeExplanation | NeighbourExplanation:
     label = case.labels[learner.predict(case.codes[None]).labels[0, 0]]
     tests = [case.tests[feature] for feature in learner.order]
+    if isinstance(learner.classifier, Branches):
+        tree = learner.decision_tree
+        nodes = tree.path(int(learner.classifier.route(case.codes[None])[0]))
+        asked = [None, *(case.tests[f] if f >= 0 else None for f in tree.features[nodes])]
+        seen = [case.counts(dict(enumerate(row))) for row in tree.counts[nodes].tolist()]
+        return TreeExplanation(label, list(map(Step, asked, seen)), asked[-1])
     if isinstance(learner.classifier, PrunedTree):
         depth, answering = learner.classifier.depths_of(case.codes)
         path = case.path(learner.full_tree)[: answering + 1]

@@ -194,10 +194,76 @@ class SequenceExplanation:
         return f"{self.label}: part of the likeliest sequence, although by itself\n{self.local}"
 
 
+@dataclass(frozen=True)
+class Support:
+    """What one source of evidence gives a candidate. A negative amount opposes it."""
+
+    source: str
+    amount: float
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`start` is its probability before the supports are heard, if the method has one."""
+
+    label: Hashable
+    start: float | None
+    probability: float
+    supports: Sequence[Support]
+
+    def __str__(self) -> str:
+        start = "" if self.start is None else f", from {self.start:.3f}"
+        ranked = sorted(self.supports, key=lambda support: -support.amount)
+        shown = [s for s in ranked if s.amount >= 0.005][: SHOWN - 2]
+        shown += [s for s in ranked if s.amount <= -0.005][2 - SHOWN :]
+        lines = [f"  {self.label} {self.probability:.3f}{start}"]
+        return "\n".join(lines + [f"    {s.amount:+6.2f}  {s.source}" for s in shown])
+
+
+@dataclass(frozen=True)
+class SupportExplanation:
+    """The candidates, the likeliest first, with what supported and opposed each."""
+
+    label: Hashable
+    method: str
+    candidates: Sequence[Candidate]
+
+    @classmethod
+    def of(cls, label: Hashable, method: str, some: Sequence[Candidate]) -> "SupportExplanation":
+        return cls(label, method, sorted(some, key=lambda candidate: -candidate.probability))
+
+    def __str__(self) -> str:
+        shown = self.candidates[: SHOWN // 2]
+        return "\n".join([f"{self.label}: {self.method}", *map(str, shown)])
+
+
+@dataclass(frozen=True)
+class VoteExplanation:
+    """`votes` has each voter's suggestion, and `precisions` how often that voter was right with it
+    on held-out text. `trusted` are those that were followed, and `evidence` is the method's own."""
+
+    label: Hashable
+    votes: Mapping[str, str]
+    precisions: Mapping[str, float]
+    trusted: Sequence[str]
+    evidence: SupportExplanation | NeighbourExplanation | TreeExplanation | ForestExplanation
+    pool: SupportExplanation | None  # the forest's starting point
+
+    def __str__(self) -> str:
+        lines = [f"{self.label}: trusting {', '.join(self.trusted) or 'no voter'}"]
+        lines += [
+            f"  {name} says {vote or 'nothing'}, and is then right {self.precisions[name]:.1%}"
+            for name, vote in self.votes.items()
+        ]
+        return "\n".join([*lines, *(str(part) for part in (self.pool, self.evidence) if part)])
+
+
 Explanation: TypeAlias = (
     TreeExplanation
     | NeighbourExplanation
     | ForestExplanation
     | SequenceExplanation
     | CorrectionExplanation
+    | SupportExplanation
+    | VoteExplanation
 )

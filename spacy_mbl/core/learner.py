@@ -15,8 +15,9 @@ from spacy_mbl.core.kernels.igtree import PrunedTree
 from spacy_mbl.core.kernels.neighbours import Searcher
 from spacy_mbl.core.kernels.tree import CountTree
 from spacy_mbl.core.neighbours import Index
-from spacy_mbl.core.options import METRICS, VOTINGS, LearnerOptions
+from spacy_mbl.core.options import DECISION_TREE, METRICS, VOTINGS, LearnerOptions
 from spacy_mbl.core.storage import State, pack, pack_tree, require, unpack, unpack_ints, unpack_tree
+from spacy_mbl.core.tree_classifier import TreeClassifier
 
 BATCH = 256  # cases between chances to balance threads and to answer Ctrl-C
 
@@ -50,7 +51,12 @@ class Learner:
             vars(self).pop(derived, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Learner, (self.options, self.cases, self.weights, self.order)
+        grown = {name: value for name, value in vars(self).items() if name == "decision_tree"}
+        return Learner, (self.options, self.cases, self.weights, self.order), grown
+
+    @cached_property
+    def decision_tree(self) -> TreeClassifier:
+        return TreeClassifier.grow(self.cases)
 
     @cached_property
     def full_tree(self) -> CountTree:
@@ -72,6 +78,8 @@ class Learner:
 
     @cached_property
     def classifier(self) -> Classifier:
+        if self.options.algorithm == DECISION_TREE:
+            return self.decision_tree.compile(self.cases)
         if self.options.algorithm == "igtree":
             depths, back_off = range(len(self.order) + 1), self.options.back_off
             stops = np.isin(depths, [0, *(back_off or depths)])
@@ -93,14 +101,15 @@ class Learner:
         parts = self._search(
             len(values), threads, lambda searcher, part: searcher.predict(values[part], width)
         )
-        labels, probs = zip(*parts, strict=True)
-        return Ranking(np.concatenate(labels), np.concatenate(probs))
+        return Ranking.join(Ranking(*part) for part in parts)
 
     def leave_one_out(self, *, threads: int = 1, record: Doubles | None = None) -> Ints:
         """Classify each case by the others, with weights and value distances as they are.
 
         `record` takes a tally per entry of the index; see `Searcher.predict_left_out`.
         """
+        if self.options.algorithm == DECISION_TREE:
+            raise ValueError("A decision tree would have to be grown anew for each case left out.")
         cases, patterns = self.cases, self.index.pattern_of
 
         def run(searcher: Searcher, part: slice) -> Ints:
@@ -142,7 +151,9 @@ class Learner:
             return list(pool.map(work, parts))
 
     def to_state(self) -> State:
+        grown = self.options.algorithm == DECISION_TREE
         return {
+            "branches": self.decision_tree.to_state() if grown else None,
             "cases": self.cases.to_state(),
             "weights": pack(self.weights),
             "order": pack(self.order),
@@ -161,6 +172,8 @@ class Learner:
         require(0 < len(order) == len(set(order.tolist())), "the features have no order")
         cases = CaseBase.from_state(state["cases"], n_values, n_classes)
         learner = cls(options, cases, weights, order)
+        if options.algorithm == DECISION_TREE:
+            learner.decision_tree = TreeClassifier.from_state(state["branches"], len(n_values))
         if state["tree"] is not None:
             tree = CountTree(order.tolist())
             learner.full_tree = unpack_tree(state["tree"], tree, int(cases.labels.max()) + 1)

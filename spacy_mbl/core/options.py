@@ -9,6 +9,7 @@ from typing import Any
 from spacy_mbl.core.weights import MEASURES
 
 ALGORITHMS = ("ib1", "igtree", "tribl", "tribl2")
+DECISION_TREE = "decision_tree"  # the one algorithm that TiMBL lacks
 WEIGHTINGS = (*MEASURES, "tree_selection", "order")
 # The search kernel knows these two by their places.
 METRICS = ("overlap", "mvdm", "jeffrey")
@@ -49,7 +50,7 @@ class LearnerOptions:
     back_off: Sequence[int] = ()  # the only depths at which an IGTree's match counts
 
     def __post_init__(self) -> None:
-        check_choice("algorithm", self.algorithm, ALGORITHMS)
+        check_choice("algorithm", self.algorithm, (*ALGORITHMS, DECISION_TREE))
         check_choice("voting", self.voting, VOTINGS)
         check_choice("edit", self.edit, EDITS)
         if self.prune not in (True, False):

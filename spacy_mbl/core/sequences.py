@@ -13,6 +13,7 @@ from spacy_mbl.core.kernels.classifier import Classifier
 # A feature is a (column, offset) pair. These columns hold decisions and are not in the table.
 LABEL = -1
 RIVAL = -2
+MAX_LENGTH = 250  # for a method whose cost grows faster than a sequence's length
 
 
 @dataclass(frozen=True)
@@ -61,3 +62,17 @@ class Sequences:
         search = Beam(self.table, self.rows, self.starts, choices, classifiers, features, backward)
         best, labels, probs = search.decode(beam, width)
         return best, Ranking(labels, probs)
+
+
+def windows_of_labels(labels: Ints, starts: Ints, offsets: Sequence[int]) -> Ints:
+    """The labels around each item, as feature values."""
+    features = np.array([(LABEL, offset) for offset in offsets], np.int32)
+    sequences = Sequences(np.empty((1, 0), np.int32), np.zeros_like(labels), starts)
+    return sequences.cases(features, labels)
+
+
+def cut_long(starts: Ints) -> Ints:
+    """Cut sequences into pieces of at most MAX_LENGTH."""
+    long = np.flatnonzero(np.diff(starts) > MAX_LENGTH)
+    cuts = [np.arange(starts[i], starts[i + 1], MAX_LENGTH, dtype=np.int32) for i in long]
+    return np.unique(np.concatenate([starts, *cuts])) if cuts else starts

@@ -48,13 +48,15 @@ class Symbols(Generic[Symbol]):
         return encode(symbols, self.codes, self.first - 1)
 
 
-def distinct_rows(values: Ints) -> tuple[Ints, Ints]:
-    """Number equal rows alike. Return the numbers, and the first row that has each."""
+def distinct_rows(values: Ints, *more: Ints) -> tuple[Ints, Ints]:
+    """Number equal rows alike, with any `more` columns. Return the numbers, and the first row that
+    has each. No value may be negative."""
     keys, bits = np.zeros(len(values), np.uint64), 0
-    for column in values.T:
+    for column in (*np.ascontiguousarray(values.T), *more):
         needed = int(column.max(initial=0)).bit_length()
         if bits + needed > 64:
             keys, bits = KeyTable().intern(keys)[0].astype(np.uint64), 31
-        keys = keys << np.uint64(needed) | column.astype(np.uint64)
+        keys <<= np.uint64(needed)
+        keys |= column.view(np.uint32)
         bits += needed
     return KeyTable().intern(keys)

@@ -8,7 +8,8 @@ from spacy_mbl.core.arrays import Bools, Doubles, Ints
 from spacy_mbl.core.casebase import CaseBase
 from spacy_mbl.core.decision_tree import grow_tree
 from spacy_mbl.core.learner import Learner
-from spacy_mbl.core.options import LearnerOptions
+from spacy_mbl.core.options import DECISION_TREE, LearnerOptions
+from spacy_mbl.core.tree_classifier import TreeClassifier
 from spacy_mbl.core.weights import MEASURES
 
 MIN_STRENGTH = 0.5
@@ -19,7 +20,9 @@ def fit_learner(options: LearnerOptions, cases: CaseBase) -> Learner:
     learner = Learner(options, cases, *_weigh(options, cases))
     if options.edit:
         kept = _needed(learner) if options.edit == "redundant" else _reliable(learner)
-        return Learner(options, cases[kept], learner.weights, learner.order)
+        learner = Learner(options, cases[kept], learner.weights, learner.order)
+    if options.algorithm == DECISION_TREE:
+        learner.decision_tree = TreeClassifier.grow(learner.cases)
     return learner
 
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from spacy_mbl.core.source import Source
 from spacy_mbl.corpus.roles import Columns
 from spacy_mbl.corpus.sentence import Sentence, read_layer
-from spacy_mbl.corpus.source import Source
 from spacy_mbl.pipeline.trees import ROOT, unescape
 
 WRAPPERS = ("", ROOT, "TOP")

@@ -5,9 +5,9 @@ from itertools import chain, islice
 
 from spacy.parts_of_speech import IDS as POS_IDS
 
+from spacy_mbl.core.source import SAMPLE_LINES, Source
 from spacy_mbl.corpus.roles import Columns, choose, plain, roles_in
 from spacy_mbl.corpus.sentence import MISSING, SPAN_LAYERS, Sentence, read_layer
-from spacy_mbl.corpus.source import SAMPLE_LINES, Source
 from spacy_mbl.corpus.table import Row, Table
 from spacy_mbl.tasks.chunking.schemes import LABEL
 

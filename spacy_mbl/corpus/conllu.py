@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from spacy_mbl.core.source import Source
 from spacy_mbl.corpus.roles import Columns, choose, plain
 from spacy_mbl.corpus.sentence import MISSING, Sentence, read_layer
-from spacy_mbl.corpus.source import Source
 
 FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(len(FIELDS))

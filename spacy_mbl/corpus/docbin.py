@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus.source import Source
+from spacy_mbl.core.source import Source
 
 
 def recognizes(source: Source) -> bool:

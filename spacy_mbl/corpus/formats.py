@@ -8,11 +8,11 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_mbl.core.options import check_choice, check_count
+from spacy_mbl.core.source import CorpusError, Source
 from spacy_mbl.corpus import brackets, conllu, docbin, lexicon, slashed
 from spacy_mbl.corpus import columns as column_files
 from spacy_mbl.corpus.roles import Columns
 from spacy_mbl.corpus.sentence import Sentence, make_doc
-from spacy_mbl.corpus.source import CorpusError, Source
 
 # In the order in which they are tried.
 READERS = {

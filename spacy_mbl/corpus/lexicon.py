@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from spacy_mbl.core.source import Source
 from spacy_mbl.corpus.roles import Columns
 from spacy_mbl.corpus.sentence import Sentence
-from spacy_mbl.corpus.source import Source
 
 SUFFIXES = {".dict", ".dic", ".lex"}
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")

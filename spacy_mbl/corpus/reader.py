@@ -1,13 +1,11 @@
 """The entry point `spacy_mbl.Corpus.v1`. It stays light, as the factories do."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from spacy.attrs import MORPH, ORTH, POS, SPACY, TAG
+from spacy.attrs import MORPH, POS, TAG
 from spacy.language import Language
-from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 
@@ -28,6 +26,7 @@ def create_corpus(
 
     def read(nlp: Language) -> Iterator[Example]:
         from spacy_mbl.corpus.formats import read_docs
+        from spacy_mbl.pipeline.docs import bare_copy
 
         if path is None:
             raise ValueError("The corpus has no path. Give --paths.train and --paths.dev.")
@@ -43,10 +42,3 @@ def create_corpus(
             yield Example(bare_copy(reference, TAG_ATTRS if gold_tags else ()), reference)
 
     return read
-
-
-def bare_copy(doc: Doc, keep: Sequence[int] = ()) -> Doc:
-    """The same tokens, with no annotation but the attributes to keep."""
-    array: Any = doc.to_array([ORTH, SPACY, *keep])
-    copy = Doc(doc.vocab, words=array[:, 0].tolist(), spaces=array[:, 1].tolist())
-    return copy.from_array(list(keep), array[:, 2:]) if keep else copy

@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from spacy_mbl.corpus.source import Source
+from spacy_mbl.core.source import Source
+from spacy_mbl.tasks.text import OUTSIDE
 
 Columns: TypeAlias = Mapping[str, int | str]  # from a role to a column's name, or number from 1
 
@@ -27,7 +28,8 @@ def plain(heading: str) -> str:
 
 def roles_in(header: Sequence[str]) -> dict[str, int]:
     names = list(map(plain, header))
-    return {
+    outside = {cell: place for place, cell in enumerate(header) if cell.startswith(OUTSIDE)}
+    return outside | {
         role: names.index(found[0])
         for role, headings in HEADINGS.items()
         if (found := [heading for heading in headings if heading in names])
@@ -39,7 +41,7 @@ def choose(source: Source, columns: Columns, header: Sequence[str], width: int) 
     names = list(map(plain, header))
     roles = {}
     for role, column in columns.items():
-        if role not in HEADINGS:
+        if role not in HEADINGS and not role.startswith(OUTSIDE):
             raise source.error(None, f"columns names {role!r}; the roles are {', '.join(HEADINGS)}")
         if isinstance(column, int) and 1 <= column <= width:
             roles[role] = column - 1

@@ -9,12 +9,14 @@ from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
 from spacy_mbl.core.arrays import starts_of
+from spacy_mbl.core.source import Source
 from spacy_mbl.core.symbols import Symbols
-from spacy_mbl.corpus.source import Source
 from spacy_mbl.pipeline import trees
 from spacy_mbl.pipeline.chunks import DEFAULT_KEY
+from spacy_mbl.pipeline.docs import OUTSIDE_TAGS
 from spacy_mbl.pipeline.phonemes import store_listing
 from spacy_mbl.tasks.chunking.schemes import LABEL, read_labels
+from spacy_mbl.tasks.text import OUTSIDE
 
 MISSING = ("", "_")
 # In `user_data`: (start, end, text) of each token whose words do not spell it, as in "del".
@@ -95,6 +97,11 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         doc.spans[DEFAULT_KEY] = chunks
     if (entities := _spans(doc, sentences, "entity")) is not None:
         doc.set_ents(entities)
+    if outside := [name for name in sentences[0].layers if name.startswith(OUTSIDE)]:
+        doc.user_data[OUTSIDE_TAGS] = {
+            name.removeprefix(OUTSIDE): [tag for s in sentences for tag in s.layers[name]]
+            for name in outside
+        }
     if brackets:
         doc.spans[trees.KEY] = [Span(doc, *bracket) for bracket in brackets]
         trees.add_extensions()

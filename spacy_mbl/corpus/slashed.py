@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from spacy_mbl.core.source import Source
 from spacy_mbl.corpus.roles import Columns
 from spacy_mbl.corpus.sentence import Sentence, read_layer
-from spacy_mbl.corpus.source import Source
 
 _TOKEN = re.compile(r"[^ \t]+")
 

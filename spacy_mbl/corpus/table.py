@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from spacy_mbl.corpus.source import Source
+from spacy_mbl.core.source import Source
 
 Row: TypeAlias = tuple[int, list[str]]  # a line's number and cells; none at a sentence's end
 

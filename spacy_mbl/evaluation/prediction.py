@@ -8,8 +8,9 @@ from spacy.attrs import SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc, Token
 
-from spacy_mbl.corpus.reader import TAG_ATTRS, bare_copy
+from spacy_mbl.corpus.reader import TAG_ATTRS
 from spacy_mbl.corpus.sentence import CONTRACTIONS
+from spacy_mbl.pipeline.docs import bare_copy
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from spacy.tokens import Doc
 
 from spacy_mbl.evaluation.brackets import score_brackets
 from spacy_mbl.evaluation.chunking import score_chunking
+from spacy_mbl.evaluation.combining import score_voters
 from spacy_mbl.evaluation.g2p import score_g2p
 from spacy_mbl.evaluation.prediction import predict
 from spacy_mbl.evaluation.tagging import score_tagging
@@ -21,7 +22,7 @@ def score_pipeline(
     if raw and gold_tags:
         raise ValueError("Gold tags belong to gold tokens, so they cannot be used on raw text.")
     predictions, seconds = predict(nlp, gold, raw=raw, gold_tags=gold_tags)
-    scores = {} if gold_tags else score_tagging(nlp, predictions)
+    scores = {} if gold_tags else score_tagging(nlp, predictions) | score_voters(nlp, predictions)
     scores |= score_chunking(nlp, predictions)
     scores |= score_brackets(nlp, predictions)
     scores |= score_g2p(nlp, predictions)

@@ -21,13 +21,13 @@ OFFSET, CHECK, KNOWN, N_FIELDS = range(4)
 WHITESPACE = -1  # in place of KNOWN
 
 
-def _name(attr: str) -> str:
+def record_name(attr: str) -> str:
     return f"mbl_{attr.lower()}_details"
 
 
 def store_details(
     batch: Batch,
-    attr: str,
+    name: str,
     labels: Sequence[str],
     positions: Indices | slice,
     ranking: Ranking,
@@ -43,13 +43,13 @@ def store_details(
     rows[positions, KNOWN] = known
     rows[positions, N_FIELDS:-width] = ranking.labels
     rows[positions, -width:] = ranking.probs.view(np.int32)
-    key = record_key(_name(attr))
+    key = record_key(name)
     for doc, tokens in zip(batch.docs, batch.slices, strict=True):
         doc.user_data[key] = (labels, width, rows[tokens].tobytes())
 
 
-def _details(token: Token, attr: str) -> tuple[bool, list[tuple[str, float]]] | None:
-    for shift, (labels, width, data) in records(token.doc, _name(attr)):
+def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]] | None:
+    for shift, (labels, width, data) in records(token.doc, name):
         rows: Ints = np.frombuffer(data, "<i4").reshape(-1, N_FIELDS + 2 * width)
         at = bisect_left(rows[:, OFFSET], token.idx - shift)
         if at < len(rows) and rows[at, OFFSET] == token.idx - shift:
@@ -73,12 +73,12 @@ def label_of(token: Token, attr: str) -> str:
 
 
 def get_known(attr: str, token: Token) -> bool | None:
-    details = _details(token, attr)
+    details = read_details(token, record_name(attr))
     return None if details is None else details[0]
 
 
 def get_alternatives(attr: str, token: Token) -> list[tuple[str, float]] | None:
-    details = _details(token, attr)
+    details = read_details(token, record_name(attr))
     return None if details is None else details[1]
 
 

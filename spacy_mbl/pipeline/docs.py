@@ -14,6 +14,8 @@ from spacy_mbl.core.kernels.table import KeyTable
 from spacy_mbl.tasks.segmenting import Segmenter
 from spacy_mbl.tasks.text import Text, Tokens, normalize
 
+OUTSIDE_TAGS: Any = ("._.", "outside_tags", None, None)  # where `doc._.outside_tags` is kept
+
 
 class Batch:
     """Token attributes of Docs that share a vocabulary, end to end."""
@@ -52,6 +54,16 @@ class Batch:
         if attr == "ORTH":
             strings = normalize(strings)
         return list(map(strings.__getitem__, numbers.tolist()))
+
+
+def bare_copy(doc: Doc, keep: Sequence[int] = (), *, vocab: Vocab | None = None) -> Doc:
+    """The same tokens, with no annotation but outside tags and the attributes to keep."""
+    array: Any = doc.to_array([IDS["ORTH"], IDS["SPACY"], *keep])
+    words = array[:, 0].tolist() if vocab is None else [token.text for token in doc]
+    copy = Doc(doc.vocab if vocab is None else vocab, words=words, spaces=array[:, 1].tolist())
+    if OUTSIDE_TAGS in doc.user_data:
+        copy.user_data[OUTSIDE_TAGS] = doc.user_data[OUTSIDE_TAGS]
+    return copy.from_array(list(keep), array[:, 2:]) if keep else copy
 
 
 def add_label(vocab: Vocab, label: str) -> int:

@@ -1,88 +1,10 @@
-"""The entry points. spaCy imports this whenever any pipeline is made, so it stays light, and a
-broken build of the kernels troubles only the pipelines that use them."""
+"""The entry points other than the taggers'. spaCy imports this whenever any pipeline is made, so
+it stays light, and a broken build of the kernels troubles only the pipelines that use them."""
 
 from typing import Any
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
-
-
-@Language.factory(
-    "mbl_tagger",
-    assigns=["token.tag", "token.pos", "token.morph"],
-    default_config={
-        "preset": "accuracy",
-        "attr": "TAG",
-        "overwrite": False,
-        "set_pos": True,
-        "set_morph": True,
-        "alternatives": 5,
-        # None leaves a setting to the preset.
-        **dict.fromkeys(("threshold", "extra_features", "learner", "unknown_learner")),
-        **dict.fromkeys(("known_features", "unknown_features", "rare_count", "open_class")),
-        **dict.fromkeys(("numbers_unknown", "direction", "beam")),
-        **dict.fromkeys(("word_trees", "context_trees", "candidates", "cutoff", "smoothing")),
-    },
-    default_score_weights={"tag_acc": 1.0},
-)
-def make_tagger(
-    nlp: Language,
-    name: str,
-    preset: str,
-    attr: str,
-    overwrite: bool,
-    set_pos: bool,
-    set_morph: bool,
-    alternatives: int,
-    threshold: float | None,
-    extra_features: str | None,
-    learner: dict[str, Any] | None,
-    unknown_learner: dict[str, Any] | None,
-    known_features: str | None,
-    unknown_features: str | None,
-    rare_count: int | None,
-    open_class: list[str] | None,
-    numbers_unknown: bool | None,
-    direction: str | None,
-    beam: int | None,
-    word_trees: list[str] | None,
-    context_trees: list[list[str]] | None,
-    candidates: int | None,
-    cutoff: float | None,
-    smoothing: float | None,
-) -> Pipe:
-    from spacy_mbl.pipeline.tagger import MemoryTagger
-    from spacy_mbl.tasks.tagging.settings import TaggerSettings
-
-    settings = TaggerSettings.of(
-        preset,
-        threshold=threshold,
-        extra_features=extra_features,
-        learner=learner,
-        unknown_learner=unknown_learner,
-        known_features=known_features,
-        unknown_features=unknown_features,
-        rare_count=rare_count,
-        open_class=open_class,
-        numbers_unknown=numbers_unknown,
-        direction=direction,
-        beam=beam,
-        word_trees=word_trees,
-        context_trees=context_trees,
-        candidates=candidates,
-        cutoff=cutoff,
-        smoothing=smoothing,
-    )
-    return MemoryTagger(
-        nlp.vocab,
-        name,
-        settings,
-        attr=attr,
-        overwrite=overwrite,
-        set_pos=set_pos,
-        set_morph=set_morph,
-        alternatives=alternatives,
-    )
 
 
 @Language.factory(

@@ -1,4 +1,4 @@
-"""The `mbl_tagger` component."""
+"""The component that all taggers share. Its settings say which method it uses."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -17,12 +17,12 @@ from spacy_mbl.core.kernels.table import KeyTable
 from spacy_mbl.core.options import check_choice, check_count
 from spacy_mbl.core.storage import State, require
 from spacy_mbl.pipeline.base import MemoryPipe
-from spacy_mbl.pipeline.details import add_extensions, store_details
+from spacy_mbl.pipeline.details import add_extensions, record_name, store_details
 from spacy_mbl.pipeline.docs import Batch, add_label, read_text
 from spacy_mbl.tasks.tagging.held_out import Training, held_out_tags
-from spacy_mbl.tasks.tagging.settings import TaggerSettings
+from spacy_mbl.tasks.tagging.model import Settings
 from spacy_mbl.tasks.tagging.tagger import Tagger, Tagging
-from spacy_mbl.tasks.text import Progress, Text
+from spacy_mbl.tasks.text import Progress, Text, Tokens
 
 # What whitespace gets, as in spaCy's own pipelines.
 WHITESPACE = {"TAG": "_SP", "POS": "SPACE", "MORPH": "_"}
@@ -45,7 +45,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
         self,
         vocab: Vocab,
         name: str,
-        settings: TaggerSettings,
+        settings: Settings,
         *,
         attr: str,
         overwrite: bool,
@@ -78,7 +78,9 @@ class MemoryTagger(MemoryPipe[Tagger]):
     def predict(self, batch: Batch) -> Tagging:
         keeps_tags = not self.overwrite and batch.columns[self.attr].any()
         given = self._numbers.get(batch.columns[self.attr]) if keeps_tags else None
-        return self.task.tag(batch.tokens, width=self.alternatives, extras=self.extras, given=given)
+        return self.task.tag(
+            self._tokens(batch), width=self.alternatives, extras=self.extras, given=given
+        )
 
     def set_annotations(self, batch: Batch, tagging: Tagging) -> None:
         positions = tagging.layout.positions
@@ -90,7 +92,8 @@ class MemoryTagger(MemoryPipe[Tagger]):
                 np.copyto(column, batch.columns[attr], where=batch.columns[attr] != 0)
             columns[attr] = column
         batch.write(columns)
-        store_details(batch, self.attr, self._labels, positions, tagging.ranking, tagging.known)
+        name = record_name(self.attr)
+        store_details(batch, name, self._labels, positions, tagging.ranking, tagging.known)
 
     def held_out(self, text: Text, gold: Sequence[str]) -> list[str]:
         with self._lock:
@@ -108,14 +111,22 @@ class MemoryTagger(MemoryPipe[Tagger]):
         batch = Batch(docs, ["IDX"] if self.overwrite else ["IDX", self.attr, *self.extras])
         self.set_annotations(batch, self.predict(batch))
 
+    def _tokens(self, batch: Batch) -> Tokens:
+        return batch.tokens
+
     def _explain(self, doc: Doc, i: int) -> Explanation:
-        return self.task.explain(Batch([doc]).tokens, i)
+        return self.task.explain(self._tokens(Batch([doc])), i)
 
     def _fit(self, docs: Sequence[Doc], nlp: Language | None, progress: Progress) -> Tagger:
-        tagger, text = Tagger(self.settings, self._layers), self._read(docs)
-        self._training = Training(text, tagger.fit(text, progress))
-        tagger.preload(get_string_id)
+        tagger = Tagger(self.settings.with_files(), self._layers)
+        self._train(tagger, self._read(docs), progress)
         return tagger
+
+    def _train(self, tagger: Tagger, text: Text, progress: Progress) -> None:
+        held_out = tagger.fit(text, progress)
+        tags = None if held_out is None else tagger.tags.decode(held_out.labels[:, 0])
+        self._training = Training(text, tags)
+        tagger.preload(get_string_id)
 
     def _learn(self, examples: Sequence[Example]) -> None:
         self.task.learn(self._read([example.reference for example in examples]))
@@ -138,7 +149,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
 
     def _build(self, state: State) -> Tagger:
         self._training = None
-        tagger = Tagger.from_state(state)
+        tagger = Tagger.from_state(state, self.settings)
         require(
             list(tagger.labels) == self._layers,
             f"it predicts {tagger.main}, but the component's attr is {self.attr}",

@@ -25,7 +25,8 @@ DOUBT_GROWTH = 10
 
 
 class Stack(Generic[Word]):
-    """The first stage proposes `width` candidates. `cutoff` or `doubt` is the second one's.
+    """The first stage proposes `width` candidates, unless a method is given a ranking to `start`
+    from, which it may change. `cutoff` or `doubt` is the second stage's.
 
     Each group of items has its own weights. By default all items are in one.
     """
@@ -60,17 +61,19 @@ class Stack(Generic[Word]):
             self.features.append(features)
             self.stages.append(Stage(windows.locate(features), forest))
 
-    def fit(self, sequences: Sequences, labels: Ints, progress: Progress) -> Ranking:
+    def fit(
+        self, sequences: Sequences, labels: Ints, progress: Progress, start: Ranking | None = None
+    ) -> Ranking:
         """Return the held-out ranking of the last stage."""
         folds, groups = fold_slices(sequences.starts), np.zeros_like(labels)
-        earlier: Ranking | int = self.width
+        earlier: Ranking | int = start or self.width
         for number, stage in enumerate(self.stages, 1):
             progress(f"stage {number} of {len(self.stages)}")
             earlier = ranking = stage.fit(sequences, labels, groups, folds, earlier)
         return ranking
 
-    def rank(self, sequences: Sequences) -> Ranking:
-        earlier: Ranking | int = self.width
+    def rank(self, sequences: Sequences, start: Ranking | None = None) -> Ranking:
+        earlier: Ranking | int = start or self.width
         for stage in self.stages:
             earlier = ranking = stage.rank_frozen(sequences, earlier)
         return ranking
@@ -82,20 +85,24 @@ class Stack(Generic[Word]):
             earlier = stage.add(sequences, labels, groups, earlier)
 
     def explain(
-        self, sentence: Sequences, words: Sequence[Word], focus: int, groups: Ints | None = None
+        self,
+        sentence: Sequences,
+        words: Sequence[Word],
+        focus: int,
+        groups: Ints | None = None,
+        start: Ranking | None = None,
     ) -> ForestExplanation:
         groups = np.zeros_like(sentence.rows) if groups is None else groups
         here = np.array([focus])
-        earlier: Ranking | int = self.width
+        earlier: Ranking | int = start or self.width
         cases, evidence = [], []
         for stage, features in zip(self.stages, self.features, strict=True):
             codes = stage.values(sentence, earlier, here)[0]
             cases.append(case := self.windows.name(features, codes, words, focus))
-            start = stage.start(sentence, earlier).take(here)
-            evidence.append(stage_evidence(stage.forest, case, start, groups[focus]))
+            before = stage.start(sentence, earlier).take(here)
+            evidence.append(stage_evidence(stage.forest, case, before, groups[focus]))
             earlier = ranking = stage.rank(sentence, groups, earlier)
-        final = zip(ranking.labels[focus].tolist(), ranking.probs[focus].tolist(), strict=True)
-        probabilities = {case.labels[label]: prob for label, prob in final if label >= 0}
+        probabilities = {case.labels[label]: prob for label, prob in ranking.row(focus).items()}
         proposal = cases[0].path(self.stages[0].forest.trees[0])
         return explain_stages(evidence, proposal, probabilities)
 

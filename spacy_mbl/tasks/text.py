@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 from typing import TypeAlias
 
@@ -13,6 +13,11 @@ from spacy_mbl.core.arrays import Indices, Ints, Keys, starts_of
 from spacy_mbl.core.symbols import Symbols
 
 Progress: TypeAlias = Callable[[str], None]  # hears of each step of training as it starts
+OUTSIDE = "outside."  # starts the name of a layer of tags that another tool gave
+
+
+def silent(step: str) -> None:
+    """The Progress that shows nothing."""
 
 
 def normalize(words: Iterable[str]) -> list[str]:
@@ -28,6 +33,16 @@ class Tokens:
     sent_starts: NDArray[np.int8]  # 1 yes, -1 no, 0 not known; 1 at the start of each document
     text_of: Callable[[int], str]
     tags: Keys | None = None
+    lasting: bool = True  # whether a key means the same word in other batches
+    outside: Mapping[str, Sequence[str]] = field(default_factory=dict)  # tags, by layer
+
+    def select(self, positions: Indices | slice, starts: Ints) -> "Tokens":
+        """Some of the tokens, with no tags of their own, in sentences with these starts."""
+        keys = self.keys[positions]
+        outside = {
+            name: np.array(tags, object)[positions].tolist() for name, tags in self.outside.items()
+        }
+        return Tokens(keys, _marks(starts), self.text_of, None, self.lasting, outside)
 
     def words_at(self, positions: Ints | Indices) -> list[str]:
         return normalize(map(self.text_of, self.keys[positions].tolist()))
@@ -62,6 +77,12 @@ class Text:
     def tokens(self) -> Tokens:
         """The words, under keys that hold for this text only."""
         types: Symbols[str] = Symbols(self.words, first=0)
-        sent_starts = np.full(len(self.words), -1, np.int8)
-        sent_starts[self.starts[:-1]] = 1
-        return Tokens(types.encode(self.words).astype(np.uint64), sent_starts, types.__getitem__)
+        keys = types.encode(self.words).astype(np.uint64)
+        outside = {name: tags for name, tags in self.layers.items() if name.startswith(OUTSIDE)}
+        return Tokens(keys, _marks(self.starts), types.__getitem__, None, False, outside)
+
+
+def _marks(starts: Ints) -> NDArray[np.int8]:
+    sent_starts = np.full(starts[-1], -1, np.int8)
+    sent_starts[starts[:-1]] = 1
+    return sent_starts

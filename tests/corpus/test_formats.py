@@ -3,7 +3,7 @@ import gzip
 import pytest
 from spacy.tokens import DocBin
 
-from spacy_mbl.corpus.source import CorpusError, CorpusWarning
+from spacy_mbl.core.source import CorpusError, CorpusWarning
 from tests.helpers import SAVED_AS, examples
 
 SENTENCES = [
@@ -42,7 +42,7 @@ def conllu(*lines):
     return "".join("\t".join((line.split(";") + ["_"] * 10)[:10]) + "\n" for line in lines)
 
 
-@pytest.mark.filterwarnings("error::spacy_mbl.corpus.source.CorpusWarning")
+@pytest.mark.filterwarnings("error::spacy_mbl.core.source.CorpusWarning")
 @pytest.mark.parametrize("saved_as", SAVED_AS)
 @pytest.mark.parametrize("format", FILES)
 def test_every_format_however_it_is_saved(read, format, saved_as):

@@ -6,7 +6,10 @@ cimport cython
 from libc.stdint cimport INT32_MAX
 from libc.stdlib cimport free, realloc
 
-from .table cimport Slot, arc, bit_of, descend, out_of_memory, probe
+from .table cimport Slot, arc, bit_of, descend, home, out_of_memory, prefetch, probe
+
+cdef enum:
+    BLOCK = 128
 
 
 cdef void* grown(void* block, int64_t* room, int64_t needed, size_t size) except NULL nogil:
@@ -72,25 +75,40 @@ cdef class CountTree:
         return 0
 
     def add(self, const int32_t[:, ::1] cases, const int32_t[::1] labels, const float[::1] weights):
-        cdef Py_ssize_t i
-        cdef int32_t node, value
+        # A block goes down one level at a time, so that its cache misses overlap.
+        cdef int32_t nodes[BLOCK]
+        cdef Slot* above[BLOCK]
+        cdef Py_ssize_t block, first
+        cdef int32_t value
         cdef Slot* slot
-        cdef Slot* above
-        cdef int level
+        cdef const Node* node
+        cdef int i, size, level, feature
         with nogil:
-            for i in range(cases.shape[0]):
-                self.arcs.reserve(self.n_nodes + self.depth)  # so that `above` stays in place
-                node, above = 0, NULL
-                self.count(node, labels[i], weights[i])
+            for block in range((cases.shape[0] + BLOCK - 1) // BLOCK):
+                first, size = block * BLOCK, min(BLOCK, cases.shape[0] - block * BLOCK)
+                self.arcs.reserve(self.n_nodes + size * self.depth)  # so that `above` stays put
+                for i in range(size):
+                    nodes[i], above[i] = 0, NULL
+                    self.count(0, labels[first + i], weights[first + i])
                 for level in range(self.depth):
-                    value = cases[i, self.order[level]]
-                    slot = probe(&self.arcs.c, arc(node, value))
-                    if slot.value < 0:
-                        self.arcs.put(arc(node, value), self.new_node())
-                        if above != NULL:
-                            above.filter |= bit_of(value)
-                    node, above = slot.value, slot
-                    self.count(node, labels[i], weights[i])
+                    feature = self.order[level]
+                    for i in range(size):
+                        value = cases[first + i, feature]
+                        prefetch(&self.arcs.c.slots[home(&self.arcs.c, arc(nodes[i], value))])
+                    for i in range(size):
+                        value = cases[first + i, feature]
+                        slot = probe(&self.arcs.c, arc(nodes[i], value))
+                        if slot.value < 0:
+                            self.arcs.put(arc(nodes[i], value), self.new_node())
+                            if above[i] != NULL:
+                                above[i].filter |= bit_of(value)
+                        nodes[i], above[i] = slot.value, slot
+                        prefetch(&self.nodes[slot.value])
+                    for i in range(size):
+                        node = &self.nodes[nodes[i]]
+                        prefetch(&self.counts[node.start + (labels[first + i] & node.mask)])
+                    for i in range(size):
+                        self.count(nodes[i], labels[first + i], weights[first + i])
 
     def path(self, const int32_t[::1] case):
         cdef int32_t[::1] path = np.empty(self.depth + 1, np.int32)

@@ -78,7 +78,7 @@ class Heads:
         ties = np.where(parents == children, n - places, n + 1 + places)
         keys = (10 * self.scores[known[0], known[1]]).round().astype(np.int64) * (2 * n + 1) + ties
         best = np.maximum.reduceat(keys, starts_of(sizes)[:-1]) % (2 * n + 1)
-        return np.where(best > n, best - n - 1, n - best).astype(np.intp)
+        return np.asarray(np.where(best > n, best - n - 1, n - best), np.intp)
 
     def to_state(self) -> State:
         return pack(self.scores)

@@ -6,12 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Indices, Ints, runs_from
+from spacy_mbl.core.arrays import Indices, runs_from
 from spacy_mbl.core.explanations import (
     CorrectionExplanation,
     Explanation,
     SequenceExplanation,
 )
+from spacy_mbl.core.sequences import cut_long
 from spacy_mbl.core.storage import State, require, unpack_strings
 from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.tasks.brackets.cascade import Cascade
@@ -32,7 +33,6 @@ from spacy_mbl.tasks.text import Progress, Text, Tokens
 
 BRACKETS = "brackets"  # the layer of a Text, as from `write_marks`
 UNLABELLED = "X"
-MAX_WORDS = 250  # a longer sentence is parsed in pieces, which bounds the depth of its tree
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Parser:
     def parse(self, tokens: Tokens) -> Parse:
         reading = self.input.read(tokens)
         starts = reading.layout.starts
-        trees = self.model.parse(replace(reading.sequences, starts=_pieces(starts)))
+        trees = self.model.parse(replace(reading.sequences, starts=cut_long(starts)))
         places, rows = self._corrected(reading)
         if len(places):
             marks = self.marks.decode(self.input.corrections.labels[rows, 0])
@@ -96,7 +96,7 @@ class Parser:
         places, rows = self._corrected(parse.reading)
         for row in rows[places == word]:
             return CorrectionExplanation(label, self.input.corrections.sentence_of(row))
-        _, piece, positions = replace(layout, starts=_pieces(layout.starts)).locate(token)
+        _, piece, positions = replace(layout, starts=cut_long(layout.starts)).locate(token)
         words, sequences = self.input.sentence(tokens, positions)
         local = self.model.explain(sequences, words, word - piece.start)
         if isinstance(local, BracketExplanation):
@@ -141,9 +141,3 @@ class Parser:
             read_marks(parser.marks.decode(corrections.labels[start:end, 0]), parser.types)
         parser.model.restore(state["model"])
         return parser
-
-
-def _pieces(starts: Ints) -> Ints:
-    long = np.flatnonzero(np.diff(starts) > MAX_WORDS)
-    cuts = [np.arange(starts[i], starts[i + 1], MAX_WORDS, dtype=np.int32) for i in long]
-    return np.unique(np.concatenate([starts, *cuts])) if cuts else starts

@@ -18,12 +18,12 @@ from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.writing import Entry, is_silent, spell, without_stress
 from spacy_mbl.tasks.text import Progress
 
-Scored: TypeAlias = list[tuple[str, float]]  # pronunciations and probabilities, the best first
+Scored: TypeAlias = Sequence[tuple[str, float]]  # pronunciations and probabilities, the best first
 Answer: TypeAlias = tuple[str, Scored]  # with its source
 Listing: TypeAlias = Mapping[str, Sequence[str]]  # the pronunciations of words
 
 USER, LEXICON, GUESS, UNRELIABLE, SILENT = "user", "lexicon", "guess", "unreliable", "silent"
-BATCH = 2000  # words, which bounds the memory that hypotheses take
+PATHS = 20_000  # hypotheses at a time, which then stay in the cache
 MAX_WORD = 1000  # letters; a longer token is no word
 NEGLIGIBLE = 0.01  # beside the best hypothesis, unless more pronunciations are wanted
 
@@ -59,20 +59,22 @@ class Converter:
         spellings = spell(words)
         answers = list(map(self._look_up, spellings))
         wanted = [i for i, answer in enumerate(answers) if answer is None]
-        for start in range(0, len(wanted), BATCH):
-            some = wanted[start : start + BATCH]
+        size = max(PATHS // self.guesser.n_hypotheses(n), 1)
+        for start in range(0, len(wanted), size):
+            some = wanted[start : start + size]
             for i, answer in zip(some, self._guess([spellings[i] for i in some], n), strict=True):
                 answers[i] = answer
         return [
-            (source, scored[:n] if stress else _merge(_bare(scored))[:n])
-            for source, scored in filter(None, answers)
+            answer if stress and len(answer[1]) <= n else _trim(answer, n, stress=stress)
+            for answer in filter(None, answers)
         ]
 
     def labels_of(self, spellings: Sequence[str]) -> list[str]:
         """Each letter's label in its word's best guess, whether or not the word is listed."""
         labels = []
-        for start in range(0, len(spellings), BATCH):
-            hypotheses = self.guesser.hypotheses(spellings[start : start + BATCH], 1)
+        size = PATHS // self.guesser.n_hypotheses(1)
+        for start in range(0, len(spellings), size):
+            hypotheses = self.guesser.hypotheses(spellings[start : start + size], 1)
             probs, paths = self._probabilities(hypotheses), hypotheses.paths
             for first, end in pairwise(hypotheses.firsts.tolist()):
                 best = first + probs[first:end].argmax()
@@ -102,9 +104,9 @@ class Converter:
         guesser = self.guesser
         hypotheses = guesser.hypotheses([spelling], 1)
         probs = self._probabilities(hypotheses)
-        order = np.argsort(-probs, kind="stable").tolist()
+        order = np.argsort(-probs, kind="stable")
         written = guesser.pronounce(hypotheses.paths, order)
-        shares = guesser.reranker.shares(guesser.reranker.terms(hypotheses))
+        shares = guesser.reranker.shares(hypotheses)
         rivals = [
             (text, float(probs[path]), {name: float(some[path]) for name, some in shares.items()})
             for path, text in zip(order, written, strict=True)
@@ -117,13 +119,11 @@ class Converter:
         return letters, rivals
 
     def _look_up(self, spelling: str) -> Answer | None:
-        for source, listed in self.listed.items():
-            if (found := listed.get(spelling)) is not None:
-                variants = found.split("\t")
-                return source, [(variant, 1 / len(variants)) for variant in variants]
-        if spelling.isalpha() and len(spelling) <= MAX_WORD:
-            return None
-        if is_silent(spelling):
+        source = USER if spelling in self.listed[USER] else LEXICON
+        if (found := self.listed[source].get(spelling)) is not None:
+            variants = found.split("\t")
+            return source, [(variant, 1 / len(variants)) for variant in variants]
+        if not spelling.isalpha() and is_silent(spelling):
             return SILENT, []
         return None if len(spelling) <= MAX_WORD else (UNRELIABLE, [])
 
@@ -132,16 +132,18 @@ class Converter:
         probs, firsts, paths = self._probabilities(hypotheses), hypotheses.firsts, hypotheses.paths
         tops = np.repeat(np.maximum.reduceat(probs, firsts[:-1]), np.diff(firsts))
         chosen = np.flatnonzero(probs >= (NEGLIGIBLE * tops if n == 1 else 0))
-        written = self.guesser.pronounce(paths, chosen.tolist())
+        written = self.guesser.pronounce(paths, chosen)
         scored = list(zip(written, probs[chosen].tolist(), strict=True))
+        ranked: list[Scored] = list(zip(scored))
+        if len(scored) > len(spellings):
+            edges = pairwise(np.searchsorted(chosen, firsts).tolist())
+            ranked = [_merge(scored[start:end]) for start, end in edges]
         doubtful = np.isin(paths.letters, [UNSEEN, *self._digits()])
         unreliable = np.logical_or.reduceat(doubtful, paths.starts[firsts[:-1]]).tolist()
-        answers = []
-        edges = pairwise(np.searchsorted(chosen, firsts).tolist())
-        for (start, end), doubt in zip(edges, unreliable, strict=True):
-            some = scored[start:end] if end - start == 1 else _merge(scored[start:end])
-            answers.append((UNRELIABLE if doubt or not some[0][0] else GUESS, some))
-        return answers
+        return [
+            (UNRELIABLE if doubt or not some[0][0] else GUESS, some)
+            for doubt, some in zip(unreliable, ranked, strict=True)
+        ]
 
     def _digits(self) -> list[int]:
         return [code for letter, code in self.guesser.alphabet.codes.items() if letter.isdecimal()]
@@ -150,7 +152,7 @@ class Converter:
         reranker = self.guesser.reranker
         if not reranker.models:
             return np.exp(hypotheses.logs)
-        scores = sum(reranker.shares(reranker.terms(hypotheses)).values(), np.zeros(1))
+        scores = sum(reranker.shares(hypotheses).values(), np.zeros(1))
         firsts, sizes = hypotheses.firsts[:-1], np.diff(hypotheses.firsts)
         odds = np.exp(scores - np.repeat(np.maximum.reduceat(scores, firsts), sizes))
         return np.asarray(odds / np.repeat(np.add.reduceat(odds, firsts), sizes))
@@ -187,8 +189,11 @@ def _entries(listed: Mapping[str, str]) -> list[Entry]:
     return [(word, variant) for word, found in listed.items() for variant in found.split("\t")]
 
 
-def _bare(scored: Scored) -> Scored:
-    return [(without_stress(pronunciation), prob) for pronunciation, prob in scored]
+def _trim(answer: Answer, n: int, *, stress: bool) -> Answer:
+    source, scored = answer
+    if not stress:
+        scored = _merge((without_stress(pronunciation), prob) for pronunciation, prob in scored)
+    return source, scored[:n]
 
 
 def _merge(scored: Iterable[tuple[str, float]]) -> Scored:

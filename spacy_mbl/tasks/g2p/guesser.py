@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Ints, Ranking
+from spacy_mbl.core.arrays import Indices, Ints, Ranking, runs_from
 from spacy_mbl.core.explanations import (
     ForestExplanation,
     NeighbourExplanation,
@@ -15,7 +15,7 @@ from spacy_mbl.core.explanations import (
 from spacy_mbl.core.folds import fold_slices
 from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, require, unpack_strings
-from spacy_mbl.core.symbols import FIRST, Symbols
+from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.tasks.g2p.aligner import Aligner
 from spacy_mbl.tasks.g2p.letters import Letter, LetterColumns, find_vowels
 from spacy_mbl.tasks.g2p.reranker import Hypotheses, Paths, Reranker
@@ -51,7 +51,7 @@ class Guesser:
         else:
             self.stack = MemoryStack(windows, [settings.features], [settings.options()])
         orders = settings.ngrams if settings.learner is None else {}
-        self.reranker = Reranker(orders, settings.smoothing, self._letter, self.labels)
+        self.reranker = Reranker(orders, settings.smoothing, self.columns, self.labels)
 
     @property
     def alphabet(self) -> Symbols[str]:
@@ -78,6 +78,10 @@ class Guesser:
             self.stack.add(sequences, paths.labels)
             self.reranker.add(paths)
 
+    def n_hypotheses(self, n: int) -> int:
+        """More than `n`, because several labellings may be one pronunciation."""
+        return max(3 * n - 2, self.settings.hypotheses if self.reranker.models else 1)
+
     def hypotheses(self, words: Sequence[str], n: int) -> Hypotheses:
         """Enough labellings of each word to choose the best `n` from."""
         sequences = self.columns.read(words)
@@ -85,9 +89,7 @@ class Guesser:
             ranking = self.stack.rank(sequences)
         else:
             ranking = self.stack.rank(sequences, self.settings.candidates)
-        # Several labellings may be one pronunciation.
-        size = max(3 * n - 2, self.settings.hypotheses if self.reranker.models else 1)
-        least = LEAST_ODDS / n**3
+        size, least = self.n_hypotheses(n), LEAST_ODDS / n**3
         return Hypotheses.of(sequences.table[:, 0], sequences.starts, ranking, size, least)
 
     def explain(
@@ -96,11 +98,14 @@ class Guesser:
         letters = [(word, place) for place in range(len(word))]
         return self.stack.explain(self.columns.read([word]), letters, i)
 
-    def pronounce(self, paths: Paths, chosen: Sequence[int]) -> list[str]:
-        """Write out some of the paths."""
-        pieces = np.array([f" {label}" if label else "" for label in self.labels.symbols], object)
-        items, starts = pieces[paths.labels].tolist(), paths.starts.tolist()
-        return ["".join(items[starts[path] : starts[path + 1]])[1:] for path in chosen]
+    def pronounce(self, paths: Paths, chosen: Indices) -> list[str]:
+        """Write out some of the paths, as one text with a line each."""
+        lengths = np.diff(paths.starts)[chosen]
+        labels = paths.labels[runs_from(paths.starts[chosen], lengths)]
+        labels = np.insert(labels, lengths.cumsum(), len(self.labels))
+        pieces = [*(label and f" {label}" for label in self.labels.symbols), "\n"]
+        text = "\n" + "".join(np.array(pieces, object)[labels].tolist())
+        return text.replace("\n ", "\n").split("\n")[1:-1]
 
     def _store(self, entries: Sequence[Entry]) -> tuple[list[bool], Sequences, Paths]:
         fits, labels = self.aligner.align(entries)
@@ -129,12 +134,9 @@ class Guesser:
             self.reranker.add(part)
             sizes.append(np.diff(found.firsts))
             owners = np.repeat(np.arange(first, end), sizes[-1]).tolist()
-            guesses = self.pronounce(found.paths, range(len(owners)))
+            guesses = self.pronounce(found.paths, np.arange(len(owners)))
             right += [(entries[i][0], g) in listed for i, g in zip(owners, guesses, strict=True)]
         self.reranker.fit(np.concatenate(terms, axis=1), np.concatenate(sizes), np.array(right))
-
-    def _letter(self, code: int) -> str:
-        return self.alphabet[code] if code >= FIRST else ""
 
     def to_state(self) -> State:
         return {

@@ -14,17 +14,20 @@ from spacy_mbl.core.kernels.viterbi import likeliest
 from spacy_mbl.core.loglinear import fit_weights
 from spacy_mbl.core.ngrams import END, NGrams
 from spacy_mbl.core.storage import State, pack, require, unpack, unpack_strings
-from spacy_mbl.core.symbols import Symbols, distinct_rows
-from spacy_mbl.tasks.g2p.writing import stress_of, without_stress
+from spacy_mbl.core.symbols import FIRST, Symbols, distinct_rows
+from spacy_mbl.tasks.g2p.letters import LetterColumns
+from spacy_mbl.tasks.g2p.writing import stress_of
 
-# From a letter and its label to symbols.
-VIEWS: dict[str, Callable[[str, str], Sequence[str]]] = {
-    "pairs": lambda letter, label: [f"{letter} {label}"],
-    "bare_pairs": lambda letter, label: [f"{letter} {without_stress(label)}"],
-    "phonemes": lambda _, label: label.split(),
-    "stress": lambda _, label: stress_of(label),
+# From a letter, whether it is a vowel, and its label to symbols.
+VIEWS: dict[str, Callable[[str, bool, str], Sequence[str]]] = {
+    "pairs": lambda letter, vowel, label: [f"{letter} {label}"],
+    "vowels": lambda letter, vowel, label: [f"{letter} {label}"] if vowel else [],
+    "phonemes": lambda letter, vowel, label: label.split(),
+    "rhythm": lambda letter, vowel, label: [label if vowel else ""] if label else [],
+    "stress": lambda letter, vowel, label: stress_of(label),
 }
 BACKWARD = "_backward"
+LETTERS = "letters"
 PENALTY = 10.0
 
 
@@ -58,14 +61,14 @@ class Reranker:
         self,
         orders: Mapping[str, int],
         smoothing: float,
-        letters: Callable[[int], str],
+        columns: LetterColumns,
         labels: Symbols[str],
     ) -> None:
         self.models = {name: NGrams(n, smoothing) for name, n in sorted(orders.items())}
         self.symbols: dict[str, Symbols[str]] = {
             name.removesuffix(BACKWARD): Symbols(first=END + 1) for name in self.models
         }
-        self.letters = letters
+        self.columns = columns
         self.labels = labels
         self.weights = np.zeros(1 + sum(orders.values()), np.float32)
         self.weights[0] = 1
@@ -75,12 +78,14 @@ class Reranker:
             self.models[name].add(*sequences, sign=sign)
 
     def terms(self, hypotheses: Hypotheses) -> Floats:
-        views = self._view(hypotheses.paths, grow=False) if self.models else {}
-        terms = [hypotheses.logs[None].astype(np.float32)]
-        for name, sequences in views.items():
-            some = self.models[name].terms(*sequences)
-            terms.append(some[:, ::-1] if name.endswith(BACKWARD) else some)
-        return np.concatenate(terms)
+        """A row per weight, and a column per hypothesis."""
+        return np.concatenate([*self._terms(hypotheses, {}).values()])
+
+    def shares(self, hypotheses: Hypotheses) -> dict[str, Floats]:
+        """What the letters and each model add to each hypothesis's score."""
+        parts = np.split(self.weights, np.cumsum([1, *(m.n for m in self.models.values())]))
+        weights = dict(zip([LETTERS, *self.models], parts, strict=False))
+        return {name: terms[0] for name, terms in self._terms(hypotheses, weights).items()}
 
     def fit(self, terms: Floats, sizes: Ints, right: Bools) -> None:
         """Learn from the held-out terms of words with `sizes` hypotheses each."""
@@ -97,19 +102,22 @@ class Reranker:
             penalty=PENALTY,
         )
 
-    def shares(self, terms: Floats) -> dict[str, Floats]:
-        """What the letters and each model add to each hypothesis's score."""
-        sizes = [1, *(len(model.features) + 1 for model in self.models.values())]
-        sums = np.add.reduceat(self.weights[:, None] * terms, starts_of(sizes)[:-1])
-        return dict(zip(["letters", *self.models], sums, strict=True))
+    def _terms(self, hypotheses: Hypotheses, weights: Mapping[str, Floats]) -> dict[str, Floats]:
+        found = {LETTERS: (weights.get(LETTERS, 1) * hypotheses.logs[None]).astype(np.float32)}
+        for name, sequences in self._view(hypotheses.paths, grow=False).items():
+            terms = self.models[name].terms(*sequences, weights.get(name))
+            found[name] = terms[:, ::-1] if name.endswith(BACKWARD) else terms
+        return found
 
     def _view(self, paths: Paths, *, grow: bool) -> dict[str, tuple[Ints, Ints]]:
-        rows, firsts = distinct_rows(np.stack([paths.letters, paths.labels], axis=1))
-        letters = list(map(self.letters, paths.letters[firsts].tolist()))
+        rows, firsts = distinct_rows(paths.letters[:, None], paths.labels)
+        alphabet = [""] * FIRST + self.columns.symbols["letter"].symbols
+        letters = [alphabet[code] for code in paths.letters[firsts].tolist()]
+        vowels = list(map(set(self.columns.vowels).__contains__, letters))
         labels = self.labels.decode(paths.labels[firsts])
         seen = {}
         for view, symbols in self.symbols.items():
-            runs = list(map(VIEWS[view], letters, labels))
+            runs = list(map(VIEWS[view], letters, vowels, labels))
             codes = symbols.encode([symbol for run in runs for symbol in run], grow=grow)
             codes[codes == END] = -1  # an unseen symbol
             edges = starts_of(map(len, runs))

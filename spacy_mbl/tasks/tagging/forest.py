@@ -17,30 +17,48 @@ from spacy_mbl.core.folds import fold_slices
 from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, unpack_ints, unpack_ranking
 from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.tasks.presets import check_stages
 from spacy_mbl.tasks.stacks import Stack
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
-from spacy_mbl.tasks.tagging.settings import TaggerSettings
+from spacy_mbl.tasks.tagging.model import DECISIONS, Choice, TaggingModel, Words
+from spacy_mbl.tasks.templates import share_features
 from spacy_mbl.tasks.text import Progress, Text
 from spacy_mbl.tasks.windows import Windows
 
 GROUP_EDGES = (1, 3, 12)  # word frequencies at which another set of weights takes over
 
 
-class ForestTagging:
-    def __init__(self, settings: TaggerSettings, windows: Windows[str], lexicon: Lexicon) -> None:
+def check_word_trees(templates: Sequence[str]) -> None:
+    check_stages([templates], DECISIONS)
+    for feature in share_features(templates)[0]:
+        if feature.offset:
+            raise ValueError(f"word_trees see only the word itself, not {feature}.")
+
+
+class ForestTagging(TaggingModel):
+    def __init__(
+        self,
+        windows: Windows[str],
+        lexicon: Lexicon,
+        templates: Sequence[Sequence[str]],
+        *,
+        width: int,
+        smoothing: float,
+        cutoff: float = 0,
+    ) -> None:
         self.columns = windows.columns
         self.lexicon = lexicon
         self.stack = Stack(
             windows,
-            [settings.word_trees, *settings.context_trees],
+            templates,
             n_groups=len(GROUP_EDGES) + 1,
-            width=settings.candidates,
-            smoothing=settings.smoothing,
-            cutoff=settings.cutoff,
+            width=width,
+            smoothing=smoothing,
+            cutoff=cutoff,
         )
         self.word_stage, *self.context_stages = self.stack.stages
 
-    def fit(self, text: Text, labels: Ints, progress: Progress) -> Ints:
+    def fit(self, text: Text, labels: Ints, progress: Progress) -> Ranking:
         progress("lexicon")
         folds = fold_slices(text.starts)
         self.lexicon.add(entries_of(text.words, labels))
@@ -73,7 +91,7 @@ class ForestTagging:
         for number, stage in enumerate(self.context_stages, 1):
             progress(f"context trees, stage {number} of {len(self.context_stages)}")
             ranking = stage.fit(sequences, labels, row_groups[sequences.rows], folds, ranking)
-        return ranking.labels[:, 0].copy()
+        return ranking
 
     def add(self, text: Text, labels: Ints) -> None:
         # The cases come first, so that they show the words as they were before the lesson.
@@ -92,18 +110,17 @@ class ForestTagging:
             *unpack_ranking(packed[1], packed[2], shape, n_labels),
         ]
 
-    def tag(
-        self, sequences: Sequences, described: Sequence[NDArray[Any]], width: int
-    ) -> tuple[Ints, Ranking]:
+    def tag(self, words: Words, width: int) -> Choice:
+        sequences, described = words.sequences, words.described
         groups = described[0].take(sequences.rows)
         ranking = Ranking(*described[1:]).take(sequences.rows)
         for stage in self.context_stages:
             stage.rank(sequences, groups, ranking)
         labels, probs = ranking
-        return labels[:, 0].copy(), Ranking(labels[:, :width], probs[:, :width])
+        return Choice(labels[:, 0].copy(), Ranking(labels[:, :width], probs[:, :width]))
 
-    def explain(self, sentence: Sequences, words: Sequence[str], focus: int) -> Explanation:
-        return self.stack.explain(sentence, words, focus, self._groups(words))
+    def explain(self, sentence: Words, texts: Sequence[str], focus: int) -> Explanation:
+        return self.stack.explain(sentence.sequences, texts, focus, self._groups(texts))
 
     def _groups(self, words: Sequence[str]) -> Ints:
         return np.digitize(self.lexicon.frequencies(words), GROUP_EDGES).astype(np.int32)

@@ -1,11 +1,15 @@
-"""Tags for a later component to learn from, with the errors that it will meet on new text."""
+"""Tags for a later learner to learn from, with the errors that it will meet on new text."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from spacy_mbl.core.folds import fold_slices
+import numpy as np
+
+from spacy_mbl.core.arrays import Ranking
+from spacy_mbl.core.folds import N_FOLDS, fold_slices
+from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.tasks.tagging.tagger import Tagger
-from spacy_mbl.tasks.text import Text
+from spacy_mbl.tasks.text import Text, silent
 
 SEEN_SHARE = 0.995  # of known words, which only a tagger's own training text reaches
 
@@ -30,27 +34,39 @@ def held_out_tags(
         training = Training(Text(text.words, text.starts, {tagger.main: gold}), None)
     by_words: dict[tuple[str, ...], Sequence[str]] = {}
     if training is not None:
-        tags = training.tags = training.tags or cross_validate(tagger, training.text)
-        by_words = {tuple(training.text.words[s]): tags[s] for s in training.text.sentences()}
+        if training.tags is None:
+            labels: Symbols[str] = Symbols(first=0)
+            ranking = cross_validate(tagger, training.text, labels, width=1)
+            training.tags = labels.decode(ranking.labels[:, 0])
+        by_words = {
+            tuple(training.text.words[s]): training.tags[s] for s in training.text.sentences()
+        }
     new = text.select([s for s in text.sentences() if tuple(text.words[s]) not in by_words])
-    new_tags = tagger.tag_text(new)
+    new_tags = tagger.tags.decode(tagger.vote(new.tokens(), 1).labels[:, 0])
     by_words |= {tuple(new.words[s]): new_tags[s] for s in new.sentences()}
     return [tag for s in text.sentences() for tag in by_words[tuple(text.words[s])]]
 
 
-def cross_validate(tagger: Tagger, text: Text) -> list[str]:
-    """Held-out tags from new taggers with this one's settings."""
-
-    def fit(text: Text) -> tuple[Tagger, list[str] | None]:
+def cross_validate(
+    tagger: Tagger, text: Text, labels: Symbols[str], *, width: int, n_folds: int = N_FOLDS
+) -> Ranking:
+    """Held-out votes from new taggers with this one's settings, numbered by `labels`."""
+    if tagger.settings.holds_out:
         other = Tagger(tagger.settings, [tagger.main])
-        return other, other.fit(text, lambda _: None)
-
-    if tagger.settings.learner is None and (tags := fit(text)[1]):
-        return tags
-    tags = []
-    for fold in fold_slices(text.starts):
+        if (ranking := other.fit(text, silent)) is not None:
+            return renumber(ranking.resize(width), other.tags, labels)
+    parts = []
+    for fold in fold_slices(text.starts, n_folds):
         inside = [s for s in text.sentences() if fold.start <= s.start < fold.stop]
         rest = text.select([s for s in text.sentences() if not fold.start <= s.start < fold.stop])
-        judge = fit(rest)[0] if any(rest.layers[tagger.main]) else tagger
-        tags += judge.tag_text(text.select(inside))
-    return tags
+        judge = tagger
+        if any(rest.layers[tagger.main]):
+            judge = Tagger(tagger.settings, [tagger.main])
+            judge.fit(rest, silent)
+        parts.append(renumber(judge.vote(text.select(inside).tokens(), width), judge.tags, labels))
+    return Ranking.join(parts)
+
+
+def renumber(ranking: Ranking, old: Symbols[str], new: Symbols[str]) -> Ranking:
+    numbers = np.append(new.encode(old.symbols, grow=True), np.int32(-1))
+    return Ranking(numbers[ranking.labels], ranking.probs)

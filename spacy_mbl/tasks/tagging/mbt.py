@@ -3,26 +3,28 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.core.arrays import Ints, Ranking, starts_of
+from spacy_mbl.core.arrays import Ints, starts_of
 from spacy_mbl.core.explanations import Explanation, SequenceExplanation
-from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, unpack_ints
 from spacy_mbl.tasks.memories import Memory, restore_all
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
-from spacy_mbl.tasks.tagging.settings import TaggerSettings
+from spacy_mbl.tasks.tagging.model import Choice, TaggingModel, Words
 from spacy_mbl.tasks.text import Progress, Text
 from spacy_mbl.tasks.windows import Windows
+
+if TYPE_CHECKING:
+    from spacy_mbl.tasks.tagging.settings import TaggerSettings
 
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,:/-]*")
 
 
-class Mbt:
-    def __init__(self, settings: TaggerSettings, windows: Windows[str], lexicon: Lexicon) -> None:
+class Mbt(TaggingModel):
+    def __init__(self, settings: "TaggerSettings", windows: Windows[str], lexicon: Lexicon) -> None:
         self.settings = settings
         self.windows = windows
         self.lexicon = lexicon
@@ -78,21 +80,19 @@ class Mbt:
     def read_described(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
         return [unpack_ints(packed[0], [n_words], len(self.memories))]
 
-    def tag(
-        self, sequences: Sequences, described: Sequence[NDArray[Any]], width: int
-    ) -> tuple[Ints, Ranking]:
-        return sequences.decode(
+    def tag(self, words: Words, width: int) -> Choice:
+        labels, ranking = words.sequences.decode(
             [(memory.learner.classifier, memory.located) for memory in self.memories],
-            described[0].take(sequences.rows),
+            words.described[0].take(words.sequences.rows),
             backward=self.settings.backward,
             beam=self.settings.beam,
             width=width,
         )
+        return Choice(labels, ranking)
 
-    def explain(self, sentence: Sequences, words: Sequence[str], focus: int) -> Explanation:
-        (choices,) = described = self.describe(words, sentence.table)
-        labels, _ = self.tag(sentence, described, 1)
-        local = self.memories[choices[focus]].explain(sentence, labels, words, focus)
+    def explain(self, sentence: Words, texts: Sequence[str], focus: int) -> Explanation:
+        labels, memory = self.tag(sentence, 1).labels, self.memories[sentence.described[0][focus]]
+        local = memory.explain(sentence.sequences, labels, texts, focus)
         chosen = self.windows.labels[labels[focus]]
         return local if chosen == local.label else SequenceExplanation(chosen, local)
 

@@ -1,17 +1,20 @@
-"""The tagger's settings. A model stores them in full, so a later change of a preset spares it."""
+"""The settings of `mbl_tagger`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from spacy_mbl.core.options import LearnerOptions, check_choice, check_count, check_number
-from spacy_mbl.core.sequences import LABEL, RIVAL
+from spacy_mbl.core.options import LearnerOptions, check_choice, check_count
 from spacy_mbl.tasks.presets import check_forest, check_stages, fill
+from spacy_mbl.tasks.tagging.forest import ForestTagging, check_word_trees
+from spacy_mbl.tasks.tagging.lexicon import Lexicon
+from spacy_mbl.tasks.tagging.mbt import Mbt
+from spacy_mbl.tasks.tagging.model import DECISIONS, Settings, TaggingModel
 from spacy_mbl.tasks.tagging.patterns import parse_features
 from spacy_mbl.tasks.tagging.presets import PRESETS
-from spacy_mbl.tasks.templates import Feature, parse_template, share_features
+from spacy_mbl.tasks.templates import Feature, share_features
+from spacy_mbl.tasks.windows import Windows
 
-DECISIONS = {"tag": LABEL, "rival": RIVAL}
 FOREST_ONLY = ("word_trees", "context_trees", "candidates", "cutoff", "smoothing")
 LEARNER_ONLY = (
     *("known_features", "unknown_features", "unknown_learner", "rare_count", "open_class"),
@@ -20,11 +23,9 @@ LEARNER_ONLY = (
 
 
 @dataclass(frozen=True)
-class TaggerSettings:
+class TaggerSettings(Settings):
     """docs/tagger.md describes each."""
 
-    threshold: float = 0.1
-    extra_features: str = "tag[0] lower[0] tag[1] tag[-1]"
     # MBT
     learner: Mapping[str, Any] | None = None
     unknown_learner: Mapping[str, Any] | None = None
@@ -43,21 +44,20 @@ class TaggerSettings:
     smoothing: float = 2.0
 
     @classmethod
-    def of(cls, preset: str, **given: Any) -> "TaggerSettings":
+    def of(cls, preset: str = "accuracy", **given: Any) -> "TaggerSettings":
         return cls(
             **fill(PRESETS, preset, given, forest_only=FOREST_ONLY, learner_only=LEARNER_ONLY)
         )
 
     def __post_init__(self) -> None:
-        check_number("threshold", self.threshold, 0, 1)
+        super().__post_init__()
         check_count("rare_count", self.rare_count, 1)
         check_choice("direction", self.direction, ("left_to_right", "right_to_left"))
         check_count("beam", self.beam, 1, 100)
         check_forest(self.candidates, self.smoothing, cutoff=self.cutoff)
-        if any(feature.column == "rival" for feature in parse_template(self.extra_features)):
-            raise ValueError("extra_features cannot use rival, which only the forest has.")
         if self.learner is None:
-            self._check_forest()
+            check_word_trees(self.word_trees)
+            check_stages([self.word_trees, *self.context_trees], DECISIONS)
         else:
             self._check_memories()
 
@@ -81,23 +81,28 @@ class TaggerSettings:
             )
         ]
 
-    def columns(self) -> list[str]:
-        """The columns of words that the templates name."""
-        features = parse_template(self.extra_features)
-        if self.learner is None:
-            for trees in (self.word_trees, *self.context_trees):
-                features += share_features(trees)[0]
-        else:
-            features += [feature for some, _ in self.memories() for feature in some]
-        return sorted({feature.column for feature in features} - DECISIONS.keys())
+    @property
+    def holds_out(self) -> bool:
+        return self.learner is None
 
-    def _check_forest(self) -> None:
-        check_stages([self.word_trees, *self.context_trees], DECISIONS)
-        for feature in share_features(self.word_trees)[0]:
-            if feature.offset:
-                raise ValueError(
-                    f"word_trees see only the word itself. Move {feature} to context_trees."
-                )
+    def features(self) -> list[Feature]:
+        if self.learner is not None:
+            return [feature for some, _ in self.memories() for feature in some]
+        return share_features(t for trees in (self.word_trees, *self.context_trees) for t in trees)[
+            0
+        ]
+
+    def model(self, windows: Windows[str], lexicon: Lexicon) -> TaggingModel:
+        if self.learner is not None:
+            return Mbt(self, windows, lexicon)
+        return ForestTagging(
+            windows,
+            lexicon,
+            [self.word_trees, *self.context_trees],
+            width=self.candidates,
+            smoothing=self.smoothing,
+            cutoff=self.cutoff,
+        )
 
     def _check_memories(self) -> None:
         for features, _ in self.memories():

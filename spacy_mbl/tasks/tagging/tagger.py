@@ -18,11 +18,8 @@ from spacy_mbl.tasks.columns import spelling_column
 from spacy_mbl.tasks.corrections import Corrections
 from spacy_mbl.tasks.memories import Memory
 from spacy_mbl.tasks.segmenting import Layout, Segmenter
-from spacy_mbl.tasks.tagging.forest import ForestTagging
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
-from spacy_mbl.tasks.tagging.mbt import Mbt
-from spacy_mbl.tasks.tagging.model import TaggingModel
-from spacy_mbl.tasks.tagging.settings import DECISIONS, TaggerSettings
+from spacy_mbl.tasks.tagging.model import DECISIONS, Settings, Words
 from spacy_mbl.tasks.templates import parse_template
 from spacy_mbl.tasks.text import Progress, Text, Tokens
 from spacy_mbl.tasks.windows import Windows
@@ -38,16 +35,18 @@ class Tagging:
     ranking: Ranking
     known: Bools
     corrected: tuple[Indices, Indices]  # as from `Corrections.find`
+    votes: tuple[Sequence[str], Ints] | None  # as in a `Choice`
 
 
 class Tagger:
     """Predicts the first of `layers`, the tag. The others are extras that follow from the tag."""
 
-    def __init__(self, settings: TaggerSettings, layers: Sequence[str]) -> None:
+    def __init__(self, settings: Settings, layers: Sequence[str]) -> None:
         self.settings = settings
         self.labels: dict[str, Symbols[str]] = {layer: Symbols(first=0) for layer in layers}
         self.main = layers[0]
-        self.lexicon = Lexicon(self.labels[self.main], threshold=settings.threshold)
+        self.tags = self.labels[self.main]
+        self.lexicon = Lexicon(self.tags, threshold=settings.threshold)
         lexical = self.lexicon.columns()
         self.columns = WordColumns(
             {
@@ -55,10 +54,8 @@ class Tagger:
                 for name in settings.columns()
             }
         )
-        windows = Windows(self.columns, DECISIONS, self.labels[self.main])
-        self.model: TaggingModel = (ForestTagging if settings.learner is None else Mbt)(
-            settings, windows, self.lexicon
-        )
+        windows = Windows(self.columns, DECISIONS, self.tags)
+        self.model = settings.model(windows, self.lexicon)
         features = parse_template(settings.extra_features)
         in_order = LearnerOptions("igtree", weighting="order")
         self.extras = {layer: Memory(windows, features, in_order) for layer in layers[1:]}
@@ -69,13 +66,13 @@ class Tagger:
         # model, because working it out would be most of the cost of tagging a short text.
         self._analysed: list[NDArray[Any]] | None = None
 
-    def fit(self, text: Text, progress: Progress) -> list[str] | None:
-        """Return held-out tags for the text, if training gives them."""
+    def fit(self, text: Text, progress: Progress) -> Ranking | None:
+        """Return a held-out ranking for the text, if training gives one."""
         labels = self._encode(text)
         self.segmenter = Segmenter.fit(text)
         held_out = self.model.fit(text, labels[self.main], progress)
         self._add_extras(text, labels, [layer for layer in self.extras if self.labels[layer]])
-        return None if held_out is None else self.labels[self.main].decode(held_out)
+        return held_out
 
     def preload(self, key_of: Callable[[str], int]) -> None:
         """Put the lexicon's words in the cache."""
@@ -83,18 +80,25 @@ class Tagger:
         self._analysed = self._analysed or self._analyse(words)
         keys = np.fromiter(map(key_of, words), np.uint64, len(words))
         self._cache.reset(keys, self._describe(words, self._analysed))
+        self.model.preload(key_of)
 
-    def tag_text(self, text: Text) -> list[str]:
-        """Tag without the cache, whose keys are not those of the text."""
-        cache, self._cache = self._cache, WordCache(self._describe)
-        try:
-            return self.labels[self.main].decode(self.tag(text.tokens(), width=1).labels[self.main])
-        finally:
-            self._cache = cache
-
-    def learn(self, text: Text) -> None:
+    def forget(self) -> None:
+        """Drop what was worked out per word, because the model changes."""
         self._analysed = None
         self._cache.reset()
+
+    def vote(self, tokens: Tokens, width: int) -> Ranking:
+        """A ranking of just that width, in which each word's tag is first."""
+        tagging = self.tag(tokens, width=width)
+        tags, (labels, probs) = tagging.labels[self.main], tagging.ranking.resize(width)
+        # A decoder may have passed over the word's own best tag. It takes that one's place.
+        for word in np.flatnonzero(labels[:, 0] != tags).tolist():
+            labels[word, labels[word] == tags[word]] = labels[word, 0]
+            labels[word, 0] = tags[word]
+        return Ranking(labels, probs)
+
+    def learn(self, text: Text) -> None:
+        self.forget()
         labels = self._encode(text)
         self.model.add(text, labels[self.main])
         # A layer that training lacked would otherwise be filled everywhere from one sentence.
@@ -106,13 +110,12 @@ class Tagger:
         self, tokens: Tokens, *, width: int, extras: Collection[str] = (), given: Ints | None = None
     ) -> Tagging:
         """`given` has, per token, a tag that the extras must follow in place of ours, or -1."""
-        rows, (flags, known, codes, table, *described) = self._cache.look_up(
-            tokens.keys, tokens.words_at
-        )
+        cache = self._cache if tokens.lasting else WordCache(self._describe)
+        rows, (flags, known, codes, table, *described) = cache.look_up(tokens.keys, tokens.words_at)
         layout = self.segmenter.split(tokens, flags.take(rows))
         rows = rows[layout.positions]
         sequences = Sequences(table, rows, layout.starts)
-        tags, ranking = self.model.tag(sequences, described, width)
+        tags, ranking, votes = self.model.tag(Words(sequences, described, tokens, layout), width)
 
         places, found = self.corrections.find(codes, rows, layout.starts)
         taught = dict(zip(self.labels, self.corrections.labels[found].T, strict=True))
@@ -127,7 +130,7 @@ class Tagger:
             if memory := self.extras.get(layer):
                 labels[layer] = memory.predict(sequences, tags).labels[:, 0]
                 _overrule(labels[layer], places, taught[layer])
-        return Tagging(layout, labels, ranking, known.take(rows), (places, found))
+        return Tagging(layout, labels, ranking, known.take(rows), (places, found), votes)
 
     def explain(self, tokens: Tokens, token: int) -> Explanation:
         tagging = self.tag(tokens, width=1)
@@ -136,10 +139,13 @@ class Tagger:
         for row in found[places == word]:
             if (label := self.corrections.labels[row, 0]) >= 0:
                 sentence_words = self.corrections.sentence_of(row)
-                return CorrectionExplanation(self.labels[self.main][label], sentence_words)
+                return CorrectionExplanation(self.tags[label], sentence_words)
         words = tokens.words_at(positions)
-        sequences = Sequences.of(self.columns.encode(words))
-        return self.model.explain(sequences, words, word - sentence.start)
+        table, *described = self._analyse(words)
+        sequences = Sequences.of(table)
+        alone = tokens.select(positions, sequences.starts)
+        read = Words(sequences, described, alone, Layout(slice(None), sequences.starts))
+        return self.model.explain(read, words, word - sentence.start)
 
     def _analyse(self, words: list[str]) -> list[NDArray[Any]]:
         table = self.columns.encode(words)
@@ -183,11 +189,13 @@ class Tagger:
         }
 
     @classmethod
-    def from_state(cls, state: State) -> "Tagger":
-        tagger = cls(TaggerSettings(**state["settings"]), list(state["labels"]))
+    def from_state(cls, state: State, like: Settings) -> "Tagger":
+        """`like` gives the kind of settings, and those that take effect at run time."""
+        now = {name: getattr(like, name) for name in like.RUN_TIME}
+        tagger = cls(type(like)(**state["settings"] | now), list(state["labels"]))
         for layer, symbols in tagger.labels.items():
             symbols.add(unpack_strings(state["labels"][layer]))
-        require(tagger.labels[tagger.main], "it has no tags")
+        require(tagger.tags, "it has no tags")
         tagger.columns.restore(state["columns"])
         tagger.lexicon.restore(state["lexicon"])
         tagger.model.restore(state["model"])

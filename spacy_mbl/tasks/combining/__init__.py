@@ -1,0 +1,1 @@
+"""Learning which tagger to trust (van Halteren, Zavrel and Daelemans 1998)."""

@@ -1,0 +1,1 @@
+"""The constraint tagger of Màrquez and Padró (1997)."""

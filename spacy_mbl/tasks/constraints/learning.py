@@ -1,0 +1,79 @@
+"""Constraints from a statistical decision tree per ambiguity class (the paper's section 3)."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from spacy_mbl.core.arrays import Ints
+from spacy_mbl.core.casebase import CaseBase
+from spacy_mbl.core.decision_tree import grow_tree, smooth
+from spacy_mbl.core.sequences import windows_of_labels
+from spacy_mbl.core.symbols import FIRST, PAD, UNSEEN, Symbols
+from spacy_mbl.tasks.constraints.rules import EDGE, Element, Members, Rule, one_tag
+from spacy_mbl.tasks.text import Text
+
+OFFSETS = (-3, -2, -1, 1, 2)  # the word itself is the last feature
+NOISE = 0.01  # a tag with a smaller share of a word's uses is not in its class
+MAX_LISTED = 6  # more words get a macro
+LEAST_WEIGHT = 0.05
+
+
+def learn_rules(
+    text: Text, labels: Ints, counts: Mapping[str, Mapping[int, int]], tags: Symbols[str], n: int
+) -> Iterator[Rule]:
+    """The rules of the `n` classes with the most examples. `counts` is the lexicon."""
+    words: Symbols[str] = Symbols(text.words, first=0)
+    rows = words.encode(text.words)
+    classes = [_ambiguity_class(counts.get(word, {})) for word in words.symbols]
+    distinct: Symbols[tuple[int, ...]] = Symbols(classes, first=0)
+    numbers = distinct.encode(classes)[rows]
+    values = np.column_stack([windows_of_labels(labels, text.starts, OFFSETS), rows + FIRST])
+    sizes = Counter(classes[row] for row in rows.tolist() if len(classes[row]) > 1)
+    for members, _ in sizes.most_common(n):
+        chosen = (numbers == distinct.codes[members]) & np.isin(labels, members)
+        own = np.searchsorted(members, labels[chosen]).astype(np.int32)
+        yield from _rules(CaseBase.of(values[chosen], own), members, words, tags)
+
+
+def _ambiguity_class(counts: Mapping[int, int]) -> tuple[int, ...]:
+    least = NOISE * sum(counts.values())
+    return tuple(sorted(label for label, count in counts.items() if count >= least))
+
+
+def _rules(
+    cases: CaseBase, members: Sequence[int], words: Symbols[str], tags: Symbols[str]
+) -> Iterator[Rule]:
+    nodes, word_feature = grow_tree(cases).nodes, len(OFFSETS)
+    name = "_".join("".join(filter(str.isalnum, tags[label])) for label in members)
+    macros: dict[frozenset[int], Members] = {}
+    # Per node, the values that each feature on its path may have.
+    paths = [{word_feature: frozenset(cases.values[:, word_feature].tolist())}]
+    for node in nodes[1:]:
+        # A branch only has values that reached its parent, so it narrows any earlier test.
+        paths.append(paths[node.parent] | {nodes[node.parent].feature: frozenset(node.values)})
+    for node, path in zip(nodes, paths, strict=True):
+        places = {OFFSETS[f]: codes - {UNSEEN} for f, codes in path.items() if f != word_feature}
+        if node.feature >= 0 or not places or not all(places.values()):
+            continue
+        codes = path[word_feature]
+        if codes not in macros:
+            items = frozenset(words[code - FIRST] for code in codes)
+            macro = f"%{name}-{len(macros) + 1}%" if len(items) > MAX_LISTED else None
+            macros[codes] = Members(items, are_words=True, macro=macro)
+        # Mutual information given the words, whose own share is in the lexical probabilities.
+        theirs = cases.labels[np.isin(cases.values[:, word_feature], list(codes))]
+        anywhere = smooth(np.bincount(theirs, minlength=len(members)).astype(np.float64))
+        weights = np.log2(smooth(node.counts) / anywhere).round(3).tolist()
+        left = [_element(places.get(offset), tags) for offset in range(min(places), 0)]
+        right = [_element(places.get(offset), tags) for offset in range(1, max(places) + 1)]
+        for label, weight in zip(members, weights, strict=True):
+            if abs(weight) >= LEAST_WEIGHT:
+                yield Rule(weight, left, Element(macros[codes], one_tag(tags[label])), right)
+
+
+def _element(codes: frozenset[int] | None, tags: Symbols[str]) -> Element:
+    if codes is None:
+        return Element()
+    names = frozenset(EDGE if code == PAD else tags[code - FIRST] for code in codes)
+    return Element(tags=Members(names, are_words=False))
