@@ -6,9 +6,16 @@ import warnings
 
 import typer
 
+from spacy_mbl.cli.analyze import analyze
+from spacy_mbl.cli.annotate import annotate
 from spacy_mbl.cli.demo import demo
 from spacy_mbl.cli.evaluate import evaluate
+from spacy_mbl.cli.explain import explain
+from spacy_mbl.cli.inspect import inspect
+from spacy_mbl.cli.learn import learn
 from spacy_mbl.cli.pronounce import pronounce
+from spacy_mbl.cli.train import train
+from spacy_mbl.cli.tune import tune
 
 app = typer.Typer(
     help="Memory-based NLP for spaCy.",
@@ -17,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, evaluate, pronounce):
+for command in (demo, train, evaluate, annotate, pronounce, explain, learn, inspect, analyze, tune):
     app.command()(command)
 
 
@@ -27,5 +34,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a letter
     try:
         app(prog_name="python -m spacy_mbl")
+    except MemoryError:
+        sys.exit("Error: there is not enough memory")
     except (ImportError, OSError, ValueError) as error:
         sys.exit(f"Error: {error}")

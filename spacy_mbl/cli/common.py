@@ -1,9 +1,10 @@
 """Arguments and printing that several commands share."""
 
+import shutil
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import spacy
 import typer
@@ -12,9 +13,20 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 from spacy.language import Language
+from spacy.tokens import Doc
 from spacy.util import import_file
+from spacy.util import load_config as read_config
+
+if TYPE_CHECKING:
+    from spacy_mbl.core.source import Source
+    from spacy_mbl.pipeline.base import MemoryPipe
 
 Model = Annotated[str, typer.Argument(help="A pipeline's folder or package name.")]
+Data = Annotated[Path, typer.Argument(help="An annotated file, or a folder of them.")]
+OutputModel = Annotated[Path, typer.Option("--output", "-o", help="The folder to save it in.")]
+Component = Annotated[str | None, typer.Option(help="Only the component of this name.")]
+Preset = Annotated[str, typer.Option(help="accuracy, efficiency or paper.")]
+Lang = Annotated[str, typer.Option(help="The tokenizer's language. xx serves any.")]
 Code = Annotated[
     Path | None,
     typer.Option(exists=True, dir_okay=False, help="A Python file to import first."),
@@ -36,34 +48,98 @@ def load_pipeline(model: str, code: Path | None) -> Language:
     return spacy.load(model)
 
 
-def read_input() -> Iterator[str]:
-    """The lines of standard input, which is UTF-8."""
-    for number, line in enumerate(sys.stdin.buffer, 1):
-        try:
-            yield line.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            raise ValueError(f"standard input, line {number}: this is not UTF-8") from None
+def load_config(model: str, code: Path | None) -> Any:
+    """The config of a pipeline, or the file that is named."""
+    if not Path(model).is_file():
+        return load_pipeline(model, code).config.interpolate()
+    if code is not None:
+        import_file("python_code", code)
+    return read_config(model, interpolate=True)
 
 
-def parse_columns(choices: Iterable[str] | None) -> dict[str, int | str]:
+def own_pipes(nlp: Language, name: str | None) -> list["MemoryPipe[Any]"]:
+    from spacy_mbl.pipeline.base import MemoryPipe
+
+    pipes = [
+        pipe for its, pipe in nlp.pipeline if isinstance(pipe, MemoryPipe) and name in (its, None)
+    ]
+    if not pipes:
+        wanted = "spacy-mbl component" + (f" {name!r}" if name else "")
+        raise ValueError(f"The pipeline has no {wanted}, only: {', '.join(nlp.pipe_names)}")
+    return pipes
+
+
+def check_output(folder: Path) -> None:
+    """Refuse to mix a pipeline with whatever else is there."""
+    if folder.is_file() or (any(folder.glob("*")) and not (folder / "config.cfg").exists()):
+        raise ValueError(f"{folder} is there already, and is no pipeline. Choose another name.")
+
+
+def save_pipeline(nlp: Language, folder: Path, extras: Mapping[str, str] = {}) -> None:
+    from spacy_mbl.core.files import new_folder
+
+    with new_folder(folder) as fresh:
+        nlp.to_disk(fresh)
+        for name, text in extras.items():
+            (fresh / name).write_text(text, "utf-8")
+
+
+def reading(
+    format: str | None, encoding: str | None, choices: Iterable[str] | None
+) -> dict[str, Any]:
+    """The reader's settings."""
     columns: dict[str, int | str] = {}
     for choice in choices or ():
         role, _, column = choice.partition("=")
         if not column:
             raise typer.BadParameter(f"{choice!r} is not like tag=3", param_hint="--column")
         columns[role] = int(column) if column.isdecimal() else column
-    return columns
+    return {"format": format, "encoding": encoding, "columns": columns}
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, n_texts: int = 1) -> None:
+def read_corpus(nlp: Language, path: Path, settings: Mapping[str, Any], size: int) -> list[Doc]:
+    from spacy_mbl.corpus.formats import read_docs
+
+    return list(read_docs(nlp.vocab, path, sentences_per_doc=size, **settings))
+
+
+def read_sentences(config: Any, path: Path, settings: Mapping[str, Any]) -> list[Doc]:
+    return read_corpus(spacy.blank(config["nlp"]["lang"]), path, settings, 1)
+
+
+def standard_input(scratch: Path, encoding: str | None) -> "Source":
+    """A copy on disk, because finding the encoding and the format takes more than one pass."""
+    from spacy_mbl.core.source import Source
+
+    with (scratch / "input").open("wb") as file:
+        shutil.copyfileobj(sys.stdin.buffer, file)
+    return Source(scratch / "input", encoding, name="standard input")
+
+
+def progress(step: str) -> None:
+    print(step, file=sys.stderr, flush=True)
+
+
+def print_text(text: str) -> None:
+    """No character of it is read as a terminal code."""
+    print("".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], n_texts: int = 1) -> None:
     """Print columns of text, then of numbers. No cell is read as markup or as a terminal code."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for number, title in enumerate(header):
-        table.add_column(title, justify="left" if number < n_texts else "right", overflow="fold")
+        table.add_column(
+            _plain(title), justify="left" if number < n_texts else "right", overflow="fold"
+        )
     for row in rows:
-        table.add_row(*(Text(cell if cell.isprintable() else repr(cell)) for cell in row))
+        table.add_row(*map(_plain, row))
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 10_000  # a row stays one line in a pipe
     console.print(table)
     console.print()
+
+
+def _plain(cell: str) -> Text:
+    return Text(cell if cell.isprintable() else repr(cell))

@@ -1,7 +1,6 @@
 """`python -m spacy_mbl evaluate`."""
 
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,29 +9,19 @@ import typer
 from spacy_mbl.cli import common
 
 SENTENCES_PER_DOC = 10
-SPAN_MEASURES = {
-    "p": "precision",
-    "r": "recall",
-    "tag_acc": "IOB2 tag accuracy",
-    "iob1_acc": "IOB1 tag accuracy",
-}
-BRACKET_MEASURES = {
-    "f": "Brackets F1, as evalb counts",
-    "p": "  precision",
-    "r": "  recall",
-    "unlabelled_f": "  unlabelled F1",
-    "all_f": "Brackets F1, with punctuation",
-    "all_unlabelled_f": "  unlabelled F1",
-    "sequence_acc": "Bracket sequences right",
-    "exact": "Sentences right, unlabelled",
-}
 
 
 def evaluate(
-    model: common.Model,
-    data: Annotated[Path, typer.Argument(help="An annotated file, or a folder of them.")],
+    models: Annotated[
+        list[str], typer.Argument(metavar="MODEL...", help="One pipeline, or several to compare.")
+    ],
+    data: common.Data,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Also write the scores as JSON.")
+    ] = None,
+    report: Annotated[Path | None, typer.Option(help="Also write an HTML page of errors.")] = None,
+    folds: Annotated[
+        int | None, typer.Option(min=2, help="Cross-validate the model's settings on the data.")
     ] = None,
     raw: Annotated[
         bool, typer.Option("--raw", help="Start from raw text, not gold tokens and sentences.")
@@ -47,93 +36,48 @@ def evaluate(
 ) -> None:
     """Score whatever the model predicts and the data holds."""
     # These need the kernels, which --help can do without.
-    from spacy_mbl.corpus.formats import read_docs
-    from spacy_mbl.evaluation.scores import score_pipeline
+    from scipy.stats import ttest_rel
 
-    nlp = common.load_pipeline(model, code)
-    gold = read_docs(
-        nlp.vocab,
-        data,
-        format=format,
-        encoding=encoding,
-        columns=common.parse_columns(column),
-        sentences_per_doc=SENTENCES_PER_DOC,
-    )
-    scores = score_pipeline(nlp, list(gold), raw=raw, gold_tags=gold_tags)
-    common.print_table(["Measure", "Score", "Of"], _summary(scores))
-    if "combiner_voters" in scores:
-        _print_voters(scores)
-    if "tag_per_type" in scores:
-        _print_per_type(scores["tag_attr"], scores["tag_per_type"])
-    for name in _span_names(scores):
-        _print_per_type(name.removeprefix("spans_"), scores[f"{name}_per_type"])
-    if scores.get("brackets_labelled"):
-        _print_per_type("brackets", scores["brackets_per_type"])
+    from spacy_mbl.core.files import write_atomically
+    from spacy_mbl.evaluation import statistics, summary
+    from spacy_mbl.evaluation.prediction import predict
+    from spacy_mbl.evaluation.report import write_report
+    from spacy_mbl.evaluation.retraining import cross_validate
+    from spacy_mbl.evaluation.scores import score_predictions
+
+    if report is not None and (folds or len(models) > 1):
+        raise typer.BadParameter("It is for one model, with no folds.", param_hint="--report")
+    reading = common.reading(format, encoding, column)
+    found: dict[str, dict[str, Any]] = {}
+    first: dict[str, Any] = {}  # per measure, the results of the first model that has it
+    for model in dict.fromkeys(models):
+        if folds:
+            config = common.load_config(model, code)
+            docs = common.read_sentences(config, data, reading)
+            scores = cross_validate(
+                config, docs, folds, common.progress, raw=raw, gold_tags=gold_tags
+            )
+            for key in statistics.HEADLINES.keys() & scores.keys():
+                own = scores[f"{key}_folds"]
+                if first.setdefault(key, own) is not own:
+                    p_value = 1 if own == first[key] else ttest_rel(own, first[key]).pvalue
+                    scores[f"{key}_p_value"] = float(p_value)
+        else:
+            nlp = common.load_pipeline(model, code)
+            gold = common.read_corpus(nlp, data, reading, SENTENCES_PER_DOC)
+            predictions, seconds = predict(nlp, gold, raw=raw, gold_tags=gold_tags)
+            scores = score_predictions(nlp, predictions, seconds, raw=raw, gold_tags=gold_tags)
+            for key, tally in statistics.tallies(nlp, predictions, scores).items():
+                scores[f"{key}_interval"] = statistics.interval(tally)
+                if first.setdefault(key, tally) is not tally:
+                    scores[f"{key}_p_value"] = statistics.p_value(first[key], tally)
+            if report is not None:
+                title = f"{Path(model).resolve().name} on {data.name}"
+                write_atomically(report, write_report(nlp, predictions, scores, title))
+        found[model] = scores
     if output is not None:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        output.write_text(json.dumps(scores, indent=2, ensure_ascii=False) + "\n", "utf-8")
-
-
-def _percent(fraction: float | None) -> str:
-    return "-" if fraction is None else f"{100 * fraction:.2f}"
-
-
-def _span_names(scores: dict[str, Any]) -> list[str]:
-    return [key.removesuffix("_iob1_acc") for key in scores if key.endswith("_iob1_acc")]
-
-
-def _summary(scores: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
-    for attr in ("tag", "pos", "morph"):
-        if f"{attr}_acc" not in scores or (attr == "tag" and scores["tag_attr"] != "TAG"):
-            continue
-        yield (
-            f"{attr.upper()} accuracy",
-            _percent(scores[f"{attr}_acc"]),
-            f"{scores[f'{attr}_n']:,}",
-        )
-        for kind in ("known", "unknown", "ambiguous"):
-            if (n := scores.get(f"{attr}_{kind}_n")) is not None:
-                yield f"  {kind} words", _percent(scores[f"{attr}_{kind}_acc"]), f"{n:,}"
-        if (error := scores.get(f"{attr}_ece")) is not None:
-            yield "  calibration error", f"{error:.4f}", ""
-    for name in _span_names(scores):
-        yield (
-            f"{name.removeprefix('spans_')} F1",
-            _percent(scores[f"{name}_f"]),
-            f"{scores[f'{name}_n']:,}",
-        )
-        for key, title in SPAN_MEASURES.items():
-            yield f"  {title}", _percent(scores[f"{name}_{key}"]), ""
-    for key, title in BRACKET_MEASURES.items():
-        if f"brackets_{key}" in scores:
-            n = scores.get(f"brackets_{key[:-1]}n") if key.endswith("f") else None
-            yield title, _percent(scores[f"brackets_{key}"]), "" if n is None else f"{n:,}"
-    if "g2p_n" in scores:
-        n, listed = scores["g2p_n"], scores["g2p_listed_n"]
-        for key, title in (("wer", "Word error rate"), ("per", "Phoneme error rate")):
-            yield title, _percent(scores[f"g2p_{key}"]), f"{n:,}"
-            yield "  without stress", _percent(scores[f"g2p_{key}_no_stress"]), ""
-            yield "  unlisted words", _percent(scores[f"g2p_{key}_unlisted"]), f"{n - listed:,}"
-        yield "Letter accuracy of guesses", _percent(scores["g2p_letter_acc"]), ""
-        yield "Words in the training lexicon", f"{listed:,}", f"{n:,}"
-    if "token_f" in scores:
-        yield "Tokenization F1", _percent(scores["token_f"]), ""
-    yield "Speed, words a second", f"{scores['speed']:,.0f}", ""
-
-
-def _print_per_type(title: str, per_type: dict[str, dict[str, float]]) -> None:
-    rows = [
-        [label, *(_percent(row[key]) for key in "prf"), f"{row['n']:,}"]
-        for label, row in per_type.items()
-    ]
-    common.print_table([title, "Precision", "Recall", "F1", "Gold"], rows)
-
-
-def _print_voters(scores: dict[str, Any]) -> None:
-    rows = [
-        [name, " ".join(voter["trusted_for"]), _percent(voter["acc"])]
-        for name, voter in scores["combiner_voters"].items()
-    ]
-    rows.append([f"Combined by {scores['combiner_method']}", "", _percent(scores["tag_acc"])])
-    rows.append(["Oracle: any voter right", "", _percent(scores["combiner_oracle_acc"])])
-    common.print_table(["Voter", "Trusted most for", "Accuracy"], rows, n_texts=2)
+        result = {"models": found} if len(models) > 1 else scores
+        write_atomically(output, json.dumps(result, indent=2, ensure_ascii=False) + "\n")
+    compared = folds or len(models) > 1
+    for table in [summary.side_by_side(found)] if compared else summary.tables(scores):
+        common.print_table(*table)

@@ -3,6 +3,8 @@
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
@@ -24,6 +26,7 @@ def pronounce(
         bool, typer.Option("--scores", help="Add a column of probabilities, as Kaldi and MFA do.")
     ] = False,
     no_stress: Annotated[bool, typer.Option("--no-stress", help="Drop stress marks.")] = False,
+    encoding: common.Encoding = None,
     code: common.Code = None,
 ) -> None:
     """Write a lexicon: each word, a tab, and its phonemes."""
@@ -34,7 +37,7 @@ def pronounce(
     pipe = next((pipe for _, pipe in nlp.components if isinstance(pipe, MemoryG2P)), None)
     if pipe is None:
         raise ValueError(f"{model} has no mbl_g2p, only: {', '.join(nlp.component_names)}")
-    stream = _split(words or common.read_input())
+    stream = _split(words or _read_input(encoding))
     size = 1 if not words and sys.stdin.isatty() else BATCH
     while some := list(islice(stream, size)):
         answers = pipe.convert(some, n_best=n_best, stress=False if no_stress else None)
@@ -55,3 +58,11 @@ def pronounce(
 def _split(lines: Iterable[str]) -> Iterator[str]:
     for line in lines:
         yield from line.split()
+
+
+def _read_input(encoding: str | None) -> Iterator[str]:
+    if sys.stdin.isatty():
+        yield from sys.stdin
+        return
+    with TemporaryDirectory() as scratch:
+        yield from (line for _, line in common.standard_input(Path(scratch), encoding).lines())

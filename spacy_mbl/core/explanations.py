@@ -22,7 +22,7 @@ class Padding:
 EDGE = Padding()
 
 
-def _counts(counts: Counts, digits: str = "g") -> str:
+def format_counts(counts: Counts, digits: str = "g") -> str:
     shown = [f"{label} {count:{digits}}" for label, count in list(counts.items())[:SHOWN]]
     return ", ".join(shown) + (f", and {len(counts) - SHOWN} more" if len(counts) > SHOWN else "")
 
@@ -48,7 +48,7 @@ class Step:
     counts: Counts
 
     def __str__(self) -> str:
-        return f"{self.test or 'all cases'}: {_counts(self.counts)}"
+        return f"{self.test or 'all cases'}: {format_counts(self.counts)}"
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,9 @@ class NeighbourExplanation:
     widened: bool  # whether a tie brought in the next distance
 
     def __str__(self) -> str:
-        lines = [f"{self.label}: the vote of the nearest cases ({_counts(self.votes, '.4g')})"]
+        lines = [
+            f"{self.label}: the vote of the nearest cases ({format_counts(self.votes, '.4g')})"
+        ]
         lines.append("  case: " + " ".join(str(Test(*item)) for item in self.case.items()))
         if self.matched:
             lines.append("  among cases with " + " ".join(map(str, self.matched)))
@@ -99,7 +101,9 @@ class NeighbourExplanation:
                 Test(*item) for item in neighbour.values.items() if item not in self.case.items()
             ]
             differences = "with " + " ".join(map(str, other)) if other else "the same"
-            lines.append(f"  {neighbour.distance:.4f}  {differences}: {_counts(neighbour.counts)}")
+            lines.append(
+                f"  {neighbour.distance:.4f}  {differences}: {format_counts(neighbour.counts)}"
+            )
         if len(self.neighbours) > 2 * SHOWN:
             lines.append(f"  and {len(self.neighbours) - 2 * SHOWN} more")
         if self.widened:
@@ -142,7 +146,7 @@ class Reason:
     def __str__(self) -> str:
         *_, last = path = self.tree.path
         tests = " ".join(str(step.test) for step in path[1:])
-        return f"{self.margin:+6.2f}  stage {self.stage}  {tests}: {_counts(last.counts)}"
+        return f"{self.margin:+6.2f}  stage {self.stage}  {tests}: {format_counts(last.counts)}"
 
 
 @dataclass(frozen=True)
@@ -160,7 +164,9 @@ class ForestExplanation:
     proposal: Sequence[Step]  # the path in the tree that proposes the candidates
 
     def __str__(self) -> str:
-        lines = [f"{self.label}: the forest's likeliest ({_counts(self.probabilities, '.3f')})"]
+        lines = [
+            f"{self.label}: the forest's likeliest ({format_counts(self.probabilities, '.3f')})"
+        ]
         support = [reason for reason in self.reasons if reason.margin > 0][:SHOWN]
         doubts = [reason for reason in reversed(self.reasons) if reason.margin < 0][: SHOWN // 2]
         for label, reasons in ((self.label, support), (self.runner_up, doubts)):

@@ -7,13 +7,16 @@ import re
 import unicodedata
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, partial
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import IO
 
+from spacy_mbl.core.limits import MAX_GROWTH, MAX_LINE, MAX_SENTENCE, MAX_TOKEN, MAX_UNPACKED
+
+BLOCK = 2**20
 BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,8 +49,10 @@ class CorpusWarning(UserWarning):
 class Source:
     """A file, plain or gzipped, that can be read many times."""
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
+    def __init__(self, path: Path, encoding: str | None = None, *, name: str = "") -> None:
         self.path = path
+        self.name = name or str(path)
+        self._measured = False
         if encoding is not None:
             try:
                 "".encode(encoding)
@@ -62,7 +67,7 @@ class Source:
         warnings.warn(self._locate(line, cause), CorpusWarning, stacklevel=2)
 
     def _locate(self, line: int | None, cause: str) -> str:
-        return f"{self.path}{'' if line is None else f', line {line}'}: {cause}"
+        return f"{self.name}{'' if line is None else f', line {line}'}: {cause}"
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -72,9 +77,28 @@ class Source:
                 return
             try:
                 with gzip.open(file) as unpacked:
+                    if not self._measured:
+                        self.check_unpacked(iter(partial(unpacked.read, BLOCK), b""))
+                        self._measured = not unpacked.seek(0)
                     yield io.BufferedReader(unpacked)
             except (EOFError, gzip.BadGzipFile, zlib.error) as error:
                 raise self.error(None, f"the gzip data is damaged ({error})") from None
+
+    def check_unpacked(self, blocks: Iterable[bytes]) -> None:
+        most = max(MAX_UNPACKED, MAX_GROWTH * self.path.stat().st_size)
+        if any(size > most for size in accumulate(map(len, blocks))):
+            raise self.error(None, f"it unpacks to over {most:,} bytes, the limit for its size")
+
+    def check_length(self, line: int, n_words: int) -> None:
+        if n_words > MAX_SENTENCE:
+            raise self.error(
+                line, f"the sentence has over {MAX_SENTENCE:,} words. Are its ends marked?"
+            )
+
+    def check_words(self, words: Sequence[str], lines: Sequence[int]) -> None:
+        if max(map(len, words), default=0) > MAX_TOKEN:
+            line = lines[[len(word) > MAX_TOKEN for word in words].index(True)]
+            raise self.error(line, f"a word has over {MAX_TOKEN:,} characters")
 
     def head(self, size: int) -> bytes:
         with self.open() as file:
@@ -98,11 +122,19 @@ class Source:
 
     def sample(self) -> list[tuple[int, str]]:
         """The first lines that are not blank."""
-        return list(islice((item for item in self.lines() if item[1].strip()), SAMPLE_LINES))
+        found, size = [], 0
+        for item in islice((item for item in self.lines() if item[1].strip()), SAMPLE_LINES):
+            found.append(item)
+            if (size := size + len(item[1])) > BLOCK:
+                break
+        return found
 
     def _decode(self, encoding: str) -> Iterator[tuple[int, str]]:
         with self.open() as file, io.TextIOWrapper(file, encoding, "spacy_mbl.mark") as text:
-            yield from enumerate(text, 1)
+            for number, line in enumerate(iter(partial(text.readline, MAX_LINE + 2), ""), 1):
+                if len(line) > MAX_LINE + 1:
+                    raise self.error(number, f"the line has over {MAX_LINE:,} characters")
+                yield number, line
 
     @cached_property
     def encoding(self) -> str:

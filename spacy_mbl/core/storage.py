@@ -1,10 +1,8 @@
 """The model file: a header with the format version and a checksum, then msgpack."""
 
-import os
 import struct
 import zlib
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -18,6 +16,17 @@ FORMAT_VERSION = 1
 MAGIC = b"spacymbl"
 HEADER = struct.Struct("<8sII")  # magic, format version, CRC-32 of the rest
 DTYPES = ("|u1", "|i1", "<u2", "<i2", "<i4", "<f4", "<f8")
+_SIGNS_OF_DAMAGE = (
+    *(
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        MemoryError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ),
+)
 
 State: TypeAlias = dict[str, Any]
 Model = TypeVar("Model")
@@ -48,18 +57,8 @@ def load(data: bytes, build: Callable[[State], Model], *, source: str) -> Model:
     try:
         # The hook turns off srsly's object decoders, which a model has no need of.
         return build(msgpack.unpackb(payload, raw=False, object_pairs_hook=dict))
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+    except _SIGNS_OF_DAMAGE as error:
         raise ModelError(f"{source}: the model cannot be loaded: {error}") from error
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    """Leave the old file or the new one, whatever happens meanwhile."""
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        temporary.write_bytes(data)
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 def require(condition: object, problem: str) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from spacy_mbl.core.limits import MAX_DEPTH
 from spacy_mbl.core.source import Source
 from spacy_mbl.corpus.roles import Columns
 from spacy_mbl.corpus.sentence import Sentence, read_layer
@@ -11,7 +12,6 @@ from spacy_mbl.pipeline.trees import ROOT, unescape
 
 WRAPPERS = ("", ROOT, "TOP")
 TRACE = "-NONE-"
-MAX_DEPTH = 1000
 _TOKEN = re.compile(r"[()]|[^() \t]+")
 _START = re.compile(r"\s*\(\s*([^\s()/]*\s*\(|$)|\s*\([^\s()/]+\s*$")
 _FUNCTION = re.compile(r"(?<=[^-=|])[-=|].+")
@@ -30,7 +30,7 @@ class Node:
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
     opens = sum(line.count("(") for line in lines)
     return (
-        any(map(_START.match, lines[:20]))
+        any(_START.match(line.strip()[:200]) for line in lines[:20])
         and 2 * opens > len(lines)
         and any(re.search(r"\([^\s()]+\s+[^\s()]+\s*\)", line) for line in lines)
     )
@@ -101,6 +101,8 @@ class _Builder:
         if word and label != TRACE:
             self.words.append(unescape(" ".join(word)))
             self.tags.append(label)
+            self.source.check_length(node.line, len(self.words))
+            self.source.check_words(self.words[-1:], [node.line])
         elif not word and not node.n_children and node.texts:
             raise self.source.error(node.line, f"({label}) needs a tag and a word")
         elif len(self.words) > node.first:

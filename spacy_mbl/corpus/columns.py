@@ -45,6 +45,7 @@ def read(source: Source, columns: Columns) -> Iterator[Sentence]:
         current = number or current
         if cells:
             sentence.append((line, cells))
+            source.check_length(line, len(sentence))
 
 
 def _is_header(cells: Sequence[str]) -> bool:
@@ -92,6 +93,7 @@ def _sentence(source: Source, roles: dict[str, int], rows: list[Row]) -> Sentenc
     lines = [line for line, _ in rows]
     cells = list(zip(*(cells for _, cells in rows), strict=True))
     words = list(cells[roles["word"]])
+    source.check_words(words, lines)
     if "" in words:
         raise source.error(lines[words.index("")], "the word is empty")
     layers = {

@@ -50,6 +50,7 @@ def read(source: Source, columns: Columns) -> Iterator[Sentence]:
         if int(first) != len(words) + 1:
             raise source.error(line, f"the ID is {fields[ID]}, but {len(words) + 1} comes next")
         (tokens if mark else words).append((line, fields))
+        source.check_length(line, max(len(words), len(tokens)))
     if words or tokens:
         yield _sentence(source, roles, words, tokens)
 
@@ -79,7 +80,8 @@ def _rows(source: Source) -> Iterator[Row]:
 
 def _split(line: str) -> list[str]:
     """Split at tabs or, where an editor replaced them, at runs of spaces."""
-    splits = [re.split(gap, line) for gap in (" *\t *", "[ \t]{2,}|\t", "[ \t]+")]
+    splits = [[field.strip(" ") for field in line.split("\t")]]
+    splits += [re.split(gap, line) for gap in ("[ \t]{2,}|\t", "[ \t]+")]
     return next((s for s in splits if len(s) == len(FIELDS)), splits[0 if "\t" in line else -1])
 
 
@@ -96,6 +98,7 @@ def _sentence(
             if role != "word"
         },
     )
+    source.check_words(sentence.words, lines)
     sentence.spaces = spaces = ["SpaceAfter=No" not in misc for misc in cells[MISC]]
     for line, fields in tokens:
         first, last = map(int, fields[ID].split("-"))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from spacy_mbl.core.source import Source
+from spacy_mbl.core.source import BLOCK, CorpusError, Source
 
 
 def recognizes(source: Source) -> bool:
@@ -24,6 +24,18 @@ def read(source: Source, vocab: Vocab) -> Iterator[Doc]:
     with source.open() as file:
         data = file.read()
     try:
+        source.check_unpacked(_blocks(data))
         yield from filter(len, DocBin().from_bytes(data).get_docs(vocab))
-    except (AssertionError, LookupError, TypeError, ValueError) as error:
+    except CorpusError:
+        raise
+    except (AssertionError, LookupError, TypeError, ValueError, zlib.error) as error:
         raise source.error(None, f"this is not a whole .spacy file ({error})") from None
+
+
+def _blocks(data: bytes) -> Iterator[bytes]:
+    unpacker = zlib.decompressobj()
+    for start in range(0, len(data), BLOCK):
+        pending = data[start : start + BLOCK]
+        while pending:
+            yield unpacker.decompress(pending, BLOCK)
+            pending = unpacker.unconsumed_tail

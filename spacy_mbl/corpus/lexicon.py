@@ -87,6 +87,7 @@ def _entries(source: Source) -> list[Line]:
     ]
     if len(lines) > 1 and _is_title(lines[0], lines[1:]):
         source.warn(lines.pop(0).number, "passing over this line, which looks like a title")
+    source.check_words([line.word for line in lines], [line.number for line in lines])
     for line in lines:
         if not line.word or not line.fields:
             problem = f"{line.word!r} has no phonemes" if line.word else "the word is empty"

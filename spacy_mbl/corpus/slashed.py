@@ -36,4 +36,6 @@ def read(source: Source, columns: Columns) -> Iterator[Sentence]:
             raise source.error(number, f"{token!r} is not word/tag. For no tag, write word/_.")
         words = [token[:cut] for token, cut in zip(tokens, cuts, strict=True)]
         tags = [token[cut + 1 :] for token, cut in zip(tokens, cuts, strict=True)]
+        source.check_length(number, len(words))
+        source.check_words(words, [number] * len(words))
         yield Sentence(words, {"tag": read_layer(source, "tag", tags, [number] * len(tags))})

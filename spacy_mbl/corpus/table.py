@@ -12,7 +12,7 @@ Row: TypeAlias = tuple[int, list[str]]  # a line's number and cells; none at a s
 
 SEPARATORS = {"\t": "tabs", ",": "commas", ";": "semicolons", " ": "spaces"}
 _BREAK = re.compile(r'[\s,;]*|\s*"?(<utt>|-DOCSTART-)"?([\s,;].*)?')
-_COMMENT = re.compile(r"#\s*[\w. ]+=[^\t]*")
+_COMMENT = re.compile(r"#\t*[\w. ]+=[^\t]*")
 
 
 class Table:

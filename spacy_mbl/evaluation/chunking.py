@@ -11,6 +11,7 @@ from spacy.tokens import Doc, Span
 from spacy_mbl.core.arrays import starts_of
 from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.evaluation.prediction import Prediction
+from spacy_mbl.pipeline import trees
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.chunks import chunk_labels, gold_chunks
 from spacy_mbl.tasks.chunking.schemes import read_labels, write_labels
@@ -18,18 +19,32 @@ from spacy_mbl.tasks.measures import per_type, prf, share
 
 
 def score_chunking(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:
-    scores: dict[str, Any] = {}
-    for _, pipe in nlp.pipeline:
-        if isinstance(pipe, MemoryChunker):
-            triples = [
-                (prediction, gold, gold_chunks(prediction.predicted, pipe.key) or [])
-                for prediction in predictions
-                if (gold := pipe.gold(prediction.gold)) is not None
-            ]
-            name = "ents" if pipe.key is None else f"spans_{pipe.key}"
-            if triples:
-                scores |= {f"{name}_{key}": value for key, value in score_spans(triples).items()}
-    return scores
+    return {
+        f"{pipe.score_name}_{key}": value
+        for _, pipe in nlp.pipeline
+        if isinstance(pipe, MemoryChunker) and (triples := chunk_pairs(pipe, predictions))
+        for key, value in score_spans(triples).items()
+    }
+
+
+def chunk_pairs(
+    pipe: MemoryChunker, predictions: Sequence[Prediction]
+) -> list[tuple[Prediction, Sequence[Span], Sequence[Span]]]:
+    """The annotated predictions, with their gold and predicted spans. A tree has only NPs."""
+    triples: list[tuple[Prediction, Sequence[Span], Sequence[Span]]] = []
+    for prediction in predictions:
+        if (gold := pipe.gold(prediction.gold)) is not None:
+            found = gold_chunks(prediction.predicted, pipe.key) or []
+            if trees.KEY in prediction.gold.spans:
+                found = [span for span in found if span.label_ == "NP"]
+            triples.append((prediction, gold, found))
+    return triples
+
+
+def matches(prediction: Prediction, wanted: Sequence[Span], found: Sequence[Span]) -> list[Span]:
+    places = prediction.places
+    mapped = {(places[span.start], places[span.end - 1], span.label_) for span in wanted}
+    return [span for span in found if (span.start, span.end - 1, span.label_) in mapped]
 
 
 def score_spans(
@@ -39,9 +54,7 @@ def score_spans(
     right, predicted, gold = Counter[str](), Counter[str](), Counter[str]()
     outcomes: dict[str, list[bool]] = {"IOB2": [], "IOB1": []}
     for prediction, wanted, found in triples:
-        places = prediction.places
-        mapped = {(places[span.start], places[span.end - 1], span.label_) for span in wanted}
-        right.update(s.label_ for s in found if (s.start, s.end - 1, s.label_) in mapped)
+        right.update(span.label_ for span in matches(prediction, wanted, found))
         predicted.update(span.label_ for span in found)
         gold.update(span.label_ for span in wanted)
         for scheme, outcome in outcomes.items():

@@ -60,6 +60,8 @@ def predict(
     nlp: Language, gold: Sequence[Doc], *, raw: bool, gold_tags: bool
 ) -> tuple[list[Prediction], float]:
     """Annotate the Docs' gold tokens or their raw text. Also return the seconds that it took."""
+    if raw and gold_tags:
+        raise ValueError("Gold tags belong to gold tokens, so they cannot be used on raw text.")
     texts = [raw_text(doc) for doc in gold] if raw else []
     inputs: list[str | Doc] = [text for text, _ in texts]
     inputs = inputs or list(map(gold_tagged if gold_tags else gold_tokens, gold))

@@ -10,7 +10,7 @@ from spacy_mbl.evaluation.brackets import score_brackets
 from spacy_mbl.evaluation.chunking import score_chunking
 from spacy_mbl.evaluation.combining import score_voters
 from spacy_mbl.evaluation.g2p import score_g2p
-from spacy_mbl.evaluation.prediction import predict
+from spacy_mbl.evaluation.prediction import Prediction, predict
 from spacy_mbl.evaluation.tagging import score_tagging
 from spacy_mbl.tasks.measures import prf
 
@@ -18,10 +18,14 @@ from spacy_mbl.tasks.measures import prf
 def score_pipeline(
     nlp: Language, gold: Sequence[Doc], *, raw: bool = False, gold_tags: bool = False
 ) -> dict[str, Any]:
-    """docs/cli.md lists the keys."""
-    if raw and gold_tags:
-        raise ValueError("Gold tags belong to gold tokens, so they cannot be used on raw text.")
     predictions, seconds = predict(nlp, gold, raw=raw, gold_tags=gold_tags)
+    return score_predictions(nlp, predictions, seconds, raw=raw, gold_tags=gold_tags)
+
+
+def score_predictions(
+    nlp: Language, predictions: Sequence[Prediction], seconds: float, *, raw: bool, gold_tags: bool
+) -> dict[str, Any]:
+    """docs/cli.md lists the keys."""
     scores = {} if gold_tags else score_tagging(nlp, predictions) | score_voters(nlp, predictions)
     scores |= score_chunking(nlp, predictions)
     scores |= score_brackets(nlp, predictions)

@@ -15,7 +15,9 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.core import storage
+from spacy_mbl.core.files import write_atomically
 from spacy_mbl.core.storage import State
+from spacy_mbl.tasks.suspects import Suspect
 from spacy_mbl.tasks.text import Progress
 
 MODEL_FILE = "model"
@@ -49,6 +51,14 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         self._task: TaskType | None = None
         self._lock = RLock()
         self._prepared: Vocab | None = None
+
+    def select(self, docs: Sequence[Doc]) -> list[Doc]:
+        """The Docs that have something for this component to learn."""
+        raise NotImplementedError
+
+    def suspects(self) -> Sequence[Suspect]:
+        """Straight after training, the labels that held-out prediction contradicts most."""
+        return ()
 
     def _fit(self, docs: Sequence[Doc], nlp: Language | None, progress: Progress) -> TaskType:
         raise NotImplementedError
@@ -108,6 +118,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
                 "examples, and that is all it would ever learn from. Set max_epochs = 0, or give "
                 f"it the whole corpus in [initialize.components.{self.name}.corpus]."
             )
+        docs = self.select(docs) or docs  # with none, `_fit` says what is missing
         self._install(self._fit(docs, nlp, report))
         report(f"learned from {sum(map(len, docs)):,} tokens")
 
@@ -176,8 +187,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         return self._load(data, f"The bytes of {self.name!r}")
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
-        Path(path).mkdir(parents=True, exist_ok=True)
-        storage.write_atomically(Path(path, MODEL_FILE), self.to_bytes())
+        write_atomically(Path(path, MODEL_FILE), self.to_bytes())
 
     def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
         file = Path(path, MODEL_FILE)

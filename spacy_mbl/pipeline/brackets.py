@@ -50,6 +50,9 @@ class MemoryBrackets(MemoryPipe[Parser]):
     def labels(self) -> tuple[str, ...]:
         return () if self._task is None else tuple(self._task.types.symbols)
 
+    def select(self, docs: Sequence[Doc]) -> list[Doc]:
+        return [doc for doc in docs if doc.spans.get(trees.KEY)]
+
     def set_annotations(self, batch: Batch, parse: Parse) -> None:
         layout, (firsts, lasts, labels) = parse.reading.layout, parse.trees
         groups = span_groups(batch, layout, firsts, lasts, self._keys[labels])

@@ -14,6 +14,7 @@ from spacy.vocab import Vocab
 from spacy_mbl.core.explanations import Explanation
 from spacy_mbl.core.options import check_choice
 from spacy_mbl.core.storage import State
+from spacy_mbl.pipeline import trees
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.chunks import (
     MARK,
@@ -27,6 +28,7 @@ from spacy_mbl.pipeline.spans import span_groups
 from spacy_mbl.pipeline.tagged import tagged_batch, training_tags, with_seen_tags
 from spacy_mbl.tasks.chunking.chunker import CHUNKS, Chunker, Chunking
 from spacy_mbl.tasks.chunking.settings import ChunkerSettings
+from spacy_mbl.tasks.suspects import Suspect
 from spacy_mbl.tasks.tagged import TAGS
 from spacy_mbl.tasks.text import Progress, Text
 
@@ -67,6 +69,19 @@ class MemoryChunker(MemoryPipe[Chunker]):
     def labels(self) -> tuple[str, ...]:
         return () if self._task is None else tuple(self._task.types.symbols)
 
+    @property
+    def score_name(self) -> str:
+        return "ents" if self.key is None else f"spans_{self.key}"
+
+    def select(self, docs: Sequence[Doc]) -> list[Doc]:
+        """A tree marks base NPs alone, which would teach that there are no other chunks."""
+        able = [doc for doc in docs if gold_chunks(doc, self.key) is not None]
+        full = [doc for doc in able if trees.KEY not in doc.spans]
+        return full or (able if set(self.labels) <= {"NP"} else [])
+
+    def suspects(self) -> Sequence[Suspect]:
+        return self.task.suspects
+
     def gold(self, doc: Doc) -> list[Span] | None:
         """The chunks that the component should find in an annotated Doc."""
         spans, wanted = gold_chunks(doc, self.key), self.task.settings.labels
@@ -80,8 +95,9 @@ class MemoryChunker(MemoryPipe[Chunker]):
 
     def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
         annotated = [eg for eg in examples if self.gold(eg.reference) is not None]
-        name = "ents" if self.key is None else f"spans_{self.key}"
-        return Scorer.score_spans(annotated, name, getter=lambda doc, _: self.gold(doc) or [])
+        return Scorer.score_spans(
+            annotated, self.score_name, getter=lambda doc, _: self.gold(doc) or []
+        )
 
     def _write(self, doc: Doc, spans: SpanGroup) -> None:
         if self.key is not None:

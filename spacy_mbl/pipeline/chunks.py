@@ -78,12 +78,15 @@ def serve_noun_chunks(
     vocab.get_noun_chunks = NounChunks(key, labels, None if over_parse else from_parse)
 
 
+def written_chunks(doc: Doc) -> Any:
+    """The default span group, or else the first that a chunker wrote, or None."""
+    if DEFAULT_KEY in doc.spans:
+        return doc.spans[DEFAULT_KEY]
+    return next((group for group in doc.spans.values() if MARK in group.attrs), None)
+
+
 def get_chunk_tag(token: Token) -> str | None:
-    """The IOB2 label in the default span group, or else in the first that a chunker wrote."""
-    groups = token.doc.spans
-    spans = groups.get(DEFAULT_KEY)
-    if spans is None:
-        spans = next((group for group in groups.values() if MARK in group.attrs), None)
+    spans = written_chunks(token.doc)
     if spans is None:
         return None
     after = bisect_right(spans, token.i, key=lambda span: span.start)

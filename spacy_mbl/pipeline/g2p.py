@@ -22,6 +22,7 @@ from spacy_mbl.tasks.g2p.explanations import PronunciationExplanation
 from spacy_mbl.tasks.g2p.scoring import error_rates
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.writing import without_stress
+from spacy_mbl.tasks.suspects import Suspect
 from spacy_mbl.tasks.text import Progress
 from spacy_mbl.tasks.words import WordCache
 
@@ -86,6 +87,12 @@ class MemoryG2P(MemoryPipe[Converter]):
                 token._.phonemes = examples[token.text]
             examples = [Example(words, words)] if words else []
         super().learn(examples)
+
+    def select(self, docs: Sequence[Doc]) -> list[Doc]:
+        return [doc for doc in docs if phonemes.read_listing([doc])]
+
+    def suspects(self) -> Sequence[Suspect]:
+        return self.task.guesser.suspects
 
     def convert(
         self, words: Sequence[str], *, n_best: int | None = None, stress: bool | None = None

@@ -54,5 +54,6 @@ def parseval(
     return {
         **prf(right.total(), predicted.total(), gold.total()),
         "n": gold.total(),
+        "n_predicted": predicted.total(),
         "per_type": per_type(right, predicted, gold),
     }

@@ -16,10 +16,12 @@ from spacy_mbl.core.explanations import Explanation
 from spacy_mbl.core.kernels.table import KeyTable
 from spacy_mbl.core.options import check_choice, check_count
 from spacy_mbl.core.storage import State, require
+from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.details import add_extensions, record_name, store_details
 from spacy_mbl.pipeline.docs import Batch, add_label, read_text
-from spacy_mbl.tasks.tagging.held_out import Training, held_out_tags
+from spacy_mbl.tasks.suspects import Suspect, find_suspects
+from spacy_mbl.tasks.tagging.held_out import Training, cross_validate, held_out_tags
 from spacy_mbl.tasks.tagging.model import Settings
 from spacy_mbl.tasks.tagging.tagger import Tagger, Tagging
 from spacy_mbl.tasks.text import Progress, Text, Tokens
@@ -74,6 +76,17 @@ class MemoryTagger(MemoryPipe[Tagger]):
         """The attributes that are filled in from the tag."""
         wanted = {"POS": self.set_pos, "MORPH": self.set_morph}
         return [attr for attr, on in wanted.items() if on and self.attr == "TAG"]
+
+    def select(self, docs: Sequence[Doc]) -> list[Doc]:
+        return [doc for doc in docs if doc.has_annotation(self.attr)]
+
+    def suspects(self) -> Sequence[Suspect]:
+        if self._training is None:
+            return []
+        text, tags = self._training.text, Symbols[str](first=0)
+        ranking = cross_validate(self.task, text, tags, width=1)
+        tags.add(filter(None, gold := text.layers[self.attr]))
+        return list(find_suspects(text.words, text.starts, tags.encode(gold), ranking, tags))
 
     def predict(self, batch: Batch) -> Tagging:
         keeps_tags = not self.overwrite and batch.columns[self.attr].any()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import spacy
@@ -48,9 +49,12 @@ def poll(nlp: Language, docs: Sequence[Doc], attr: str) -> list[str]:
     """Each token's tag, given on clean Docs. Where the pipeline merges tokens it has none."""
     copies = (bare_copy(doc, [SENT_START], vocab=nlp.vocab) for doc in docs)
     tags = []
-    for doc, copy in zip(docs, nlp.pipe(copies), strict=True):
-        found = {(token.idx, len(token)): label_of(token, attr) for token in copy}
-        tags += [found.get((token.idx, len(token)), "") for token in doc]
+    # A vocabulary that only the voter has would grow for ever.
+    shared = any(doc.vocab is nlp.vocab for doc in docs)
+    with nullcontext() if shared else nlp.memory_zone():
+        for doc, copy in zip(docs, nlp.pipe(copies), strict=True):
+            found = {(token.idx, len(token)): label_of(token, attr) for token in copy}
+            tags += [found.get((token.idx, len(token)), "") for token in doc]
     return tags
 
 

@@ -29,7 +29,7 @@ class Windows(Generic[Word]):
         return np.array([(numbers[column], offset) for column, offset in features], np.int32)
 
     def n_values(self, features: Sequence[Feature]) -> Ints:
-        return np.array([FIRST + len(self._symbols(f)) for f in features], np.int32)
+        return np.array([FIRST + len(self.symbols_of(f)) for f in features], np.int32)
 
     def name(
         self, features: Sequence[Feature], codes: Ints, words: Sequence[Word], focus: int
@@ -39,7 +39,7 @@ class Windows(Generic[Word]):
         def value_of(number: int, code: int) -> Hashable:
             if code < FIRST:
                 return EDGE if code == PAD else None
-            return self._symbols(features[number]).symbols[code - FIRST]
+            return self.symbols_of(features[number]).symbols[code - FIRST]
 
         tests = []
         for number, (feature, code) in enumerate(zip(features, codes.tolist(), strict=True)):
@@ -49,7 +49,7 @@ class Windows(Generic[Word]):
             tests.append(Test(str(feature), value))
         return NamedCase(codes, tests, self.labels.symbols, value_of)
 
-    def _symbols(self, feature: Feature) -> Symbols[str]:
+    def symbols_of(self, feature: Feature) -> Symbols[str]:
         if feature.column in self.decisions:
             return self.labels
         return self.columns.symbols[feature.column]

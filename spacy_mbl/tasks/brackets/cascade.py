@@ -10,6 +10,7 @@ import numpy as np
 from spacy_mbl.core.arrays import Bools, Indices, Ints, Ranking, runs_from, starts_of, sum_runs
 from spacy_mbl.core.explanations import SequenceExplanation
 from spacy_mbl.core.kernels.viterbi import best_paths
+from spacy_mbl.core.limits import check_labels
 from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, require, unpack_strings
 from spacy_mbl.core.symbols import NO_LABEL, Symbols
@@ -151,6 +152,7 @@ class Cascade:
             types.append(step.chunks.types[inside := step.chunks.types >= 0])
             children.append(step.items.fields[CATEGORY, inside])
         categories = self.columns.categories
+        check_labels(len(categories))
         parents = categories.encode(self._categories())[np.concatenate(types)]
         wordy = [any(map(str.isalnum, name)) for name in categories.symbols]
         self.heads.fit(parents, np.concatenate(children), wordy)
@@ -172,6 +174,7 @@ class Cascade:
         return sequences, self.labels.encode(names)[rows]
 
     def _read_labels(self) -> None:
+        check_labels(len(self.labels))
         self._meanings = LabelSet(self.labels.symbols, self.types)
         self._transitions = self._meanings.transitions(SCHEME)
 

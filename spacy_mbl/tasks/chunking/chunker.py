@@ -8,6 +8,7 @@ import numpy as np
 from spacy_mbl.core.arrays import Ints
 from spacy_mbl.core.explanations import CorrectionExplanation, Explanation, SequenceExplanation
 from spacy_mbl.core.kernels.viterbi import best_paths
+from spacy_mbl.core.limits import check_labels
 from spacy_mbl.core.storage import State, require, unpack_strings
 from spacy_mbl.core.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks.chunking.schemes import Chunks, LabelSet, make_legal, read_labels, write_labels
@@ -15,6 +16,7 @@ from spacy_mbl.tasks.chunking.settings import DECISIONS, ChunkerSettings
 from spacy_mbl.tasks.memories import MemoryStack
 from spacy_mbl.tasks.segmenting import Segmenter
 from spacy_mbl.tasks.stacks import Stack
+from spacy_mbl.tasks.suspects import Suspect, find_suspects
 from spacy_mbl.tasks.tagged import Reading, TaggedInput, TaggedWord
 from spacy_mbl.tasks.text import Progress, Text, Tokens
 from spacy_mbl.tasks.windows import Windows
@@ -34,6 +36,7 @@ class Chunker:
         self.settings = settings
         self.types: Symbols[str] = Symbols(first=0)
         self.labels: Symbols[str] = Symbols(first=0)
+        self.suspects: list[Suspect] = []
         # A corrected word has its chunk's type, and 1 if it begins the chunk.
         self.input = TaggedInput(settings.columns(), others=DECISIONS, n_layers=2)
         windows = Windows(self.input.columns, DECISIONS, self.labels)
@@ -56,7 +59,9 @@ class Chunker:
         if absent := sorted(set(self.settings.labels) - self.types.codes.keys()):
             raise ValueError(f"labels names types that the corpus lacks: {', '.join(absent)}.")
         self.input.segmenter = Segmenter.fit(text)
-        self.stack.fit(self.input.store(text), labels, progress)
+        held_out = self.stack.fit(self.input.store(text), labels, progress)
+        if held_out is not None:
+            self.suspects = [*find_suspects(text.words, text.starts, labels, held_out, self.labels)]
 
     def learn(self, text: Text) -> None:
         chunks, labels = self._encode(text)
@@ -109,6 +114,7 @@ class Chunker:
         return chunks, self.labels.encode(labels)
 
     def _read_labels(self) -> None:
+        check_labels(len(self.labels))
         self._meanings = LabelSet(self.labels.symbols, self.types)
         self._transitions = self._meanings.transitions(self.settings.scheme)
 

@@ -13,6 +13,7 @@ from spacy_mbl.core.explanations import (
     TreeExplanation,
 )
 from spacy_mbl.core.folds import fold_slices
+from spacy_mbl.core.limits import check_labels
 from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, require, unpack_strings
 from spacy_mbl.core.symbols import Symbols
@@ -23,6 +24,7 @@ from spacy_mbl.tasks.g2p.settings import DECISIONS, G2PSettings
 from spacy_mbl.tasks.g2p.writing import Entry
 from spacy_mbl.tasks.memories import MemoryStack
 from spacy_mbl.tasks.stacks import Stack
+from spacy_mbl.tasks.suspects import Suspect, find_suspects
 from spacy_mbl.tasks.text import Progress
 from spacy_mbl.tasks.windows import Windows
 
@@ -36,6 +38,7 @@ class Guesser:
     def __init__(self, settings: G2PSettings) -> None:
         self.settings = settings
         self.aligner = Aligner()
+        self.suspects: list[Suspect] = []
         self.labels: Symbols[str] = Symbols(first=0)
         self.columns = LetterColumns(settings.columns(), others=DECISIONS)
         windows = Windows(self.columns, DECISIONS, self.labels)
@@ -66,10 +69,15 @@ class Guesser:
         if not any(fits):
             raise ValueError("No entry of the lexicon can be aligned: all have too many phonemes.")
         held_out = self.stack.fit(sequences, paths.labels, progress)
-        if held_out is not None and self.reranker.models:
-            progress("n-grams")
-            self.reranker.add(paths)
-            self._fit_reranker(list(compress(entries, fits)), paths, held_out)
+        if held_out is not None:
+            kept = list(compress(entries, fits))
+            letters = "".join(word for word, _ in kept)
+            found = find_suspects(letters, paths.starts, paths.labels, held_out, self.labels, "")
+            self.suspects = list(found)
+            if self.reranker.models:
+                progress("n-grams")
+                self.reranker.add(paths)
+                self._fit_reranker(kept, paths, held_out)
         return fits
 
     def add(self, entries: Sequence[Entry]) -> None:
@@ -112,6 +120,7 @@ class Guesser:
         words = [word for word, _ in compress(entries, fits)]
         self.aligner.count("".join(words), labels)
         self.labels.add(label for label, _ in Counter(labels).most_common())
+        check_labels(len(self.labels))
         sequences = self.columns.read(words, grow=True)
         paths = Paths(sequences.table[:, 0], self.labels.encode(labels), sequences.starts)
         return fits, sequences, paths

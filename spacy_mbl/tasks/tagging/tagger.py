@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from spacy_mbl.core.arrays import Bools, Indices, Ints, Ranking
 from spacy_mbl.core.explanations import CorrectionExplanation, Explanation
+from spacy_mbl.core.limits import check_labels
 from spacy_mbl.core.options import LearnerOptions
 from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, pack, require, unpack_ints, unpack_strings
@@ -164,7 +165,9 @@ class Tagger:
     def _encode(self, text: Text) -> dict[str, Ints]:
         """Number new labels, the commonest first, which keeps the trees' counts compact."""
         for layer, symbols in self.labels.items():
-            symbols.add(label for label, _ in Counter(text.layers[layer]).most_common() if label)
+            new = [label for label, _ in Counter(text.layers[layer]).most_common() if label]
+            check_labels(len({*symbols.symbols, *new}))
+            symbols.add(new)
         return {layer: symbols.encode(text.layers[layer]) for layer, symbols in self.labels.items()}
 
     def _add_extras(self, text: Text, labels: dict[str, Ints], layers: Sequence[str]) -> None:

@@ -1,0 +1,1 @@
+"""Annotating files of any size, shard by shard."""

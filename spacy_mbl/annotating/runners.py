@@ -1,0 +1,92 @@
+"""Where shards are annotated: in this process, in several, or on a Dask cluster."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import partial
+from multiprocessing import get_context, parent_process
+from threading import Thread
+from typing import Any, NamedTuple
+
+from spacy_mbl.annotating.worker import Job, annotate_shard
+
+ATTEMPTS = 4  # at a shard whose worker dies
+
+
+class Runner(NamedTuple):
+    """`submit` starts a shard, and returns a function that waits for its output."""
+
+    submit: Callable[[bytes, bool], Callable[[], bytes]]
+    capacity: Callable[[], int]  # the shards to have under way
+
+
+@contextmanager
+def open_runner(job: Job, workers: int, scheduler: str | None) -> Iterator[Runner]:
+    if scheduler is not None:
+        with _connect(scheduler) as client:
+
+            def submit(payload: bytes, first: bool) -> Any:
+                return client.submit(annotate_shard, job, payload, first, pure=False).result
+
+            yield Runner(submit, lambda: 2 * max(len(client.nthreads()), 1))
+    elif workers > 1:
+        pool = _Pool(job, workers)
+        try:
+            yield Runner(pool.submit, lambda: 2 * workers)
+        finally:
+            pool.executor.shutdown(cancel_futures=True)
+    else:
+        yield Runner(lambda *shard: partial(annotate_shard, job, *shard), lambda: 1)
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError("--scheduler needs Dask: pip install 'spacy-mbl[dask]'") from None
+    return Client(scheduler, set_as_default=False)  # type: ignore[no-untyped-call]
+
+
+class _Pool:
+    """Processes that start anew if one of them dies, as that takes the whole pool with it."""
+
+    def __init__(self, job: Job, workers: int) -> None:
+        self.job = job
+        self.start = partial(ProcessPoolExecutor, workers, get_context("spawn"), _follow_parent)
+        self.executor = self.start()
+        self.waiting: deque[list[Any]] = deque()  # each shard's arguments and future, in order
+
+    def submit(self, *shard: Any) -> Callable[[], bytes]:
+        self.waiting.append([shard, self._send(shard)])
+        return self._next
+
+    def _send(self, shard: tuple[Any, ...]) -> Any:
+        try:
+            return self.executor.submit(annotate_shard, self.job, *shard)
+        except BrokenProcessPool:
+            return None
+
+    def _next(self) -> bytes:
+        for _ in range(ATTEMPTS):
+            future = self.waiting[0][1]
+            if future is not None and not isinstance(future.exception(), BrokenProcessPool):
+                return bytes(self.waiting.popleft()[1].result())
+            self.executor.shutdown()
+            self.executor = self.start()
+            for item in self.waiting:
+                item[1] = self._send(item[0])
+        raise OSError(f"A worker died {ATTEMPTS} times over one shard. It may be out of memory.")
+
+
+def _follow_parent() -> None:
+    """End with the parent, even if that is killed."""
+
+    def wait() -> None:
+        if (parent := parent_process()) is not None:
+            parent.join()
+            os._exit(1)
+
+    Thread(target=wait, daemon=True).start()

@@ -1,0 +1,96 @@
+"""`python -m spacy_mbl annotate`."""
+
+import shutil
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from spacy_mbl.cli import common
+
+SUFFIXES = {
+    ".conllu": "conllu",
+    ".jsonl": "jsonl",
+    ".spacy": "spacy",
+    **dict.fromkeys((".tsv", ".txt", ".conll", ".iob"), "columns"),
+    **dict.fromkeys((".mrg", ".ptb", ".trees"), "brackets"),
+}
+
+
+def annotate(
+    model: common.Model,
+    inputs: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[INPUT]...", help="Files or folders. By default, standard input."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", dir_okay=False, help="By default, standard output."),
+    ] = None,
+    to: Annotated[
+        str | None,
+        typer.Option(
+            help="conllu, columns, jsonl, brackets or spacy. By default the suffix decides."
+        ),
+    ] = None,
+    paragraphs: Annotated[
+        bool, typer.Option("--paragraphs", help="In text, a blank line ends a Doc, not each line.")
+    ] = False,
+    workers: Annotated[int, typer.Option(min=1, help="The processes to share the work.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
+    shard_words: Annotated[int, typer.Option(min=1, help="About how many a shard has.")] = 50_000,
+    format: Annotated[
+        str | None, typer.Option(help="text, jsonl or a corpus format, if not detected.")
+    ] = None,
+    encoding: common.Encoding = None,
+    column: common.Column = None,
+    code: common.Code = None,
+) -> None:
+    """Annotate text or a corpus of any size. Run it again to resume."""
+    from spacy_mbl.annotating import inputs as readers
+    from spacy_mbl.annotating import shards
+    from spacy_mbl.annotating.runners import open_runner
+    from spacy_mbl.annotating.worker import Job
+    from spacy_mbl.core.files import new_file
+    from spacy_mbl.core.options import check_choice
+    from spacy_mbl.core.source import Source
+    from spacy_mbl.corpus.formats import list_files
+
+    output = None if output == Path("-") else output
+    to = to or (SUFFIXES.get(output.suffix, "conllu") if output else "conllu")
+    check_choice("--to", to, sorted(set(SUFFIXES.values())))
+    check_choice("--format", format, (None, *readers.FORMATS))
+    columns = common.reading(format, encoding, column)["columns"]
+    place = str(Path(model).resolve()) if Path(model).exists() else model
+    job = Job(place, shards.fingerprint(place, code), str(code.resolve()) if code else None, to)
+    with ExitStack() as stack:
+        scratch = Path(stack.enter_context(TemporaryDirectory()))
+        kept = output is not None and (output.is_file() or not output.exists())
+        folder = output.with_name(f".{output.name}.shards") if output and kept else scratch
+        sources = []
+        for path in inputs or [Path("-")]:
+            if path == Path("-"):
+                sources.append(common.standard_input(scratch, encoding))
+                continue
+            files = list_files(path)
+            if output and output.resolve() in [file.resolve() for file in files]:
+                raise ValueError(f"{output} is among the input files. Write it somewhere else.")
+            sources += [Source(file, encoding) for file in files]
+        records = (
+            record
+            for source in sources
+            for record in readers.read_records(source, format, columns, paragraphs=paragraphs)
+        )
+        runner = stack.enter_context(open_runner(job, workers, scheduler))
+        done = shards.run(job, shards.cut(records, shard_words), runner, folder, common.progress)
+        if output is None:
+            shards.join(done, to, sys.stdout.buffer)
+        else:
+            finished = list(done)
+            with new_file(output) as file:
+                shards.join(finished, to, file)
+            if kept:
+                shutil.rmtree(folder)

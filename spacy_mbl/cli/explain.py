@@ -1,0 +1,29 @@
+"""`python -m spacy_mbl explain`."""
+
+from textwrap import indent
+from typing import Annotated
+
+import typer
+
+from spacy_mbl.cli import common
+
+
+def explain(
+    model: common.Model,
+    text: Annotated[str, typer.Argument(help="The text to annotate.")],
+    word: Annotated[
+        list[str] | None, typer.Option("--word", "-w", help="Explain only this word.")
+    ] = None,
+    component: common.Component = None,
+    code: common.Code = None,
+) -> None:
+    """Say why each word of a text gets its labels."""
+    nlp = common.load_pipeline(model, code)
+    pipes, doc = common.own_pipes(nlp, component), nlp(text)
+    if absent := [some for some in word or () if some not in [token.text for token in doc]]:
+        raise ValueError(f"The text has no word {absent[0]!r}.")
+    for token in doc:
+        if not token.is_space and (not word or token.text in word):
+            for pipe in pipes:
+                why = indent(str(pipe.explain(doc, token.i)), "  ")
+                common.print_text(f"Word {token.i + 1}, {token.text!r}, by {pipe.name}:\n{why}\n")

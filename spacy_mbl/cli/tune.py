@@ -1,0 +1,86 @@
+"""`python -m spacy_mbl tune`."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import spacy
+import typer
+
+from spacy_mbl.cli import common
+
+MEASURES = {"mbl_chunker": "spans_chunks_f", "mbl_brackets": "brackets_f", "mbl_g2p": "g2p_wer"}
+OTHER_TAGGERS = ("mbl_relax_tagger", "mbl_hmm_tagger", "mbl_net_tagger")
+
+
+def tune(
+    data: common.Data,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", dir_okay=False, help="The config to write.")
+    ],
+    component: Annotated[
+        str | None, typer.Option(help="A factory. By default, the last that the data can train.")
+    ] = None,
+    dev: Annotated[
+        Path | None, typer.Option(help="Held-out data. By default, a fifth of DATA is.")
+    ] = None,
+    seconds: Annotated[float, typer.Option(min=0, help="The time to search for.")] = 300,
+    preset: common.Preset = "accuracy",
+    lang: common.Lang = "en",
+    format: common.Format = None,
+    encoding: common.Encoding = None,
+    column: common.Column = None,
+) -> None:
+    """Search a component's templates and settings, and write the best config."""
+    from spacy_mbl.core.files import write_atomically
+    from spacy_mbl.core.options import check_choice
+    from spacy_mbl.evaluation.configs import plan, write_config
+    from spacy_mbl.evaluation.retraining import fresh, split
+    from spacy_mbl.evaluation.scores import score_pipeline
+    from spacy_mbl.evaluation.summary import percent
+    from spacy_mbl.evaluation.tuning import climb
+
+    reading = common.reading(format, encoding, column)
+    components, sources = plan([data], reading, preset)
+    name = component or list(components)[-1]
+    check_choice("--component", name, [*components, *OTHER_TAGGERS * ("mbl_tagger" in components)])
+    if name in OTHER_TAGGERS:
+        own = {"factory": name, "attr": components.pop("mbl_tagger")["attr"]}
+        components, sources = {name: own, **components}, dict.fromkeys([name, *components], data)
+    nlp, own = spacy.blank(lang), components[name]
+    docs = common.read_corpus(nlp, data, reading, 1)
+    rest, held_out = (
+        (docs, common.read_corpus(nlp, dev, reading, 1)) if dev else next(split(docs, 5))
+    )
+    key = "ents_f" if own.get("ents") else MEASURES.get(name, "tag_acc")
+
+    def make(changes: Mapping[str, Any]) -> Any:
+        return nlp.create_pipe(
+            name, config={k: v for k, v in own.items() if k != "factory"} | {**changes}
+        )
+
+    def allows(changes: Mapping[str, Any]) -> bool:
+        try:
+            make(changes)
+        except ValueError:
+            return False
+        return True
+
+    def measure(changes: Mapping[str, Any]) -> float:
+        config = {
+            "nlp": {"lang": lang, "pipeline": [name]},
+            "components": {name: own | {**changes}},
+        }
+        scores = score_pipeline(fresh(config, rest), held_out, gold_tags="tag_attr" in own)
+        return float(-scores[key] if key == "g2p_wer" else scores[key])
+
+    first, best = climb(asdict(make({}).settings), allows, measure, seconds, common.progress)
+    components[name] = own | best.changes
+    config = write_config(components, sources, reading, dev=dev, lang=lang)
+    write_atomically(output, config.to_str(interpolate=False) + "\n")
+    rows = [
+        ["Default", "", percent(abs(first.score))],
+        ["Best", ", ".join(best.changes), percent(abs(best.score))],
+    ]
+    common.print_table(["Config", "Changes", key], rows, 2)

@@ -1,0 +1,79 @@
+"""Writing files and folders so that the old one or the new one is there, whatever happens."""
+
+import ctypes
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+
+def _beside(path: Path, ending: str = "tmp") -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.with_name(f".{path.name}.{os.getpid()}.{ending}")
+
+
+@contextmanager
+def new_file(path: Path) -> Iterator[IO[bytes]]:
+    if path.exists() and not path.is_file():  # such as /dev/null, or a pipe
+        with path.open("wb") as file:
+            yield file
+        return
+    path = path.resolve()
+    temporary = _beside(path)
+    try:
+        with temporary.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, data: bytes | str) -> None:
+    with new_file(path) as file:
+        file.write(data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data)
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[Path]:
+    """A folder to fill, which then takes the place of `path`. What only the old one has is kept."""
+    path = path.resolve()
+    temporary = _beside(path)
+    try:
+        temporary.mkdir()
+        yield temporary
+        for old in path.iterdir() if path.exists() else ():
+            if not (new := temporary / old.name).exists():
+                if old.is_dir() and not old.is_symlink():
+                    shutil.copytree(old, new, symlinks=True)
+                else:
+                    shutil.copy2(old, new, follow_symlinks=False)
+        for written in temporary.rglob("*"):
+            if written.is_file() and not written.is_symlink() and os.access(written, os.W_OK):
+                with written.open("r+b") as file:
+                    os.fsync(file.fileno())
+        if not path.exists():
+            temporary.rename(path)
+        elif not _exchange(temporary, path):
+            # For an instant there is only the old folder, under this other name.
+            former = path.rename(_beside(path, "old"))
+            try:
+                temporary.rename(path)
+            finally:
+                former.rename(temporary if path.exists() else path)
+    finally:
+        shutil.rmtree(temporary, ignore_errors=True)
+
+
+def _exchange(one: Path, other: Path) -> bool:
+    """Swap two names in one step, where the system can. Python has no call for it."""
+    if sys.platform not in ("linux", "darwin"):
+        return False
+    system, here, swap = ctypes.CDLL(None), -100, 2
+    if hasattr(system, "renameat2"):
+        return bool(system.renameat2(here, bytes(one), here, bytes(other), swap) == 0)
+    return hasattr(system, "renamex_np") and system.renamex_np(bytes(one), bytes(other), swap) == 0

@@ -1,0 +1,166 @@
+"""One self-contained HTML page about a model's errors."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from spacy.language import Language
+from spacy.tokens import Span, Token
+
+from spacy_mbl.evaluation.chunking import chunk_pairs
+from spacy_mbl.evaluation.prediction import Prediction
+from spacy_mbl.evaluation.summary import tables
+from spacy_mbl.pipeline import trees
+from spacy_mbl.pipeline.chunker import MemoryChunker
+from spacy_mbl.pipeline.details import label_of
+from spacy_mbl.pipeline.g2p import MemoryG2P
+from spacy_mbl.pipeline.phonemes import read_listing
+from spacy_mbl.pipeline.tagger import MemoryTagger
+from spacy_mbl.tasks.g2p.scoring import error_rates
+
+N_TAGS = 20  # in the matrix
+N_KINDS = 10  # of error
+N_EXAMPLES = 3  # of each kind
+N_DRAWN = 6  # sentences
+CONTEXT = 25  # words on each side of an error, and the most in a sentence that is drawn
+
+
+@dataclass(frozen=True)
+class Mistake:
+    before: str
+    word: str
+    after: str
+    why: str
+
+
+def write_report(
+    nlp: Language, predictions: Sequence[Prediction], scores: Mapping[str, Any], title: str
+) -> str:
+    environment = Environment(
+        loader=PackageLoader("spacy_mbl.evaluation", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    drawn = {
+        f"Wrong {pipe.key or 'entities'}": _drawings(chunk_pairs(pipe, predictions))
+        for _, pipe in nlp.pipeline
+        if isinstance(pipe, MemoryChunker)
+    }
+    drawn["Wrong trees"] = _drawings(
+        [
+            (p, list(p.gold.spans[trees.KEY]), list(p.predicted.spans[trees.KEY]))
+            for p in predictions
+            if trees.KEY in p.gold.spans and trees.KEY in p.predicted.spans
+        ],
+        labelled=scores.get("brackets_labelled", True),
+    )
+    matrix, errors = _tag_errors(nlp, predictions, scores.get("tag_attr"))
+    return environment.get_template("report.html").render(
+        title=title,
+        tables=list(tables(scores)),
+        matrix=matrix,
+        errors=errors + list(islice(_wrong_sounds(nlp, predictions), N_KINDS)),
+        drawn={heading: some for heading, some in drawn.items() if some},
+    )
+
+
+def _tag_errors(
+    nlp: Language, predictions: Sequence[Prediction], attr: str | None
+) -> tuple[dict[str, Any] | None, list[tuple[str, list[Mistake]]]]:
+    if attr is None:
+        return None, []
+    found: dict[tuple[str, str], list[Token]] = defaultdict(list)
+    for gold, token in (pair for prediction in predictions for pair in prediction.pairs()):
+        if token is not None and label_of(gold, attr):
+            found[label_of(gold, attr), label_of(token, attr)].append(token)
+    wrong = Counter({pair: len(some) for pair, some in found.items() if pair[0] != pair[1]})
+    involved = Counter[str]()
+    for (gold_tag, tag), tokens in found.items():
+        involved.update(dict.fromkeys((gold_tag, tag), len(tokens) * (gold_tag != tag)))
+    tags = [tag for tag, _ in involved.most_common(N_TAGS)]
+    cells = [[len(found.get((a, b), ())) for b in tags] for a in tags]
+    matrix = {"tags": tags, "cells": cells, "most": max(wrong.values(), default=1)}
+    tagger = next(
+        (p for _, p in reversed(nlp.pipeline) if isinstance(p, MemoryTagger) and p.attr == attr),
+        None,
+    )
+    errors = []
+    for (gold_tag, tag), n in wrong.most_common(N_KINDS):
+        examples = found[gold_tag, tag][:: max(n // N_EXAMPLES, 1)][:N_EXAMPLES]
+        mistakes = [
+            _in_context(t, str(tagger.explain(t.doc, t.i)) if tagger else "") for t in examples
+        ]
+        errors.append((f"{gold_tag} tagged as {tag or 'nothing'} ({n:,})", mistakes))
+    return matrix, errors
+
+
+def _in_context(token: Token, why: str) -> Mistake:
+    doc = token.doc
+    start, end = max(token.i - CONTEXT, 0), min(token.i + 1 + CONTEXT, len(doc))
+    if doc.has_annotation("SENT_START"):
+        start, end = max(start, token.sent.start), min(end, token.sent.end)
+    before, after = (
+        "".join(t.text_with_ws for t in s) for s in (doc[start : token.i], doc[token.i + 1 : end])
+    )
+    return Mistake(before, token.text, token.whitespace_ + after, why)
+
+
+def _wrong_sounds(
+    nlp: Language, predictions: Sequence[Prediction]
+) -> Iterator[tuple[str, list[Mistake]]]:
+    for pipe in (pipe for _, pipe in nlp.pipeline if isinstance(pipe, MemoryG2P)):
+        for prediction in predictions[:: max(len(predictions) // (4 * N_KINDS), 1)]:
+            gold = read_listing([prediction.gold])
+            for token in (token for token in prediction.predicted if token.text in gold):
+                said, right = " ".join(token._.phonemes), gold[token.text]
+                if error_rates([said], [right], stress=pipe.stress)[0]:
+                    why = str(pipe.explain(token.doc, token.i))
+                    yield f"{right[0]} said as {said}", [Mistake("", token.text, "", why)]
+                    break
+
+
+def _drawings(
+    triples: Sequence[tuple[Prediction, Sequence[Span], Sequence[Span]]], *, labelled: bool = True
+) -> list[dict[str, list[tuple[str, str, bool]]]]:
+    """The gold and the predicted spans of the first short sentences in which they differ."""
+    drawn = []
+    for prediction, wanted, found in triples:
+        for sentence in (
+            prediction.gold.sents if prediction.gold.has_annotation("SENT_START") else ()
+        ):
+            places = prediction.places[sentence.start : sentence.end]
+            if None in places or len(sentence) > CONTEXT:
+                continue
+            gold, ours = (
+                [
+                    (span.start - first, span.end - first, span.label_ if labelled else "")
+                    for span in spans
+                    if first <= span.start and span.end <= first + len(sentence)
+                ]
+                for spans, first in ((wanted, sentence.start), (found, places[0] or 0))
+            )
+            if gold != ours:
+                words = [token.text for token in sentence]
+                drawn.append(
+                    {"Gold": _boxes(words, gold, ours), "Predicted": _boxes(words, ours, gold)}
+                )
+            if len(drawn) == N_DRAWN:
+                return drawn
+    return drawn
+
+
+def _boxes(
+    words: Sequence[str], spans: Sequence[tuple[int, int, str]], others: Sequence[object]
+) -> list[tuple[str, str, bool]]:
+    """Steps to draw: what each is, its text, and whether the other analysis lacks it."""
+    steps = []
+    for i, word in enumerate(words):
+        steps += [("open", span[2], span not in others) for span in spans if span[0] == i]
+        steps.append(("word", word, False))
+        steps += [("close", "", False) for span in spans if span[1] == i + 1]
+    return steps

@@ -1,0 +1,70 @@
+"""Training fresh copies of a pipeline: for cross-validation, learning curves and tuning."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from itertools import pairwise
+from statistics import mean, stdev
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import load_model_from_config
+
+from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.evaluation.statistics import HEADLINES
+from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.pipeline.phonemes import read_listing
+from spacy_mbl.tasks.text import Progress
+
+
+def fresh(
+    config: Mapping[str, Any], docs: Sequence[Doc], changes: Mapping[str, Mapping[str, Any]] = {}
+) -> Language:
+    """Train the components that have something to learn in the Docs, on those Docs alone."""
+    config = deepcopy(config)
+    for name, settings in changes.items():
+        config["components"][name].update(settings)
+    nlp = load_model_from_config(config, vocab=docs[0].vocab, auto_fill=True)  # type: ignore[arg-type]
+    examples = [Example(doc, doc) for doc in docs]
+    for name, pipe in nlp.pipeline:
+        if not isinstance(pipe, MemoryPipe):
+            if hasattr(pipe, "initialize") and hasattr(pipe, "model"):
+                raise ValueError(
+                    f"{name!r} is no component of spacy-mbl, so it cannot be retrained."
+                )
+        elif pipe.select(docs):
+            pipe.initialize(lambda: examples, nlp=nlp, progress=False)
+        else:
+            nlp.remove_pipe(name)
+    if not any(isinstance(pipe, MemoryPipe) for _, pipe in nlp.pipeline):
+        raise ValueError("The data has none of the annotation that the pipeline learns from.")
+    return nlp
+
+
+def split(docs: Sequence[Doc], n_folds: int) -> Iterator[tuple[list[Doc], list[Doc]]]:
+    """The rest and each fold, the last fold first. Text is cut into runs, but a lexicon is dealt
+    out, because it is sorted."""
+    if len(docs) < n_folds:
+        raise ValueError(f"The data has {len(docs)} sentence(s), too few for {n_folds} parts.")
+    if read_listing(docs[:1]):
+        docs = [doc for fold in range(n_folds) for doc in docs[fold::n_folds]]
+    edges = np.linspace(0, len(docs), n_folds + 1).astype(int).tolist()
+    for start, end in reversed(list(pairwise(edges))):
+        yield [*docs[:start], *docs[end:]], list(docs[start:end])
+
+
+def cross_validate(
+    config: Mapping[str, Any], docs: Sequence[Doc], n_folds: int, progress: Progress, **options: Any
+) -> dict[str, Any]:
+    """Each headline measure's mean, under its usual key, with its deviation and its folds."""
+    found = []
+    for number, (rest, fold) in enumerate(split(docs, n_folds), 1):
+        progress(f"fold {number} of {n_folds}")
+        found.append(score_pipeline(fresh(config, rest), fold, **options))
+    scores: dict[str, Any] = {}
+    for key in HEADLINES:
+        if len(values := [some[key] for some in reversed(found) if key in some]) > 1:
+            scores |= {key: mean(values), f"{key}_sd": stdev(values), f"{key}_folds": values}
+    return scores
