@@ -1,5 +1,6 @@
 """Build the Cython kernels. Everything else is in pyproject.toml."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -8,17 +9,25 @@ from setuptools import Extension, setup
 
 # Without fused multiply-adds, every processor rounds alike.
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-g0"]
+# scripts/sanitize builds with bounds checks and AddressSanitizer.
+CHECKED = bool(os.environ.get("SPACY_MBL_CHECKED"))
+SANITIZER = ["-fsanitize=address", "-fno-omit-frame-pointer", "-O1", "-g"] if CHECKED else []
 DIRECTIVES = {
     "language_level": 3,
-    "boundscheck": False,
+    "boundscheck": CHECKED,
     "wraparound": False,
-    "initializedcheck": False,
+    "initializedcheck": CHECKED,
     "cdivision": True,
     "auto_pickle": False,
 }
 
 kernels = [
-    Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+    Extension(
+        ".".join(path.with_suffix("").parts),
+        [path.as_posix()],
+        extra_compile_args=FLAGS + SANITIZER,
+        extra_link_args=SANITIZER,
+    )
     for path in sorted(Path("spacy_mbl").rglob("*.pyx"))
 ]
 setup(ext_modules=cythonize(kernels, build_dir="build", compiler_directives=DIRECTIVES))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import brackets, chunker, classifier, combiner, g2p, relax, tagger
+from benchmarks import brackets, chunker, classifier, combiner, g2p, pipeline, relax, scale, tagger
 from benchmarks.harness import Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
@@ -22,6 +22,10 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "relax": relax.measure,
     "combiner-voters": combiner.voters,
     "combiner-methods": combiner.methods,
+    "pipeline": pipeline.measure,
+    "scale-annotating": scale.annotating,
+    "scale-lengths": scale.lengths,
+    "scale-training": scale.training,
 }
 
 

@@ -53,6 +53,19 @@ def run(*command: object, cwd: Path | None = None) -> str:
     return done.stdout
 
 
+def measure(*command: object) -> tuple[float, float]:
+    """A command's seconds, and the peak gigabytes of the largest of its processes.
+
+    A small process starts it, since a child's peak begins at its parent's size.
+    """
+    code = (
+        "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); "
+        "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    started, kilobytes = time.perf_counter(), run(sys.executable, "-c", code, *command).split()[-1]
+    return time.perf_counter() - started, int(kilobytes) * 1024 / 1e9
+
+
 def alternate(runners: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
     """Run each in turn, several times, so that a slow spell of the machine hits all alike."""
     results = [{name: runner() for name, runner in runners.items()} for _ in range(rounds)]

@@ -24,9 +24,13 @@ def folder(tmp_path_factory):
     shutil.copytree(ROOT / "configs", folder / "configs")
     lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    for name in set(re.findall(r"\b(?:train|dev|test)\.(?:conllu|txt|mrg|dict)\b", text)):
+    (lesson,) = (block for block in blocks(ROOT / "docs/tutorial.md", "python") if "Path(" in block)
+    python("-c", lesson, cwd=folder)
+    (folder / "text.txt").write_text("They can swim.\n")
+    for name in set(re.findall(r"\b(?:train|dev|test|fixes)\.(?:conllu|txt|mrg|dict)\b", text)):
         shutil.copy(SAMPLES.get(name.partition(".")[2], SAMPLE), folder / name)
-    for line in lines:
+    # A page may use a model that another one trains.
+    for line in sorted(lines, key=lambda line: not re.match(r"python -m \w+ train ", line)):
         if line.startswith("python "):
             python(*shlex.split(line, comments=True)[1:], cwd=folder)
     return folder

@@ -40,9 +40,9 @@ def train(
         common.progress(f"{name} learns from {path}")
     if dev is not None:
         plan([dev], reading, preset)  # so that a bad file shows before training
-    text = write_config(components, sources, reading, dev=dev, lang=lang).to_str(interpolate=False)
+    text = write_config(components, sources, reading, dev=dev, lang=lang)
     nlp = init_nlp(load_config_from_str(text))
     if dev is not None:
         train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
-    common.save_pipeline(nlp, output, {CONFIG_FILE: text + "\n"})
+    common.save_pipeline(nlp, output, {CONFIG_FILE: text})
     common.progress(f"Saved {output}. To change its settings, edit {output / CONFIG_FILE}.")

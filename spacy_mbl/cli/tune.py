@@ -78,7 +78,7 @@ def tune(
     first, best = climb(asdict(make({}).settings), allows, measure, seconds, common.progress)
     components[name] = own | best.changes
     config = write_config(components, sources, reading, dev=dev, lang=lang)
-    write_atomically(output, config.to_str(interpolate=False) + "\n")
+    write_atomically(output, config)
     rows = [
         ["Default", "", percent(abs(first.score))],
         ["Best", ", ".join(best.changes), percent(abs(best.score))],

@@ -22,9 +22,13 @@ class Padding:
 EDGE = Padding()
 
 
+def shown(label: Hashable) -> str:
+    return str(label) or "(none)"
+
+
 def format_counts(counts: Counts, digits: str = "g") -> str:
-    shown = [f"{label} {count:{digits}}" for label, count in list(counts.items())[:SHOWN]]
-    return ", ".join(shown) + (f", and {len(counts) - SHOWN} more" if len(counts) > SHOWN else "")
+    parts = [f"{shown(label)} {count:{digits}}" for label, count in list(counts.items())[:SHOWN]]
+    return ", ".join(parts) + (f", and {len(counts) - SHOWN} more" if len(counts) > SHOWN else "")
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class TreeExplanation:
     stopped_at: Test | None
 
     def __str__(self) -> str:
-        lines = [f"{self.label}: the commonest label at the last node that matches"]
+        lines = [f"{shown(self.label)}: the commonest label at the last node that matches"]
         lines += [f"{'  ' * depth}{step}" for depth, step in enumerate(self.path, 1)]
         if self.stopped_at:
             lines.append(f"{'  ' * len(lines)}{self.stopped_at}: no branch")
@@ -90,9 +94,8 @@ class NeighbourExplanation:
     widened: bool  # whether a tie brought in the next distance
 
     def __str__(self) -> str:
-        lines = [
-            f"{self.label}: the vote of the nearest cases ({format_counts(self.votes, '.4g')})"
-        ]
+        votes = format_counts(self.votes, ".4g")
+        lines = [f"{shown(self.label)}: the vote of the nearest cases ({votes})"]
         lines.append("  case: " + " ".join(str(Test(*item)) for item in self.case.items()))
         if self.matched:
             lines.append("  among cases with " + " ".join(map(str, self.matched)))
@@ -164,14 +167,13 @@ class ForestExplanation:
     proposal: Sequence[Step]  # the path in the tree that proposes the candidates
 
     def __str__(self) -> str:
-        lines = [
-            f"{self.label}: the forest's likeliest ({format_counts(self.probabilities, '.3f')})"
-        ]
+        probabilities = format_counts(self.probabilities, ".3f")
+        lines = [f"{shown(self.label)}: the forest's likeliest ({probabilities})"]
         support = [reason for reason in self.reasons if reason.margin > 0][:SHOWN]
         doubts = [reason for reason in reversed(self.reasons) if reason.margin < 0][: SHOWN // 2]
         for label, reasons in ((self.label, support), (self.runner_up, doubts)):
             if reasons:
-                lines += [f"  for {label}:", *(f"  {reason}" for reason in reasons)]
+                lines += [f"  for {shown(label)}:", *(f"  {reason}" for reason in reasons)]
         if not self.reasons:
             lines.append("  It had no serious rival:")
             lines += [f"    {step}" for step in self.proposal]
@@ -186,7 +188,7 @@ class CorrectionExplanation:
     sentence: Sequence[str]
 
     def __str__(self) -> str:
-        return f"{self.label}: as corrected in {' '.join(self.sentence)!r}"
+        return f"{shown(self.label)}: as corrected in {' '.join(self.sentence)!r}"
 
 
 @dataclass(frozen=True)
@@ -197,7 +199,7 @@ class SequenceExplanation:
     local: TreeExplanation | NeighbourExplanation | ForestExplanation
 
     def __str__(self) -> str:
-        return f"{self.label}: part of the likeliest sequence, although by itself\n{self.local}"
+        return f"{shown(self.label)}: part of the likeliest sequence, but by itself\n{self.local}"
 
 
 @dataclass(frozen=True)
@@ -220,10 +222,10 @@ class Candidate:
     def __str__(self) -> str:
         start = "" if self.start is None else f", from {self.start:.3f}"
         ranked = sorted(self.supports, key=lambda support: -support.amount)
-        shown = [s for s in ranked if s.amount >= 0.005][: SHOWN - 2]
-        shown += [s for s in ranked if s.amount <= -0.005][2 - SHOWN :]
+        some = [s for s in ranked if s.amount >= 0.005][: SHOWN - 2]
+        some += [s for s in ranked if s.amount <= -0.005][2 - SHOWN :]
         lines = [f"  {self.label} {self.probability:.3f}{start}"]
-        return "\n".join(lines + [f"    {s.amount:+6.2f}  {s.source}" for s in shown])
+        return "\n".join(lines + [f"    {s.amount:+6.2f}  {s.source}" for s in some])
 
 
 @dataclass(frozen=True)
@@ -239,8 +241,8 @@ class SupportExplanation:
         return cls(label, method, sorted(some, key=lambda candidate: -candidate.probability))
 
     def __str__(self) -> str:
-        shown = self.candidates[: SHOWN // 2]
-        return "\n".join([f"{self.label}: {self.method}", *map(str, shown)])
+        best = self.candidates[: SHOWN // 2]
+        return "\n".join([f"{shown(self.label)}: {self.method}", *map(str, best)])
 
 
 @dataclass(frozen=True)
@@ -256,7 +258,7 @@ class VoteExplanation:
     pool: SupportExplanation | None  # the forest's starting point
 
     def __str__(self) -> str:
-        lines = [f"{self.label}: trusting {', '.join(self.trusted) or 'no voter'}"]
+        lines = [f"{shown(self.label)}: trusting {', '.join(self.trusted) or 'no voter'}"]
         lines += [
             f"  {name} says {vote or 'nothing'}, and is then right {self.precisions[name]:.1%}"
             for name, vote in self.votes.items()

@@ -30,6 +30,9 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     if any(line.startswith(";;;") for line in lines[:3]) or SUFFIXES & {*source.path.suffixes}:
         return True
     lines = [line for line in lines if not line.startswith("#") and not _HEADER.fullmatch(line)]
+    cells = [[c for c in line.split("\t")[1:] if c.strip() and not _is_number(c)] for line in lines]
+    if 2 * sum(len(some) > 1 for some in cells) > len(lines):
+        return False  # tabs separate several labels
     rows = [_split(0, line).fields for line in lines]
     rows = [[field for field in row if not _PROBABILITY.fullmatch(field)] for row in rows]
     symbols = [symbol for row in rows for symbol in row]

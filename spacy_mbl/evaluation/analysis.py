@@ -107,7 +107,9 @@ def draw(plot: str, lines: Mapping[str, Sequence[tuple[float, float]]]) -> bytes
         axes.plot(xs, 100 * np.array(ys), marker=marker, label=name.replace("$", r"\$"))
     title, across, up = PLOTS[plot]
     axes.set(title=title, xlabel=across, ylabel=up)
-    axes.set_xscale("log" if plot == "learning_curve" else "linear")
+    if plot == "learning_curve":
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.grid(alpha=0.3)
     if lines:
         axes.legend()

@@ -81,7 +81,7 @@ def write_config(
     *,
     dev: Path | None,
     lang: str,
-) -> Config:
+) -> str:
     """A short config, like those in configs/."""
     train = next(iter(sources.values()))
     paths = {"train": train, "dev": dev or train}
@@ -95,12 +95,13 @@ def write_config(
 
     own = {name: {"corpus": reader(name)} for name in sources if name in paths}
     config = {
-        # A dollar sign would start a variable.
-        "paths": {name: str(path.resolve()).replace("$", "$$") for name, path in paths.items()},
+        "paths": {name: str(path.resolve()) for name, path in paths.items()},
         "nlp": {"lang": lang, "pipeline": list(components)},
         "components": {name: dict(settings) for name, settings in components.items()},
         "corpora": {"train": reader("train"), "dev": reader("dev")},
         "training": {"seed": 0, "gpu_allocator": None, "max_steps": 1},
         **({"initialize": {"components": own}} if own else {}),
     }
-    return Config(config, is_interpolated=False)
+    text = Config(config, is_interpolated=False).to_str(interpolate=False)
+    # Writing doubles the dollar signs of a path, and reading does not undo that.
+    return text.replace("$$", "\\u0024") + "\n"

@@ -25,7 +25,8 @@ N_TAGS = 20  # in the matrix
 N_KINDS = 10  # of error
 N_EXAMPLES = 3  # of each kind
 N_DRAWN = 6  # sentences
-CONTEXT = 25  # words on each side of an error, and the most in a sentence that is drawn
+CONTEXT = 25  # words on each side of an error
+MAX_DRAWN = 18  # words in a sentence
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def _drawings(
             prediction.gold.sents if prediction.gold.has_annotation("SENT_START") else ()
         ):
             places = prediction.places[sentence.start : sentence.end]
-            if None in places or len(sentence) > CONTEXT:
+            if None in places or len(sentence) > MAX_DRAWN:
                 continue
             gold, ours = (
                 [

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
-from itertools import pairwise
 from statistics import mean, stdev
 from typing import Any
 
-import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -44,15 +42,20 @@ def fresh(
 
 
 def split(docs: Sequence[Doc], n_folds: int) -> Iterator[tuple[list[Doc], list[Doc]]]:
-    """The rest and each fold, the last fold first. Text is cut into runs, but a lexicon is dealt
-    out, because it is sorted."""
-    if len(docs) < n_folds:
-        raise ValueError(f"The data has {len(docs)} sentence(s), too few for {n_folds} parts.")
-    if read_listing(docs[:1]):
-        docs = [doc for fold in range(n_folds) for doc in docs[fold::n_folds]]
-    edges = np.linspace(0, len(docs), n_folds + 1).astype(int).tolist()
-    for start, end in reversed(list(pairwise(edges))):
-        yield [*docs[:start], *docs[end:]], list(docs[start:end])
+    """The rest and each fold, the last fold first. A fold has its share of each kind of corpus.
+    Text is cut into runs, but a lexicon is dealt out, because it is sorted."""
+    kinds: dict[tuple[object, ...], list[Doc]] = {}
+    for doc in docs:
+        kinds.setdefault((bool(read_listing([doc])), *sorted(doc.spans)), []).append(doc)
+    if (most := max(map(len, kinds.values()))) < n_folds:
+        raise ValueError(f"The data has {most} sentence(s), too few for {n_folds} parts.")
+    numbered = [
+        (i % n_folds if is_lexicon else i * n_folds // len(some), doc)
+        for (is_lexicon, *_), some in kinds.items()
+        for i, doc in enumerate(some)
+    ]
+    for fold in reversed(range(n_folds)):
+        yield [d for n, d in numbered if n != fold], [d for n, d in numbered if n == fold]
 
 
 def cross_validate(

@@ -10,41 +10,75 @@ import spacy
 from spacy.tokens import DocBin
 from spacy.training import Example
 
-from spacy_mbl.cli.demo import SAMPLE
+from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.core.storage import FORMAT_VERSION
 from spacy_mbl.corpus.reader import create_corpus
 
-TEXTS = ["They can zorp a can.\nThe old ferry leaves the harbour.", "The old man the boats."]
+LESSON = "The old man the boats."
+TEXT = f"They can zorp a can.\nThe old ferry leaves the harbour. {LESSON}"
+SMALL = {"word_trees": ["lower[0]", "suffix1[0] suffix2[0]"]}
+VOTERS = {
+    "a": {"factory": "mbl_hmm_tagger", **SMALL},
+    "b": {"factory": "mbl_tagger", "preset": "paper"},
+}
+# Each component's factory, settings and corpus.
 COMPONENTS = {
-    "mbl_tagger": ("mbl_tagger", {"set_morph": False}),
+    "mbl_tagger": ("mbl_tagger", {"set_morph": False}, SAMPLE),
     "mbt": (
         "mbl_tagger",
         {"preset": "paper", "attr": "MORPH", "unknown_learner": {"algorithm": "ib1"}},
+        SAMPLE,
     ),
-    "mbl_chunker": ("mbl_chunker", {"preset": "efficiency"}),
-    "mbc": ("mbl_chunker", {"preset": "paper", "spans_key": "nps", "labels": ["NP"]}),
+    "mbl_chunker": ("mbl_chunker", {"preset": "efficiency"}, SAMPLE),
+    "mbc": ("mbl_chunker", {"preset": "paper", "spans_key": "nps", "labels": ["NP"]}, SAMPLE),
+    "flat": ("mbl_brackets", {"preset": "paper"}, TREES),
+    "mbl_brackets": ("mbl_brackets", {"preset": "efficiency"}, TREES),
+    "treetalk": ("mbl_g2p", {"preset": "paper"}, LEXICON),
+    "mbl_g2p": ("mbl_g2p", {"n_best": 2}, LEXICON),
+    "spatter": ("mbl_tagger", {"learner": {"algorithm": "decision_tree"}, "attr": "POS"}, SAMPLE),
+    "mbl_relax_tagger": ("mbl_relax_tagger", {**SMALL, "attr": "POS"}, SAMPLE),
+    "mbl_hmm_tagger": ("mbl_hmm_tagger", {**SMALL, "attr": "POS", "transitions": "tree"}, SAMPLE),
+    "mbl_net_tagger": ("mbl_net_tagger", {**SMALL, "attr": "POS", "hidden": 8}, SAMPLE),
+    "mbl_combiner": ("mbl_combiner", {"voters": VOTERS, "attr": "POS"}, SAMPLE),
 }
 
 
 def describe(doc):
-    return {
-        "labels": [f"{t.text} {t.tag_} {t.pos_} {t.morph} {t._.tag_known}" for t in doc],
-        "confidences": [t._.tag_confidence or 0 for t in doc],
-        "spans": {key: [f"{s.label_} {s.text}" for s in spans] for key, spans in doc.spans.items()},
-    }
+    """Text to compare exactly, and numbers to compare roughly."""
+    labels, numbers = [], []
+    for t in doc:
+        sounds = t._.phonemes_alternatives or []
+        known, votes = t._.tag_known, t._.pos_votes
+        labels.append(
+            f"{t.text} {t.tag_} {t.pos_} {t.morph} {known} {votes} {[s for s, _ in sounds]}"
+        )
+        numbers += [t._.tag_confidence or 0, t._.pos_confidence or 0, *(p for _, p in sounds)]
+    labels += [f"{key} {s.label_} {s.text}" for key, spans in doc.spans.items() for s in spans]
+    return {"labels": labels, "numbers": numbers}
+
+
+def outputs(nlp):
+    """What each component leaves, since a later one may write over it."""
+    found, doc = {}, nlp.make_doc(TEXT)
+    for name, pipe in nlp.pipeline:
+        found[name] = describe(doc := pipe(doc))
+    return found, doc
 
 
 if __name__ == "__main__":
     folder = Path(__file__).parent / f"format-{FORMAT_VERSION}"
     folder.mkdir()
     nlp = spacy.blank("xx")
-    for name, (factory, config) in COMPONENTS.items():
-        nlp.add_pipe(factory, name=name, config=config)
-    nlp.initialize(lambda: create_corpus(SAMPLE)(nlp))
-    gold = {"tags": ["DT", "NNS", "VBP", "DT", "NNS", "."], "spans": {"chunks": [(0, 7, "NP")]}}
-    for name in ("mbl_tagger", "mbl_chunker"):
-        nlp.get_pipe(name).learn([Example.from_dict(nlp.make_doc(TEXTS[1]), gold)])
+    for name, (factory, config, corpus) in COMPONENTS.items():
+        pipe = nlp.add_pipe(factory, name=name, config=config)
+        pipe.initialize(list, nlp=nlp, corpus=create_corpus(corpus))
+    spans = {"chunks": [(0, 7, "NP")], "brackets": [(0, 22, "S"), (0, 7, "NP")]}
+    gold = {"tags": ["DT", "NNS", "VBP", "DT", "NNS", "."], "spans": spans}
+    for name in ("mbl_tagger", "mbl_chunker", "mbl_brackets"):
+        nlp.get_pipe(name).learn([Example.from_dict(nlp.make_doc(LESSON), gold)])
+    nlp.get_pipe("mbl_g2p").learn({"harbour": "HH AA1 B AH0"})
+    nlp.get_pipe("mbl_relax_tagger").add_rules('%can% = ["can"]; 2 (%can%) (ADV)* <VERB>;')
     nlp.to_disk(folder / "pipeline")
-    docs = list(nlp.pipe(TEXTS))
-    DocBin(docs=docs, store_user_data=True).to_disk(folder / "docs.spacy")
-    (folder / "expected.json").write_text(json.dumps(list(map(describe, docs)), indent=1) + "\n")
+    expected, doc = outputs(nlp)
+    DocBin(docs=[doc], store_user_data=True).to_disk(folder / "docs.spacy")
+    (folder / "expected.json").write_text(json.dumps(expected) + "\n")

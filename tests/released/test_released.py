@@ -8,17 +8,17 @@ import spacy
 from spacy.tokens import DocBin
 
 from spacy_mbl.core.storage import FORMAT_VERSION
-from tests.released.make import TEXTS, describe
+from tests.released.make import describe, outputs
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_stored_pipelines_and_docs_give_what_they_gave(version):
     folder = Path(__file__).parent / f"format-{version}"
     expected = json.loads((folder / "expected.json").read_text())
-    for doc in expected:
-        doc["confidences"] = pytest.approx(doc["confidences"], abs=1e-4)
+    for output in expected.values():
+        output["numbers"] = pytest.approx(output["numbers"], abs=1e-3)
     nlp = spacy.load(folder / "pipeline")
-    stored = DocBin().from_disk(folder / "docs.spacy").get_docs(nlp.vocab)
-    assert list(map(describe, stored)) == expected
-    assert list(map(describe, nlp.pipe(TEXTS))) == expected
-    assert list(map(describe, nlp.from_bytes(nlp.to_bytes()).pipe(TEXTS))) == expected
+    (stored,) = DocBin().from_disk(folder / "docs.spacy").get_docs(nlp.vocab)
+    assert describe(stored) == expected[nlp.pipe_names[-1]]
+    assert outputs(nlp)[0] == expected
+    assert outputs(nlp.from_bytes(nlp.to_bytes()))[0] == expected

@@ -10,7 +10,6 @@ import numpy as np
 
 from spacy_mbl.core.arrays import Doubles
 from spacy_mbl.core.storage import State, require
-from spacy_mbl.core.symbols import UNSEEN
 from spacy_mbl.tasks.g2p.explanations import LetterExplanation, PronunciationExplanation
 from spacy_mbl.tasks.g2p.guesser import Guesser
 from spacy_mbl.tasks.g2p.reranker import Hypotheses
@@ -58,12 +57,17 @@ class Converter:
     def convert(self, words: Sequence[str], *, n: int, stress: bool) -> list[Answer]:
         spellings = spell(words)
         answers = list(map(self._look_up, spellings))
+        plain = {letter for letter in self.guesser.alphabet.symbols if not letter.isdecimal()}
         wanted = [i for i, answer in enumerate(answers) if answer is None]
+        odd = {i for i in wanted if not plain.issuperset(spellings[i])}
+        for i in odd:
+            spellings[i], answers[i] = self._known_letters(spellings[i]), (UNRELIABLE, [])
+        wanted = [i for i in wanted if spellings[i]]
         size = max(PATHS // self.guesser.n_hypotheses(n), 1)
         for start in range(0, len(wanted), size):
             some = wanted[start : start + size]
-            for i, answer in zip(some, self._guess([spellings[i] for i in some], n), strict=True):
-                answers[i] = answer
+            for i, scored in zip(some, self._guess([spellings[i] for i in some], n), strict=True):
+                answers[i] = (UNRELIABLE if i in odd or not scored[0][0] else GUESS, scored)
         return [
             answer if stress and len(answer[1]) <= n else _trim(answer, n, stress=stress)
             for answer in filter(None, answers)
@@ -96,7 +100,8 @@ class Converter:
                 for letter, its in zip(spelling, labels, strict=False)
             ]
             return PronunciationExplanation(label, word, source, letters, [])
-        return PronunciationExplanation(label, word, source, *self._evidence(spelling, best))
+        evidence = self._evidence(self._known_letters(spelling), best)
+        return PronunciationExplanation(label, word, source, *evidence)
 
     def _evidence(
         self, spelling: str, best: str
@@ -127,26 +132,20 @@ class Converter:
             return SILENT, []
         return None if len(spelling) <= MAX_WORD else (UNRELIABLE, [])
 
-    def _guess(self, spellings: Sequence[str], n: int) -> list[Answer]:
+    def _guess(self, spellings: Sequence[str], n: int) -> list[Scored]:
         hypotheses = self.guesser.hypotheses(spellings, n)
         probs, firsts, paths = self._probabilities(hypotheses), hypotheses.firsts, hypotheses.paths
         tops = np.repeat(np.maximum.reduceat(probs, firsts[:-1]), np.diff(firsts))
         chosen = np.flatnonzero(probs >= (NEGLIGIBLE * tops if n == 1 else 0))
         written = self.guesser.pronounce(paths, chosen)
         scored = list(zip(written, probs[chosen].tolist(), strict=True))
-        ranked: list[Scored] = list(zip(scored))
-        if len(scored) > len(spellings):
-            edges = pairwise(np.searchsorted(chosen, firsts).tolist())
-            ranked = [_merge(scored[start:end]) for start, end in edges]
-        doubtful = np.isin(paths.letters, [UNSEEN, *self._digits()])
-        unreliable = np.logical_or.reduceat(doubtful, paths.starts[firsts[:-1]]).tolist()
-        return [
-            (UNRELIABLE if doubt or not some[0][0] else GUESS, some)
-            for doubt, some in zip(unreliable, ranked, strict=True)
-        ]
+        if len(scored) == len(spellings):
+            return list(zip(scored))
+        edges = pairwise(np.searchsorted(chosen, firsts).tolist())
+        return [_merge(scored[start:end]) for start, end in edges]
 
-    def _digits(self) -> list[int]:
-        return [code for letter, code in self.guesser.alphabet.codes.items() if letter.isdecimal()]
+    def _known_letters(self, spelling: str) -> str:
+        return "".join(filter(self.guesser.alphabet.codes.__contains__, spelling))
 
     def _probabilities(self, hypotheses: Hypotheses) -> Doubles:
         reranker = self.guesser.reranker
