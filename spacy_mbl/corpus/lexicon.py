@@ -1,8 +1,9 @@
 """A pronunciation per line: CMUdict, word-tab-phonemes, and Kaldi's or MFA's lexicons."""
 
+import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     """Unlike the rows of columns, a lexicon's have short symbols, and more for a longer word."""
     if any(line.startswith(";;;") for line in lines[:3]) or SUFFIXES & {*source.path.suffixes}:
         return True
+    lines = list(map(_tabulator(lines), lines))
     lines = [line for line in lines if not line.startswith("#") and not _HEADER.fullmatch(line)]
     cells = [[c for c in line.split("\t")[1:] if c.strip() and not _is_number(c)] for line in lines]
     if 2 * sum(len(some) > 1 for some in cells) > len(lines):
@@ -74,9 +76,10 @@ def read(source: Source, columns: Columns) -> Iterator[Sentence]:
 
 
 def _entries(source: Source) -> list[Line]:
+    with_tabs = _tabulator([line for _, line in source.sample()])
     lines = [
         _split(number, text)
-        for number, text in source.lines()
+        for number, text in ((number, with_tabs(line)) for number, line in source.lines())
         if text.strip() and not text.startswith(";;;") and not _HEADER.fullmatch(text.strip())
     ]
     phonemes = {field for line in lines if line.word[:1] != "#" for field in line.fields}
@@ -96,6 +99,22 @@ def _entries(source: Source) -> list[Line]:
             problem = f"{line.word!r} has no phonemes" if line.word else "the word is empty"
             raise source.error(line.number, problem)
     return lines
+
+
+def _tabulator(sample: Sequence[str]) -> Callable[[str], str]:
+    """What turns a line of this file into plain cells between tabs, if a spreadsheet saved it."""
+
+    def cells(line: str, separator: str) -> list[str]:
+        try:
+            return next(csv.reader([line.strip(" ")], delimiter=separator, strict=True))
+        except csv.Error:
+            return [line]
+
+    quoted = all(line.startswith('"') for line in sample)
+    for separator in ("\t" * quoted) + (",;" * all("\t" not in line for line in sample)):
+        if all(len(cells(line, separator)) == 2 for line in sample):
+            return lambda line: "\t".join(cells(line, separator))
+    return str
 
 
 def _is_title(line: Line, others: Sequence[Line]) -> bool:

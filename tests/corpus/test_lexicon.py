@@ -20,6 +20,8 @@ FILES = {
     "old CMUdict": ";;; A comment\n" + lines(lambda w, i, p: f"{w.upper()}{'(1)' * i}  {p}"),
     "new CMUdict": "# a comment\n" + lines(lambda w, i, p: f"{w}{'(2)' * i} {p} # foreign"),
     "tabs": "word\tpronunciation\n" + lines(lambda w, i, p: f"{w}\t{p}"),
+    "commas": "Word,Phonemes\n" + lines(lambda w, i, p: f"{w},{p}"),
+    "quoted": lines(lambda w, i, p: f'"{w}";"{p}"'),
     "Kaldi": lines(lambda w, i, p: f"{w} {0.5 if i else 1} {p}"),
     "MFA": lines(lambda w, i, p: f"{w}\t" + "0.99\t0.1\t1.0\t1.0\t" * (w == "na") + p),
 }

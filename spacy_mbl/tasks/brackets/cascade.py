@@ -14,13 +14,12 @@ from spacy_mbl.core.limits import check_labels
 from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, require, unpack_strings
 from spacy_mbl.core.symbols import NO_LABEL, Symbols
-from spacy_mbl.tasks.brackets.columns import Item, ItemColumns
+from spacy_mbl.tasks.brackets.columns import ItemColumns
 from spacy_mbl.tasks.brackets.explanations import BracketExplanation, Decision
 from spacy_mbl.tasks.brackets.items import CATEGORY, FIRST_WORD, HEIGHT, LAST_WORD, Heads, Items
 from spacy_mbl.tasks.brackets.settings import DECISIONS, BracketSettings
 from spacy_mbl.tasks.brackets.trees import Constituents
 from spacy_mbl.tasks.chunking.schemes import OUTSIDE, Chunks, LabelSet, write_labels
-from spacy_mbl.tasks.stacks import Stack
 from spacy_mbl.tasks.tagged import TaggedWord
 from spacy_mbl.tasks.text import Progress
 from spacy_mbl.tasks.windows import Windows
@@ -56,13 +55,7 @@ class Cascade:
         self.labels: Symbols[str] = Symbols([OUTSIDE], first=0)
         self.columns = ItemColumns(settings.item_columns(), words)
         self.heads = Heads()
-        self.stack: Stack[Item] = Stack(
-            Windows(self.columns, DECISIONS, self.labels),
-            settings.trees,
-            width=settings.candidates,
-            smoothing=settings.smoothing,
-            doubt=settings.doubt,
-        )
+        self.stack = settings.forest(Windows(self.columns, DECISIONS, self.labels))
         self._read_labels()
 
     def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:

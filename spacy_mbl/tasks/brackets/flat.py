@@ -12,7 +12,6 @@ from spacy_mbl.core.storage import State, require, unpack_strings
 from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import Constituents, read_sequences, write_sequences
-from spacy_mbl.tasks.memories import MemoryStack
 from spacy_mbl.tasks.tagged import TaggedWord
 from spacy_mbl.tasks.text import Progress
 from spacy_mbl.tasks.windows import Windows
@@ -23,7 +22,7 @@ class FlatPredictor:
     def __init__(self, settings: BracketSettings, words: WordColumns[TaggedWord]) -> None:
         self.labels: Symbols[str] = Symbols(first=0)
         windows = Windows(words, {}, self.labels)
-        self.stack = MemoryStack(windows, [settings.features], [settings.options()])
+        self.stack = settings.memories(windows)
 
     def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:
         self.stack.fit(words, self._encode(words, trees), progress)

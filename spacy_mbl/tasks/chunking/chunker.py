@@ -13,11 +13,10 @@ from spacy_mbl.core.storage import State, require, unpack_strings
 from spacy_mbl.core.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks.chunking.schemes import Chunks, LabelSet, make_legal, read_labels, write_labels
 from spacy_mbl.tasks.chunking.settings import DECISIONS, ChunkerSettings
-from spacy_mbl.tasks.memories import MemoryStack
 from spacy_mbl.tasks.segmenting import Segmenter
 from spacy_mbl.tasks.stacks import Stack
 from spacy_mbl.tasks.suspects import Suspect, find_suspects
-from spacy_mbl.tasks.tagged import Reading, TaggedInput, TaggedWord
+from spacy_mbl.tasks.tagged import Reading, TaggedInput
 from spacy_mbl.tasks.text import Progress, Text, Tokens
 from spacy_mbl.tasks.windows import Windows
 
@@ -40,18 +39,7 @@ class Chunker:
         # A corrected word has its chunk's type, and 1 if it begins the chunk.
         self.input = TaggedInput(settings.columns(), others=DECISIONS, n_layers=2)
         windows = Windows(self.input.columns, DECISIONS, self.labels)
-        self.stack: Stack[TaggedWord] | MemoryStack[TaggedWord]
-        if settings.learner is None:
-            self.stack = Stack(
-                windows,
-                settings.trees,
-                width=settings.candidates,
-                smoothing=settings.smoothing,
-                doubt=settings.doubt,
-            )
-        else:
-            templates = [template for (template,) in settings.stages()]
-            self.stack = MemoryStack(windows, templates, settings.options())
+        self.stack = settings.stack(windows)
         self._read_labels()
 
     def fit(self, text: Text, progress: Progress) -> None:

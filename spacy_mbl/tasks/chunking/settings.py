@@ -1,38 +1,30 @@
-"""The chunker's settings. A model stores them in full."""
+"""The chunker's settings."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from spacy_mbl.core.options import LearnerOptions, check_choice, check_count
+from spacy_mbl.core.options import check_choice, check_count
 from spacy_mbl.core.sequences import LABEL, RIVAL
 from spacy_mbl.tasks.chunking.presets import PRESETS
 from spacy_mbl.tasks.chunking.schemes import SCHEMES
-from spacy_mbl.tasks.presets import check_forest, check_stages, fill
+from spacy_mbl.tasks.presets import check_stages, fill
+from spacy_mbl.tasks.settings import FOREST_ONLY, StackSettings
 from spacy_mbl.tasks.templates import column_names
 
 DECISIONS = {"chunk": LABEL, "rival": RIVAL}
-FOREST_ONLY = ("trees", "candidates", "doubt", "smoothing")
 LEARNER_ONLY = ("features", "second_stage", "second_features", "second_learner")
 
 
 @dataclass(frozen=True)
-class ChunkerSettings:
+class ChunkerSettings(StackSettings):
     """docs/chunker.md describes each."""
 
-    scheme: str
+    scheme: str = "IOBES"
     labels: Sequence[str] = ()
-    # MBC
-    learner: Mapping[str, Any] | None = None
-    features: str = ""
     second_stage: bool = True
     second_features: str = ""
     second_learner: Mapping[str, Any] | None = None
-    # The forest
-    trees: Sequence[Sequence[str]] = ()
-    candidates: int = 16
-    doubt: float = 0.002
-    smoothing: float = 2.0
 
     @classmethod
     def of(cls, preset: str, *, johansson: int | None = None, **given: Any) -> "ChunkerSettings":
@@ -44,22 +36,18 @@ class ChunkerSettings:
 
     def __post_init__(self) -> None:
         check_choice("scheme", self.scheme, SCHEMES)
-        check_forest(self.candidates, self.smoothing, doubt=self.doubt)
+        super().__post_init__()
         check_stages(self.stages(), DECISIONS)
-        self.options()
         if self.learner is not None and "rival" in column_names(self.stages(), ()):
             raise ValueError("second_features cannot use rival, which only the forest has.")
 
     def stages(self) -> Sequence[Sequence[str]]:
-        """The templates of each stage."""
         if self.learner is None:
             return self.trees
         return [[self.features], [self.second_features]][: 1 + self.second_stage]
 
-    def options(self) -> list[LearnerOptions]:
-        """The learner of each of MBC's stages."""
-        given = [self.learner, self.second_learner][: 1 + self.second_stage]
-        return [LearnerOptions.of({"algorithm": "igtree", **(options or {})}) for options in given]
+    def learners(self) -> list[Mapping[str, Any] | None]:
+        return [self.learner, self.second_learner][: 1 + self.second_stage]
 
     def columns(self) -> list[str]:
         return column_names(self.stages(), DECISIONS)

@@ -18,11 +18,10 @@ from spacy_mbl.core.sequences import Sequences
 from spacy_mbl.core.storage import State, require, unpack_strings
 from spacy_mbl.core.symbols import Symbols
 from spacy_mbl.tasks.g2p.aligner import Aligner
-from spacy_mbl.tasks.g2p.letters import Letter, LetterColumns, find_vowels
+from spacy_mbl.tasks.g2p.letters import LetterColumns, find_vowels
 from spacy_mbl.tasks.g2p.reranker import Hypotheses, Paths, Reranker
 from spacy_mbl.tasks.g2p.settings import DECISIONS, G2PSettings
 from spacy_mbl.tasks.g2p.writing import Entry
-from spacy_mbl.tasks.memories import MemoryStack
 from spacy_mbl.tasks.stacks import Stack
 from spacy_mbl.tasks.suspects import Suspect, find_suspects
 from spacy_mbl.tasks.text import Progress
@@ -42,17 +41,7 @@ class Guesser:
         self.labels: Symbols[str] = Symbols(first=0)
         self.columns = LetterColumns(settings.columns(), others=DECISIONS)
         windows = Windows(self.columns, DECISIONS, self.labels)
-        self.stack: Stack[Letter] | MemoryStack[Letter]
-        if settings.learner is None:
-            self.stack = Stack(
-                windows,
-                settings.trees,
-                width=settings.candidates,
-                smoothing=settings.smoothing,
-                doubt=settings.doubt,
-            )
-        else:
-            self.stack = MemoryStack(windows, [settings.features], [settings.options()])
+        self.stack = settings.stack(windows)
         orders = settings.ngrams if settings.learner is None else {}
         self.reranker = Reranker(orders, settings.smoothing, self.columns, self.labels)
 
