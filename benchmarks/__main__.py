@@ -22,6 +22,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "relax": relax.measure,
     "combiner-voters": combiner.voters,
     "combiner-methods": combiner.methods,
+    "combiner-speed": combiner.speed,
     "pipeline": pipeline.measure,
     "scale-annotating": scale.annotating,
     "scale-lengths": scale.lengths,

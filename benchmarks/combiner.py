@@ -50,9 +50,8 @@ def methods(setup: Setup) -> None:
     def fit(name: str, voters: dict[str, Any], corpus: Path = train, **more: Path) -> Trained:
         return harness.train({NAME: {"voters": voters}}, corpus, setup.work / name, **more)
 
-    default = fit("combiner", DEFAULT_VOTERS)
     columns = {
-        "Default": _scores(default, test),
+        "Default": _scores(fit("combiner-other", DEFAULT_VOTERS), test),
         "With the CNN": _scores(
             fit("combiner-other", {**DEFAULT_VOTERS, "cnn": {"model": str(cnn)}}, held_out=dev),
             test,
@@ -66,7 +65,12 @@ def methods(setup: Setup) -> None:
     }
     rows = [[name, *(column[name] for column in columns.values())] for name in columns["Default"]]
     report("Combining on EWT", ["", *columns], rows)
-    paths = {NAME: default.path, "CNN": cnn}
+
+
+def speed(setup: Setup) -> None:
+    train, dev, test = (_file(setup, part) for part in ("train", "dev", "test"))
+    default = harness.train({NAME: {}}, train, setup.work / "combiner")
+    paths = {NAME: default.path, "CNN": spacy_cnn(setup.work / "cnn", train.parent)}
     runners = {name: partial(harness.pipe_speed, path, dev, test) for name, path in paths.items()}
     ours, theirs = harness.alternate(runners, setup.rounds).values()
     row = [rate(ours), f"{ours / theirs:.1f}", f"{default.seconds:.0f}", f"{default.megabytes:.0f}"]

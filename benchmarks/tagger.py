@@ -86,6 +86,9 @@ def accuracy(setup: Setup) -> None:
     table[CNN] = {"EWT": percent(harness.score(cnn, setup.data / CORPORA["EWT"][1])["tag_acc"])}
     rows = [[name, *(row.get(corpus, "") for corpus in CORPORA)] for name, row in table.items()]
     report("Tagging accuracy (of unknown words)", ["", *CORPORA], rows)
+    spacy.blank("en").to_disk(setup.work / "blank")
+    load = median(harness.load_seconds(setup.work / "blank") for _ in range(setup.rounds))
+    costs.append(["A blank English pipeline", "", "", "", f"{load:.2f}", "", "", ""])
     header = ["", "Training, s", "Peak GB", "Model MB", "Loading, s", "ECE", "POS", "MORPH"]
     report("The tagger's costs, calibration and further attributes", header, costs)
 

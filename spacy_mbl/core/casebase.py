@@ -62,7 +62,7 @@ class CaseBase:
     def from_state(cls, state: State, n_values: Ints, n_classes: int) -> "CaseBase":
         """Read cases whose features have the given numbers of values."""
         values = unpack_ints(state["values"], [None, len(n_values)], 2**31)
-        require(len(values) and (values.max(axis=0) < n_values).all(), "a value is out of range")
+        require(len(values) and (values < n_values).all(), "a value is out of range")
         weights = unpack(state["weights"], [len(values)]).astype(np.float64)
         require(((weights > 1e-30) & (weights < 1e30)).all(), "a case's weight is out of range")
         return cls(values, unpack_ints(state["labels"], [len(values)], n_classes), weights)

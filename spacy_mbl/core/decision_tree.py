@@ -113,10 +113,11 @@ def _merge_alike(by_value: Doubles) -> Indices:
 
 
 def _merge_useless(by_value: Doubles, groups: Indices) -> Indices:
-    """Join the groups whose classification error is no lower than their parent's."""
+    """Join the groups whose classification error is no lower than their parent's, for its class."""
     counts = np.zeros((groups.max() + 1, by_value.shape[1]))
     np.add.at(counts, groups, by_value)
-    useless = smooth(counts).max(axis=1) <= smooth(counts.sum(axis=0)).max()
+    own, parent = smooth(counts), smooth(counts.sum(axis=0))
+    useless = (own.max(axis=1) <= parent.max()) & (own.argmax(axis=1) == parent.argmax())
     return np.where(useless[groups], len(counts), groups)
 
 

@@ -5,6 +5,7 @@ first one proposes the candidates itself. docs/architecture.md has the equations
 """
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ from spacy_mbl.core.storage import State, pack, pack_tree, require, unpack, unpa
 MAX_CASES = 2**24  # single-precision counts are exact up to here, and folds must subtract exactly
 PROPOSERS = 3  # the trees, from the first, that propose candidates
 FIT_CANDIDATES = 150_000  # per group; more does not improve a hundred weights
+LOADING_THREADS = 2
 PENALTY = 25.0
 PRIOR = 1.0  # the weight that the trees share before fitting
 
@@ -158,8 +160,9 @@ class Forest:
         self.weights = unpack(state["weights"], self.weights.shape).astype(np.float32)
         require((abs(self.weights) < 1e6).all(), "a weight is out of range")
         self._n_classes = n_classes
-        for tree, stored in zip(self.trees, state["trees"], strict=True):
-            unpack_tree(stored, tree, n_classes)
+        pairs = zip(state["trees"], self.trees, strict=True)
+        with ThreadPoolExecutor(LOADING_THREADS) as pool:
+            list(pool.map(lambda pair: unpack_tree(*pair, n_classes), pairs))
 
 
 def _within(positions: Indices, fold: slice) -> Indices:

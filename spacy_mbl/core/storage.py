@@ -1,5 +1,6 @@
 """The model file: a header with the format version and a checksum, then msgpack."""
 
+import gc
 import struct
 import zlib
 from collections.abc import Callable, Sequence
@@ -54,11 +55,17 @@ def load(data: bytes, build: Callable[[State], Model], *, source: str) -> Model:
     payload = memoryview(data)[HEADER.size :]
     if zlib.crc32(payload) != checksum:
         raise ModelError(f"{source}: the model is truncated or damaged (wrong checksum)")
+    # A model is many small objects and no garbage, and each collection would scan all of spaCy's.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         # The hook turns off srsly's object decoders, which a model has no need of.
         return build(msgpack.unpackb(payload, raw=False, object_pairs_hook=dict))
     except _SIGNS_OF_DAMAGE as error:
         raise ModelError(f"{source}: the model cannot be loaded: {error}") from error
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def require(condition: object, problem: str) -> None:

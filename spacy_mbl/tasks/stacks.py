@@ -78,6 +78,13 @@ class Stack(Generic[Word]):
             earlier = ranking = stage.rank_frozen(sequences, earlier)
         return ranking
 
+    def rank_unfrozen(self, sequences: Sequences) -> Ranking:
+        """A little slower than `rank`, but it needs no second copy of the trees."""
+        earlier: Ranking | int = self.width
+        for stage in self.stages:
+            earlier = ranking = stage.rank(sequences, np.zeros_like(sequences.rows), earlier)
+        return ranking
+
     def add(self, sequences: Sequences, labels: Ints, groups: Ints | None = None) -> None:
         groups = np.zeros_like(labels) if groups is None else groups
         earlier: Ranking | int = self.width

@@ -11,7 +11,6 @@ which depends on the node alone. Scoring is then one look-up per level, and a su
 import numpy as np
 
 from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memset
 
 from .forest cimport BLOCK, Scorer, fast_log
 from .table cimport arc, prefetch
@@ -21,6 +20,7 @@ cdef enum:
     MAX_CLASSES = 32000
     FREE = -32768
     DENSE = -32767
+    FEW_CLASSES = 48  # up to here it is quicker to add all gains than to pick the candidates'
     DENSE_FROM = 8  # a node with more than an eighth of the classes lists them all
 
 
@@ -69,7 +69,7 @@ cdef class FrozenScorer(Scorer):
         for at in range(self.size):
             self.table[at].kind = FREE
         self.biases = np.empty(self.n_classes, np.float32)
-        self.sums = np.empty(BLOCK * self.n_classes, np.float32)
+        self.sums = np.zeros(BLOCK * self.n_classes, np.float32)
         priors = np.empty(self.n_classes, np.float32)
         for label in range(self.n_classes):
             priors[label] = (count_of(&tree.counts[root.start], root.mask, label) + 1) / (root.total + 1)
@@ -150,7 +150,12 @@ cdef class FrozenScorer(Scorer):
         cdef float* row
         cdef Py_ssize_t c, i, j, k, n_live, n_left, n_mixed, n_classes = self.n_classes
         cdef int t, level, depth
-        memset(sums, 0, self.n_cases * n_classes * sizeof(float))
+        cdef const int32_t* label = &self.label[0]
+        cdef bint few = n_classes <= FEW_CLASSES
+        # Only the candidates' sums are read.
+        for j in range(self.n_candidates):
+            if label[j] < n_classes:
+                sums[self.owner[j] * n_classes + label[j]] = 0
         for t in range(self.n_trees):
             order, depth = &(<CountTree>self.pointers[t]).order[0], (<CountTree>self.pointers[t]).depth
             n_live = self.n_cases
@@ -181,9 +186,13 @@ cdef class FrozenScorer(Scorer):
                 for k in range(n_mixed):
                     here, row = found[mixed[k]], &sums[mixed[k] * n_classes]
                     gains = &self.pool[here.payload.start]
-                    if here.kind == DENSE:
+                    if here.kind == DENSE and few:
                         for c in range(n_classes):
                             row[c] += (<const float*>gains)[c]
+                    elif here.kind == DENSE:
+                        for j in range(self.first[mixed[k]], self.first[mixed[k] + 1]):
+                            if label[j] < n_classes:
+                                row[label[j]] += gains[label[j]].gain
                     else:
                         for c in range(-here.kind):
                             row[gains[2 * c].start] += gains[2 * c + 1].gain

@@ -2,20 +2,14 @@
 
 from typing import Any
 
-WINDOW = {"features": "tag[0] tag[-1] tag[1] tag[-2] word[0] word[-1]"}
-LABEL_TREES = [
-    "label[0] label[-1] label[1] label[2] label[-2]",
-    "label[0] label[1] label[2]",
-    "label[0] label[-1] label[-2]",
-    "label[1] label[-1]",
-]
+WINDOW = {"features": "tag[-2] tag[-1] tag[0] tag[1] tag[2] word[-1] word[0]"}
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "paper": {**WINDOW, "learner": {"algorithm": "igtree"}},
+    "paper": {**WINDOW, "learner": {"algorithm": "ib1"}},
     "efficiency": {
         **WINDOW,
         "trees": [
-            LABEL_TREES,
+            ["label[0] label[1] label[-1]"],
             [
                 "label[-1] first_lower[-1]",
                 "label[0] after[0] label[1] before[0]",
@@ -26,12 +20,12 @@ PRESETS: dict[str, dict[str, Any]] = {
             ],
         ],
         "candidates": 6,
-        "doubt": 0.02,
+        "doubt": 0.03,
     },
     "accuracy": {
         **WINDOW,
         "trees": [
-            LABEL_TREES,
+            ["label[0] label[1] label[-1] label[2]"],
             [
                 "label[-1] first_lower[-1]",
                 "label[0] after[0] label[1] before[0]",
@@ -40,6 +34,7 @@ PRESETS: dict[str, dict[str, Any]] = {
                 "label[0] label[1] tag[1] tag[0] label[2]",
                 "label[0] lower[0]",
                 "label[1] lower[1] tag[0]",
+                "label[1] label[-1]",
             ],
             [
                 "chunk[0] chunk[-1] chunk[1]",
@@ -55,7 +50,9 @@ PRESETS: dict[str, dict[str, Any]] = {
                 "label[0] label[1] label[2] lower[2]",
                 "label[0] label[1] tag[1] tag[0] label[2]",
                 "label[0] rival[-1] label[-1] label[1] chunk[-2]",
+                "label[0] label[-1] label[1] label[-2]",
             ],
         ],
+        "doubt": 0.01,
     },
 }

@@ -11,6 +11,7 @@ from spacy_mbl.core.decision_tree import grow_tree, smooth
 from spacy_mbl.core.sequences import windows_of_labels
 from spacy_mbl.core.symbols import FIRST, PAD, UNSEEN, Symbols
 from spacy_mbl.tasks.constraints.rules import EDGE, Element, Members, Rule, one_tag
+from spacy_mbl.tasks.tagging.lexicon import entries_of
 from spacy_mbl.tasks.text import Text
 
 OFFSETS = (-3, -2, -1, 1, 2)  # the word itself is the last feature
@@ -19,13 +20,17 @@ MAX_LISTED = 6  # more words get a macro
 LEAST_WEIGHT = 0.05
 
 
-def learn_rules(
-    text: Text, labels: Ints, counts: Mapping[str, Mapping[int, int]], tags: Symbols[str], n: int
-) -> Iterator[Rule]:
-    """The rules of the `n` classes with the most examples. `counts` is the lexicon."""
-    words: Symbols[str] = Symbols(text.words, first=0)
-    rows = words.encode(text.words)
-    classes = [_ambiguity_class(counts.get(word, {})) for word in words.symbols]
+def learn_rules(text: Text, labels: Ints, tags: Symbols[str], n: int) -> Iterator[Rule]:
+    """The rules of the `n` classes with the most examples. A word is all of its case forms."""
+    lower = [word.lower() for word in text.words]
+    words: Symbols[str] = Symbols(lower, first=0)
+    rows = words.encode(lower)
+    forms: list[set[str]] = [set() for _ in words.symbols]
+    counts: list[Counter[int]] = [Counter() for _ in words.symbols]
+    for word, label, count in entries_of(text.words, labels):
+        forms[row := words.codes[word.lower()]].add(word)
+        counts[row][label] += count
+    classes = list(map(_ambiguity_class, counts))
     distinct: Symbols[tuple[int, ...]] = Symbols(classes, first=0)
     numbers = distinct.encode(classes)[rows]
     values = np.column_stack([windows_of_labels(labels, text.starts, OFFSETS), rows + FIRST])
@@ -33,7 +38,7 @@ def learn_rules(
     for members, _ in sizes.most_common(n):
         chosen = (numbers == distinct.codes[members]) & np.isin(labels, members)
         own = np.searchsorted(members, labels[chosen]).astype(np.int32)
-        yield from _rules(CaseBase.of(values[chosen], own), members, words, tags)
+        yield from _rules(CaseBase.of(values[chosen], own), members, forms, tags)
 
 
 def _ambiguity_class(counts: Mapping[int, int]) -> tuple[int, ...]:
@@ -42,7 +47,7 @@ def _ambiguity_class(counts: Mapping[int, int]) -> tuple[int, ...]:
 
 
 def _rules(
-    cases: CaseBase, members: Sequence[int], words: Symbols[str], tags: Symbols[str]
+    cases: CaseBase, members: Sequence[int], forms: Sequence[set[str]], tags: Symbols[str]
 ) -> Iterator[Rule]:
     nodes, word_feature = grow_tree(cases).nodes, len(OFFSETS)
     name = "_".join("".join(filter(str.isalnum, tags[label])) for label in members)
@@ -58,7 +63,7 @@ def _rules(
             continue
         codes = path[word_feature]
         if codes not in macros:
-            items = frozenset(words[code - FIRST] for code in codes)
+            items = frozenset(form for code in codes for form in forms[code - FIRST])
             macro = f"%{name}-{len(macros) + 1}%" if len(items) > MAX_LISTED else None
             macros[codes] = Members(items, are_words=True, macro=macro)
         # Mutual information given the words, whose own share is in the lexical probabilities.

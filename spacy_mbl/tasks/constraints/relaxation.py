@@ -43,7 +43,7 @@ class Relaxation(LexicalModel):
         self.guesser.fit(text, labels, progress)
         self.transitions.add(labels, text.starts)
         progress("decision trees")
-        rules = learn_rules(text, labels, self.lexicon.counts, self.labels, self.settings.classes)
+        rules = learn_rules(text, labels, self.labels, self.settings.classes)
         self.learned = RuleFile("the learned constraints", write_rules(rules))
         self.compile()
         progress(f"{len(self.learned.rules):,} constraints")

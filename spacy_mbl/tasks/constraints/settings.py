@@ -29,7 +29,7 @@ class RelaxSettings(LexicalSettings):
     lexicon_text: Sequence[str] = ("", "")
 
     constraints: str = "TCH"
-    rule_scale: float = 0.8
+    rule_scale: float = 0.7
     anchor: float = 1.2
     step: float = 0.6
     tolerance: float = 0.02

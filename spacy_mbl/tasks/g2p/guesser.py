@@ -27,7 +27,7 @@ from spacy_mbl.tasks.suspects import Suspect, find_suspects
 from spacy_mbl.tasks.text import Progress
 from spacy_mbl.tasks.windows import Windows
 
-LEAST_ODDS = 1e-3  # of a hypothesis against the best, by its letters alone
+LEAST_ODDS = 5e-3  # of a hypothesis against the best, by its letters alone
 HELD_OUT_LETTERS = 100_000  # enough for the reranker's weights
 
 
@@ -83,7 +83,9 @@ class Guesser:
         """Enough labellings of each word to choose the best `n` from."""
         sequences = self.columns.read(words)
         if isinstance(self.stack, Stack):
-            ranking = self.stack.rank(sequences)
+            # Beside the n-grams, freezing saves too little to be worth its time and memory.
+            rank = self.stack.rank_unfrozen if self.reranker.models else self.stack.rank
+            ranking = rank(sequences)
         else:
             ranking = self.stack.rank(sequences, self.settings.candidates)
         size, least = self.n_hypotheses(n), LEAST_ODDS / n**3

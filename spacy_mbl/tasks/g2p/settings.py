@@ -20,7 +20,7 @@ class G2PSettings(StackSettings):
     """docs/g2p.md describes each."""
 
     ngrams: Mapping[str, int] = field(default_factory=dict)
-    hypotheses: int = 32
+    hypotheses: int = 12
 
     @classmethod
     def of(cls, preset: str, **given: Any) -> "G2PSettings":

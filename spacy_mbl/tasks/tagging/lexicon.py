@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -70,7 +70,6 @@ class _Entries:
 class Lexicon:
     def __init__(self, labels: Symbols[str], *, threshold: float) -> None:
         self._words = _Entries(labels, threshold)
-        self._lower = _Entries(labels, threshold)
         self._sorted: list[str] | None = None
         self.counts = self._words.counts
         self.ambitags = self._words.ambitags
@@ -78,8 +77,16 @@ class Lexicon:
     def add(self, entries: Iterable[Entry]) -> None:
         entries = list(entries)
         self._words.add(entries)
-        self._lower.add([(word.lower(), label, count) for word, label, count in entries])
+        if "_lower" in vars(self):
+            self._lower.add([(word.lower(), label, count) for word, label, count in entries])
         self._sorted = None
+
+    @cached_property
+    def _lower(self) -> _Entries:
+        lower = _Entries(self._words.labels, self._words.threshold)
+        for word, counts in self.counts.items():
+            lower.add((word.lower(), label, count) for label, count in counts.items())
+        return lower
 
     @contextmanager
     def without(self, entries: Sequence[Entry]) -> Iterator[None]:
