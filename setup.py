@@ -30,4 +30,7 @@ kernels = [
     )
     for path in sorted(Path("spacy_mbl").rglob("*.pyx"))
 ]
-setup(ext_modules=cythonize(kernels, build_dir="build", compiler_directives=DIRECTIVES))
+setup(
+    ext_modules=cythonize(kernels, build_dir="build", compiler_directives=DIRECTIVES),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

@@ -26,6 +26,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "pipeline": pipeline.measure,
     "scale-annotating": scale.annotating,
     "scale-lengths": scale.lengths,
+    "scale-caches": scale.caches,
     "scale-training": scale.training,
 }
 

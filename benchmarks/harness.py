@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import Any, TypeVar
 
 import spacy
 from spacy.language import Language
@@ -20,6 +20,8 @@ from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.evaluation.prediction import gold_tokens
 from spacy_mbl.evaluation.scores import score_pipeline
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -72,12 +74,17 @@ def alternate(runners: Mapping[str, Callable[[], float]], rounds: int) -> dict[s
     return {name: median(result[name] for result in results) for name in runners}
 
 
+def apart(work: Callable[..., Result], *arguments: object) -> Result:
+    """Run it in a new process, whose peak memory is its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
 def train(
     components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Path, **corpora: Path
 ) -> Trained:
     """`corpora` are further ones that the last component's `initialize` takes."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_train, components, corpus, output, corpora).result()
+    return apart(_train, components, corpus, output, corpora)
 
 
 def _train(

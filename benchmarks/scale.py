@@ -2,9 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from itertools import cycle, islice
-from multiprocessing import get_context
 from pathlib import Path
 
 import spacy
@@ -46,22 +44,22 @@ def training(setup: Setup) -> None:
 
 
 def lengths(setup: Setup) -> None:
-    """One Doc with no boundaries through the whole pipeline, and a stream of distinct words."""
+    """One Doc with no boundaries through the whole pipeline."""
     model, brown = pipeline.train(setup).path, read_tagged(setup.data / "brown/train.txt")
     words = [word for sentence in brown for word, _ in sentence if word.isalnum()]
-    jobs = [
-        *(("One Doc, whole pipeline", _one_doc, model, words, n) for n in (MILLION // 10, MILLION)),
-        *(
-            ("Distinct words, tagger and chunker", _stream, model, [], n)
-            for n in (MILLION, 10 * MILLION)
-        ),
-    ]
     rows = []
-    for title, job, *arguments in jobs:
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            seconds, gigabytes = pool.submit(job, *arguments).result()  # type: ignore[arg-type]
-        rows.append([title, f"{arguments[-1]:,}", f"{seconds:.1f}", f"{gigabytes:.2f}"])
-    report("Long input", ["", "Words", "Seconds", "Peak GB"], rows)
+    for n_words in (MILLION // 10, MILLION):
+        seconds, gigabytes = harness.apart(_one_doc, model, words, n_words)
+        rows.append([f"{n_words:,}", f"{seconds:.1f}", f"{gigabytes:.2f}"])
+    report("One long Doc", ["Words", "Seconds", "Peak GB"], rows)
+
+
+def caches(setup: Setup) -> None:
+    """A stream of distinct words through four small components, in memory zones."""
+    corpora = [setup.data / name for name in ("ptb-sample/dev.mrg", "cmudict/dev.dict")]
+    options = ("-o", model := setup.work / "small", "--preset", "efficiency")
+    harness.run(sys.executable, "-m", "spacy_mbl", "train", *corpora, *options)
+    report("Distinct words", ["Words", "Peak GB"], harness.apart(_stream, model))
 
 
 def _varied(sentences: Sentences, n_words: int) -> Iterator[list[tuple[str, str]]]:
@@ -81,12 +79,11 @@ def _one_doc(model: Path, words: list[str], n_words: int) -> tuple[float, float]
     return timed(lambda: nlp(doc)), harness.peak_gigabytes()
 
 
-def _stream(model: Path, _: list[str], n_words: int) -> tuple[float, float]:
-    nlp = spacy.load(model, exclude=["mbl_brackets", "mbl_g2p"])
-
-    def work() -> None:
-        for first in range(0, n_words, 10_000):
-            with nlp.memory_zone():
-                nlp(Doc(nlp.vocab, words=[f"w{n:x}" for n in range(first, first + 10_000)]))
-
-    return timed(work), harness.peak_gigabytes()
+def _stream(model: Path) -> list[list[str]]:
+    nlp, rows = spacy.load(model), []
+    for end in range(10_000, 10 * MILLION + 1, 10_000):
+        with nlp.memory_zone():
+            nlp(Doc(nlp.vocab, words=[f"w{n:x}" for n in range(end - 10_000, end)]))
+        if end in (MILLION, 10 * MILLION):
+            rows.append([f"{end:,}", f"{harness.peak_gigabytes():.3f}"])
+    return rows

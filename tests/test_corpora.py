@@ -110,7 +110,7 @@ def test_constraints(data, tmp_path):
         score(spacy.load(tmp_path, config={f"components.{name}.constraints": mix}), test)["tag_acc"]
         for mix in ("T", "TC", "TCH")
     )
-    assert max(0.93, trigrams + 0.002) <= learned <= written
+    assert 0.93 <= trigrams < learned <= written
 
 
 def test_the_hmm_and_the_network(data):

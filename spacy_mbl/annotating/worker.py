@@ -14,9 +14,8 @@ from spacy.tokens import Doc, DocBin
 from spacy.util import import_file
 
 from spacy_mbl.annotating.inputs import Record
-from spacy_mbl.annotating.writers import FIELDS, WRITERS
+from spacy_mbl.annotating.writers import FIELDS, WRITERS, sentences_of
 from spacy_mbl.core.limits import MAX_LINE
-from spacy_mbl.pipeline import trees
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.docs import OUTSIDE_TAGS
 from spacy_mbl.pipeline.g2p import MemoryG2P
@@ -71,12 +70,9 @@ def _write(nlp: Language, format: str, records: Sequence[Record], *, first: bool
     fields = [name for name in FIELDS if name in present]
     pieces = ["\t".join(fields) + "\n"] if first and format == "columns" else []
     sentencizer = Sentencizer()
-    for doc, record in zip(docs, records, strict=True):
-        if format == "brackets" and trees.KEY not in doc.spans:
-            raise ValueError("The pipeline has no mbl_brackets, so it cannot write trees.")
-        if len(doc) or format == "jsonl":
-            split = doc if doc.has_annotation("SENT_START") else sentencizer(doc)
-            pieces += WRITERS[format](split, fields, record.meta)
+    split = [doc if doc.has_annotation("SENT_START") else sentencizer(doc) for doc in docs]
+    for doc, sentences, record in zip(split, sentences_of(split, fields), records, strict=True):
+        pieces += WRITERS[format](doc, sentences, record.meta)
     return "".join(pieces).encode("utf-8", "backslashreplace")
 
 

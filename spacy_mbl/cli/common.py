@@ -71,7 +71,8 @@ def own_pipes(nlp: Language, name: str | None) -> list["MemoryPipe[Any]"]:
 
 def check_output(folder: Path) -> None:
     """Refuse to mix a pipeline with whatever else is there."""
-    if folder.is_file() or (any(folder.glob("*")) and not (folder / "config.cfg").exists()):
+    is_pipeline = all((folder / name).exists() for name in ("config.cfg", "meta.json"))
+    if folder.is_file() or (any(folder.glob("*")) and not is_pipeline):
         raise ValueError(f"{folder} is there already, and is no pipeline. Choose another name.")
 
 

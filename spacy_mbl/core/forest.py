@@ -7,6 +7,7 @@ first one proposes the candidates itself. docs/architecture.md has the equations
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -160,9 +161,9 @@ class Forest:
         self.weights = unpack(state["weights"], self.weights.shape).astype(np.float32)
         require((abs(self.weights) < 1e6).all(), "a weight is out of range")
         self._n_classes = n_classes
-        pairs = zip(state["trees"], self.trees, strict=True)
+        require(len(state["trees"]) == len(self.trees), "a tree is missing")
         with ThreadPoolExecutor(LOADING_THREADS) as pool:
-            list(pool.map(lambda pair: unpack_tree(*pair, n_classes), pairs))
+            list(pool.map(unpack_tree, state["trees"], self.trees, repeat(n_classes)))
 
 
 def _within(positions: Indices, fold: slice) -> Indices:

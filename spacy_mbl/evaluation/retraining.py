@@ -1,7 +1,6 @@
 """Training fresh copies of a pipeline: for cross-validation, learning curves and tuning."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from copy import deepcopy
 from statistics import mean, stdev
 from typing import Any
 
@@ -17,14 +16,9 @@ from spacy_mbl.pipeline.phonemes import read_listing
 from spacy_mbl.tasks.text import Progress
 
 
-def fresh(
-    config: Mapping[str, Any], docs: Sequence[Doc], changes: Mapping[str, Mapping[str, Any]] = {}
-) -> Language:
+def fresh(config: Any, docs: Sequence[Doc]) -> Language:
     """Train the components that have something to learn in the Docs, on those Docs alone."""
-    config = deepcopy(config)
-    for name, settings in changes.items():
-        config["components"][name].update(settings)
-    nlp = load_model_from_config(config, vocab=docs[0].vocab, auto_fill=True)  # type: ignore[arg-type]
+    nlp = load_model_from_config(config, vocab=docs[0].vocab, auto_fill=True)
     examples = [Example(doc, doc) for doc in docs]
     for name, pipe in nlp.pipeline:
         if not isinstance(pipe, MemoryPipe):

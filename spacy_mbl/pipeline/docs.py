@@ -42,7 +42,7 @@ class Batch:
         for doc, tokens in zip(self.docs, self.slices, strict=True):
             doc.from_array(ids, array[tokens])
 
-    def strings(self, attr: str) -> list[str]:
+    def strings(self, attr: str, *, as_written: bool = False) -> list[str]:
         """An attribute of every token, as text. It is "" where the token has none."""
         keys = self.columns[attr]
         numbers, firsts = KeyTable().intern(keys)
@@ -51,7 +51,7 @@ class Batch:
             self.docs[owner].vocab.strings[key]
             for owner, key in zip(owners.tolist(), keys[firsts].tolist(), strict=True)
         ]
-        if attr == "ORTH":
+        if attr == "ORTH" and not as_written:
             strings = normalize(strings)
         return list(map(strings.__getitem__, numbers.tolist()))
 

@@ -26,12 +26,13 @@ def store_listing(doc: Doc, listing: Mapping[str, Sequence[str]]) -> None:
 
 
 def read_listing(docs: Iterable[Doc]) -> dict[str, list[str]]:
-    """The pronunciations that Docs have from a lexicon or from the user. Guesses do not count."""
+    """The pronunciations that a user set on Docs, or else those from a lexicon. No guess counts."""
     listing: dict[str, list[str]] = {}
     for doc in docs:
         for record in dict(records(doc, RECORD)).values():
+            wanted = USER if any(source == USER for source, _ in record.values()) else LEXICON
             for word, (source, scored) in record.items():
-                if source in (USER, LEXICON):
+                if source == wanted:
                     listing.setdefault(word, []).extend(p for p, _ in scored)
     return listing
 

@@ -5,6 +5,7 @@ import unicodedata
 import pytest
 import spacy
 from spacy.tokens import Doc
+from spacy.training import Example
 
 from spacy_mbl.cli.demo import LEXICON
 from spacy_mbl.corpus.reader import create_corpus
@@ -78,6 +79,13 @@ def test_a_lesson_holds_and_reaches_other_words(nlp, tmp_path):
         assert (doc[3]._.phonemes_source, doc[3]._.phonemes[-2:]) == ("guess", ["AE1", "T"])
     with pytest.raises(ValueError, match="one or more phonemes"):
         nlp.get_pipe("mbl_g2p").learn({"cat": []})
+
+
+def test_correcting_one_token_teaches_only_that(nlp):
+    doc = nlp("read cat dam")
+    doc[1]._.phonemes = "K AA1 T"
+    nlp.get_pipe("mbl_g2p").learn(Example(doc, doc))
+    assert [source for _, source in said(nlp(doc.text))] == ["lexicon", "user", "guess"]
 
 
 def test_explain_shows_the_alignment_and_the_evidence(nlp):
