@@ -4,7 +4,7 @@ from functools import partial
 
 from benchmarks import harness
 from benchmarks.harness import Setup, percent, rate, report
-from spacy_mbl.evaluation.prediction import gold_tagged
+from spacy_mbl.doc.batch import gold_tagged
 
 PRESETS = ("paper", "efficiency", "accuracy")
 KEYS = {

@@ -9,11 +9,11 @@ from benchmarks import harness
 from benchmarks.harness import Setup, Trained, percent, rate, report
 from benchmarks.tagging_peers import Crf, Sentences
 from benchmarks.timbl import chunk_windows, run_timbl
-from spacy_mbl.core.arrays import starts_of
-from spacy_mbl.core.symbols import Symbols
-from spacy_mbl.evaluation.prediction import gold_tagged
-from spacy_mbl.tasks.chunking.schemes import read_labels
-from spacy_mbl.tasks.measures import prf
+from spacy_mbl.decoding.schemes import read_labels
+from spacy_mbl.doc.batch import gold_tagged
+from spacy_mbl.evaluation.measures import prf
+from spacy_mbl.learners.arrays import starts_of
+from spacy_mbl.learners.symbols import Symbols
 
 PRESETS = ("paper", "efficiency", "accuracy")
 NP_ONLY: dict[str, dict[str, Any]] = {

@@ -11,8 +11,8 @@ from benchmarks.harness import Setup, alternate, percent, rate, report, timed
 from benchmarks.tagging_peers import Sentences, read_tagged
 from benchmarks.timbl import DIMIN_SETUPS, Cases, chunk_windows, read_cases, run_timbl
 from spacy_mbl import MemoryClassifier
-from spacy_mbl.core.kernels.igtree import PrunedTree
-from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.learners.kernels.igtree import PrunedTree
+from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 
 # TiMBL's flags, our options, and the step between test cases: TiMBL takes minutes on all.

@@ -11,8 +11,7 @@ from benchmarks import harness
 from benchmarks.harness import Setup, Trained, percent, rate, report
 from benchmarks.tagging_peers import read_tagged, spacy_cnn
 from spacy_mbl.evaluation.scores import score_pipeline
-from spacy_mbl.tasks.combining.judge import METHODS
-from spacy_mbl.tasks.combining.settings import DEFAULT_VOTERS
+from spacy_mbl.tasks.tagging.combining.settings import DEFAULT_VOTERS, METHODS
 
 NAME = "mbl_combiner"
 SINGLES: dict[str, dict[str, dict[str, Any]]] = {

@@ -15,8 +15,8 @@ from benchmarks import harness
 from benchmarks.harness import Setup, Trained, percent, rate, report, timed
 from benchmarks.tagging_peers import once
 from spacy_mbl.corpus.formats import read_docs
-from spacy_mbl.pipeline.phonemes import read_listing
-from spacy_mbl.tasks.g2p.scoring import error_rates
+from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.evaluation.g2p import error_rates, phoneme_errors
 
 CORPORA = {
     "CMUdict": "cmudict/{}.dict",
@@ -77,7 +77,9 @@ def accuracy(setup: Setup) -> None:
                 costs.append([name, percent(scores["g2p_letter_acc"]), *row])
         peer, gold = Phonetisaurus(setup, corpus), _listing(test)
         found = peer.convert(list(gold))
-        table[PEER] += [_cell(*error_rates(found, [*gold.values()], stress=not k)) for k in kinds]
+        table[PEER] += [
+            _cell(*error_rates(phoneme_errors(found, gold.values(), stress=not k))) for k in kinds
+        ]
         if corpus == "CMUdict":
             size = peer.model.stat().st_size / 1e6
             costs.append([PEER, "", f"{peer.seconds:.0f}", "", f"{size:.2f}", ""])

@@ -18,7 +18,7 @@ from spacy.tokens import Doc
 
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
-from spacy_mbl.evaluation.prediction import gold_tokens
+from spacy_mbl.doc.batch import gold_tokens
 from spacy_mbl.evaluation.scores import score_pipeline
 
 Result = TypeVar("Result")

@@ -1,19 +1,55 @@
 """Memory-based NLP for spaCy. docs/compatibility.md lists what is public."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from spacy_mbl.tasks.classifier import MemoryClassifier
-    from spacy_mbl.tasks.columns import register_column
+    from spacy_mbl.features.spelling import register_column
+    from spacy_mbl.tasks.classifying.classifier import MemoryClassifier
 
 __all__ = ["MemoryClassifier", "register_column"]
 
 # Loaded on first use: spaCy imports this package for every pipeline, with or without it.
-_MODULES = {"MemoryClassifier": "tasks.classifier", "register_column": "tasks.columns"}
+_PUBLIC = {
+    "MemoryClassifier": "tasks.classifying.classifier.MemoryClassifier",
+    "register_column": "features.spelling.register_column",
+}
 
 
 def __getattr__(name: str) -> object:
-    if name not in _MODULES:
+    if name not in _PUBLIC:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+    return _find(_PUBLIC[name])
+
+
+def _find(path: str) -> object:
+    module, _, name = path.rpartition(".")
+    return getattr(import_module(f"{__name__}.{module}"), name)
+
+
+# The classes in a classifier that the first release pickled, by the modules that it had them in.
+_PICKLED = {
+    "core.casebase.CaseBase": "learners.casebase.CaseBase",
+    "core.learner.Learner": "learners.learner.Learner",
+    "core.options.LearnerOptions": "learners.options.LearnerOptions",
+    "core.symbols.Symbols": "learners.symbols.Symbols",
+    "core.tree_classifier.TreeClassifier": "learners.decision_tree.DecisionTree",
+    "tasks.classifier.MemoryClassifier": "tasks.classifying.classifier.MemoryClassifier",
+    "tasks.rows.RowCoder": "tasks.classifying.rows.RowCoder",
+}
+
+
+class _FormerModule(ModuleType):
+    """Stands in for a module that is gone, so that pickle finds its class where it is today."""
+
+    def __getattr__(self, name: str) -> object:
+        if (today := _PICKLED.get(f"{self.__name__}.{name}".partition(".")[2])) is None:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return _find(today)
+
+
+for _former in _PICKLED:
+    _module = f"{__name__}.{_former.rpartition('.')[0]}"
+    sys.modules[_module] = _FormerModule(_module)

@@ -1,23 +1,19 @@
 """Reading what is to be annotated, as plain records that are cheap to send to a worker."""
 
-import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from spacy.vocab import Vocab
 
-from spacy_mbl.core.limits import MAX_LINE, MAX_TOKEN
-from spacy_mbl.core.source import Source
-from spacy_mbl.corpus import docbin
+from spacy_mbl.corpus import docbin, jsonl, lexicon, text
 from spacy_mbl.corpus.formats import READERS, detect_format
 from spacy_mbl.corpus.roles import roles_in
-from spacy_mbl.tasks.text import OUTSIDE, normalize
+from spacy_mbl.features.text import OUTSIDE_PREFIX
+from spacy_mbl.io.source import Source
 
 FORMATS = ("text", "jsonl", *READERS, "spacy")
-_LONG_TOKEN = re.compile(rf"(?<!\S)\S{{{MAX_TOKEN + 1}}}")
 
 
 class Record(NamedTuple):
@@ -39,9 +35,9 @@ def read_records(
 ) -> Iterator[Record]:
     format = format or ("columns" if columns else _detect(source))
     if format == "jsonl":
-        yield from (_from_json(source, *line) for line in source.lines() if line[1].strip())
+        yield from (Record(raw, meta=meta) for raw, meta in jsonl.read(source))
     elif format == "text":
-        yield from _from_text(source, paragraphs=paragraphs)
+        yield from map(Record, text.read(source, paragraphs=paragraphs))
     elif format == "spacy":
         for doc in docbin.read(source, Vocab()):
             tokens = {
@@ -59,7 +55,11 @@ def read_records(
                 "spaces": sentence.spaces or [True] * length,
                 "sent_starts": [True] + [False] * (length - 1),
                 "tags": layers.get("tag"),
-                "outside": {n[len(OUTSIDE) :]: layers[n] for n in layers if n.startswith(OUTSIDE)},
+                "outside": {
+                    n[len(OUTSIDE_PREFIX) :]: layers[n]
+                    for n in layers
+                    if n.startswith(OUTSIDE_PREFIX)
+                },
             }
             yield Record(None, tokens)
 
@@ -73,7 +73,7 @@ def _detect(source: Source) -> str:
         return "text"
     if ".jsonl" in source.path.suffixes or re.match(r'\{\s*"', lines[0]):
         return "jsonl"
-    if format == "lexicon" and not {".dict", ".lex", ".tsv"} & {*source.path.suffixes}:
+    if format == "lexicon" and not {*lexicon.SUFFIXES, ".tsv"} & {*source.path.suffixes}:
         return "text"
     if format != "columns" or "<utt>" in lines:
         return format
@@ -89,40 +89,3 @@ def _detect(source: Source) -> str:
             if named or (short and " " not in labels[0] and (coded or separator == "\t")):
                 return "columns"
     return "text"
-
-
-def _from_text(source: Source, *, paragraphs: bool) -> Iterator[Record]:
-    lines = ((number, _checked(source, number, line.strip())) for number, line in source.lines())
-    for filled, group in groupby(lines, lambda item: bool(item[1])):
-        if filled and paragraphs:
-            yield Record(_join(source, group))
-        elif filled:
-            yield from (Record(line) for _, line in group)
-
-
-def _join(source: Source, lines: Iterable[tuple[int, str]]) -> str:
-    kept, size = [], 0
-    for number, line in lines:
-        kept.append(line)
-        if (size := size + len(line) + 1) > MAX_LINE:
-            raise source.error(number, f"the paragraph has over {MAX_LINE:,} characters")
-    return " ".join(kept)
-
-
-def _from_json(source: Source, number: int, line: str) -> Record:
-    try:
-        fields = json.loads(line)
-    except (RecursionError, ValueError) as error:
-        raise source.error(number, f"this is not JSON ({getattr(error, 'msg', error)})") from None
-    if not isinstance(fields, dict) or not isinstance(text := fields.pop("text", None), str):
-        raise source.error(number, 'a line needs an object with a string under "text"')
-    if re.search("[\ud800-\udfff]", text):
-        raise source.error(number, "the text has half of a surrogate pair")
-    return Record(_checked(source, number, *normalize([text])), meta=json.dumps(fields))
-
-
-def _checked(source: Source, number: int, text: str) -> str:
-    # spaCy's tokenizer takes quadratic time over such a run.
-    if len(text) > MAX_TOKEN and _LONG_TOKEN.search(text):
-        raise source.error(number, f"it has over {MAX_TOKEN:,} characters in a row with no space")
-    return text

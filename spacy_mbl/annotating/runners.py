@@ -17,7 +17,8 @@ ATTEMPTS = 4  # at a shard whose worker dies
 
 
 class Runner(NamedTuple):
-    """`submit` starts a shard, and returns a function that waits for its output."""
+    """A place to run shards. `submit` starts one, and returns a function that waits for its
+    output."""
 
     submit: Callable[[bytes, bool], Callable[[], bytes]]
     capacity: Callable[[], int]  # the shards to have under way

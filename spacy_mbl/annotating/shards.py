@@ -15,8 +15,8 @@ from spacy.util import get_package_path, is_package
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.annotating.runners import Runner
 from spacy_mbl.annotating.worker import Job
-from spacy_mbl.core.files import write_atomically
-from spacy_mbl.tasks.text import Progress
+from spacy_mbl.io.atomic import write_atomically
+from spacy_mbl.io.progress import Progress
 
 
 def fingerprint(model: str, code: Path | None) -> str:

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from functools import lru_cache
 from threading import Lock
 
-import spacy
 import srsly
 from spacy.language import Language
 from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc, DocBin
-from spacy.util import import_file
 
 from spacy_mbl.annotating.inputs import Record
-from spacy_mbl.annotating.writers import FIELDS, WRITERS, sentences_of
-from spacy_mbl.core.limits import MAX_LINE
+from spacy_mbl.corpus.formats import WRITERS
+from spacy_mbl.corpus.output import OUTPUT_FIELDS, AnnotatedDoc, sentences_of
+from spacy_mbl.doc.batch import OUTSIDE_TAGS
+from spacy_mbl.io.limits import MAX_LINE
 from spacy_mbl.pipeline.chunker import MemoryChunker
-from spacy_mbl.pipeline.docs import OUTSIDE_TAGS
 from spacy_mbl.pipeline.g2p import MemoryG2P
+from spacy_mbl.pipeline.loading import load_pipeline
 
 # Until a vocabulary has this many words, it keeps them and its tokenizer caches them. After that
 # it forgets each shard's new words, so that memory stays level.
@@ -29,6 +29,9 @@ _LOCK = Lock()  # threads of one worker share a pipeline, whose memory zone is n
 
 @dataclass(frozen=True)
 class Job:
+    """What every shard of one run has in common: the model, the user's code, and the output
+    format."""
+
     model: str
     fingerprint: str  # of the model, so that no worker goes on with one that has changed
     code: str | None
@@ -37,9 +40,7 @@ class Job:
 
 @lru_cache(maxsize=1)
 def load(model: str, fingerprint: str, code: str | None) -> Language:
-    if code is not None:
-        import_file("python_code", code)
-    nlp = spacy.load(model)
+    nlp = load_pipeline(model, code)
     nlp.max_length = MAX_LINE
     return nlp
 
@@ -67,12 +68,13 @@ def _write(nlp: Language, format: str, records: Sequence[Record], *, first: bool
         name for name, kind in kinds.items() if any(isinstance(p, kind) for _, p in nlp.pipeline)
     }
     present |= {"word", "tag", *(name for name, what in _ASSIGNS.items() if what in assigns)}
-    fields = [name for name in FIELDS if name in present]
+    fields = [name for name in OUTPUT_FIELDS if name in present]
     pieces = ["\t".join(fields) + "\n"] if first and format == "columns" else []
     sentencizer = Sentencizer()
     split = [doc if doc.has_annotation("SENT_START") else sentencizer(doc) for doc in docs]
-    for doc, sentences, record in zip(split, sentences_of(split, fields), records, strict=True):
-        pieces += WRITERS[format](doc, sentences, record.meta)
+    columns = [[]] * len(split) if format == "brackets" else sentences_of(split, fields)
+    for doc, sentences, record in zip(split, columns, records, strict=True):
+        pieces += WRITERS[format].write(AnnotatedDoc(doc, sentences, record.meta))
     return "".join(pieces).encode("utf-8", "backslashreplace")
 
 

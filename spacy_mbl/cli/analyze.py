@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
+from spacy_mbl.pipeline.loading import load_config
 
 
 def analyze(
@@ -24,10 +25,10 @@ def analyze(
     code: common.Code = None,
 ) -> None:
     """Plot how learnable a corpus is, and list its likely annotation errors."""
-    from spacy_mbl.core.files import write_atomically
-    from spacy_mbl.evaluation import analysis
+    from spacy_mbl.io.atomic import write_atomically
+    from spacy_mbl.training import analysis
 
-    config = common.load_config(model, code)
+    config = load_config(model, code)
     docs = common.read_sentences(config, data, common.reading(format, encoding, column))
     found = analysis.analyze(config, docs, common.progress)
     write_atomically(output / "analysis.json", json.dumps(found, indent=1, ensure_ascii=False))

@@ -54,10 +54,10 @@ def annotate(
     from spacy_mbl.annotating import shards
     from spacy_mbl.annotating.runners import open_runner
     from spacy_mbl.annotating.worker import Job
-    from spacy_mbl.core.files import new_file
-    from spacy_mbl.core.options import check_choice
-    from spacy_mbl.core.source import Source
     from spacy_mbl.corpus.formats import list_files
+    from spacy_mbl.io.atomic import new_file
+    from spacy_mbl.io.settings import check_choice
+    from spacy_mbl.io.source import Source
 
     output = None if output == Path("-") else output
     to = to or (SUFFIXES.get(output.suffix, "conllu") if output else "conllu")

@@ -14,11 +14,9 @@ from rich.table import Table
 from rich.text import Text
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.util import import_file
-from spacy.util import load_config as read_config
 
 if TYPE_CHECKING:
-    from spacy_mbl.core.source import Source
+    from spacy_mbl.io.source import Source
     from spacy_mbl.pipeline.base import MemoryPipe
 
 Model = Annotated[str, typer.Argument(help="A pipeline's folder or package name.")]
@@ -42,21 +40,6 @@ Column = Annotated[
 ]
 
 
-def load_pipeline(model: str, code: Path | None) -> Language:
-    if code is not None:
-        import_file("python_code", code)
-    return spacy.load(model)
-
-
-def load_config(model: str, code: Path | None) -> Any:
-    """The config of a pipeline, or the file that is named."""
-    if not Path(model).is_file():
-        return load_pipeline(model, code).config.interpolate()
-    if code is not None:
-        import_file("python_code", code)
-    return read_config(model, interpolate=True)
-
-
 def own_pipes(nlp: Language, name: str | None) -> list["MemoryPipe[Any]"]:
     from spacy_mbl.pipeline.base import MemoryPipe
 
@@ -77,7 +60,7 @@ def check_output(folder: Path) -> None:
 
 
 def save_pipeline(nlp: Language, folder: Path, extras: Mapping[str, str] = {}) -> None:
-    from spacy_mbl.core.files import new_folder
+    from spacy_mbl.io.atomic import new_folder
 
     with new_folder(folder) as fresh:
         nlp.to_disk(fresh)
@@ -110,7 +93,7 @@ def read_sentences(config: Any, path: Path, settings: Mapping[str, Any]) -> list
 
 def standard_input(scratch: Path, encoding: str | None) -> "Source":
     """A copy on disk, because finding the encoding and the format takes more than one pass."""
-    from spacy_mbl.core.source import Source
+    from spacy_mbl.io.source import Source
 
     with (scratch / "input").open("wb") as file:
         shutil.copyfileobj(sys.stdin.buffer, file)

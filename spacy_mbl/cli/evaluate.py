@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from spacy_mbl.cli import common
+from spacy_mbl.pipeline.loading import load_config, load_pipeline
 
 SENTENCES_PER_DOC = 10
 
@@ -36,14 +37,11 @@ def evaluate(
 ) -> None:
     """Score whatever the model predicts and the data holds."""
     # These need the kernels, which --help can do without.
-    from scipy.stats import ttest_rel
-
-    from spacy_mbl.core.files import write_atomically
     from spacy_mbl.evaluation import statistics, summary
     from spacy_mbl.evaluation.prediction import predict
-    from spacy_mbl.evaluation.report import write_report
-    from spacy_mbl.evaluation.retraining import cross_validate
     from spacy_mbl.evaluation.scores import score_predictions
+    from spacy_mbl.io.atomic import write_atomically
+    from spacy_mbl.training.retraining import cross_validate
 
     if report is not None and (folds or len(models) > 1):
         raise typer.BadParameter("It is for one model, with no folds.", param_hint="--report")
@@ -52,7 +50,7 @@ def evaluate(
     first: dict[str, Any] = {}  # per measure, the results of the first model that has it
     for model in dict.fromkeys(models):
         if folds:
-            config = common.load_config(model, code)
+            config = load_config(model, code)
             docs = common.read_sentences(config, data, reading)
             scores = cross_validate(
                 config, docs, folds, common.progress, raw=raw, gold_tags=gold_tags
@@ -60,18 +58,22 @@ def evaluate(
             for key in statistics.HEADLINES.keys() & scores.keys():
                 own = scores[f"{key}_folds"]
                 if first.setdefault(key, own) is not own:
-                    p_value = 1 if own == first[key] else ttest_rel(own, first[key]).pvalue
-                    scores[f"{key}_p_value"] = float(p_value)
+                    scores[f"{key}_p_value"] = statistics.folds_p_value(own, first[key])
         else:
-            nlp = common.load_pipeline(model, code)
+            nlp = load_pipeline(model, code)
             gold = common.read_corpus(nlp, data, reading, SENTENCES_PER_DOC)
             predictions, seconds = predict(nlp, gold, raw=raw, gold_tags=gold_tags)
-            scores = score_predictions(nlp, predictions, seconds, raw=raw, gold_tags=gold_tags)
-            for key, tally in statistics.tallies(nlp, predictions, scores).items():
+            scores, tallies = score_predictions(
+                nlp, predictions, seconds, raw=raw, gold_tags=gold_tags
+            )
+            for key in filter(tallies.__contains__, statistics.HEADLINES):
+                tally = tallies[key]
                 scores[f"{key}_interval"] = statistics.interval(tally)
                 if first.setdefault(key, tally) is not tally:
                     scores[f"{key}_p_value"] = statistics.p_value(first[key], tally)
             if report is not None:
+                from spacy_mbl.evaluation.report import write_report
+
                 title = f"{Path(model).resolve().name} on {data.name}"
                 write_atomically(report, write_report(nlp, predictions, scores, title))
         found[model] = scores

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
+from spacy_mbl.pipeline.loading import load_pipeline
 
 
 def explain(
@@ -18,7 +19,7 @@ def explain(
     code: common.Code = None,
 ) -> None:
     """Say why each word of a text gets its labels."""
-    nlp = common.load_pipeline(model, code)
+    nlp = load_pipeline(model, code)
     pipes, doc = common.own_pipes(nlp, component), nlp(text)
     if absent := [some for some in word or () if some not in [token.text for token in doc]]:
         raise ValueError(f"The text has no word {absent[0]!r}.")

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
+from spacy_mbl.pipeline.loading import load_pipeline
 
 
 def inspect(
@@ -18,11 +19,11 @@ def inspect(
     code: common.Code = None,
 ) -> None:
     """Show a model's lexicon, feature weights and trees."""
-    from spacy_mbl.evaluation import inspection
     from spacy_mbl.tasks.g2p.converter import Converter
     from spacy_mbl.tasks.tagging.tagger import Tagger
+    from spacy_mbl.training import inspection
 
-    pipes = common.own_pipes(common.load_pipeline(model, code), component)
+    pipes = common.own_pipes(load_pipeline(model, code), component)
     if word:
         rows = [
             [some, pipe.name, inspection.look_up(pipe.task, some)]

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
+from spacy_mbl.pipeline.loading import load_pipeline
 
 
 def learn(
@@ -21,10 +22,10 @@ def learn(
     """Add corrections to a model, with no retraining."""
     from spacy.training import Example
 
-    from spacy_mbl.evaluation.prediction import gold_tokens
+    from spacy_mbl.doc.batch import gold_tokens
 
     common.check_output(output)
-    nlp = common.load_pipeline(model, code)
+    nlp = load_pipeline(model, code)
     docs = common.read_corpus(nlp, corrections, common.reading(format, encoding, column), 1)
     lessons = [
         (pipe, some) for pipe in common.own_pipes(nlp, component) if (some := pipe.select(docs))

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
+from spacy_mbl.pipeline.loading import load_pipeline
 
 BATCH = 2000
 
@@ -31,9 +32,9 @@ def pronounce(
 ) -> None:
     """Write a lexicon: each word, a tab, and its phonemes."""
     from spacy_mbl.pipeline.g2p import MemoryG2P
-    from spacy_mbl.tasks.g2p.converter import UNRELIABLE
+    from spacy_mbl.tasks.g2p.writing import UNRELIABLE
 
-    nlp = common.load_pipeline(model, code)
+    nlp = load_pipeline(model, code)
     pipe = next((pipe for _, pipe in nlp.components if isinstance(pipe, MemoryG2P)), None)
     if pipe is None:
         raise ValueError(f"{model} has no mbl_g2p, only: {', '.join(nlp.component_names)}")

@@ -31,7 +31,7 @@ def train(
     from spacy.training.loop import train as train_loop
     from spacy.util import load_config_from_str
 
-    from spacy_mbl.evaluation.configs import plan, write_config
+    from spacy_mbl.training.configs import plan, write_config
 
     common.check_output(output)
     reading = common.reading(format, encoding, column)

@@ -33,13 +33,13 @@ def tune(
     column: common.Column = None,
 ) -> None:
     """Search a component's templates and settings, and write the best config."""
-    from spacy_mbl.core.files import write_atomically
-    from spacy_mbl.core.options import check_choice
-    from spacy_mbl.evaluation.configs import plan, write_config
-    from spacy_mbl.evaluation.retraining import fresh, split
     from spacy_mbl.evaluation.scores import score_pipeline
     from spacy_mbl.evaluation.summary import percent
-    from spacy_mbl.evaluation.tuning import climb
+    from spacy_mbl.io.atomic import write_atomically
+    from spacy_mbl.io.settings import check_choice
+    from spacy_mbl.training.configs import plan, write_config
+    from spacy_mbl.training.retraining import retrain, split_docs
+    from spacy_mbl.training.tuning import climb
 
     reading = common.reading(format, encoding, column)
     components, sources = plan([data], reading, preset)
@@ -51,7 +51,7 @@ def tune(
     nlp, own = spacy.blank(lang), components[name]
     docs = common.read_corpus(nlp, data, reading, 1)
     rest, held_out = (
-        (docs, common.read_corpus(nlp, dev, reading, 1)) if dev else next(split(docs, 5))
+        (docs, common.read_corpus(nlp, dev, reading, 1)) if dev else next(split_docs(docs, 5))
     )
     key = "ents_f" if own.get("ents") else MEASURES.get(name, "tag_acc")
 
@@ -72,7 +72,7 @@ def tune(
             "nlp": {"lang": lang, "pipeline": [name]},
             "components": {name: own | {**changes}},
         }
-        scores = score_pipeline(fresh(config, rest), held_out, gold_tags="tag_attr" in own)
+        scores = score_pipeline(retrain(config, rest), held_out, gold_tags="tag_attr" in own)
         return float(-scores[key] if key == "g2p_wer" else scores[key])
 
     first, best = climb(asdict(make({}).settings), allows, measure, seconds, common.progress)

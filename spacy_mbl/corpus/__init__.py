@@ -1,1 +1,1 @@
-"""Reading corpora: one door from bytes to text, then one reader per format."""
+"""Corpus files: a module per format, with its reader and, if it has one, its writer."""

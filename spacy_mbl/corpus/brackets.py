@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from spacy_mbl.core.limits import MAX_DEPTH
-from spacy_mbl.core.source import Source
-from spacy_mbl.corpus.roles import Columns
+from spacy_mbl.corpus.output import AnnotatedDoc
+from spacy_mbl.corpus.roles import ColumnChoices
 from spacy_mbl.corpus.sentence import Sentence, read_layer
-from spacy_mbl.pipeline.trees import ROOT, unescape
+from spacy_mbl.doc.trees import ROOT, TREES_KEY, get_parse_string, unescape
+from spacy_mbl.io.limits import MAX_DEPTH
+from spacy_mbl.io.source import Source
 
 WRAPPERS = ("", ROOT, "TOP")
 TRACE = "-NONE-"
@@ -20,6 +21,8 @@ _COMMENTS = ("#", "%%", ";;", "*x*", "-DOCSTART-")
 
 @dataclass
 class Node:
+    """A bracket that is open."""
+
     line: int
     first: int  # word
     place: int  # among the constituents
@@ -36,7 +39,7 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     )
 
 
-def read(source: Source, columns: Columns) -> Iterator[Sentence]:
+def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
     if columns:
         raise source.error(None, "trees have no columns to choose from")
     builder = _Builder(source)
@@ -58,6 +61,8 @@ def read(source: Source, columns: Columns) -> Iterator[Sentence]:
 
 
 class _Builder:
+    """Takes a file's brackets and words one by one, and gives a sentence when its tree closes."""
+
     def __init__(self, source: Source) -> None:
         self.source = source
         self.open: list[Node] = []
@@ -130,3 +135,9 @@ def _base_nps(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[str]:
         if following >= end:
             labels[start:end] = ["B-NP"] + ["I-NP"] * (end - start - 1)
     return labels
+
+
+def write(doc: AnnotatedDoc) -> Iterator[str]:
+    if TREES_KEY not in doc.doc.spans:
+        raise ValueError("The pipeline has no mbl_brackets, so it cannot write trees.")
+    yield from (f"{tree}\n" for tree in map(get_parse_string, doc.doc.sents) if tree)

@@ -5,18 +5,19 @@ from itertools import chain, islice
 
 from spacy.parts_of_speech import IDS as POS_IDS
 
-from spacy_mbl.core.source import SAMPLE_LINES, Source
-from spacy_mbl.corpus.roles import Columns, choose, plain, roles_in
+from spacy_mbl.corpus.output import OUTPUT_FIELDS, AnnotatedDoc, plain_cells
+from spacy_mbl.corpus.roles import ColumnChoices, choose, plain, roles_in
 from spacy_mbl.corpus.sentence import MISSING, SPAN_LAYERS, Sentence, read_layer
 from spacy_mbl.corpus.table import Row, Table
-from spacy_mbl.tasks.chunking.schemes import LABEL
+from spacy_mbl.decoding.schemes import CHUNK_LABEL
+from spacy_mbl.io.source import SAMPLE_LINES, Source
 
 
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
     return True  # it is tried last, and says what it expected
 
 
-def read(source: Source, columns: Columns) -> Iterator[Sentence]:
+def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
     table = Table(source)
     rows = table.rows()
     head = list(islice(rows, SAMPLE_LINES))
@@ -80,7 +81,7 @@ def _guess_roles(
 def _has_spans(cells: Sequence[str]) -> bool:
     """Most must fit, so that a malformed label is reported as one. Tags such as "S" or "I" alone
     do not make a column one of spans."""
-    fitting = [cell for cell in cells if LABEL.fullmatch(cell)]
+    fitting = [cell for cell in cells if CHUNK_LABEL.fullmatch(cell)]
     marked = (
         any(cell[1:2] == "-" for cell in fitting)
         or {"I", "O"} <= {*fitting}
@@ -102,3 +103,11 @@ def _sentence(source: Source, roles: dict[str, int], rows: list[Row]) -> Sentenc
         if role not in ("word", "sentence")
     }
     return Sentence(words, layers)
+
+
+def write(doc: AnnotatedDoc) -> Iterator[str]:
+    for some in doc.sentences:
+        rows = zip(
+            *(plain_cells(some[name]) for name in OUTPUT_FIELDS if name in some), strict=True
+        )
+        yield "\n".join([*map("\t".join, rows), "\n"])

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from spacy_mbl.core.source import Source
-from spacy_mbl.corpus.roles import Columns, choose, plain
+from spacy_mbl.corpus.output import AnnotatedDoc, plain_cells
+from spacy_mbl.corpus.roles import ColumnChoices, choose, plain
 from spacy_mbl.corpus.sentence import MISSING, Sentence, read_layer
+from spacy_mbl.io.source import Source
 
 FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(len(FIELDS))
@@ -28,7 +29,7 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     )
 
 
-def read(source: Source, columns: Columns) -> Iterator[Sentence]:
+def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
     def is_used(column: int) -> bool:
         return any(fields[column] not in MISSING for _, fields in _rows(source))
 
@@ -118,3 +119,27 @@ def _sentence(
         # spaCy's parser knows the root by this spelling.
         sentence.layers["dep"] = ["ROOT" if d == "root" else d for d in sentence.layers["dep"]]
     return sentence
+
+
+def write(doc: AnnotatedDoc) -> Iterator[str]:
+    for columns in doc.sentences:
+        words, nothing = plain_cells(columns["word"]), ["_"] * len(columns["word"])
+        notes = ["" if space else "|SpaceAfter=No" for space in columns["space"]]
+        for name in filter(columns.__contains__, ("chunk", "phonemes")):
+            cells = (cell.replace("|", "\\p") for cell in columns[name])
+            notes = [
+                a + f"|{name.title()}={b}" * bool(b) for a, b in zip(notes, cells, strict=True)
+            ]
+        rows = zip(
+            map(str, range(1, len(words) + 1)),
+            words,
+            *(
+                plain_cells(columns.get(name, nothing))
+                for name in ("lemma", "upos", "tag", "feats")
+            ),
+            *[nothing] * 3,
+            plain_cells([note[1:] or "_" for note in notes]),
+            strict=True,
+        )
+        text = "".join(map("".join, zip(words, columns["space"], strict=True))).rstrip()
+        yield "\n".join([f"# text = {text}", *map("\t".join, rows), "\n"])

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
-from spacy_mbl.core.source import BLOCK, CorpusError, Source
+from spacy_mbl.io.source import BLOCK, CorpusError, Source
 
 
 def recognizes(source: Source) -> bool:

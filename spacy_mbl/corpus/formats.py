@@ -7,12 +7,12 @@ from pathlib import Path
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from spacy_mbl.core.options import check_choice, check_count
-from spacy_mbl.core.source import CorpusError, Source
-from spacy_mbl.corpus import brackets, conllu, docbin, lexicon, slashed
+from spacy_mbl.corpus import brackets, conllu, docbin, jsonl, lexicon, slashed
 from spacy_mbl.corpus import columns as column_files
-from spacy_mbl.corpus.roles import Columns
+from spacy_mbl.corpus.roles import ColumnChoices
 from spacy_mbl.corpus.sentence import Sentence, make_doc
+from spacy_mbl.io.settings import check_choice, check_count
+from spacy_mbl.io.source import CorpusError, Source
 
 # In the order in which they are tried.
 READERS = {
@@ -22,6 +22,7 @@ READERS = {
     "lexicon": lexicon,
     "columns": column_files,
 }
+WRITERS = {"conllu": conllu, "columns": column_files, "jsonl": jsonl, "brackets": brackets}
 FORMATS = (*READERS, "spacy")
 CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
 
@@ -55,7 +56,7 @@ def read_docs(
     *,
     format: str | None = None,
     encoding: str | None = None,
-    columns: Columns | None = None,
+    columns: ColumnChoices | None = None,
     sentences_per_doc: int = 1,
 ) -> Iterator[Doc]:
     """The annotated Docs of a file or folder. Those of a .spacy file stay as they are."""

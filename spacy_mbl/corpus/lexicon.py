@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from spacy_mbl.core.source import Source
-from spacy_mbl.corpus.roles import Columns
+from spacy_mbl.corpus.roles import ColumnChoices
 from spacy_mbl.corpus.sentence import Sentence
+from spacy_mbl.io.source import Source
 
 SUFFIXES = {".dict", ".dic", ".lex"}
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
@@ -21,6 +21,8 @@ _SPACES = re.compile(r"[ \t]+")
 
 
 class Line(NamedTuple):
+    """A line of the file: its word, and any probabilities and then the phonemes."""
+
     number: int
     word: str
     fields: list[str]
@@ -36,7 +38,7 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     if 2 * sum(len(some) > 1 for some in cells) > len(lines):
         return False  # tabs separate several labels
     rows = [_split(0, line).fields for line in lines]
-    rows = [[field for field in row if not _PROBABILITY.fullmatch(field)] for row in rows]
+    rows = [[field for field in row if not _is_number(field)] for row in rows]
     symbols = [symbol for row in rows for symbol in row]
     if len(symbols) <= len(rows) or sum(len(s) > 3 for s in symbols) > len(symbols) / 5:
         return False
@@ -53,7 +55,7 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     )
 
 
-def read(source: Source, columns: Columns) -> Iterator[Sentence]:
+def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
     if columns:
         raise source.error(None, "a lexicon has no columns to choose from")
     lines = _entries(source)

@@ -9,8 +9,6 @@ from spacy.language import Language
 from spacy.training import Example
 from spacy.util import registry
 
-TAG_ATTRS = (TAG, POS, MORPH)
-
 
 @registry.readers("spacy_mbl.Corpus.v1")  # type: ignore[untyped-decorator]
 def create_corpus(
@@ -26,7 +24,7 @@ def create_corpus(
 
     def read(nlp: Language) -> Iterator[Example]:
         from spacy_mbl.corpus.formats import read_docs
-        from spacy_mbl.pipeline.docs import bare_copy
+        from spacy_mbl.doc.batch import bare_copy
 
         if path is None:
             raise ValueError("The corpus has no path. Give --paths.train and --paths.dev.")
@@ -39,6 +37,6 @@ def create_corpus(
             sentences_per_doc=sentences_per_doc,
         )
         for reference in islice(docs, limit or None):
-            yield Example(bare_copy(reference, TAG_ATTRS if gold_tags else ()), reference)
+            yield Example(bare_copy(reference, (TAG, POS, MORPH) if gold_tags else ()), reference)
 
     return read

@@ -4,10 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from spacy_mbl.core.source import Source
-from spacy_mbl.tasks.text import OUTSIDE
+from spacy_mbl.features.text import OUTSIDE_PREFIX
+from spacy_mbl.io.source import Source
 
-Columns: TypeAlias = Mapping[str, int | str]  # from a role to a column's name, or number from 1
+ColumnChoices: TypeAlias = Mapping[
+    str, int | str
+]  # from a role to a column's name, or number from 1
 
 # What each role may be called in a header row.
 HEADINGS = {
@@ -28,7 +30,7 @@ def plain(heading: str) -> str:
 
 def roles_in(header: Sequence[str]) -> dict[str, int]:
     names = list(map(plain, header))
-    outside = {cell: place for place, cell in enumerate(header) if cell.startswith(OUTSIDE)}
+    outside = {cell: place for place, cell in enumerate(header) if cell.startswith(OUTSIDE_PREFIX)}
     return outside | {
         role: names.index(found[0])
         for role, headings in HEADINGS.items()
@@ -36,12 +38,14 @@ def roles_in(header: Sequence[str]) -> dict[str, int]:
     }
 
 
-def choose(source: Source, columns: Columns, header: Sequence[str], width: int) -> dict[str, int]:
+def choose(
+    source: Source, columns: ColumnChoices, header: Sequence[str], width: int
+) -> dict[str, int]:
     """The places of the columns that the user chose."""
     names = list(map(plain, header))
     roles = {}
     for role, column in columns.items():
-        if role not in HEADINGS and not role.startswith(OUTSIDE):
+        if role not in HEADINGS and not role.startswith(OUTSIDE_PREFIX):
             raise source.error(None, f"columns names {role!r}; the roles are {', '.join(HEADINGS)}")
         if isinstance(column, int) and 1 <= column <= width:
             roles[role] = column - 1

@@ -8,15 +8,15 @@ from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
-from spacy_mbl.core.arrays import starts_of
-from spacy_mbl.core.source import Source
-from spacy_mbl.core.symbols import Symbols
-from spacy_mbl.pipeline import trees
-from spacy_mbl.pipeline.chunks import DEFAULT_KEY
-from spacy_mbl.pipeline.docs import OUTSIDE_TAGS
-from spacy_mbl.pipeline.phonemes import store_listing
-from spacy_mbl.tasks.chunking.schemes import LABEL, read_labels
-from spacy_mbl.tasks.text import OUTSIDE
+from spacy_mbl.decoding.schemes import CHUNK_LABEL, read_labels
+from spacy_mbl.doc.batch import OUTSIDE_TAGS
+from spacy_mbl.doc.chunks import CHUNKS_KEY
+from spacy_mbl.doc.phonemes import store_listing
+from spacy_mbl.doc.trees import TREES_KEY, add_tree_extensions
+from spacy_mbl.features.text import OUTSIDE_PREFIX
+from spacy_mbl.io.source import Source
+from spacy_mbl.learners.arrays import starts_of
+from spacy_mbl.learners.symbols import Symbols
 
 MISSING = ("", "_")
 # In `user_data`: (start, end, text) of each token whose words do not spell it, as in "del".
@@ -27,6 +27,8 @@ _DOC_ARGUMENTS = {"tag": "tags", "pos": "pos", "morph": "morphs", "lemma": "lemm
 
 @dataclass
 class Sentence:
+    """One sentence as a reader found it, with a label per word in each layer."""
+
     words: list[str]
     layers: dict[str, list[str]]  # by role; "" is no label
     spaces: list[bool] | None = None
@@ -50,7 +52,7 @@ def read_layer(source: Source, name: str, cells: Sequence[str], lines: Sequence[
     labels = ["" if cell in MISSING else cell for cell in cells]
     if name in SPAN_LAYERS:
         for label, line in zip(labels, lines, strict=True):
-            if label and not LABEL.fullmatch(label):
+            if label and not CHUNK_LABEL.fullmatch(label):
                 raise source.error(
                     line,
                     f"{label!r} is no {name} label. Those are O, or B, I, E, S, L or U with "
@@ -94,17 +96,17 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         layers.pop("deps", None)
     doc = Doc(vocab, words=words, spaces=spaces, sent_starts=firsts, **layers)
     if (chunks := _spans(doc, sentences, "chunk")) is not None:
-        doc.spans[DEFAULT_KEY] = chunks
+        doc.spans[CHUNKS_KEY] = chunks
     if (entities := _spans(doc, sentences, "entity")) is not None:
         doc.set_ents(entities)
-    if outside := [name for name in sentences[0].layers if name.startswith(OUTSIDE)]:
+    if outside := [name for name in sentences[0].layers if name.startswith(OUTSIDE_PREFIX)]:
         doc.user_data[OUTSIDE_TAGS] = {
-            name.removeprefix(OUTSIDE): [tag for s in sentences for tag in s.layers[name]]
+            name.removeprefix(OUTSIDE_PREFIX): [tag for s in sentences for tag in s.layers[name]]
             for name in outside
         }
     if brackets:
-        doc.spans[trees.KEY] = [Span(doc, *bracket) for bracket in brackets]
-        trees.add_extensions()
+        doc.spans[TREES_KEY] = [Span(doc, *bracket) for bracket in brackets]
+        add_tree_extensions()
     if listing := {s.words[0]: s.pronunciations for s in sentences if s.pronunciations}:
         store_listing(doc, listing)
     if contractions:

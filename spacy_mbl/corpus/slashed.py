@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from spacy_mbl.core.source import Source
-from spacy_mbl.corpus.roles import Columns
+from spacy_mbl.corpus.roles import ColumnChoices
 from spacy_mbl.corpus.sentence import Sentence, read_layer
+from spacy_mbl.io.source import Source
 
 _TOKEN = re.compile(r"[^ \t]+")
 
@@ -17,7 +17,7 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     return all(2 * sum("/" in token[1:] for token in some) >= len(some) for some in (tokens, ends))
 
 
-def read(source: Source, columns: Columns) -> Iterator[Sentence]:
+def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
     if columns:
         raise source.error(None, "word/tag lines have no columns to choose from")
     started = False

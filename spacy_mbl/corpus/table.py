@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from spacy_mbl.core.source import Source
+from spacy_mbl.io.source import Source
 
 Row: TypeAlias = tuple[int, list[str]]  # a line's number and cells; none at a sentence's end
 
@@ -16,7 +16,8 @@ _COMMENT = re.compile(r"#\t*[\w. ]+=[^\t]*")
 
 
 class Table:
-    """The separator is the one that gives the most lines the same number of cells."""
+    """The rows of a file. Its separator is the one that gives the most lines the same number of
+    cells."""
 
     def __init__(self, source: Source) -> None:
         self.source = source

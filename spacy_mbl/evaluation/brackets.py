@@ -1,61 +1,95 @@
-"""Scores for trees: PARSEVAL, and the paper's two measures."""
+"""Scores for trees: PARSEVAL, and the paper's two measures.
+
+Places are counted in characters other than whitespace, so two Docs may have different tokens.
+"""
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Sequence
-from itertools import accumulate
-from typing import Any
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import Any, TypeAlias
 
+import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_mbl.evaluation.prediction import Prediction
+from spacy_mbl.doc.trees import ROOT, TREES_KEY
+from spacy_mbl.evaluation.measures import MatchCounts, prefixed, share
+from spacy_mbl.evaluation.prediction import Prediction, pipes_of
+from spacy_mbl.learners.arrays import Ints, starts_of
 from spacy_mbl.pipeline.brackets import MemoryBrackets
-from spacy_mbl.pipeline.parseval import brackets_of, parseval
-from spacy_mbl.pipeline.trees import KEY
-from spacy_mbl.tasks.measures import share
+
+Bracket: TypeAlias = tuple[int, int, str]
+BracketPair: TypeAlias = tuple[list[Bracket], list[Bracket]]  # gold, then predicted
+
+# evalb's COLLINS.prm, and the universal tag for the same marks.
+PUNCTUATION = {",", ":", "``", "''", ".", "PUNCT"}
+SAME_LABEL = {"PRT": "ADVP"}
 
 
 def score_brackets(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:
-    pairs = [(p.gold, p.predicted) for p in predictions if KEY in p.gold.spans]
-    if not any(KEY in predicted.spans for _, predicted in pairs):
+    docs = [(p.gold, p.predicted) for p in predictions if TREES_KEY in p.gold.spans]
+    if not any(TREES_KEY in predicted.spans for _, predicted in docs):
         return {}
-    labelled = all(p.task.labelled for _, p in nlp.pipeline if isinstance(p, MemoryBrackets))
-    scores = {f"brackets_{k}": value for k, value in parseval(pairs, labelled=labelled).items()}
-    for name, with_labels, evalb in (
-        ("unlabelled", False, True),
-        ("all", labelled, False),
-        ("all_unlabelled", False, False),
-    ):
-        found = parseval(pairs, labelled=with_labels, evalb=evalb)
-        scores |= {f"brackets_{name}_{key}": found[key] for key in "prfn"}
-    words, sentences = zip(*(_outcomes(*pair) for pair in pairs), strict=True)
-    return scores | {
-        "brackets_labelled": labelled,
-        "brackets_sequence_acc": share([ok for some in words for ok in some]),
-        "brackets_exact": share([ok for some in sentences for ok in some]),
+    labelled = all(pipe.task.labelled for pipe in pipes_of(nlp, MemoryBrackets))
+    as_evalb = [brackets_of(*pair, evalb=True) for pair in docs]
+    in_full = [brackets_of(*pair, evalb=False) for pair in docs]
+    counts = parseval(as_evalb, labelled=labelled)
+    scores = counts.scores() | {"n_predicted": counts.predicted.total(), "labelled": labelled}
+    variants = {
+        "unlabelled": parseval(as_evalb, labelled=False),
+        "all": parseval(in_full, labelled=labelled),
+        "all_unlabelled": parseval(in_full, labelled=False),
     }
+    for name, variant in variants.items():
+        found = variant.scores()
+        scores |= {f"{name}_{key}": found[key] for key in "prfn"}
+    words, sentences = zip(*map(_outcomes, (gold for gold, _ in docs), in_full), strict=True)
+    scores |= {"sequence_acc": share([*chain(*words)]), "exact": share([*chain(*sentences)])}
+    return prefixed("brackets", scores)
 
 
-def _outcomes(gold: Doc, predicted: Doc) -> tuple[list[bool], list[bool]]:
+def parseval(pairs: Iterable[BracketPair], *, labelled: bool) -> MatchCounts:
+    counts = MatchCounts()
+    for pair in pairs:
+        counts.add(*([(a, b, label if labelled else "") for a, b, label in some] for some in pair))
+    return counts
+
+
+def brackets_of(gold: Doc, predicted: Doc, *, evalb: bool) -> BracketPair:
+    """With `evalb`, the gold Doc's punctuation and the brackets around whole trees do not count."""
+    counts = np.array([not (evalb and token.tag_ in PUNCTUATION) for token in gold])
+    counted_before = starts_of(np.repeat(counts, np.diff(_offsets(gold))))
+
+    def read(doc: Doc) -> list[Bracket]:
+        places = counted_before.take(_offsets(doc), mode="clip").tolist()
+        found = [(places[s.start], places[s.end], s.label_) for s in doc.spans.get(TREES_KEY, ())]
+        if not evalb:
+            return found
+        return [
+            (a, b, SAME_LABEL.get(name, name)) for a, b, name in found if a < b and name != ROOT
+        ]
+
+    return read(gold), read(predicted)
+
+
+def _offsets(doc: Doc) -> Ints:
+    """Where each token starts, and where the last one ends."""
+    return starts_of(len("".join(token.text.split())) for token in doc)
+
+
+def _outcomes(gold: Doc, pair: BracketPair) -> tuple[list[bool], list[bool]]:
     """Whether the brackets before each word are right, and whether each sentence's all are."""
-    wanted, found = (
-        Counter((start, end) for start, end, _ in brackets)
-        for brackets in brackets_of(gold, predicted, evalb=False)
-    )
-    places = list(accumulate((len("".join(token.text.split())) for token in gold), initial=0))
+    wanted, found = (Counter((start, end) for start, end, _ in brackets) for brackets in pair)
+    differing = (wanted - found) + (found - wanted)
+    places = _offsets(gold).tolist()
     firsts = sorted({0, *(places[token.i] for token in gold if token.is_sent_start)} - {places[-1]})
-    spoilt = {bisect_right(firsts, start) - 1 for start, _ in (wanted - found) + (found - wanted)}
-    opens, closes = (
-        [Counter(bracket[side] for bracket in some.elements()) for some in (wanted, found)]
-        for side in (0, 1)
-    )
+    wrong_sentences = {bisect_right(firsts, start) - 1 for start, _ in differing}
+    gold_opens, opens = (Counter(start for start, _, _ in brackets) for brackets in pair)
+    gold_closes, closes = (Counter(end for _, end, _ in brackets) for brackets in pair)
     # What closes before a sentence's first word belongs to the sentence before, and is not scored.
     for first in firsts:
-        closes[1][first] = closes[0][first]
-    words = [
-        all(one[places[token.i]] == other[places[token.i]] for one, other in (opens, closes))
-        for token in gold
-        if not token.is_space
-    ]
-    return words, [number not in spoilt for number in range(len(firsts))]
+        closes[first] = gold_closes[first]
+    word_places = [places[token.i] for token in gold if not token.is_space]
+    words = [opens[at] == gold_opens[at] and closes[at] == gold_closes[at] for at in word_places]
+    return words, [number not in wrong_sentences for number in range(len(firsts))]

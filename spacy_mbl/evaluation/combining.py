@@ -6,25 +6,24 @@ from typing import Any
 
 from spacy.language import Language
 
-from spacy_mbl.evaluation.prediction import Prediction
+from spacy_mbl.doc.tags import label_of
+from spacy_mbl.doc.votes import read_votes
+from spacy_mbl.evaluation.measures import share
+from spacy_mbl.evaluation.prediction import Prediction, pipes_of
 from spacy_mbl.pipeline.combiner import MemoryCombiner
-from spacy_mbl.pipeline.details import label_of
-from spacy_mbl.pipeline.voters import read_votes
-from spacy_mbl.tasks.measures import share
 
 
 def score_voters(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:
-    pipe = next((pipe for _, pipe in nlp.pipeline if isinstance(pipe, MemoryCombiner)), None)
-    if pipe is None:
+    if not (pipes := pipes_of(nlp, MemoryCombiner)):
         return {}
+    pipe = pipes[0]
     right: dict[str, list[bool]] = {name: [] for name in pipe.combiner.names}
     # Where the voters differ: how often each suggested a tag, and how often it was then followed.
     suggested, followed = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
     for gold, token in (pair for prediction in predictions for pair in prediction.pairs()):
         if wanted := label_of(gold, pipe.attr):
-            votes = (
-                {} if token is None else {v[0]: v[2] for v in read_votes(token, pipe.attr) or ()}
-            )
+            said = None if token is None else read_votes(token, pipe.attr)
+            votes = {voter: meant for voter, _, meant in said or ()}
             for name, outcomes in right.items():
                 outcomes.append(votes.get(name) == wanted)
             if token is not None and len(set(votes.values())) > 1:
@@ -38,7 +37,7 @@ def score_voters(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, 
         trusted[best].append(tag)
     return {
         "combiner_method": pipe.combiner.method,
-        "combiner_methods": pipe.combiner.judge.accuracies,
+        "combiner_methods": pipe.combiner.meta_learner.accuracies,
         "combiner_oracle_acc": share(list(map(any, zip(*right.values(), strict=True)))),
         "combiner_voters": {n: {"acc": share(right[n]), "trusted_for": trusted[n]} for n in right},
     }

@@ -1,44 +1,84 @@
-"""Scores for pronunciations."""
+"""Scores for pronunciations: the error rates of words and of phonemes, and letter accuracy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
+from operator import itemgetter
 from typing import Any
 
+from rapidfuzz.distance import Levenshtein
 from spacy.language import Language
 
-from spacy_mbl.evaluation.prediction import Prediction
+from spacy_mbl.doc.phonemes import answers_in, best_of, read_listing
+from spacy_mbl.evaluation.measures import BY_DOC, Tally, prefixed, share
+from spacy_mbl.evaluation.prediction import Prediction, pipes_of
 from spacy_mbl.pipeline.g2p import MemoryG2P
-from spacy_mbl.pipeline.phonemes import read_listing
-from spacy_mbl.tasks.g2p.converter import MAX_WORD, UNRELIABLE, Converter, by_spelling
-from spacy_mbl.tasks.g2p.scoring import error_rates
-from spacy_mbl.tasks.g2p.writing import without_stress
+from spacy_mbl.tasks.g2p.converter import MAX_WORD, Converter, by_spelling
+from spacy_mbl.tasks.g2p.writing import UNRELIABLE, Answer, spell, without_stress
 
 
 def score_g2p(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:
-    pipe = next((pipe for _, pipe in nlp.pipeline if isinstance(pipe, MemoryG2P)), None)
+    """Words that differ only in case or in how accents are encoded count as one."""
     listed = by_spelling(read_listing(prediction.gold for prediction in predictions))
-    if pipe is None or not listed:
+    if not (pipes := pipes_of(nlp, MemoryG2P)) or not listed:
         return {}
-    gold = {word: variants.split("\t") for word, variants in listed.items()}
-    answers = pipe.convert(list(gold), n_best=1)
-    found = [scored[0][0] if scored else "" for _, scored in answers]
+    pipe, gold = pipes[0], {word: variants.split("\t") for word, variants in listed.items()}
+    answers = _answers(pipe, list(gold), predictions)
+    found, variants = list(map(best_of, answers)), list(gold.values())
+    errors = phoneme_errors(found, variants, stress=pipe.stress)
     unlisted = [source not in pipe.task.listed for source, _ in answers]
-    variants = list(gold.values())
-    rates = {
-        "": error_rates(found, variants, stress=pipe.stress),
-        "_no_stress": error_rates(found, variants, stress=False),
-        "_unlisted": error_rates(
-            [*compress(found, unlisted)], [*compress(variants, unlisted)], stress=pipe.stress
-        ),
+    kinds = {
+        "": errors,
+        "_no_stress": phoneme_errors(found, variants, stress=False),
+        "_unlisted": list(compress(errors, unlisted)),
     }
-    return {
-        **{f"g2p_wer{kind}": wer for kind, (wer, _) in rates.items()},
-        **{f"g2p_per{kind}": per for kind, (_, per) in rates.items()},
-        "g2p_letter_acc": _letter_accuracy(pipe.task, gold, stress=pipe.stress),
-        "g2p_n": len(gold),
-        "g2p_listed_n": unlisted.count(False),
-        "g2p_unreliable_n": sum(source == UNRELIABLE for source, _ in answers),
+    scores: dict[str, Any] = {}
+    for kind, some in kinds.items():
+        scores[f"wer{kind}"], scores[f"per{kind}"] = error_rates(some)
+    wrong = {word: edits > 0 for word, (edits, _) in zip(gold, errors, strict=True)}
+    by_doc = [by_spelling(read_listing([prediction.gold])) for prediction in predictions]
+    scores |= {
+        f"wer{BY_DOC}": [(sum(wrong[word] for word in words), len(words)) for words in by_doc],
+        "letter_acc": _letter_accuracy(pipe.task, gold, stress=pipe.stress),
+        "n": len(gold),
+        "listed_n": unlisted.count(False),
+        "unreliable_n": sum(source == UNRELIABLE for source, _ in answers),
     }
+    return prefixed("g2p", scores)
+
+
+def phoneme_errors(found: Sequence[str], gold: Iterable[Sequence[str]], *, stress: bool) -> Tally:
+    """Each pronunciation's edits from its word's closest variant, and that variant's length."""
+
+    def split(pronunciation: str) -> list[str]:
+        return (pronunciation if stress else without_stress(pronunciation)).split()
+
+    errors = []
+    for guess, variants in zip(map(split, found), gold, strict=True):
+        pairs = [(Levenshtein.distance(guess, right), len(right)) for right in map(split, variants)]
+        errors.append(min(pairs, key=itemgetter(0)))
+    return errors
+
+
+def error_rates(errors: Tally) -> tuple[float | None, float | None]:
+    """Of words and of phonemes. They are None for no words."""
+    if not errors:
+        return None, None
+    edits, lengths = zip(*errors, strict=True)
+    return share([n > 0 for n in edits]), sum(edits) / max(sum(lengths), 1)
+
+
+def _answers(
+    pipe: MemoryG2P, spellings: Sequence[str], predictions: Sequence[Prediction]
+) -> list[Answer]:
+    """Those that the pipeline gave. A word that its tokenizer cut up is converted now."""
+    given: dict[str, Answer] = {}
+    # A search for several pronunciations is wider, and may find another best one.
+    for prediction in predictions if pipe.n_best == 1 else ():
+        record = answers_in(prediction.predicted)
+        given |= zip(spell(record), record.values(), strict=True)
+    missing = [spelling for spelling in spellings if spelling not in given]
+    given |= zip(missing, pipe.convert(missing, n_best=1), strict=True)
+    return [given[spelling] for spelling in spellings]
 
 
 def _letter_accuracy(converter: Converter, gold: dict[str, list[str]], *, stress: bool) -> float:

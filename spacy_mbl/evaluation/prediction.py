@@ -3,37 +3,31 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
 
-from spacy.attrs import SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc, Token
 
-from spacy_mbl.corpus.reader import TAG_ATTRS
 from spacy_mbl.corpus.sentence import CONTRACTIONS
-from spacy_mbl.pipeline.docs import bare_copy
+from spacy_mbl.doc.batch import gold_tagged, gold_tokens
+
+TokenPair: TypeAlias = tuple[Token, Token | None]
+Component = TypeVar("Component")
 
 
 @dataclass(frozen=True)
 class Prediction:
+    """A gold Doc, and what a pipeline made of its text."""
+
     gold: Doc
     predicted: Doc
     places: Sequence[int | None]  # of each gold token in `predicted`, if it has that very token
 
-    def pairs(self) -> Iterator[tuple[Token, Token | None]]:
+    def pairs(self) -> Iterator[TokenPair]:
         """Each gold word, and the predicted token that is the same stretch of text."""
         for token, place in zip(self.gold, self.places, strict=True):
             if not token.is_space:
                 yield token, None if place is None else self.predicted[place]
-
-
-def gold_tokens(doc: Doc) -> Doc:
-    """The Doc's tokens and sentence boundaries, and no other annotation."""
-    return bare_copy(doc, [SENT_START])
-
-
-def gold_tagged(doc: Doc) -> Doc:
-    """As `gold_tokens`, with the tags."""
-    return bare_copy(doc, [SENT_START, *TAG_ATTRS])
 
 
 def raw_text(doc: Doc) -> tuple[str, list[tuple[int, int] | None]]:
@@ -76,3 +70,7 @@ def predict(
         found: dict[object, int] = {(token.idx, len(token)): token.i for token in doc}
         predictions.append(Prediction(reference, doc, [found.get(span) for span in spans]))
     return predictions, seconds
+
+
+def pipes_of(nlp: Language, kind: type[Component]) -> list[Component]:
+    return [pipe for _, pipe in nlp.pipeline if isinstance(pipe, kind)]

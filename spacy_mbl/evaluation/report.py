@@ -8,18 +8,18 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from spacy.language import Language
-from spacy.tokens import Span, Token
+from spacy.tokens import Token
 
-from spacy_mbl.evaluation.chunking import chunk_pairs
-from spacy_mbl.evaluation.prediction import Prediction
+from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.doc.tags import label_of
+from spacy_mbl.doc.trees import TREES_KEY
+from spacy_mbl.evaluation.chunking import SpanPair, chunk_pairs
+from spacy_mbl.evaluation.g2p import phoneme_errors
+from spacy_mbl.evaluation.prediction import Prediction, pipes_of
 from spacy_mbl.evaluation.summary import tables
-from spacy_mbl.pipeline import trees
 from spacy_mbl.pipeline.chunker import MemoryChunker
-from spacy_mbl.pipeline.details import label_of
 from spacy_mbl.pipeline.g2p import MemoryG2P
-from spacy_mbl.pipeline.phonemes import read_listing
 from spacy_mbl.pipeline.tagger import MemoryTagger
-from spacy_mbl.tasks.g2p.scoring import error_rates
 
 N_TAGS = 20  # in the matrix
 N_KINDS = 10  # of error
@@ -31,6 +31,8 @@ MAX_DRAWN = 18  # words in a sentence
 
 @dataclass(frozen=True)
 class Mistake:
+    """A wrongly labelled word with the text on each side, and the model's explanation."""
+
     before: str
     word: str
     after: str
@@ -49,14 +51,13 @@ def write_report(
     )
     drawn = {
         f"Wrong {pipe.key or 'entities'}": _drawings(chunk_pairs(pipe, predictions))
-        for _, pipe in nlp.pipeline
-        if isinstance(pipe, MemoryChunker)
+        for pipe in pipes_of(nlp, MemoryChunker)
     }
     drawn["Wrong trees"] = _drawings(
         [
-            (p, list(p.gold.spans[trees.KEY]), list(p.predicted.spans[trees.KEY]))
+            (p, list(p.gold.spans[TREES_KEY]), list(p.predicted.spans[TREES_KEY]))
             for p in predictions
-            if trees.KEY in p.gold.spans and trees.KEY in p.predicted.spans
+            if TREES_KEY in p.gold.spans and TREES_KEY in p.predicted.spans
         ],
         labelled=scores.get("brackets_labelled", True),
     )
@@ -86,10 +87,7 @@ def _tag_errors(
     tags = [tag for tag, _ in involved.most_common(N_TAGS)]
     cells = [[len(found.get((a, b), ())) for b in tags] for a in tags]
     matrix = {"tags": tags, "cells": cells, "most": max(wrong.values(), default=1)}
-    tagger = next(
-        (p for _, p in reversed(nlp.pipeline) if isinstance(p, MemoryTagger) and p.attr == attr),
-        None,
-    )
+    tagger = {pipe.attr: pipe for pipe in pipes_of(nlp, MemoryTagger)}.get(attr)
     errors = []
     for (gold_tag, tag), n in wrong.most_common(N_KINDS):
         examples = found[gold_tag, tag][:: max(n // N_EXAMPLES, 1)][:N_EXAMPLES]
@@ -114,23 +112,23 @@ def _in_context(token: Token, why: str) -> Mistake:
 def _wrong_sounds(
     nlp: Language, predictions: Sequence[Prediction]
 ) -> Iterator[tuple[str, list[Mistake]]]:
-    for pipe in (pipe for _, pipe in nlp.pipeline if isinstance(pipe, MemoryG2P)):
+    for pipe in pipes_of(nlp, MemoryG2P):
         for prediction in predictions[:: max(len(predictions) // (4 * N_KINDS), 1)]:
             gold = read_listing([prediction.gold])
             for token in (token for token in prediction.predicted if token.text in gold):
                 said, right = " ".join(token._.phonemes), gold[token.text]
-                if error_rates([said], [right], stress=pipe.stress)[0]:
+                if phoneme_errors([said], [right], stress=pipe.stress)[0][0]:
                     why = str(pipe.explain(token.doc, token.i))
                     yield f"{right[0]} said as {said}", [Mistake("", token.text, "", why)]
                     break
 
 
 def _drawings(
-    triples: Sequence[tuple[Prediction, Sequence[Span], Sequence[Span]]], *, labelled: bool = True
+    pairs: Sequence[SpanPair], *, labelled: bool = True
 ) -> list[dict[str, list[tuple[str, str, bool]]]]:
     """The gold and the predicted spans of the first short sentences in which they differ."""
     drawn = []
-    for prediction, wanted, found in triples:
+    for prediction, wanted, found in pairs:
         for sentence in (
             prediction.gold.sents if prediction.gold.has_annotation("SENT_START") else ()
         ):

@@ -10,22 +10,22 @@ from spacy_mbl.evaluation.brackets import score_brackets
 from spacy_mbl.evaluation.chunking import score_chunking
 from spacy_mbl.evaluation.combining import score_voters
 from spacy_mbl.evaluation.g2p import score_g2p
+from spacy_mbl.evaluation.measures import BY_DOC, Tally, prefixed, prf
 from spacy_mbl.evaluation.prediction import Prediction, predict
 from spacy_mbl.evaluation.tagging import score_tagging
-from spacy_mbl.tasks.measures import prf
 
 
 def score_pipeline(
     nlp: Language, gold: Sequence[Doc], *, raw: bool = False, gold_tags: bool = False
 ) -> dict[str, Any]:
     predictions, seconds = predict(nlp, gold, raw=raw, gold_tags=gold_tags)
-    return score_predictions(nlp, predictions, seconds, raw=raw, gold_tags=gold_tags)
+    return score_predictions(nlp, predictions, seconds, raw=raw, gold_tags=gold_tags)[0]
 
 
 def score_predictions(
     nlp: Language, predictions: Sequence[Prediction], seconds: float, *, raw: bool, gold_tags: bool
-) -> dict[str, Any]:
-    """docs/cli.md lists the keys."""
+) -> tuple[dict[str, Any], dict[str, Tally]]:
+    """The scores, whose keys docs/cli.md lists, and the tallies of those that have one."""
     scores = {} if gold_tags else score_tagging(nlp, predictions) | score_voters(nlp, predictions)
     scores |= score_chunking(nlp, predictions)
     scores |= score_brackets(nlp, predictions)
@@ -38,5 +38,8 @@ def score_predictions(
     n_predicted = sum(not token.is_space for p in predictions for token in p.predicted)
     if raw:
         found = [token is not None for p in predictions for _, token in p.pairs()]
-        scores |= {f"token_{k}": v for k, v in prf(sum(found), n_predicted, len(found)).items()}
-    return {**scores, "speed": n_predicted / seconds}
+        scores |= prefixed("token", prf(sum(found), n_predicted, len(found)))
+    tallies = {
+        key.removesuffix(BY_DOC): scores.pop(key) for key in [*scores] if key.endswith(BY_DOC)
+    }
+    return {**scores, "speed": n_predicted / seconds}, tallies

@@ -1,25 +1,13 @@
 """How far a score could be off, and whether two models differ. The units are Docs."""
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from spacy.language import Language
 
-from spacy_mbl.core.arrays import Doubles
-from spacy_mbl.evaluation.chunking import chunk_pairs, matches
-from spacy_mbl.evaluation.prediction import Prediction
-from spacy_mbl.pipeline.brackets import MemoryBrackets
-from spacy_mbl.pipeline.chunker import MemoryChunker
-from spacy_mbl.pipeline.details import label_of
-from spacy_mbl.pipeline.g2p import MemoryG2P
-from spacy_mbl.pipeline.parseval import parseval
-from spacy_mbl.pipeline.phonemes import answer_of, read_listing
-from spacy_mbl.pipeline.trees import KEY
-from spacy_mbl.tasks.g2p.scoring import error_rates
-
-Tally: TypeAlias = Doubles  # a row per Doc: a numerator and a denominator
+from spacy_mbl.evaluation.measures import Tally
+from spacy_mbl.learners.arrays import Doubles
 
 HEADLINES = {
     "tag_acc": "Tag accuracy",
@@ -31,45 +19,7 @@ HEADLINES = {
 RESAMPLES = 2000
 
 
-def tallies(
-    nlp: Language, predictions: Sequence[Prediction], scores: dict[str, Any]
-) -> dict[str, Tally]:
-    """Each headline measure among the scores, as a ratio of sums over Docs."""
-    rows: dict[str, list[tuple[float, float]]] = {key: [] for key in HEADLINES if key in scores}
-    for prediction in predictions:
-        for key, some in rows.items():
-            some.append(_tally(key, nlp, prediction, scores))
-    return {key: np.array(some, np.float64) for key, some in rows.items()}
-
-
-def _tally(
-    key: str, nlp: Language, prediction: Prediction, scores: dict[str, Any]
-) -> tuple[float, float]:
-    if key == "tag_acc":
-        attr = scores["tag_attr"]
-        pairs = [(label_of(a, attr), b and label_of(b, attr)) for a, b in prediction.pairs()]
-        return sum(a == b for a, b in pairs if a), sum(bool(a) for a, _ in pairs)
-    for _, pipe in nlp.pipeline:
-        if isinstance(pipe, MemoryChunker) and key == f"{pipe.score_name}_f":
-            for _, wanted, found in chunk_pairs(pipe, [prediction]):
-                return 2 * len(matches(prediction, wanted, found)), len(wanted) + len(found)
-        elif (
-            isinstance(pipe, MemoryBrackets)
-            and key == "brackets_f"
-            and KEY in prediction.gold.spans
-        ):
-            some = parseval([(prediction.gold, prediction.predicted)], labelled=pipe.task.labelled)
-            return some["f"] * (total := some["n"] + some["n_predicted"]), total
-        elif isinstance(pipe, MemoryG2P) and key == "g2p_wer":
-            gold = read_listing([prediction.gold])
-            said = {token.text: answer_of(token)[1] for token in prediction.predicted}
-            guesses = [said[word][0][0] if said.get(word) else "" for word in gold]
-            wer, _ = error_rates(guesses, list(gold.values()), stress=pipe.stress)
-            return (wer or 0) * len(gold), len(gold)
-    return 0, 0
-
-
-def _ratio(tally: Tally, rows: NDArray[Any], axis: int) -> Doubles:
+def _ratio(tally: Doubles, rows: NDArray[Any], axis: int) -> Doubles:
     numerator, denominator = (column[rows.astype(np.intp)].sum(axis) for column in tally.T)
     return np.asarray(numerator / denominator.clip(1))
 
@@ -78,11 +28,12 @@ def interval(tally: Tally) -> tuple[float, float] | None:
     """The bootstrap's 95% interval. One Doc gives none."""
     from scipy.stats import bootstrap
 
-    if len(rows := np.flatnonzero(tally[:, 1])) < 2:
+    counts = np.array(tally, np.float64)
+    if len(rows := np.flatnonzero(counts[:, 1])) < 2:
         return None
     low, high = bootstrap(
         (rows,),
-        lambda some, axis: _ratio(tally, some, axis),
+        lambda some, axis: _ratio(counts, some, axis),
         n_resamples=RESAMPLES,
         batch=50,
         method="percentile",
@@ -97,7 +48,7 @@ def p_value(one: Tally, other: Tally) -> float | None:
 
     if len(one) < 2:
         return None
-    both, rows = np.concatenate([one, other]), np.arange(len(one))
+    both, rows = np.array([*one, *other], np.float64), np.arange(len(one))
     result = permutation_test(
         (rows, rows + len(one)),
         lambda a, b, axis: _ratio(both, a, axis) - _ratio(both, b, axis),
@@ -107,3 +58,10 @@ def p_value(one: Tally, other: Tally) -> float | None:
         random_state=0,
     )
     return float(result.pvalue)
+
+
+def folds_p_value(one: Sequence[float], other: Sequence[float]) -> float:
+    """Of a paired t-test over two models' scores on the same folds."""
+    from scipy.stats import ttest_rel
+
+    return 1.0 if one == other else float(ttest_rel(one, other).pvalue)

@@ -24,6 +24,8 @@ BRACKET_MEASURES = {
 
 
 class Table(NamedTuple):
+    """Cells of text under a header, ready to print."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     n_texts: int = 1  # the columns of text, before those of numbers

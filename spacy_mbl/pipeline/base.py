@@ -3,10 +3,11 @@
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict
 from itertools import filterfalse, groupby, islice
 from pathlib import Path
 from threading import RLock
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
@@ -14,43 +15,54 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from spacy_mbl.core import storage
-from spacy_mbl.core.files import write_atomically
-from spacy_mbl.core.storage import State
-from spacy_mbl.tasks.suspects import Suspect
-from spacy_mbl.tasks.text import Progress
+from spacy_mbl.explanations.suspects import Suspect
+from spacy_mbl.io import model_file
+from spacy_mbl.io.atomic import write_atomically
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.settings import Settings
+from spacy_mbl.io.state import State
+from spacy_mbl.tasks import Task
 
 MODEL_FILE = "model"
 PREVIEW = 100  # the examples that spaCy hands to `initialize` when it streams a corpus
 BATCH_TOKENS = 50_000  # enough to hide the cost of a call, and few enough to stay in the cache
 
 
-class Task(Protocol):
-    def to_state(self) -> State: ...
+class Explained(Protocol):
+    """Any of the types in `spacy_mbl.explanations`."""
 
-
-class Explanation(Protocol):
     @property
     def label(self) -> object: ...
 
 
-TaskType = TypeVar("TaskType", bound=Task)
+TaskType = TypeVar("TaskType", bound=Task[Any])
+Reader: TypeAlias = Callable[[Language], Iterable[Example]]
+Scoring: TypeAlias = Callable[[Pipe, Iterable[Example]], dict[str, Any]]
 Self = TypeVar("Self", bound="MemoryPipe[Any]")
 
 
 class MemoryPipe(Pipe, Generic[TaskType]):
-    """A component that does all of its training in `initialize`.
+    """A component that runs a task, and does all of its training in `initialize`.
 
-    It has no `model` attribute, because spaCy would take that for a neural network. Its methods
-    take turns, so threads can share it.
+    It has each of its `options` as an attribute. It has no `model` attribute, because spaCy
+    would take that for a neural network. Its methods take turns, so threads can share it.
     """
 
-    def __init__(self, vocab: Vocab, name: str) -> None:
+    def __init__(
+        self, vocab: Vocab, name: str, settings: Settings, options: Settings, scorer: Scoring
+    ) -> None:
         self.vocab = vocab
         self.name = name
+        self.settings = settings
+        self.scorer = scorer
+        vars(self).update(asdict(options))
+        self._start()
+
+    def _start(self) -> None:
         self._task: TaskType | None = None
         self._lock = RLock()
         self._prepared: Vocab | None = None
+        self._add_extensions()
 
     def select(self, docs: Sequence[Doc]) -> list[Doc]:
         """The Docs that have something for this component to learn."""
@@ -60,14 +72,23 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         """Straight after training, the labels that held-out prediction contradicts most."""
         return ()
 
-    def _fit(self, docs: Sequence[Doc], nlp: Language | None, progress: Progress) -> TaskType:
+    def _new_task(self, settings: Any) -> TaskType:
+        """An empty task, to train or to restore."""
         raise NotImplementedError
 
-    def _build(self, state: State) -> TaskType:
+    def _fit(
+        self, task: TaskType, docs: Sequence[Doc], nlp: Language | None, progress: Progress
+    ) -> None:
         raise NotImplementedError
+
+    def _ready(self, task: TaskType) -> None:
+        """Do what a task needs once, when it has been trained or restored."""
+
+    def _add_extensions(self) -> None:
+        """Register those of Tokens, Spans and Docs that the component serves."""
 
     def _prepare(self, vocab: Vocab) -> None:
-        """Put the labels into a vocabulary, for good."""
+        """Put the labels into a vocabulary, for good, before a new or changed task is used."""
         raise NotImplementedError
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
@@ -77,7 +98,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
     def _annotate_empty(self, doc: Doc) -> None:
         pass
 
-    def _explain(self, doc: Doc, i: int) -> Explanation:
+    def _explain(self, doc: Doc, i: int) -> Explained:
         raise NotImplementedError
 
     def _learn(self, examples: Sequence[Example]) -> None:
@@ -97,7 +118,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         get_examples: Callable[[], Iterable[Example]],
         *,
         nlp: Language | None = None,
-        corpus: Callable[[Language], Iterable[Example]] | None = None,
+        corpus: Reader | None = None,
         progress: bool = True,
     ) -> None:
         """Train on the examples, or on `corpus` if the component has one of its own."""
@@ -119,7 +140,10 @@ class MemoryPipe(Pipe, Generic[TaskType]):
                 f"it the whole corpus in [initialize.components.{self.name}.corpus]."
             )
         docs = self.select(docs) or docs  # with none, `_fit` says what is missing
-        self._install(self._fit(docs, nlp, report))
+        task = self._new_task(self.settings.with_files())
+        self._fit(task, docs, nlp, report)
+        self._ready(task)
+        self._install(task)
         report(f"learned from {sum(map(len, docs)):,} tokens")
 
     def learn(self, examples: Iterable[Example] | Example) -> None:
@@ -133,11 +157,14 @@ class MemoryPipe(Pipe, Generic[TaskType]):
                 self._learn(examples)
                 self._install(task)
 
-    def explain(self, doc: Doc, i: int) -> Explanation:
+    def explain(self, doc: Doc, i: int) -> Explained:
         """Say why token `i` gets its label. The Doc is not changed."""
         with self._lock:
             self._use(doc.vocab)
             return self._explain(doc, doc[i].i)
+
+    def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        return self.scorer(self, examples)
 
     def __call__(self, doc: Doc) -> Doc:
         try:
@@ -170,6 +197,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
     def _use(self, vocab: Vocab) -> None:
         if vocab is not self._prepared:
             self._prepare(vocab)
+            self._add_extensions()
             # In a memory zone, a label may have been added as a passing word already.
             self._prepared = None if vocab.in_memory_zone else vocab  # type: ignore[attr-defined]
 
@@ -181,7 +209,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         with self._lock:
-            return storage.dump({"task": None if self._task is None else self._task.to_state()})
+            return model_file.dump({"task": None if self._task is None else self._task.to_state()})
 
     def from_bytes(self: Self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
         return self._load(data, f"The bytes of {self.name!r}")
@@ -195,9 +223,14 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def _load(self: Self, data: bytes, source: str) -> Self:
         def build(state: State) -> None:
-            self._install(None if state["task"] is None else self._build(state["task"]))
+            task = None
+            if (stored := state["task"]) is not None:
+                task = self._new_task(self.settings.restored(stored["settings"]))
+                task.restore(stored)
+                self._ready(task)
+            self._install(task)
 
-        storage.load(data, build, source=source)
+        model_file.load(data, build, source=source)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -206,8 +239,9 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def __setstate__(self, state: tuple[dict[str, Any], bytes]) -> None:
         settings, data = state
-        MemoryPipe.__init__(self, settings["vocab"], settings.pop("name"))
+        self.name = settings.pop("name")
         vars(self).update(settings)
+        self._start()
         self.from_bytes(data)
 
 

@@ -8,22 +8,23 @@ from typing import cast
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Doc, Token
+from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.vocab import Vocab
 
-from spacy_mbl.core.arrays import Ranking
-from spacy_mbl.core.storage import State
+from spacy_mbl.doc.batch import Batch, read_text
+from spacy_mbl.doc.tags import store_details
+from spacy_mbl.doc.votes import add_vote_extensions, votes_record
+from spacy_mbl.features.text import OUTSIDE_PREFIX, Text, Tokens
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.learners.arrays import Ranking
 from spacy_mbl.pipeline import voters
-from spacy_mbl.pipeline.details import store_details
-from spacy_mbl.pipeline.docs import Batch, read_text
+from spacy_mbl.pipeline.base import Reader
 from spacy_mbl.pipeline.tagger import MemoryTagger
-from spacy_mbl.tasks.combining.combiner import Combiner
-from spacy_mbl.tasks.combining.settings import CombinerSettings
+from spacy_mbl.tasks.tagging.combining.combiner import Combiner
+from spacy_mbl.tasks.tagging.combining.settings import CombinerSettings
+from spacy_mbl.tasks.tagging.settings import TaggingSettings
 from spacy_mbl.tasks.tagging.tagger import Tagger, Tagging
-from spacy_mbl.tasks.text import OUTSIDE, Progress, Text, Tokens
 
-Reader = Callable[[Language], Iterable[Example]]
 MAX_SHARED = 0.5  # of a held-out corpus's words may be in sentences that training has too
 
 
@@ -31,6 +32,7 @@ class MemoryCombiner(MemoryTagger):
     """Learns which of several taggers to trust. docs/combiner.md has the settings.
 
     >>> import spacy
+    >>> from spacy.training import Example
     >>> nlp = spacy.blank("en")
     >>> _ = nlp.add_pipe("mbl_combiner")
     >>> example = Example.from_dict(nlp.make_doc("we fish"), {"tags": ["PRP", "VBP"]})
@@ -63,8 +65,7 @@ class MemoryCombiner(MemoryTagger):
         if tagging.votes is not None:
             names, votes = tagging.votes
             ranking = Ranking(votes, np.zeros(votes.shape, np.float32))
-            name = f"{voters.VOTES}_{self.attr.lower()}"
-            store_details(batch, name, names, tagging.layout.positions, ranking, tagging.known)
+            store_details(batch, votes_record(self.attr), names, tagging, ranking)
 
     def _tokens(self, batch: Batch) -> Tokens:
         outside = self._outside(self.combiner.settings, batch.docs, self._pipelines)
@@ -81,14 +82,23 @@ class MemoryCombiner(MemoryTagger):
         found = {}
         for name, voter in settings.voters.items():
             if "column" in voter:
-                found[OUTSIDE + name] = voters.read_column(name, voter["column"], docs)
+                found[OUTSIDE_PREFIX + name] = voters.read_column(name, voter["column"], docs)
             elif "factory" not in voter:
                 poll = partial(voters.poll_first, name) if first else voters.poll
-                found[OUTSIDE + name] = poll(pipelines[name], docs, voter.get("attr", self.attr))
+                found[OUTSIDE_PREFIX + name] = poll(
+                    pipelines[name], docs, voter.get("attr", self.attr)
+                )
         return found
 
-    def _fit(self, docs: Sequence[Doc], nlp: Language | None, progress: Progress) -> Tagger:
-        settings = cast(CombinerSettings, self.settings).with_files()
+    def _new_task(self, settings: TaggingSettings) -> Tagger:
+        self._training = None
+        return Tagger(settings, self._layers, Combiner)
+
+    def _fit(
+        self, task: Tagger, docs: Sequence[Doc], nlp: Language | None, progress: Progress
+    ) -> None:
+        combiner = cast(Combiner, task.model)
+        settings = combiner.settings
         trained = [n for n, voter in settings.voters.items() if {"model", "component"} & {*voter}]
         if trained and self._held_out is None:
             raise ValueError(
@@ -97,8 +107,7 @@ class MemoryCombiner(MemoryTagger):
                 f"[initialize.components.{self.name}.held_out]."
             )
         pipelines = {name: voters.gather(name, settings.voters[name], nlp) for name in trained}
-        tagger, text = Tagger(settings, self._layers), self._read(docs)
-        combiner = cast(Combiner, tagger.model)
+        text = self._read(docs)
         if self._held_out is not None:
             docs = [example.reference for example in self._held_out(nlp or Language(self.vocab))]
         outside = self._outside(settings, docs, pipelines, first=True)
@@ -109,25 +118,17 @@ class MemoryCombiner(MemoryTagger):
             _check_apart(text, judged)
             combiner.held_out = (judged, judged.layers[self.attr])
         combiner.packed = {name: voters.pack_pipeline(own) for name, own in pipelines.items()}
-        self._train(tagger, text, progress)
-        self._unpack(tagger)
-        return tagger
+        self._train(task, text, progress)
 
-    def _build(self, state: State) -> Tagger:
-        tagger = super()._build(state)
-        self._unpack(tagger)
-        return tagger
-
-    def _unpack(self, tagger: Tagger) -> None:
-        packed = cast(Combiner, tagger.model).packed
+    def _ready(self, task: Tagger) -> None:
+        super()._ready(task)
+        packed = cast(Combiner, task.model).packed
         self._pipelines = {name: voters.unpack_pipeline(state) for name, state in packed.items()}
 
-    def _prepare(self, vocab: Vocab) -> None:
-        super()._prepare(vocab)
-        getters = {"votes": voters.get_votes, "disagreement": voters.get_disagreement}
-        for name, getter in getters.items():
-            extension = f"{self.attr.lower()}_{name}"
-            Token.set_extension(extension, getter=partial(getter, self.attr), force=True)
+    def _add_extensions(self) -> None:
+        super()._add_extensions()
+        add_vote_extensions(self.attr)
+        Doc.set_extension("outside_tags", default=None, force=True)
 
 
 def _check_apart(training: Text, held_out: Text) -> None:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
+from spacy_mbl.features.text import normalize
 from spacy_mbl.pipeline.tagger import MemoryTagger
-from spacy_mbl.tasks.constraints.parsing import RuleFile
-from spacy_mbl.tasks.constraints.relaxation import Relaxation
-from spacy_mbl.tasks.constraints.rules import write_rules
-from spacy_mbl.tasks.constraints.settings import read_file
-from spacy_mbl.tasks.text import normalize
+from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
+from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
+from spacy_mbl.tasks.tagging.constraints.rules import write_rules
+from spacy_mbl.tasks.tagging.constraints.settings import read_file
 
 
 class RelaxTagger(MemoryTagger):
@@ -28,7 +28,7 @@ class RelaxTagger(MemoryTagger):
     """
 
     def add_rules(self, rules: str | Path) -> None:
-        """Add a rule file, or the text of one, to the trained model's hand-written rules."""
+        """Add a rule file, or the text of one, to the trained model's own rules."""
         if isinstance(rules, Path) or (not {*rules} & {*";<\n"} and rules.strip()):
             file = RuleFile(*read_file(rules))
         else:

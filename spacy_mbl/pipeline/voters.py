@@ -1,6 +1,5 @@
 """Voters that spacy-mbl does not train: spaCy pipelines and components, and columns of tags."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any
@@ -9,14 +8,12 @@ import spacy
 from spacy.attrs import SENT_START
 from spacy.language import Language
 from spacy.pipeline import TrainablePipe
-from spacy.tokens import Doc, Token
+from spacy.tokens import Doc
 from spacy.util import load_config_from_str, load_model_from_config
 
-from spacy_mbl.core.storage import State
-from spacy_mbl.pipeline.details import label_of, read_details
-from spacy_mbl.pipeline.docs import OUTSIDE_TAGS, bare_copy
-
-VOTES = "mbl_votes"  # a record like a tagger's details; a label is a voter, its tag and our tag
+from spacy_mbl.doc.batch import OUTSIDE_TAGS, bare_copy
+from spacy_mbl.doc.tags import label_of
+from spacy_mbl.io.state import State
 
 
 def gather(name: str, voter: Mapping[str, Any], nlp: Language | None) -> Language:
@@ -90,21 +87,3 @@ def read_column(name: str, column: str, docs: Sequence[Doc]) -> list[str]:
             )
         tags += some
     return tags
-
-
-def read_votes(token: Token, attr: str) -> list[list[str]] | None:
-    """Each voter's name, its suggestion, and the tag that this stands for."""
-    details = read_details(token, f"{VOTES}_{attr.lower()}")
-    return None if details is None else [label.split("\t", 2) for label, _ in details[1]]
-
-
-def get_votes(attr: str, token: Token) -> dict[str, str] | None:
-    votes = read_votes(token, attr)
-    return None if votes is None else {name: said for name, said, _ in votes}
-
-
-def get_disagreement(attr: str, token: Token) -> float | None:
-    if (votes := read_votes(token, attr)) is None:
-        return None
-    counts = Counter(meant for _, _, meant in votes if meant)
-    return 1 - max(counts.values(), default=1) / max(counts.total(), 1)

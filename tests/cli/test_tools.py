@@ -11,7 +11,7 @@ from spacy.cli.train import train as spacy_train
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.evaluation.statistics import interval, p_value
-from spacy_mbl.evaluation.tuning import climb
+from spacy_mbl.training.tuning import climb
 from tests.helpers import ROOT, python
 
 ALL = ["mbl_tagger", "mbl_chunker", "mbl_brackets", "mbl_g2p"]

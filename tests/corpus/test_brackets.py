@@ -1,6 +1,6 @@
 import pytest
 
-from spacy_mbl.core.source import CorpusError
+from spacy_mbl.io.source import CorpusError
 from tests.helpers import SAVED_AS
 
 TREE = """(S-TPC=2

@@ -3,7 +3,7 @@ import gzip
 import pytest
 from spacy.tokens import DocBin
 
-from spacy_mbl.core.source import CorpusError, CorpusWarning
+from spacy_mbl.io.source import CorpusError, CorpusWarning
 from tests.helpers import SAVED_AS, examples
 
 SENTENCES = [
@@ -42,7 +42,7 @@ def conllu(*lines):
     return "".join("\t".join((line.split(";") + ["_"] * 10)[:10]) + "\n" for line in lines)
 
 
-@pytest.mark.filterwarnings("error::spacy_mbl.core.source.CorpusWarning")
+@pytest.mark.filterwarnings("error::spacy_mbl.io.source.CorpusWarning")
 @pytest.mark.parametrize("saved_as", SAVED_AS)
 @pytest.mark.parametrize("format", FILES)
 def test_every_format_however_it_is_saved(read, format, saved_as):
@@ -160,7 +160,7 @@ def test_folders_docbins_and_options(read, tmp_path):
         ("\tDT\tx\n\tNN\ty\n", "line 1: the word is empty"),
         ("a\nb\nc\n", "line 1: this is not CoNLL-U"),
         ("é X\nè X\n".encode() + b"\xe9 X\n", "line 3: the byte 0xE9 is not valid utf-8"),
-        (gzip.compress(b"a X\n" * 99)[:-9], "gzip data is damaged"),
+        (gzip.compress(b"a X\n" * 99, mtime=0)[:-9], "gzip data is damaged"),
         (DocBin().to_bytes()[:-5], "not a whole .spacy file"),
         ("\n\n", "no sentences"),
     ],

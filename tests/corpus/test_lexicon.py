@@ -1,6 +1,6 @@
 import pytest
 
-from spacy_mbl.core.source import CorpusError, CorpusWarning
+from spacy_mbl.io.source import CorpusError, CorpusWarning
 from tests.helpers import SAVED_AS
 
 ENTRIES = {

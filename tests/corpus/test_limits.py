@@ -11,8 +11,8 @@ import pytest
 from spacy.tokens import Doc, DocBin
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
-from spacy_mbl.core.limits import MAX_LABELS, MAX_LINE, MAX_SENTENCE, MAX_TOKEN
-from spacy_mbl.core.source import CorpusError
+from spacy_mbl.io.limits import MAX_LABELS, MAX_LINE, MAX_SENTENCE, MAX_TOKEN
+from spacy_mbl.io.source import CorpusError
 from tests.corpus.test_formats import FILES
 from tests.helpers import BLANK, python, train
 

@@ -4,8 +4,9 @@ from nltk import Tree
 from PYEVALB import parser, scorer
 
 from spacy_mbl.corpus.formats import read_docs
+from spacy_mbl.doc.batch import gold_tagged
 from spacy_mbl.evaluation.brackets import score_brackets
-from spacy_mbl.evaluation.prediction import Prediction, gold_tagged
+from spacy_mbl.evaluation.prediction import Prediction
 from tests.helpers import train
 
 NLP = spacy.blank("en")

@@ -8,12 +8,12 @@ from spacy.tokens import Doc, DocBin, Span
 from spacy.training import Example
 
 from spacy_mbl.cli.demo import SAMPLE
-from spacy_mbl.core.options import ALGORITHMS
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.explanations import CorrectionExplanation
+from spacy_mbl.learners.options import ALGORITHMS
 from spacy_mbl.tasks.chunking.chunker import Chunker
-from spacy_mbl.tasks.chunking.schemes import SCHEMES
+from spacy_mbl.tasks.chunking.settings import SCHEMES
 from tests.helpers import PRESETS, ROOT, python
 
 TEXT = "The old ferry leaves the harbour at noon."

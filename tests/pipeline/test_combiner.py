@@ -8,11 +8,11 @@ from spacy.cli.train import train as spacy_train
 from spacy.training import Example
 
 from spacy_mbl.cli.demo import SAMPLE
-from spacy_mbl.core.casebase import CaseBase
-from spacy_mbl.core.symbols import FIRST, Symbols
 from spacy_mbl.corpus.reader import create_corpus
-from spacy_mbl.tasks.combining.judge import METHODS
-from spacy_mbl.tasks.combining.voting import Record
+from spacy_mbl.learners.casebase import CaseBase
+from spacy_mbl.learners.symbols import FIRST, Symbols
+from spacy_mbl.tasks.tagging.combining.settings import METHODS
+from spacy_mbl.tasks.tagging.combining.voting import VoteCounts
 from tests.helpers import ROOT, ints, python, score, tags, train
 
 HMM = {"factory": "mbl_hmm_tagger"}
@@ -23,10 +23,10 @@ def test_the_votes_of_a_worked_example():
     # Two voters' suggestions, the right tag, and how often.
     rows = ints([[0, 0, 0, 6], [0, 1, 1, 2], [0, 1, 2, 1], [1, 1, 1, 1]])
     cases = CaseBase(rows[:, :2] + FIRST, rows[:, 2], rows[:, 3].astype(float))
-    record = Record(cases, [Symbols("AB"), Symbols("AB")], Symbols("ABC", first=0))
+    record = VoteCounts(cases, [Symbols("AB"), Symbols("AB")], Symbols("ABC", first=0))
 
     def votes(method, case=(0, 1)):
-        return np.array([given[0] for _, given in record.ballots(method, ints([case]) + FIRST)])
+        return np.array([given[0] for _, given in record.votes_given(method, ints([case]) + FIRST)])
 
     assert votes("majority").tolist() == [[1, 0, 0], [0, 1, 0]]
     assert votes("total_precision").tolist() == [[0.7, 0, 0], [0, 0.9, 0]]
@@ -86,7 +86,7 @@ def test_own_voters_are_judged_on_what_they_have_not_seen():
     rng = random.Random(0)
     corpus = [f"w{rng.random()}/{rng.choice('AB')}" for _ in range(300)]
     nlp = train(corpus, "mbl_combiner", voters={"a": {"factory": "mbl_tagger"}, "b": HMM})
-    assert max(nlp.get_pipe("mbl_combiner").combiner.judge.record.accuracies) < 0.65
+    assert max(nlp.get_pipe("mbl_combiner").combiner.meta_learner.counts.accuracies) < 0.65
 
 
 @pytest.fixture(scope="module")

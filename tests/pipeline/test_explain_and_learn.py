@@ -4,7 +4,8 @@ import pytest
 import spacy
 from spacy.tokens import Doc
 
-from spacy_mbl.core.explanations import EDGE, CorrectionExplanation
+from spacy_mbl.explanations.cases import EDGE
+from spacy_mbl.explanations.sentences import CorrectionExplanation
 from tests.helpers import example, tags, train
 
 TEXT = "They can zorp a can. Open the book"

@@ -1,7 +1,7 @@
 import pytest
 import spacy
 
-from spacy_mbl.tasks.constraints.parsing import RuleFile
+from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
 from tests.helpers import ROOT, SAVED_AS, tags, train
 
 CORPUS = ["the/DT can/NN rusts/VBZ", "we/PRP can/MD go/VB", "we/PRP can/MD fish/VB"] * 21

@@ -4,8 +4,8 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_mbl import register_column
-from spacy_mbl.core.explanations import SequenceExplanation
-from spacy_mbl.core.options import ALGORITHMS
+from spacy_mbl.explanations.sentences import SequenceExplanation
+from spacy_mbl.learners.options import ALGORITHMS
 from tests.helpers import example, tags, train
 
 TEXT = "They can book a book."

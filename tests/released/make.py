@@ -11,8 +11,8 @@ from spacy.tokens import DocBin
 from spacy.training import Example
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
-from spacy_mbl.core.storage import FORMAT_VERSION
 from spacy_mbl.corpus.reader import create_corpus
+from spacy_mbl.io.model_file import FORMAT_VERSION
 
 LESSON = "The old man the boats."
 TEXT = f"They can zorp a can.\nThe old ferry leaves the harbour. {LESSON}"

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 import spacy
 
-from spacy_mbl.core import storage
-from spacy_mbl.core.storage import FORMAT_VERSION, ModelError
+from spacy_mbl.io.model_file import FORMAT_VERSION, dump, load
+from spacy_mbl.io.state import ModelError, pack
 from tests.released.make import COMPONENTS, TEXT
 
 PIPELINE = Path(__file__).parent / f"format-{FORMAT_VERSION}" / "pipeline"
@@ -38,7 +38,7 @@ def damage(state, rng):
             array.flat[rng.randrange(array.size)] = rng.choice(
                 [-1, 0, top, top + 1, top + 2, 2**31 - 1]
             )
-        parent[key] = storage.pack(array)
+        parent[key] = pack(array)
     elif parent is not None and isinstance(node, list) and rng.random() < 0.7:
         parent[key] = rng.choice([node[:-1], node[1:], node + node[:1]])
     elif parent is not None:
@@ -49,11 +49,11 @@ def damage(state, rng):
 def test_a_valid_checksum_over_impossible_contents(nlp, name):
     pipe, rng, tagged = nlp.get_pipe(name), random.Random(name), nlp(TEXT)
     whole = pipe.to_bytes()
-    state, refused = storage.load(whole, dict, source=""), 0
+    state, refused = load(whole, dict, source=""), 0
     for _ in range(ROUNDS):
         damage(damaged := copy.deepcopy(state), rng)
         try:
-            pipe.from_bytes(storage.dump(damaged))
+            pipe.from_bytes(dump(damaged))
         except ModelError:
             refused += 1
         else:

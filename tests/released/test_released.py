@@ -7,7 +7,7 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
-from spacy_mbl.core.storage import FORMAT_VERSION
+from spacy_mbl.io.model_file import FORMAT_VERSION
 from tests.released.make import describe, outputs
 
 

@@ -1,39 +1,42 @@
 """A cascade of chunkers. Each round marks the constituents whose children are all there, and
 puts one item in the place of each. A single forest serves all rounds."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Bools, Indices, Ints, Ranking, runs_from, starts_of, sum_runs
-from spacy_mbl.core.explanations import SequenceExplanation
-from spacy_mbl.core.kernels.viterbi import best_paths
-from spacy_mbl.core.limits import check_labels
-from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.storage import State, require, unpack_strings
-from spacy_mbl.core.symbols import NO_LABEL, Symbols
+from spacy_mbl.decoding.kernels.viterbi import best_paths
+from spacy_mbl.decoding.schemes import OUTSIDE, Chunks, LabelSet
+from spacy_mbl.explanations.brackets import BracketExplanation, Decision
+from spacy_mbl.explanations.sentences import in_sequence
+from spacy_mbl.explanations.stacks import explain_stack
+from spacy_mbl.features.columns import WordColumns
+from spacy_mbl.features.sentences import Sentences
+from spacy_mbl.features.stacks import build_stack
+from spacy_mbl.io.limits import check_labels
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.state import Stored
+from spacy_mbl.learners.arrays import Bools, Indices, Ints, Ranking, runs_from, starts_of, sum_runs
+from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks.brackets.columns import ItemColumns
-from spacy_mbl.tasks.brackets.explanations import BracketExplanation, Decision
 from spacy_mbl.tasks.brackets.items import CATEGORY, FIRST_WORD, HEIGHT, LAST_WORD, Heads, Items
-from spacy_mbl.tasks.brackets.settings import DECISIONS, BracketSettings
+from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import Constituents
-from spacy_mbl.tasks.chunking.schemes import OUTSIDE, Chunks, LabelSet, write_labels
-from spacy_mbl.tasks.tagged import TaggedWord
-from spacy_mbl.tasks.text import Progress
-from spacy_mbl.tasks.windows import Windows
-from spacy_mbl.tasks.words import WordColumns
 
-SCHEME = "IOBES"
 MAX_ROUNDS = 60  # so that time is linear; what is left then goes under the root
 MAX_IDLE = 3  # rounds in a row that may only add a parent to single items
-LEAST_PROBABILITY = 1e-4  # of a label that the decoder considers
-URGES = (0.3, 0.05, 1e-3)  # what O's probability is multiplied by, in turn, if all items get it
+# If all of a sentence's items get the label O, its probability is scaled by each of these in turn.
+OUTSIDE_PENALTIES = (0.3, 0.05, 1e-3)
 
 
 @dataclass(frozen=True)
 class Round:
+    """One round of the cascade: the items that it starts with, and the chunks that it marks in
+    them."""
+
     items: Items
     chunks: Chunks
 
@@ -47,16 +50,15 @@ class Round:
         )
 
 
-class Cascade:
-    def __init__(
-        self, settings: BracketSettings, words: WordColumns[TaggedWord], types: Symbols[str]
-    ) -> None:
+class Cascade(Stored):
+    """Builds labelled trees bottom up. `types` numbers the constituents' labels."""
+
+    def __init__(self, settings: BracketSettings, words: WordColumns, types: Symbols[str]) -> None:
         self.types = types
-        self.labels: Symbols[str] = Symbols([OUTSIDE], first=0)
-        self.columns = ItemColumns(settings.item_columns(), words)
+        self.labels = LabelSet(types, [OUTSIDE], "IOBES")
+        self.columns = ItemColumns(settings.columns(), words)
         self.heads = Heads()
-        self.stack = settings.forest(Windows(self.columns, DECISIONS, self.labels))
-        self._read_labels()
+        self.stack = build_stack(settings, self.columns, self.labels.symbols)
 
     def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:
         self._fit_heads(words, trees)
@@ -69,20 +71,17 @@ class Cascade:
         """A sentence may be left in several pieces."""
         return Constituents.join([step.constituents() for step in self._rounds(words)])
 
-    def explain(
-        self, sentence: Sequences, words: Sequence[TaggedWord], focus: int
-    ) -> BracketExplanation:
-        decisions = []
-        for number, step in enumerate(self._rounds(sentence), 1):
-            fields = step.items.fields
-            place = int(np.searchsorted(fields[LAST_WORD], focus))
-            label = write_labels(step.chunks, step.items.starts, self.types, SCHEME)[place]
-            if label != OUTSIDE:
-                items = [(words, item) for item in fields.T.tolist()]
-                local = self.stack.explain(self.columns.read(step.items, sentence), items, place)
-                covered = words[fields[FIRST_WORD, place] : fields[LAST_WORD, place] + 1]
-                why = local if local.label == label else SequenceExplanation(label, local)
-                decisions.append(Decision(number, [word for word, _ in covered], why))
+    def explain(self, sentence: Sentences, focus: int) -> BracketExplanation:
+        words, decisions = sentence.sequences, []
+        for number, step in enumerate(self._rounds(words), 1):
+            items = step.items
+            place = int(np.searchsorted(items.fields[LAST_WORD], focus))
+            if (label := self.labels.write(step.chunks, items.starts)[place]) != OUTSIDE:
+                value_at = self.columns.value_at(items, sentence.tokens)
+                local = explain_stack(self.stack, self.columns.read(items, words), place, value_at)
+                first, last = items.fields[[FIRST_WORD, LAST_WORD], place]
+                covered = sentence.tokens.words_at(np.arange(first, last + 1))
+                decisions.append(Decision(number, covered, in_sequence(label, local)))
         return BracketExplanation("", decisions)
 
     def oracle(self, words: Sequences, trees: Constituents) -> Iterator[Round]:
@@ -97,7 +96,7 @@ class Cascade:
             chunks.types[runs_from(firsts, sizes)] = np.repeat(made.labels, sizes)
             chunks.begins[firsts] = True
             yield Round(items, chunks)
-            items = self._merge(items, chunks).select(_busy(chunks, items.starts))
+            items = self._merge(items, chunks).select(_has_chunk(chunks, items.starts))
 
     def _rounds(self, words: Sequences) -> Iterator[Round]:
         items = self.columns.start(words)
@@ -108,26 +107,27 @@ class Cascade:
             chunks = self._chunk(items, self.stack.rank(self.columns.read(items, words)))
             yield Round(items, chunks)
             merged = self._merge(items, chunks)
-            idle = (idle + 1) * (np.diff(merged.starts) == np.diff(items.starts))
-            going = _busy(chunks, items.starts) & (idle <= MAX_IDLE)
+            no_shorter = np.diff(merged.starts) == np.diff(items.starts)
+            idle = np.where(no_shorter, idle + 1, 0)
+            going = _has_chunk(chunks, items.starts) & (idle <= MAX_IDLE)
             items, idle = merged.select(going), idle[going]
 
     def _chunk(self, items: Items, ranking: Ranking) -> Chunks:
         """The likeliest legal labels that, where a sentence has no root yet, make something."""
-        labels = best_paths(*ranking, items.starts, self._transitions, LEAST_PROBABILITY)
+        labels = self.labels.decode(ranking, items.starts)
         firsts, lengths = items.starts[:-1], np.diff(items.starts)
         rootless = (lengths > 1) | (items.fields[HEIGHT, firsts] == 0)
-        for urge in URGES:
+        for penalty in OUTSIDE_PENALTIES:
             stuck = rootless & (sum_runs(labels, items.starts) == 0)
             if not stuck.any():
                 break
             places = runs_from(firsts[stuck], lengths[stuck])
-            transitions = self._transitions.copy()
-            transitions[:, 0] += np.log(urge)
+            transitions = self.labels.transitions.copy()
+            transitions[:, 0] += np.log(penalty)
             labels[places] = best_paths(
                 *ranking.take(places), starts_of(lengths[stuck]), transitions, 1e-9
             )
-        return self._meanings.chunks(labels, items.starts)
+        return self.labels.read(labels, items.starts)
 
     def _merge(self, items: Items, chunks: Chunks) -> Items:
         firsts, lasts, types = chunks.spans()
@@ -147,8 +147,8 @@ class Cascade:
         categories = self.columns.categories
         check_labels(len(categories))
         parents = categories.encode(self._categories())[np.concatenate(types)]
-        wordy = [any(map(str.isalnum, name)) for name in categories.symbols]
-        self.heads.fit(parents, np.concatenate(children), wordy)
+        can_head = [any(map(str.isalnum, name)) for name in categories.symbols]
+        self.heads.fit(parents, np.concatenate(children), can_head)
 
     def _cases(self, words: Sequences, trees: Constituents) -> tuple[Sequences, Ints]:
         """A sequence per round and sentence. A sentence's lie together, to be held out together."""
@@ -156,39 +156,25 @@ class Cascade:
         for step in self.oracle(words, trees):
             items = step.items
             tables.append(self.columns.read(items, words).table)
-            names += write_labels(step.chunks, items.starts, self.types, SCHEME)
+            names += self.labels.write(step.chunks, items.starts)
             lengths.append(np.diff(items.starts))
             origins.append(items.fields[FIRST_WORD, items.starts[:-1]])
-        self.labels.add(label for label, _ in Counter(names).most_common())
-        self._read_labels()
-        sizes, order = np.concatenate(lengths), np.argsort(np.concatenate(origins), kind="stable")
-        rows = runs_from(starts_of(sizes)[order], sizes[order]).astype(np.int32)
-        sequences = Sequences(np.concatenate(tables), rows, starts_of(sizes[order]))
-        return sequences, self.labels.encode(names)[rows]
+        sizes = np.concatenate(lengths)
+        by_sentence = np.argsort(np.concatenate(origins), kind="stable")
+        rows = runs_from(starts_of(sizes)[by_sentence], sizes[by_sentence]).astype(np.int32)
+        sequences = Sequences(np.concatenate(tables), rows, starts_of(sizes[by_sentence]))
+        return sequences, self.labels.add(names)[rows]
 
-    def _read_labels(self) -> None:
-        check_labels(len(self.labels))
-        self._meanings = LabelSet(self.labels.symbols, self.types)
-        self._transitions = self._meanings.transitions(SCHEME)
-
-    def to_state(self) -> State:
+    def parts(self) -> Mapping[str, Any]:
+        categories = self.columns.categories
         return {
-            "labels": self.labels.symbols,
-            "categories": self.columns.categories.symbols,
-            "heads": self.heads.to_state(),
-            "stack": self.stack.to_state(),
+            "labels": self.labels,
+            "categories": categories,
+            "heads": self.heads,
+            "stack": self.stack,
         }
 
-    def restore(self, state: State) -> None:
-        self.labels.add(unpack_strings(state["labels"]))
-        require(self.labels.symbols == state["labels"], "its labels are out of order")
-        self._read_labels()
-        self.columns.categories.add(unpack_strings(state["categories"]))
-        self.columns.share_symbols()
-        self.heads.restore(state["heads"])
-        self.stack.restore(state["stack"])
 
-
-def _busy(chunks: Chunks, starts: Ints) -> Bools:
+def _has_chunk(chunks: Chunks, starts: Ints) -> Bools:
     """Whether each sentence has a chunk."""
     return np.diff(starts_of(chunks.begins)[starts]) > 0

@@ -1,20 +1,17 @@
 """The columns of the cascade's items."""
 
-from collections.abc import Iterable, Sequence
-from functools import partial
-from typing import TypeAlias
+from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Ints
-from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.symbols import FIRST, UNSEEN, Symbols
+from spacy_mbl.explanations.cases import ValueAt
+from spacy_mbl.features.columns import Columns, WordColumns
+from spacy_mbl.features.text import Tokens
+from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.symbols import FIRST, UNSEEN, Symbols
 from spacy_mbl.tasks.brackets import items as fields
 from spacy_mbl.tasks.brackets.items import Items
-from spacy_mbl.tasks.tagged import TaggedWord
-from spacy_mbl.tasks.words import WordColumns
-
-Item: TypeAlias = tuple[Sequence[TaggedWord], Sequence[int]]  # its sentence, and its fields
 
 CATEGORIES = {"label": fields.CATEGORY, "left": fields.LEFT, "right": fields.RIGHT}
 NUMBERS = ("size", "height", "before", "after")
@@ -22,6 +19,11 @@ OWN = (*CATEGORIES, *NUMBERS)
 BANDS = ("0", "1", "2", "3", "4-5", "6-9", "10+")
 _BAND_OF = np.array([0, 1, 2, 3, 4, 4, 5, 5, 5, 5, 6], np.int32) + FIRST
 _ENDS = {"first_": fields.FIRST_WORD, "last_": fields.LAST_WORD}
+
+
+def word_columns(item_columns: Iterable[str]) -> list[str]:
+    """The columns of words that those of items are made from."""
+    return sorted({"tag", *(of_word(name)[1] for name in item_columns if name not in OWN)})
 
 
 def of_word(name: str) -> tuple[int, str]:
@@ -32,29 +34,26 @@ def of_word(name: str) -> tuple[int, str]:
     return fields.HEAD_WORD, name
 
 
-class ItemColumns(WordColumns[Item]):
-    """A category is a tag, or a constituent's label in brackets, such as "(NP)"."""
+class ItemColumns(Columns):
+    """An item's categories and sizes, and the columns of its head, first and last word.
 
-    def __init__(self, names: Iterable[str], words: WordColumns[TaggedWord]) -> None:
-        super().__init__({name: partial(self._name, name) for name in names})
+    A category is a tag, or a constituent's label in brackets, such as "(NP)".
+    """
+
+    def __init__(self, names: Iterable[str], words: WordColumns) -> None:
+        super().__init__(names)
         self.words = words
         self.categories: Symbols[str] = Symbols()
-        self.share_symbols()
-
-    def share_symbols(self) -> None:
-        own = {
-            **dict.fromkeys(CATEGORIES, self.categories),
-            **dict.fromkeys(NUMBERS, Symbols(BANDS)),
-        }
-        for name in self.numbers:
-            self.symbols[name] = own[name] if name in own else self.words.symbols[of_word(name)[1]]
+        own = dict.fromkeys(CATEGORIES, self.categories) | dict.fromkeys(NUMBERS, Symbols(BANDS))
+        for name in self.names:
+            self.symbols[name] = own[name] if name in own else words.symbols[of_word(name)[1]]
 
     def start(self, words: Sequences, *, grow: bool = False) -> Items:
+        """The items of the first round: the words, with their tags as categories."""
         tags = self.categories.encode(self.words.symbols["tag"].symbols, grow=grow)
-        codes = np.append(np.full(FIRST, UNSEEN, np.int32), tags)
-        return Items.of_words(
-            codes[words.table[words.rows, self.words.numbers["tag"]]], words.starts
-        )
+        category_of_tag = np.append(np.full(FIRST, UNSEEN, np.int32), tags)
+        word_tags = words.table[words.rows, self.words.numbers["tag"]]
+        return Items.of_words(category_of_tag[word_tags], words.starts)
 
     def read(self, items: Items, words: Sequences) -> Sequences:
         table = np.empty((len(items), len(self.numbers)), np.int32)
@@ -67,13 +66,19 @@ class ItemColumns(WordColumns[Item]):
             else:
                 field, column = of_word(name)
                 table[:, number] = words.table[rows[field], self.words.numbers[column]]
-        return Sequences(table, np.arange(len(table), dtype=np.int32), items.starts)
+        return Sequences.of(table, items.starts)
 
-    def _name(self, name: str, items: Sequence[Item]) -> Sequence[str]:
-        """Only values that training never met are asked for, and an unseen category is a tag."""
+    def value_at(self, items: Items, words: Tokens) -> ValueAt:
+        """For explaining the items of one sentence. A category that is unseen is a word's tag."""
         edges = {"label": "tag", "left": "first_tag", "right": "last_tag"}
-        field, column = of_word(edges.get(name, name))
-        return self.words.functions[column]([words[item[field]] for words, item in items])
+        of_words = self.words.value_at(words)
+
+        def value(column: int, item: int) -> str:
+            name = self.names[column]
+            field, word_column = of_word(edges.get(name, name))
+            return of_words(self.words.numbers[word_column], items.fields[field, item])
+
+        return value
 
 
 def _count(name: str, items: Items) -> Ints:

@@ -1,28 +1,31 @@
 """The paper's bracket predictor: from a window, the brackets that come before each word."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Ints
-from spacy_mbl.core.explanations import NeighbourExplanation, TreeExplanation
-from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.storage import State, require, unpack_strings
-from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
+from spacy_mbl.features.columns import WordColumns
+from spacy_mbl.features.sentences import Sentences
+from spacy_mbl.features.stacks import build_stack
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.state import Stored
+from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import Constituents, read_sequences, write_sequences
-from spacy_mbl.tasks.tagged import TaggedWord
-from spacy_mbl.tasks.text import Progress
-from spacy_mbl.tasks.windows import Windows
-from spacy_mbl.tasks.words import WordColumns
 
 
-class FlatPredictor:
-    def __init__(self, settings: BracketSettings, words: WordColumns[TaggedWord]) -> None:
+class FlatPredictor(Stored):
+    """One learner whose classes are runs of brackets, such as "))(". Its trees have no labels."""
+
+    def __init__(self, settings: BracketSettings, columns: WordColumns) -> None:
+        self.columns = columns
         self.labels: Symbols[str] = Symbols(first=0)
-        windows = Windows(words, {}, self.labels)
-        self.stack = settings.memories(windows)
+        self.stack = build_stack(settings, columns, self.labels)
 
     def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:
         self.stack.fit(words, self._encode(words, trees), progress)
@@ -38,20 +41,14 @@ class FlatPredictor:
         )
         return read_sequences(opens, closes, words.starts)
 
-    def explain(
-        self, sentence: Sequences, words: Sequence[TaggedWord], focus: int
-    ) -> TreeExplanation | NeighbourExplanation:
-        return self.stack.explain(sentence, words, focus)
+    def explain(self, sentence: Sentences, focus: int) -> StackExplanation:
+        value_at = self.columns.value_at(sentence.tokens)
+        return explain_stack(self.stack, sentence.sequences, focus, value_at)
 
     def _encode(self, words: Sequences, trees: Constituents) -> Ints:
         sequences = write_sequences(trees, words.starts)
         self.labels.add(label for label, _ in Counter(sequences).most_common())
         return self.labels.encode(sequences)
 
-    def to_state(self) -> State:
-        return {"labels": self.labels.symbols, "stack": self.stack.to_state()}
-
-    def restore(self, state: State) -> None:
-        self.labels.add(unpack_strings(state["labels"]))
-        require(self.labels, "it has no labels")
-        self.stack.restore(state["stack"])
+    def parts(self) -> Mapping[str, Any]:
+        return {"labels": self.labels, "stack": self.stack}

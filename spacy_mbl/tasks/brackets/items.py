@@ -5,9 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Bools, Doubles, Indices, Ints, starts_of
-from spacy_mbl.core.storage import State, pack, unpack
-from spacy_mbl.core.symbols import FIRST, UNSEEN
+from spacy_mbl.io.state import State, Stored, pack, unpack
+from spacy_mbl.learners.arrays import (
+    Bools,
+    Doubles,
+    Indices,
+    Ints,
+    is_run_maximum,
+    runs_from,
+    starts_of,
+)
+from spacy_mbl.learners.symbols import FIRST, UNSEEN
 
 # The rows of `Items.fields`. The first three are words, and the next three categories.
 FIRST_WORD, LAST_WORD, HEAD_WORD, CATEGORY, LEFT, RIGHT, HEIGHT, N_FIELDS = range(8)
@@ -19,8 +27,8 @@ SAME = 0.5  # how good a head a child with its parent's label is
 class Items:
     """The items of several sentences, end to end."""
 
-    fields: Ints
-    starts: Ints
+    fields: Ints  # (N_FIELDS, items)
+    starts: Ints  # of the sentences
 
     @classmethod
     def of_words(cls, categories: Ints, starts: Ints) -> "Items":
@@ -37,23 +45,19 @@ class Items:
         return Items(self.fields[:, np.repeat(sentences, lengths)], starts_of(lengths[sentences]))
 
     def merge(self, firsts: Indices, lasts: Indices, categories: Ints, heads: Indices) -> "Items":
-        """Replace runs of items by one each."""
+        """Replace runs of items by one each, which takes the place of the run's first."""
         old, new = self.fields, self.fields.copy()
-        new[LAST_WORD, firsts], new[HEAD_WORD, firsts] = (
-            old[LAST_WORD, lasts],
-            old[HEAD_WORD, heads],
-        )
+        new[LAST_WORD, firsts] = old[LAST_WORD, lasts]
+        new[HEAD_WORD, firsts] = old[HEAD_WORD, heads]
         new[LEFT, firsts], new[RIGHT, firsts] = old[CATEGORY, firsts], old[CATEGORY, lasts]
         new[CATEGORY, firsts] = categories
         new[HEIGHT, firsts] = 1 + np.maximum(old[HEIGHT, firsts], old[HEIGHT, lasts])
-        edges = np.zeros(len(self) + 1, np.int32)
-        edges[firsts + 1] += 1
-        edges[lasts + 1] -= 1
-        kept = edges[:-1].cumsum() == 0
+        kept = np.ones(len(self), np.bool_)
+        kept[runs_from(firsts + 1, lasts - firsts)] = False
         return Items(new[:, kept], starts_of(kept)[self.starts])
 
 
-class Heads:
+class Heads(Stored):
     """Head rules that need no linguist: the head is the child that best tells its parent's label.
 
     Of equally good children it is the last, except among those that have their parent's label.
@@ -62,23 +66,25 @@ class Heads:
     def __init__(self) -> None:
         self.scores: Doubles = np.zeros((FIRST, FIRST))  # by parent and child
 
-    def fit(self, parents: Ints, children: Ints, wordy: Sequence[bool]) -> None:
-        """Learn from pairs of categories. One that is not `wordy`, as a comma, is no head."""
-        counts = np.zeros((FIRST + len(wordy),) * 2)
+    def fit(self, parents: Ints, children: Ints, can_head: Sequence[bool]) -> None:
+        """Learn from pairs of categories. `can_head` is false for such as a comma."""
+        counts = np.zeros((FIRST + len(can_head),) * 2)
         np.add.at(counts, (parents, children), 1)
         self.scores = np.minimum(counts / (counts.sum(axis=0) + 1), SURE).round(1)
         np.fill_diagonal(self.scores, SAME)
-        self.scores[:, FIRST:][:, np.logical_not(wordy)] = -1
+        self.scores[:, FIRST:][:, np.logical_not(can_head)] = -1
 
     def choose(self, children: Ints, sizes: Indices, parents: Ints) -> Indices:
         """Each parent's head, as a place in `children`, which lie end to end."""
-        parents = np.repeat(parents, sizes)
-        known = [np.where(codes < len(self.scores), codes, UNSEEN) for codes in (parents, children)]
-        n, places = len(children), np.arange(len(children))
-        ties = np.where(parents == children, n - places, n + 1 + places)
-        keys = (10 * self.scores[known[0], known[1]]).round().astype(np.int64) * (2 * n + 1) + ties
-        best = np.maximum.reduceat(keys, starts_of(sizes)[:-1]) % (2 * n + 1)
-        return np.asarray(np.where(best > n, best - n - 1, n - best), np.intp)
+        parents, starts = np.repeat(parents, sizes), starts_of(sizes)
+        scores = self.scores[self._known(parents), self._known(children)]
+        places = np.arange(len(children))
+        preference = np.where(parents == children, -places, 1 + places)
+        preference[~is_run_maximum(scores, starts)] = -len(children)
+        return np.flatnonzero(is_run_maximum(preference, starts))
+
+    def _known(self, categories: Ints) -> Ints:
+        return np.where(categories < len(self.scores), categories, UNSEEN)
 
     def to_state(self) -> State:
         return pack(self.scores)

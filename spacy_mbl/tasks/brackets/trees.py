@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Indices, Ints, runs_from
-from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.learners.arrays import Indices, Ints, runs_from
+from spacy_mbl.learners.symbols import Symbols
 
 
 class Constituents(NamedTuple):
-    """Each one's first word, last word and label. A parent comes before its children."""
+    """The nodes of trees, in the order of their opening brackets: a parent before its children."""
 
-    firsts: Indices
-    lasts: Indices
-    labels: Ints
+    firsts: Indices  # (constituents,): the first word
+    lasts: Indices  # (constituents,): the last word
+    labels: Ints  # (constituents,)
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[int]]) -> "Constituents":
@@ -52,9 +52,9 @@ class Constituents(NamedTuple):
 def with_roots(found: Constituents, starts: Ints, label: int) -> Constituents:
     """Add a constituent over each sentence that has none over all of its words."""
     firsts, lasts = starts[:-1].astype(np.intp), starts[1:].astype(np.intp) - 1
-    reach = np.append(found.lasts, -1)[np.searchsorted(found.firsts, firsts)]
-    opened = np.append(found.firsts, -1)[np.searchsorted(found.firsts, firsts)]
-    bare = (reach != lasts) | (opened != firsts)
+    outermost = np.searchsorted(found.firsts, firsts)
+    opens_later = np.append(found.firsts, -1)[outermost] != firsts
+    bare = opens_later | (np.append(found.lasts, -1)[outermost] != lasts)
     if not bare.any():
         return found
     roots = Constituents(firsts[bare], lasts[bare], np.full(bare.sum(), label, np.int32))
@@ -110,21 +110,26 @@ def read_sequences(opens: Indices, closes: Indices, starts: Ints) -> Constituent
     The first word opens at least the root, and only the sentence's end closes that. A close with
     nothing else open is dropped.
     """
+    openers, lengths = starts[:-1], np.diff(starts)
     opens, closes = opens.copy(), closes.copy()
-    opens[starts[:-1]], closes[starts[:-1]] = opens[starts[:-1]].clip(1), 0
-    lengths = np.diff(starts)
-    # Depth is a walk that is held above 1: what it lacks is its lowest point so far.
-    walk = np.cumsum(opens - closes) - opens
-    walk -= np.repeat(walk[starts[:-1]], lengths)
-    lacks = (1 - walk).clip(0)
-    lacks[starts[:-1]] = 0
-    apart = np.repeat(np.arange(len(lengths)), lengths) * (int(lacks.max(initial=0)) + 1)
-    kept = walk + np.maximum.accumulate(lacks + apart) - apart  # open just before a word's opens
-    depths = kept + opens
-    shut = depths - np.append(kept[1:], 0)  # after each word
+    opens[openers], closes[openers] = opens[openers].clip(1), 0
+    # The depth between a word's closes and its opens, if no close were dropped.
+    raw_depth = np.cumsum(opens - closes) - opens
+    raw_depth -= np.repeat(raw_depth[openers], lengths)
+    shortfall = (1 - raw_depth).clip(0)
+    shortfall[openers] = 0
+    # The closes dropped so far are the sentence's greatest shortfall so far. Each sentence is
+    # lifted above the one before, so that one running maximum serves all.
+    lift = np.repeat(np.arange(len(lengths)), lengths) * (int(shortfall.max(initial=0)) + 1)
+    dropped = np.maximum.accumulate(shortfall + lift) - lift
+    depth_before = raw_depth + dropped
+    depth_at_word = depth_before + opens
+    depth_after = np.append(depth_before[1:], 0)
+    closed_after = depth_at_word - depth_after
     # At each depth, opens and closes take turns.
-    firsts, lasts = (np.repeat(np.arange(len(opens)), times) for times in (opens, shut))
-    open_depths, close_depths = runs_from(kept, opens), runs_from(depths - shut, shut)
+    firsts, lasts = (np.repeat(np.arange(len(opens)), times) for times in (opens, closed_after))
+    open_order = np.argsort(runs_from(depth_before, opens), kind="stable")
+    close_order = np.argsort(runs_from(depth_after, closed_after), kind="stable")
     matched = np.empty_like(lasts)
-    matched[np.argsort(open_depths, kind="stable")] = lasts[np.argsort(close_depths, kind="stable")]
+    matched[open_order] = lasts[close_order]
     return Constituents(firsts, matched, np.zeros(len(firsts), np.int32))

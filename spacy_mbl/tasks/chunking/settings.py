@@ -1,61 +1,63 @@
 """The chunker's settings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from spacy_mbl.core.options import check_choice, check_count
-from spacy_mbl.core.sequences import LABEL, RIVAL
-from spacy_mbl.tasks.chunking.presets import PRESETS
-from spacy_mbl.tasks.chunking.schemes import SCHEMES
-from spacy_mbl.tasks.presets import check_stages, fill
-from spacy_mbl.tasks.settings import FOREST_ONLY, StackSettings
-from spacy_mbl.tasks.templates import column_names
+from spacy_mbl.features.settings import StackSettings
+from spacy_mbl.features.templates import features_of, refuse_runner_up
+from spacy_mbl.io.settings import setting
+from spacy_mbl.tasks.chunking import presets
 
-DECISIONS = {"chunk": LABEL, "rival": RIVAL}
-LEARNER_ONLY = ("features", "second_stage", "second_features", "second_learner")
+SCHEMES = ("IOB1", "IOB2", "IOE1", "IOE2", "IOBES")
 
 
 @dataclass(frozen=True)
 class ChunkerSettings(StackSettings):
-    """docs/chunker.md describes each."""
+    """Those of `mbl_chunker`. Its learner may have a second one behind it."""
 
-    scheme: str = "IOBES"
-    labels: Sequence[str] = ()
-    second_stage: bool = True
-    second_features: str = ""
-    second_learner: Mapping[str, Any] | None = None
+    PRESETS = presets.PRESETS
+    LABEL_COLUMN = "chunk"
+
+    labels: list[str] = setting([], "The types to learn and score. By default all are.")
+    scheme: str = setting(
+        "IOBES", "The labels used inside. Explanations show these.", choices=SCHEMES
+    )
+    johansson: int | None = setting(
+        None,
+        "The tags of context for Johansson's chunker, in place of a preset.",
+        1,
+        15,
+        stored=False,
+    )
+    second_stage: bool = setting(
+        True,
+        "Whether a second learner follows, trained on the first one's held-out labels.",
+        method="learner",
+    )
+    second_features: str = setting("", "Its template.", method="learner")
+    second_learner: dict[str, Any] | None = setting(None, "Its options.", method="learner")
 
     @classmethod
-    def of(cls, preset: str, *, johansson: int | None = None, **given: Any) -> "ChunkerSettings":
-        if johansson is not None:
-            preset, given = "paper", _johansson(johansson, given)
-        return cls(
-            **fill(PRESETS, preset, given, forest_only=FOREST_ONLY, learner_only=LEARNER_ONLY)
-        )
+    def from_config(cls, config: Mapping[str, Any]) -> "ChunkerSettings":
+        given = {name: value for name, value in config.items() if value is not None}
+        return super().from_config(_johansson(given) if "johansson" in given else given)
 
     def __post_init__(self) -> None:
-        check_choice("scheme", self.scheme, SCHEMES)
         super().__post_init__()
-        check_stages(self.stages(), DECISIONS)
-        if self.learner is not None and "rival" in column_names(self.stages(), ()):
-            raise ValueError("second_features cannot use rival, which only the forest has.")
+        if self.learner is not None:
+            refuse_runner_up("second_features", features_of(*self.stages()))
 
-    def stages(self) -> Sequence[Sequence[str]]:
-        if self.learner is None:
-            return self.trees
-        return [[self.features], [self.second_features]][: 1 + self.second_stage]
-
-    def learners(self) -> list[Mapping[str, Any] | None]:
-        return [self.learner, self.second_learner][: 1 + self.second_stage]
-
-    def columns(self) -> list[str]:
-        return column_names(self.stages(), DECISIONS)
+    def memories(self) -> list[tuple[str, Mapping[str, Any] | None]]:
+        first = super().memories()
+        has_second = first and self.second_stage
+        return [*first, (self.second_features, self.second_learner)] if has_second else first
 
 
-def _johansson(size: int, given: Mapping[str, Any]) -> dict[str, Any]:
+def _johansson(given: Mapping[str, Any]) -> dict[str, Any]:
     """Johansson (2000) as an IGTree that backs off by a pair of tags at a time."""
-    check_count("johansson", size, 1, 15)
+    kind, declared = ChunkerSettings.declarations()["johansson"]
+    declared.check("johansson", kind, size := given["johansson"])
     if size % 2 == 0:
         raise ValueError(f"johansson is {size}, but a symmetric context has 1, 3, 5 or 7 tags.")
     offsets = sorted(range(-(size // 2), size // 2 + 1), key=abs)
@@ -63,7 +65,6 @@ def _johansson(size: int, given: Mapping[str, Any]) -> dict[str, Any]:
         "features": " ".join(f"tag[{offset}]" for offset in offsets),
         "learner": {"weighting": "order", "back_off": list(range(1, size + 1, 2))},
     }
-    if clash := [name for name in fixed if given.get(name) is not None]:
+    if clash := [name for name in fixed if name in given]:
         raise ValueError(f"johansson sets {clash[0]} itself. Give only one of the two.")
-    chosen = {name: value for name, value in given.items() if value is not None}
-    return {"scheme": "IOB2", "second_stage": False, **chosen, **fixed}
+    return {"scheme": "IOB2", "second_stage": False, **given, **fixed, "preset": "paper"}

@@ -6,10 +6,10 @@ from itertools import compress, pairwise
 
 import numpy as np
 
-from spacy_mbl.core.alignment import align
-from spacy_mbl.core.arrays import Ints, starts_of
-from spacy_mbl.core.storage import State, require
-from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.decoding.alignment import align
+from spacy_mbl.io.state import State, Stored, require
+from spacy_mbl.learners.arrays import Ints, starts_of
+from spacy_mbl.learners.symbols import number_symbols
 from spacy_mbl.tasks.g2p.writing import Entry, without_stress
 
 MAX_LETTERS = 100
@@ -17,8 +17,8 @@ MAX_RUN = 8
 COVERED = 0.98  # of the entries leave each letter room for half a phoneme more
 
 
-class Aligner:
-    """A letter's label is its phonemes, as a pronunciation. A silent letter's is ""."""
+class Aligner(Stored):
+    """Labels each letter of an entry with its share of the phonemes. A silent one gets ""."""
 
     def __init__(self) -> None:
         self.longest = 0  # the most phonemes of a letter
@@ -41,11 +41,11 @@ class Aligner:
         words, pronunciations = zip(*kept, *self.links, strict=True)
         repeats = np.array([1] * len(kept) + list(self.links.values()), np.float64)
         phonemes = " ".join(pronunciations).split()
-        stressed: Symbols[str] = Symbols(phonemes, first=0)
+        stressed, numbers = number_symbols(phonemes)
         sizes = align(
             _code("".join(words)),
             starts_of(map(len, words)),
-            _code(list(map(without_stress, stressed.symbols)))[stressed.encode(phonemes)],
+            _code(list(map(without_stress, stressed.symbols)))[numbers],
             starts_of(len(sounds.split()) for sounds in pronunciations),
             repeats,
             self.longest,
@@ -70,4 +70,4 @@ class Aligner:
 
 
 def _code(symbols: Sequence[str]) -> Ints:
-    return Symbols(symbols, first=0).encode(symbols)
+    return number_symbols(symbols)[1]

@@ -2,35 +2,51 @@
 
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Doubles
-from spacy_mbl.core.storage import State, require
-from spacy_mbl.tasks.g2p.explanations import LetterExplanation, PronunciationExplanation
+from spacy_mbl.explanations.pronunciation import LetterExplanation, PronunciationExplanation
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.state import State, require
+from spacy_mbl.learners.arrays import Doubles
+from spacy_mbl.tasks import Task
 from spacy_mbl.tasks.g2p.guesser import Guesser
 from spacy_mbl.tasks.g2p.reranker import Hypotheses
 from spacy_mbl.tasks.g2p.settings import G2PSettings
-from spacy_mbl.tasks.g2p.writing import Entry, is_silent, spell, without_stress
-from spacy_mbl.tasks.text import Progress
+from spacy_mbl.tasks.g2p.writing import (
+    GUESS,
+    LEXICON,
+    SILENT,
+    UNRELIABLE,
+    USER,
+    Answer,
+    Entry,
+    Scored,
+    is_silent,
+    spell,
+    without_stress,
+)
 
-Scored: TypeAlias = Sequence[tuple[str, float]]  # pronunciations and probabilities, the best first
-Answer: TypeAlias = tuple[str, Scored]  # with its source
 Listing: TypeAlias = Mapping[str, Sequence[str]]  # the pronunciations of words
 
-USER, LEXICON, GUESS, UNRELIABLE, SILENT = "user", "lexicon", "guess", "unreliable", "silent"
 PATHS = 20_000  # hypotheses at a time, which then stay in the cache
 MAX_WORD = 1000  # letters; a longer token is no word
 NEGLIGIBLE = 0.01  # beside the best hypothesis, unless more pronunciations are wanted
 
 
-class Converter:
+class Converter(Task[G2PSettings]):
+    """Gives words their pronunciations.
+
+    `listed` has the user's entries and the lexicon's, each from a spelling to its
+    pronunciations joined by tabs. `unaligned` are the listed words that the guesser could not
+    learn from.
+    """
+
     def __init__(self, settings: G2PSettings) -> None:
+        super().__init__(settings)
         self.guesser = Guesser(settings)
-        # From a spelling to its pronunciations, joined by tabs.
         self.listed: dict[str, dict[str, str]] = {USER: {}, LEXICON: {}}
         self.unaligned: list[str] = []
 
@@ -112,7 +128,7 @@ class Converter:
         order = np.argsort(-probs, kind="stable")
         written = guesser.pronounce(hypotheses.paths, order)
         shares = guesser.reranker.shares(hypotheses)
-        rivals = [
+        weighed = [
             (text, float(probs[path]), {name: float(some[path]) for name, some in shares.items()})
             for path, text in zip(order, written, strict=True)
         ]
@@ -121,7 +137,7 @@ class Converter:
             LetterExplanation(spelling[i], tuple(label.split()), guesser.explain(spelling, i))
             for i, label in enumerate(guesser.labels.decode(chosen))
         ]
-        return letters, rivals
+        return letters, weighed
 
     def _look_up(self, spelling: str) -> Answer | None:
         source = USER if spelling in self.listed[USER] else LEXICON
@@ -156,25 +172,20 @@ class Converter:
         odds = np.exp(scores - np.repeat(np.maximum.reduceat(scores, firsts), sizes))
         return np.asarray(odds / np.repeat(np.add.reduceat(odds, firsts), sizes))
 
-    def to_state(self) -> State:
-        return {
-            "settings": asdict(self.guesser.settings),
-            "listed": self.listed,
-            "unaligned": self.unaligned,
-            "guesser": self.guesser.to_state(),
-        }
+    def parts(self) -> Mapping[str, Any]:
+        return {"guesser": self.guesser}
 
-    @classmethod
-    def from_state(cls, state: State) -> "Converter":
-        converter = cls(G2PSettings(**state["settings"]))
-        for source, listed in converter.listed.items():
+    def to_state(self) -> State:
+        return {**super().to_state(), "listed": self.listed, "unaligned": self.unaligned}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        require(self.guesser.labels, "it has no labels")
+        for source, listed in self.listed.items():
             listed |= state["listed"][source]
-            require(
-                {*map(type, listed), *map(type, listed.values())} <= {str}, "an entry is broken"
-            )
-        converter.unaligned = list(map(str, state["unaligned"]))
-        converter.guesser.restore(state["guesser"])
-        return converter
+            kinds = {*map(type, listed), *map(type, listed.values())}
+            require(kinds <= {str}, "an entry is broken")
+        self.unaligned = list(map(str, state["unaligned"]))
 
 
 def by_spelling(listing: Listing) -> dict[str, str]:

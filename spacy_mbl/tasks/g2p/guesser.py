@@ -1,47 +1,44 @@
 """Guessing pronunciations: a label per letter from its window, then a choice among whole words."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Indices, Ints, Ranking, runs_from
-from spacy_mbl.core.explanations import (
-    ForestExplanation,
-    NeighbourExplanation,
-    TreeExplanation,
-)
-from spacy_mbl.core.folds import fold_slices
-from spacy_mbl.core.limits import check_labels
-from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.storage import State, require, unpack_strings
-from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
+from spacy_mbl.explanations.suspects import Suspect, find_suspects
+from spacy_mbl.features.stacks import build_stack
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.state import Stored
+from spacy_mbl.learners.arrays import Indices, Ints, Ranking, runs_from
+from spacy_mbl.learners.folds import fold_slices
+from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.g2p.aligner import Aligner
 from spacy_mbl.tasks.g2p.letters import LetterColumns, find_vowels
 from spacy_mbl.tasks.g2p.reranker import Hypotheses, Paths, Reranker
-from spacy_mbl.tasks.g2p.settings import DECISIONS, G2PSettings
+from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.writing import Entry
-from spacy_mbl.tasks.stacks import Stack
-from spacy_mbl.tasks.suspects import Suspect, find_suspects
-from spacy_mbl.tasks.text import Progress
-from spacy_mbl.tasks.windows import Windows
 
 LEAST_ODDS = 5e-3  # of a hypothesis against the best, by its letters alone
 HELD_OUT_LETTERS = 100_000  # enough for the reranker's weights
 
 
-class Guesser:
-    """Its words are spellings that are not empty."""
+class Guesser(Stored):
+    """The aligner, the stack that labels letters, and the reranker behind it.
+
+    Its words are spellings that are not empty. A label is a letter's phonemes.
+    """
 
     def __init__(self, settings: G2PSettings) -> None:
         self.settings = settings
         self.aligner = Aligner()
         self.suspects: list[Suspect] = []
         self.labels: Symbols[str] = Symbols(first=0)
-        self.columns = LetterColumns(settings.columns(), others=DECISIONS)
-        windows = Windows(self.columns, DECISIONS, self.labels)
-        self.stack = settings.stack(windows)
+        self.columns = LetterColumns(settings.columns(), others=settings.decisions())
+        self.stack = build_stack(settings, self.columns, self.labels)
         orders = settings.ngrams if settings.learner is None else {}
         self.reranker = Reranker(orders, settings.smoothing, self.columns, self.labels)
 
@@ -82,20 +79,13 @@ class Guesser:
     def hypotheses(self, words: Sequence[str], n: int) -> Hypotheses:
         """Enough labellings of each word to choose the best `n` from."""
         sequences = self.columns.read(words)
-        if isinstance(self.stack, Stack):
-            # Beside the n-grams, freezing saves too little to be worth its time and memory.
-            rank = self.stack.rank_unfrozen if self.reranker.models else self.stack.rank
-            ranking = rank(sequences)
-        else:
-            ranking = self.stack.rank(sequences, self.settings.candidates)
+        ranking = self.stack.rank(sequences, width=self.settings.candidates)
         size, least = self.n_hypotheses(n), LEAST_ODDS / n**3
         return Hypotheses.of(sequences.table[:, 0], sequences.starts, ranking, size, least)
 
-    def explain(
-        self, word: str, i: int
-    ) -> TreeExplanation | NeighbourExplanation | ForestExplanation:
-        letters = [(word, place) for place in range(len(word))]
-        return self.stack.explain(self.columns.read([word]), letters, i)
+    def explain(self, word: str, i: int) -> StackExplanation:
+        value_at = partial(self.columns.value_at, word)
+        return explain_stack(self.stack, self.columns.read([word]), i, value_at)
 
     def pronounce(self, paths: Paths, chosen: Indices) -> list[str]:
         """Write out some of the paths, as one text with a line each."""
@@ -110,8 +100,7 @@ class Guesser:
         fits, labels = self.aligner.align(entries)
         words = [word for word, _ in compress(entries, fits)]
         self.aligner.count("".join(words), labels)
-        self.labels.add(label for label, _ in Counter(labels).most_common())
-        check_labels(len(self.labels))
+        self.labels.add_labels(labels)
         sequences = self.columns.read(words, grow=True)
         paths = Paths(sequences.table[:, 0], self.labels.encode(labels), sequences.starts)
         return fits, sequences, paths
@@ -138,19 +127,6 @@ class Guesser:
             right += [(entries[i][0], g) in listed for i, g in zip(owners, guesses, strict=True)]
         self.reranker.fit(np.concatenate(terms, axis=1), np.concatenate(sizes), np.array(right))
 
-    def to_state(self) -> State:
-        return {
-            "aligner": self.aligner.to_state(),
-            "labels": self.labels.symbols,
-            "columns": self.columns.to_state(),
-            "stack": self.stack.to_state(),
-            "reranker": self.reranker.to_state(),
-        }
-
-    def restore(self, state: State) -> None:
-        self.aligner.restore(state["aligner"])
-        self.labels.add(unpack_strings(state["labels"]))
-        require(self.labels, "it has no labels")
-        self.columns.restore(state["columns"])
-        self.stack.restore(state["stack"])
-        self.reranker.restore(state["reranker"])
+    def parts(self) -> Mapping[str, Any]:
+        learners = {"stack": self.stack, "reranker": self.reranker}
+        return {"aligner": self.aligner, "labels": self.labels, "columns": self.columns, **learners}

@@ -1,43 +1,40 @@
 """The columns of a word's letters, worked out for a batch of words at once."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Ints, starts_of
-from spacy_mbl.core.kernels.table import KeyTable
-from spacy_mbl.core.sequences import Sequences
-from spacy_mbl.core.storage import State
-from spacy_mbl.tasks.columns import spelling_column
-from spacy_mbl.tasks.words import WordColumns
+from spacy_mbl.features.columns import Columns
+from spacy_mbl.features.spelling import spelling_column
+from spacy_mbl.io.state import State
+from spacy_mbl.learners.arrays import Ints, starts_of
+from spacy_mbl.learners.kernels.table import KeyTable
+from spacy_mbl.learners.sequences import Sequences
 
-Letter: TypeAlias = tuple[str, int]  # a spelling, and a place in it
 Values: TypeAlias = tuple[Sequence[str], Ints]  # some values, and which of them each letter has
 
 OWN = ("letter", "vowel", "before", "after", "next_vowel", "last_vowel")
 COUNTS = ("0", "1", "2", "3", "4+")
 
 
-class LetterColumns(WordColumns[Letter]):
-    """Besides its own columns, a letter has those of its word's spelling. `letter` is first."""
+class LetterColumns(Columns):
+    """A letter, its place among its word's `vowels`, and its word's spelling. `letter` is first."""
 
     def __init__(self, names: Iterable[str], *, others: Iterable[str]) -> None:
-        names = list(dict.fromkeys(["letter", *names]))
-        super().__init__({name: partial(self._name, name) for name in names})
+        super().__init__(dict.fromkeys(["letter", *names]))
         self._of_words = {
-            name: spelling_column(name, others=[*OWN, *others]) for name in names if name not in OWN
+            name: spelling_column(name, others=[*OWN, *others])
+            for name in self.names
+            if name not in OWN
         }
         self.vowels = ""
 
     def read(self, words: Sequence[str], *, grow: bool = False) -> Sequences:
         """A sequence per word, and a row per letter."""
         starts = starts_of(map(len, words))
-        table = np.empty((starts[-1], len(self.numbers)), np.int32)
-        for name, (values, chosen) in self._describe(words, starts).items():
-            table[:, self.numbers[name]] = self.symbols[name].encode(values, grow=grow)[chosen]
-        return Sequences(table, np.arange(len(table), dtype=np.int32), starts)
+        table = self.table_of(self._describe(words, starts), starts[-1], grow=grow)
+        return Sequences.of(table, starts)
 
     def _describe(self, words: Sequence[str], starts: Ints) -> dict[str, Values]:
         alphabet, letters = _letters(words)
@@ -46,33 +43,32 @@ class LetterColumns(WordColumns[Letter]):
         found["letter"] = (alphabet, letters)
         if len(found) < len(self.numbers):
             found |= self._syllables(alphabet, letters, starts[:-1][owners], starts[1:][owners])
-        return {name: found[name] for name in self.numbers}
+        return found
 
     def _syllables(
         self, alphabet: list[str], letters: Ints, firsts: Ints, ends: Ints
     ) -> dict[str, Values]:
-        """The columns that look at runs of vowels."""
+        """The columns that look at runs of vowels. `firsts` and `ends` bound each letter's word."""
         vowel = np.array([letter in self.vowels for letter in alphabet], np.bool_)[letters]
-        opens = vowel.copy()
-        opens[1:] &= ~vowel[:-1]
-        opens[firsts] = vowel[firsts]
-        opened = starts_of(opens)
-        before, after = opened[1:] - opened[firsts] - vowel, opened[ends] - opened[1:]
-        leaders, none = np.append(letters[opens], np.int32(0)), np.int32(len(alphabet))
+        opens_run = vowel.copy()
+        opens_run[1:] &= ~vowel[:-1]
+        opens_run[firsts] = vowel[firsts]
+        runs_so_far = starts_of(opens_run)
+        next_run = runs_so_far[1:]
+        last_run = next_run - vowel - 1
+        before, after = last_run + 1 - runs_so_far[firsts], runs_so_far[ends] - next_run
+        first_letters, none = np.append(letters[opens_run], np.int32(0)), np.int32(len(alphabet))
         return {
             "vowel": (("no", "yes"), vowel.astype(np.int32)),
             "before": (COUNTS, before.clip(max=len(COUNTS) - 1)),
             "after": (COUNTS, after.clip(max=len(COUNTS) - 1)),
-            "next_vowel": ([*alphabet, ""], np.where(after, leaders[opened[1:]], none)),
-            "last_vowel": (
-                [*alphabet, ""],
-                np.where(before, leaders[opened[1:] - vowel - 1], none),
-            ),
+            "next_vowel": ([*alphabet, ""], np.where(after, first_letters[next_run], none)),
+            "last_vowel": ([*alphabet, ""], np.where(before, first_letters[last_run], none)),
         }
 
-    def _name(self, name: str, letters: Sequence[Letter]) -> list[str]:
-        described = [self._describe([word], starts_of([len(word)]))[name] for word, _ in letters]
-        return [values[at[i]] for (values, at), (_, i) in zip(described, letters, strict=True)]
+    def value_at(self, word: str, column: int, place: int) -> str:
+        values, chosen = self._describe([word], starts_of([len(word)]))[self.names[column]]
+        return values[int(chosen[place])]
 
     def to_state(self) -> State:
         return {"vowels": self.vowels, "values": super().to_state()}

@@ -18,7 +18,7 @@ PRESETS: dict[str, dict[str, Any]] = {
             ],
         ],
         "candidates": 5,
-        "doubt": 0.03,
+        "min_runner_up": 0.03,
     },
     "accuracy": {
         **TREETALK,

@@ -4,47 +4,50 @@ Each n-gram model sees a pronunciation through a view, and reads it forwards or 
 weight for the letters' own score and one per order of each model are fitted on held-out words.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Bools, Doubles, Floats, Ints, Ranking, runs_from, starts_of
-from spacy_mbl.core.kernels.viterbi import likeliest
-from spacy_mbl.core.loglinear import fit_weights
-from spacy_mbl.core.ngrams import END, NGrams
-from spacy_mbl.core.storage import State, pack, require, unpack, unpack_strings
-from spacy_mbl.core.symbols import FIRST, Symbols, distinct_rows
+from spacy_mbl.decoding.kernels.viterbi import likeliest
+from spacy_mbl.decoding.ngrams import END, NGrams
+from spacy_mbl.io.state import Stored
+from spacy_mbl.learners.arrays import (
+    Bools,
+    Doubles,
+    Floats,
+    Indices,
+    Ints,
+    Ranking,
+    runs_from,
+    starts_of,
+)
+from spacy_mbl.learners.loglinear import fit_choices
+from spacy_mbl.learners.symbols import FIRST, Symbols, distinct_rows
 from spacy_mbl.tasks.g2p.letters import LetterColumns
-from spacy_mbl.tasks.g2p.writing import stress_of
+from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
 
-# From a letter, whether it is a vowel, and its label to symbols.
-VIEWS: dict[str, Callable[[str, bool, str], Sequence[str]]] = {
-    "pairs": lambda letter, vowel, label: [f"{letter} {label}"],
-    "vowels": lambda letter, vowel, label: [f"{letter} {label}"] if vowel else [],
-    "phonemes": lambda letter, vowel, label: label.split(),
-    "rhythm": lambda letter, vowel, label: [label if vowel else ""] if label else [],
-    "stress": lambda letter, vowel, label: stress_of(label),
-}
-BACKWARD = "_backward"
 LETTERS = "letters"
 PENALTY = 10.0
 
 
 @dataclass(frozen=True)
 class Paths:
-    """Labellings of words, end to end."""
+    """Labellings of words, end to end: a label for each letter."""
 
-    letters: Ints
-    labels: Ints
-    starts: Ints
+    letters: Ints  # (letters,): their codes
+    labels: Ints  # (letters,)
+    starts: Ints  # of the labellings
 
 
 @dataclass(frozen=True)
 class Hypotheses:
+    """The likeliest labellings of some words by their letters alone, each word's best first."""
+
     paths: Paths
-    firsts: Ints  # each word's first path, then the number of paths
-    logs: Doubles  # of the product of each path's letters' probabilities
+    firsts: Ints  # (words + 1,): where each word's paths start
+    logs: Doubles  # (paths,): of the product of each path's letters' probabilities
 
     @classmethod
     def of(
@@ -56,7 +59,12 @@ class Hypotheses:
         return cls(Paths(letters[places], labels, starts_of(lengths)), starts_of(n_paths), logs)
 
 
-class Reranker:
+class Reranker(Stored):
+    """N-gram models of whole pronunciations. `orders` has each one's name and its n.
+
+    `weights` has one for the letters' own score, and then one per order of each model.
+    """
+
     def __init__(
         self,
         orders: Mapping[str, int],
@@ -64,9 +72,12 @@ class Reranker:
         columns: LetterColumns,
         labels: Symbols[str],
     ) -> None:
-        self.models = {name: NGrams(n, smoothing) for name, n in sorted(orders.items())}
         self.symbols: dict[str, Symbols[str]] = {
-            name.removesuffix(BACKWARD): Symbols(first=END + 1) for name in self.models
+            name.removesuffix(BACKWARD): Symbols(first=END + 1) for name in sorted(orders)
+        }
+        self.models = {
+            name: NGrams(n, self.symbols[name.removesuffix(BACKWARD)], smoothing)
+            for name, n in sorted(orders.items())
         }
         self.columns = columns
         self.labels = labels
@@ -87,20 +98,10 @@ class Reranker:
         weights = dict(zip([LETTERS, *self.models], parts, strict=False))
         return {name: terms[0] for name, terms in self._terms(hypotheses, weights).items()}
 
-    def fit(self, terms: Floats, sizes: Ints, right: Bools) -> None:
-        """Learn from the held-out terms of words with `sizes` hypotheses each."""
-        firsts = starts_of(sizes)[:-1]
-        # Of several alignments of a right pronunciation, the likeliest counts.
-        gold = np.minimum.reduceat(np.where(right, np.arange(len(right)), len(right)), firsts)
-        usable = gold < len(right)
-        self.weights = fit_weights(
-            terms[:, np.repeat(usable, sizes)],
-            sizes[usable].astype(np.intp),
-            (gold - firsts)[usable].astype(np.intp),
-            np.ones(usable.sum(), np.float32),
-            prior=self.weights,
-            penalty=PENALTY,
-        )
+    def fit(self, terms: Floats, sizes: Indices, right: Bools) -> None:
+        """Learn from the held-out terms of words with `sizes` hypotheses each. Of several
+        alignments of a right pronunciation, the likeliest counts."""
+        self.weights[:] = fit_choices(terms, sizes, right, prior=self.weights, penalty=PENALTY)
 
     def _terms(self, hypotheses: Hypotheses, weights: Mapping[str, Floats]) -> dict[str, Floats]:
         found = {LETTERS: (weights.get(LETTERS, 1) * hypotheses.logs[None]).astype(np.float32)}
@@ -110,6 +111,7 @@ class Reranker:
         return found
 
     def _view(self, paths: Paths, *, grow: bool) -> dict[str, tuple[Ints, Ints]]:
+        """What each model sees of the paths: its symbols end to end, and where each path starts."""
         rows, firsts = distinct_rows(paths.letters[:, None], paths.labels)
         alphabet = [""] * FIRST + self.columns.symbols["letter"].symbols
         letters = [alphabet[code] for code in paths.letters[firsts].tolist()]
@@ -128,18 +130,6 @@ class Reranker:
             seen[view + BACKWARD] = (forward[::-1], len(forward) - starts[::-1])
         return {name: seen[name] for name in self.models}
 
-    def to_state(self) -> State:
-        return {
-            "weights": pack(self.weights),
-            "symbols": {view: symbols.symbols for view, symbols in self.symbols.items()},
-            "models": {name: model.forest.to_state() for name, model in self.models.items()},
-        }
-
-    def restore(self, state: State) -> None:
-        self.weights = unpack(state["weights"], self.weights.shape).astype(np.float32)
-        require((abs(self.weights) < 1e6).all(), "a weight is out of range")
-        for view, symbols in self.symbols.items():
-            symbols.add(unpack_strings(state["symbols"][view]))
-        for name, model in self.models.items():
-            n_classes = len(self.symbols[name.removesuffix(BACKWARD)]) + 1
-            model.forest.restore(state["models"][name], n_classes)
+    def parts(self) -> Mapping[str, Any]:
+        forests = {name: model.forest for name, model in self.models.items()}
+        return {"weights": self.weights, "symbols": self.symbols, "models": forests}

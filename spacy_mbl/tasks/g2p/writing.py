@@ -5,10 +5,14 @@ A spelling is a word reduced to its letters. A pronunciation is phonemes joined 
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 Entry: TypeAlias = tuple[str, str]  # a spelling and a pronunciation
+Scored: TypeAlias = Sequence[tuple[str, float]]  # pronunciations and probabilities, the best first
+Answer: TypeAlias = tuple[str, Scored]  # after one of the sources below
+
+USER, LEXICON, GUESS, UNRELIABLE, SILENT = "user", "lexicon", "guess", "unreliable", "silent"
 
 _ALIKE = str.maketrans(
     {
@@ -49,3 +53,15 @@ def without_stress(pronunciation: str) -> str:
 
 def stress_of(pronunciation: str) -> list[str]:
     return _STRESS.findall(pronunciation)
+
+
+# The ways in which an n-gram model can see a pronunciation. Each gives the symbols for a letter,
+# whether that is a vowel, and its phonemes.
+VIEWS: dict[str, Callable[[str, bool, str], Sequence[str]]] = {
+    "pairs": lambda letter, vowel, label: [f"{letter} {label}"],
+    "vowels": lambda letter, vowel, label: [f"{letter} {label}"] if vowel else [],
+    "phonemes": lambda letter, vowel, label: label.split(),
+    "rhythm": lambda letter, vowel, label: [label if vowel else ""] if label else [],
+    "stress": lambda letter, vowel, label: stress_of(label),
+}
+BACKWARD = "_backward"

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Ranking
-from spacy_mbl.core.folds import N_FOLDS, fold_slices
-from spacy_mbl.core.symbols import Symbols
+from spacy_mbl.features.text import Text
+from spacy_mbl.io.progress import silent
+from spacy_mbl.learners.arrays import Ranking
+from spacy_mbl.learners.folds import N_FOLDS, fold_slices
+from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.tagging.tagger import Tagger
-from spacy_mbl.tasks.text import Text, silent
 
 SEEN_SHARE = 0.995  # of known words, which only a tagger's own training text reaches
 
@@ -51,19 +52,19 @@ def cross_validate(
     tagger: Tagger, text: Text, labels: Symbols[str], *, width: int, n_folds: int = N_FOLDS
 ) -> Ranking:
     """Held-out votes from new taggers with this one's settings, numbered by `labels`."""
-    if tagger.settings.holds_out:
-        other = Tagger(tagger.settings, [tagger.main])
+    if tagger.model.HOLDS_OUT:
+        other = tagger.untrained()
         if (ranking := other.fit(text, silent)) is not None:
             return renumber(ranking.resize(width), other.tags, labels)
     parts = []
     for fold in fold_slices(text.starts, n_folds):
         inside = [s for s in text.sentences() if fold.start <= s.start < fold.stop]
         rest = text.select([s for s in text.sentences() if not fold.start <= s.start < fold.stop])
-        judge = tagger
+        other = tagger
         if any(rest.layers[tagger.main]):
-            judge = Tagger(tagger.settings, [tagger.main])
-            judge.fit(rest, silent)
-        parts.append(renumber(judge.vote(text.select(inside).tokens(), width), judge.tags, labels))
+            other = tagger.untrained()
+            other.fit(rest, silent)
+        parts.append(renumber(other.vote(text.select(inside).tokens(), width), other.tags, labels))
     return Ranking.join(parts)
 
 

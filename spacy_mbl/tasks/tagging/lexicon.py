@@ -9,10 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spacy_mbl.core.arrays import Bools, Ints
-from spacy_mbl.core.storage import State, pack, unpack_ints, unpack_strings
-from spacy_mbl.core.symbols import Symbols
-from spacy_mbl.tasks.columns import Column
+from spacy_mbl.features.spelling import Column
+from spacy_mbl.io.state import State, Stored, pack, unpack_ints, unpack_strings
+from spacy_mbl.learners.arrays import Bools, Ints
+from spacy_mbl.learners.symbols import Symbols
 
 MIN_STEM = 3
 MAX_ENDING = 4
@@ -25,7 +25,7 @@ def entries_of(words: Sequence[str], labels: Ints) -> list[Entry]:
     return [(word, label, count) for (word, label), count in pairs.items() if label >= 0]
 
 
-class _Entries:
+class _TagCounts:
     """Tag counts by word. A word whose counts are all taken out is gone."""
 
     def __init__(self, labels: Symbols[str], threshold: float) -> None:
@@ -67,9 +67,15 @@ class _Entries:
         return self.labels.symbols[best]
 
 
-class Lexicon:
-    def __init__(self, labels: Symbols[str], *, threshold: float) -> None:
-        self._words = _Entries(labels, threshold)
+class Lexicon(Stored):
+    """`counts` has, for each training word, how often it had each tag.
+
+    A word's ambitag leaves out the tags with less than `threshold` of its uses.
+    """
+
+    def __init__(self, tags: Symbols[str], *, threshold: float) -> None:
+        self.tags = tags
+        self._words = _TagCounts(tags, threshold)
         self._sorted: list[str] | None = None
         self.counts = self._words.counts
         self.ambitags = self._words.ambitags
@@ -82,8 +88,8 @@ class Lexicon:
         self._sorted = None
 
     @cached_property
-    def _lower(self) -> _Entries:
-        lower = _Entries(self._words.labels, self._words.threshold)
+    def _lower(self) -> _TagCounts:
+        lower = _TagCounts(self.tags, self._words.threshold)
         for word, counts in self.counts.items():
             lower.add((word.lower(), label, count) for label, count in counts.items())
         return lower
@@ -139,16 +145,13 @@ class Lexicon:
             for label, count in sorted(self.counts[word].items())
         ]
         columns = zip(("numbers", "labels", "counts"), np.array(entries).T, strict=True)
-        return {
-            "words": words,
-            **{name: pack(column) for name, column in columns},
-        }
+        return {"words": words, **{name: pack(column) for name, column in columns}}
 
     def restore(self, state: State) -> None:
         words = unpack_strings(state["words"])
         numbers = unpack_ints(state["numbers"], [None], len(words))
-        labels = unpack_ints(state["labels"], numbers.shape, len(self._words.labels))
-        counts = unpack_ints(state["counts"], numbers.shape, 2**31, least=1)
+        labels = unpack_ints(state["labels"], numbers.shape, len(self.tags))
+        counts = unpack_ints(state["counts"], numbers.shape, least=1)
         listed = map(words.__getitem__, numbers.tolist())
         self.add(zip(listed, labels.tolist(), counts.tolist(), strict=True))
 

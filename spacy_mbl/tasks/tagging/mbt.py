@@ -2,36 +2,43 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.core.arrays import Ints, starts_of
-from spacy_mbl.core.explanations import Explanation, SequenceExplanation
-from spacy_mbl.core.storage import State, unpack_ints
-from spacy_mbl.tasks.memories import Memory, restore_all
+from spacy_mbl.decoding.kernels.beam import Beam
+from spacy_mbl.explanations.sentences import Explanation, in_sequence
+from spacy_mbl.explanations.stacks import explain_stack
+from spacy_mbl.features.columns import WordColumns
+from spacy_mbl.features.sentences import Sentences
+from spacy_mbl.features.text import Text
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.state import State, require, unpack_ints
+from spacy_mbl.learners.arrays import Ints, Ranking, starts_of
+from spacy_mbl.learners.stack import Stack
+from spacy_mbl.learners.stages import Memory
+from spacy_mbl.learners.symbols import NO_LABEL
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
-from spacy_mbl.tasks.tagging.model import Choice, TaggingModel, Words
-from spacy_mbl.tasks.text import Progress, Text
-from spacy_mbl.tasks.windows import Windows
-
-if TYPE_CHECKING:
-    from spacy_mbl.tasks.tagging.settings import TaggerSettings
+from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
+from spacy_mbl.tasks.tagging.settings import TaggerSettings
 
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,:/-]*")
 
 
-class Mbt(TaggingModel):
-    def __init__(self, settings: "TaggerSettings", windows: Windows[str], lexicon: Lexicon) -> None:
-        self.settings = settings
-        self.windows = windows
-        self.lexicon = lexicon
-        self.memories = [Memory(windows, *memory) for memory in settings.memories()]
+class Mbt(TaggingModel[TaggerSettings]):
+    """Tags word by word, with the tags that are decided so far among the features."""
+
+    def __init__(self, settings: TaggerSettings, columns: WordColumns, lexicon: Lexicon) -> None:
+        super().__init__(settings, columns, lexicon)
+        self.memories = [
+            Memory(columns.window(features, self.tags), options)
+            for features, options in settings.memories()
+        ]
 
     def fit(self, text: Text, labels: Ints, progress: Progress) -> None:
-        if absent := sorted(set(self.settings.open_class) - self.windows.labels.codes.keys()):
+        if absent := sorted(set(self.settings.open_class) - self.tags.codes.keys()):
             raise ValueError(f"open_class names tags that the corpus lacks: {', '.join(absent)}.")
         progress("lexicon and case bases")
         self.lexicon.add(entries_of(text.words, labels))
@@ -43,7 +50,7 @@ class Mbt(TaggingModel):
         self.lexicon.add(entries_of(text.words, labels))
         # If a word gets an ambitag that no case has, the lesson alone would decide all its uses.
         # So its earlier uses are stored again under that ambitag, without their contexts.
-        stored = self.windows.columns.symbols.get("ambitag")
+        stored = self.columns.symbols.get("ambitag")
         earlier = [
             (word, label)
             for word, ambitag, counts in zip(
@@ -53,56 +60,61 @@ class Mbt(TaggingModel):
             for label in sorted(Counter(counts).elements())
         ]
         if earlier:
-            _, alone = self.windows.columns.sequences(
-                [word for word, _ in earlier], starts_of([1] * len(earlier))
-            )
+            uses = Text([word for word, _ in earlier], starts_of([1] * len(earlier)), {})
             tags = np.array([label for _, label in earlier], np.int32)
-            self.memories[0].add(alone, tags, tags, tags >= 0)
+            self.memories[0].add(self.columns.store(uses)[1], tags, Ranking.certain(tags))
         self._store(text, labels)
 
     def _store(self, text: Text, labels: Ints) -> None:
-        words, sequences = self.windows.columns.sequences(text.words, text.starts)
+        words, sequences = self.columns.store(text)
         numbers = self._numbers(words)[sequences.rows]
         if self.settings.open_class:
-            open_class = np.isin(labels, self.windows.labels.encode(self.settings.open_class))
+            open_class = np.isin(labels, self.tags.encode(self.settings.open_class))
         else:
             rare = np.array(self.lexicon.frequencies(words)) <= self.settings.rare_count
             open_class = rare[sequences.rows]
+        decided = Ranking.certain(labels)
         for memory, chosen in zip(self.memories, (~numbers, open_class | numbers), strict=True):
-            memory.add(sequences, labels, labels, chosen)
+            memory.add(sequences, np.where(chosen, labels, NO_LABEL), decided)
             if not memory:  # a corpus with no rare word must still tag unknown ones
-                memory.add(sequences, labels, labels, labels >= 0)
+                memory.add(sequences, labels, decided)
 
-    def describe(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
+    def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         """Which case base each word goes to."""
         return [(~self.lexicon.knows(words) | self._numbers(words)).astype(np.int32)]
 
-    def read_described(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
+    def unpack_analysed(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
         return [unpack_ints(packed[0], [n_words], len(self.memories))]
 
-    def tag(self, words: Words, width: int) -> Choice:
-        labels, ranking = words.sequences.decode(
-            [(memory.learner.classifier, memory.located) for memory in self.memories],
-            words.described[0].take(words.sequences.rows),
-            backward=self.settings.backward,
-            beam=self.settings.beam,
-            width=width,
+    def tag(self, sentences: Sentences, width: int) -> TagChoice:
+        sequences, choices = sentences.sequences, sentences.analysed[0]
+        beam = Beam(
+            sequences.table,
+            sequences.rows,
+            sequences.starts,
+            choices.take(sequences.rows),
+            [memory.learner.classifier for memory in self.memories],
+            [memory.window.features for memory in self.memories],
+            self.settings.backward,
         )
-        return Choice(labels, ranking)
+        best, labels, probs = beam.decode(self.settings.beam, width)
+        return TagChoice(best, Ranking(labels, probs))
 
-    def explain(self, sentence: Words, texts: Sequence[str], focus: int) -> Explanation:
-        labels, memory = self.tag(sentence, 1).labels, self.memories[sentence.described[0][focus]]
-        local = memory.explain(sentence.sequences, labels, texts, focus)
-        chosen = self.windows.labels[labels[focus]]
-        return local if chosen == local.label else SequenceExplanation(chosen, local)
+    def explain(self, sentence: Sentences, focus: int) -> Explanation:
+        labels, sequences = self.tag(sentence, 1).labels, sentence.sequences
+        stack = Stack([self.memories[sentence.analysed[0][sequences.rows[focus]]]])
+        value_at = self.columns.value_at(sentence.tokens)
+        local = explain_stack(stack, sequences, focus, value_at, Ranking.certain(labels))
+        return in_sequence(self.tags[labels[focus]], local)
 
     def _numbers(self, words: Sequence[str]) -> NDArray[np.bool_]:
         if not self.settings.numbers_unknown:
             return np.zeros(len(words), np.bool_)
         return np.array([bool(_NUMBER.fullmatch(word)) for word in words], np.bool_)
 
-    def to_state(self) -> State:
-        return {"memories": [memory.to_state() for memory in self.memories]}
+    def parts(self) -> Mapping[str, Any]:
+        return {"memories": self.memories}
 
     def restore(self, state: State) -> None:
-        restore_all(self.memories, state)
+        super().restore(state)
+        require(all(self.memories), "a case base is missing")

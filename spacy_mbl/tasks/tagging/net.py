@@ -1,8 +1,7 @@
 """Net-Tagger (Schmid 1994): a network over its own outputs for the words to the left, and the
 lexical probabilities of the focus and the words to its right."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,64 +9,42 @@ from numpy.typing import NDArray
 from thinc.api import Adam, Linear, Model, NumpyOps, Relu, chain
 from threadpoolctl import threadpool_limits
 
-from spacy_mbl.core.arrays import Floats, Ints, Ranking, softmax
-from spacy_mbl.core.explanations import Candidate, Support, SupportExplanation
-from spacy_mbl.core.options import check_count
-from spacy_mbl.core.sequences import cut_long, windows_of_labels
-from spacy_mbl.core.storage import State, pack, require, unpack
-from spacy_mbl.core.symbols import FIRST
-from spacy_mbl.tasks.tagging.lexical import LexicalModel, LexicalSettings
+from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
+from spacy_mbl.features.columns import WordColumns
+from spacy_mbl.features.sentences import Sentences
+from spacy_mbl.features.text import Text
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.state import State, require
+from spacy_mbl.learners.arrays import Floats, Ints, Ranking, softmax
+from spacy_mbl.learners.sequences import cut_long, windows_of_labels
+from spacy_mbl.learners.symbols import FIRST
+from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
-from spacy_mbl.tasks.tagging.model import Choice, Words
-from spacy_mbl.tasks.text import Progress, Text
-from spacy_mbl.tasks.windows import Windows
+from spacy_mbl.tasks.tagging.model import TagChoice
+from spacy_mbl.tasks.tagging.settings import NetSettings
 
-AFFIX_TREES = (
-    "lower[0] word[0]",
-    "rare[0] case[0] suffix1[0] suffix2[0] suffix3[0] suffix4[0]",
-    "rare[0] shape[0]",
-    "rare[0] case[0] prefix2[0] prefix3[0]",
-)
 BATCH = 256
 MIN_UPDATES = 60  # per epoch, so that a small corpus is gone through several times
 RATE = 0.01
-ECHO = 8.0  # with no hidden layer, the weight from each of the focus's tags to itself at the start
+SELF_WEIGHT = 8.0  # with no hidden layer, from each of the focus's tags to itself at the start
 SENTENCES = 512  # that are tagged side by side
 
 
-@dataclass(frozen=True)
-class NetSettings(LexicalSettings):
-    """docs/other-taggers.md describes each."""
+class Net(CandidateModel[NetSettings]):
+    """Tags from left to right with a small network.
 
-    word_trees: Sequence[str] = AFFIX_TREES
-    left: int = 3
-    right: int = 2
-    hidden: int = 0
-    epochs: int = 4
+    Its input has a unit per place in the window and tag. Tags that come after training have
+    none.
+    """
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for name in ("left", "right"):
-            check_count(name, getattr(self, name), 0, 10)
-        check_count("hidden", self.hidden, 0, 10_000)
-        check_count("epochs", self.epochs, 1, 1000)
-
-    def model(self, windows: Windows[str], lexicon: Lexicon) -> "Net":
-        return Net(self, windows, lexicon)
-
-
-class Net(LexicalModel):
-    """The input has a unit per place and tag. Tags that come after training have none."""
-
-    def __init__(self, settings: NetSettings, windows: Windows[str], lexicon: Lexicon) -> None:
-        super().__init__(settings, windows, lexicon)
-        self.settings = settings
+    def __init__(self, settings: NetSettings, columns: WordColumns, lexicon: Lexicon) -> None:
+        super().__init__(settings, columns, lexicon)
         self.offsets = range(-settings.left, settings.right + 1)
 
     def fit(self, text: Text, labels: Ints, progress: Progress) -> None:
         lexical = self.narrow(self.guesser.fit(text, labels, progress))
         rng = np.random.default_rng(0)
-        self._build(len(self.labels), rng)
+        self._build(len(self.tags), rng)
         places, labelled = self._places(text.starts), np.flatnonzero(labels >= 0)
         n_cases = max(len(labelled), MIN_UPDATES * BATCH)
         optimizer = Adam(RATE, use_averages=False)
@@ -89,21 +66,21 @@ class Net(LexicalModel):
     def add(self, text: Text, labels: Ints) -> None:
         self.guesser.add(text, labels)
 
-    def describe(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
+    def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         """The guess alone, since that is what the network can be shown held out."""
         return self.narrow(self.guess(words, table))
 
-    def tag(self, words: Words, width: int) -> Choice:
-        labels, probs = self._run(self.candidates(words), words.sequences.starts)
-        return Choice(labels[:, 0].copy(), Ranking(labels[:, :width], probs[:, :width]))
+    def tag(self, sentences: Sentences, width: int) -> TagChoice:
+        ranking = self._run(self.candidates(sentences), sentences.starts)
+        return TagChoice(ranking.best, ranking.resize(min(width, self.width)))
 
-    def explain(self, sentence: Words, texts: Sequence[str], focus: int) -> SupportExplanation:
+    def explain(self, sentence: Sentences, focus: int) -> SupportExplanation:
         """What a word adds is what a tag's score loses when that word's units are set to zero."""
-        lexical, starts = self.candidates(sentence), sentence.sequences.starts
+        lexical, starts = self.candidates(sentence), sentence.starts
         outputs, (places,) = self._run(lexical, starts), self._places(starts)[[focus]]
         without = np.where(np.eye(len(places) + 1, len(places), dtype=np.bool_), -1, places)
         scores = self.network.predict(self._inputs(lexical, outputs, without)) / np.log(2)
-        candidates = []
+        texts, candidates = sentence.tokens.words_at(np.arange(starts[-1])), []
         for label, probability in outputs.row(focus).items():
             supports = [
                 Support(f"{texts[place]!r} at {offset}", float(scores[-1, label] - row[label]))
@@ -111,7 +88,7 @@ class Net(LexicalModel):
                 if place >= 0
             ]
             start = lexical.row(focus).get(label, 0.0)
-            candidates.append(Candidate(self.labels[label], start, probability, supports))
+            candidates.append(Candidate(self.tags[label], start, probability, supports))
         return SupportExplanation.of(candidates[0].label, "the network's likeliest", candidates)
 
     def _places(self, starts: Ints) -> Ints:
@@ -160,20 +137,18 @@ class Net(LexicalModel):
             if hidden:
                 weights = rng.normal(0, 0.1, shape)
             else:
-                weights = ECHO * np.eye(*shape, k=self.settings.left * (n_tags + 1))
+                weights = SELF_WEIGHT * np.eye(*shape, k=self.settings.left * (n_tags + 1))
             layer.set_param("W", weights.astype(np.float32))
             layer.set_param("b", np.zeros(shape[0], np.float32))
 
+    def parts(self) -> Mapping[str, Any]:
+        layers = [{name: layer.get_param(name) for name in "Wb"} for layer in self.layers]
+        return {"guesser": self.guesser, "layers": layers}
+
     def to_state(self) -> State:
-        layers = [{name: pack(layer.get_param(name)) for name in "Wb"} for layer in self.layers]
-        return {"guesser": self.guesser.to_state(), "n_tags": self.n_tags, "layers": layers}
+        return {**super().to_state(), "n_tags": self.n_tags}
 
     def restore(self, state: State) -> None:
-        self.guesser.restore(state["guesser"])
-        require(0 < state["n_tags"] <= len(self.labels), "the network has too many tags")
+        require(0 < state["n_tags"] <= len(self.tags), "the network has too many tags")
         self._build(state["n_tags"], np.random.default_rng(0))
-        for layer, stored in zip(self.layers, state["layers"], strict=True):
-            for name in "Wb":
-                weights = unpack(stored[name], layer.get_param(name).shape).astype(np.float32)
-                require((abs(weights) < 1e6).all(), "a weight is out of range")
-                layer.set_param(name, weights)
+        super().restore(state)

@@ -2,7 +2,7 @@
 
 import re
 
-from spacy_mbl.tasks.templates import Feature, parse_template
+from spacy_mbl.features.templates import Feature, parse_template
 
 _CONTEXT = {"d": "tag", "a": "ambitag", "w": "word"}
 _FOCUS = {"f": "ambitag", "W": "word", "c": "capital", "h": "hyphen", "n": "digit"}

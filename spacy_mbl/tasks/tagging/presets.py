@@ -39,6 +39,7 @@ PRESETS: dict[str, dict[str, Any]] = {
             "suffix3[0] prefix2[0]",
             "suffix4[0]",
         ],
+        "candidates": 32,
         "context_trees": [
             [
                 "case[0] case[-1] tag[-2]",
@@ -47,13 +48,13 @@ PRESETS: dict[str, dict[str, Any]] = {
                 "case[1]",
                 "lower[0] lower[-1]",
                 "lower[0] suffix1[1]",
-                "rival[1] lower[2]",
+                "runner_up[1] lower[2]",
                 "shape[1] suffix2[0] tag[1]",
                 "suffix1[-1] case[-2] suffix2[-1]",
                 "suffix1[1]",
                 "suffix2[0] tag[-1]",
                 "tag[-1] lower[-1] case[0]",
-                "tag[-1] rival[-1] lower[0]",
+                "tag[-1] runner_up[-1] lower[0]",
                 "tag[-2] tag[-1] tag[-3]",
                 "tag[-2] tag[1] tag[-1]",
                 "tag[0] ambitag[1]",
@@ -67,7 +68,7 @@ PRESETS: dict[str, dict[str, Any]] = {
                 "ambitag[-1] tag[-3]",
                 "case[2]",
                 "lower[0] tag[1] lower[1]",
-                "tag[-1] rival[0]",
+                "tag[-1] runner_up[0]",
                 "tag[-1] suffix3[-1]",
                 "tag[-1] word[0] tag[-2]",
                 "tag[1] tag[-1]",
@@ -76,3 +77,17 @@ PRESETS: dict[str, dict[str, Any]] = {
         ],
     },
 }
+
+
+# The word trees of the HMM, and of the network.
+SUFFIX_TREES = [
+    "rare[0] case[0] suffix1[0] suffix2[0] suffix3[0] suffix4[0] suffix5[0]",
+    "lower[0]",
+    "rare[0] shape[0]",
+]
+AFFIX_TREES = [
+    "lower[0] word[0]",
+    "rare[0] case[0] suffix1[0] suffix2[0] suffix3[0] suffix4[0]",
+    "rare[0] shape[0]",
+    "rare[0] case[0] prefix2[0] prefix3[0]",
+]

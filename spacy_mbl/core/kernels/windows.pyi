@@ -1,6 +1,0 @@
-from spacy_mbl.core.arrays import Indices, Ints
-
-def cut(
-    table: Ints, rows: Ints, starts: Ints, features: Ints, decided: Ints, positions: Indices
-) -> Ints:
-    """One case for each of the ascending `positions`; see `core.sequences.Sequences`."""

@@ -1,0 +1,38 @@
+"""JSON lines, with a Doc to a line."""
+
+import json
+import re
+from collections.abc import Iterator
+
+from spacy_mbl.corpus.output import AnnotatedDoc
+from spacy_mbl.corpus.text import checked
+from spacy_mbl.features.text import normalize
+from spacy_mbl.io.source import Source
+
+
+def read(source: Source) -> Iterator[tuple[str, str]]:
+    """Each line's text, and its other keys as JSON."""
+    yield from (_parse(source, number, line) for number, line in source.lines() if line.strip())
+
+
+def _parse(source: Source, number: int, line: str) -> tuple[str, str]:
+    try:
+        fields = json.loads(line)
+    except (RecursionError, ValueError) as error:
+        raise source.error(number, f"this is not JSON ({getattr(error, 'msg', error)})") from None
+    if not isinstance(fields, dict) or not isinstance(text := fields.pop("text", None), str):
+        raise source.error(number, 'a line needs an object with a string under "text"')
+    if re.search("[\ud800-\udfff]", text):
+        raise source.error(number, "the text has half of a surrogate pair")
+    return checked(source, number, *normalize([text])), json.dumps(fields)
+
+
+def write(annotated: AnnotatedDoc) -> Iterator[str]:
+    doc, sentences, meta = annotated
+    groups = {**doc.spans, **({"ents": doc.ents} if doc.has_annotation("ENT_IOB") else {})}
+    spans = {
+        name: [[span.start_char, span.end_char, span.label_] for span in some]
+        for name, some in groups.items()
+    }
+    line = {"text": doc.text, "meta": json.loads(meta or "{}"), "sentences": sentences}
+    yield json.dumps({**line, "spans": spans}, ensure_ascii=False) + "\n"

@@ -1,0 +1,1 @@
+"""From the ranked labels of single items to a labelling of the whole sequence."""

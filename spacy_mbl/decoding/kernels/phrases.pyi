@@ -1,0 +1,11 @@
+from spacy_mbl.learners.arrays import Bools, Ints
+
+class PhraseTrie:
+    """Numbered runs of symbols, which can be found in a stream."""
+    def add(self, phrase: Ints, number: int) -> None: ...
+    def find(self, symbols: Ints, breaks: Bools, min_free: int) -> Ints:
+        """The leftmost longest matches, as (start, phrase number) rows. They do not overlap.
+
+        A phrase shorter than `min_free` must start and end at `breaks`, which has one more item
+        than `symbols`.
+        """

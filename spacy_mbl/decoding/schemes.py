@@ -1,0 +1,135 @@
+"""Chunks as labels per word, in any of the usual schemes."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from spacy_mbl.decoding.kernels.viterbi import best_paths
+from spacy_mbl.io.state import Stored, require
+from spacy_mbl.learners.arrays import Bools, Floats, Indices, Ints, Ranking
+from spacy_mbl.learners.symbols import NO_LABEL, Symbols
+
+OUTSIDE = "O"
+UNTYPED = "NP"  # files without types follow Ramshaw and Marcus, who marked base NPs
+CHUNK_LABEL = re.compile(r"O|[BIESLU](-.+)?")
+LEAST_PROBABILITY = 1e-4  # of a label that the decoder considers
+FORBIDDEN = -1000.0  # not minus infinity, so that there is a path even if no candidates fit
+
+
+class Chunks(NamedTuple):
+    """Flat spans over words, in a form that does not depend on a scheme."""
+
+    types: Ints  # (words,): the type of each one's chunk, or -1
+    begins: Bools  # (words,): whether a chunk begins there
+
+    def ends(self) -> Bools:
+        ends = self.types >= 0
+        ends[:-1] &= self.begins[1:] | (self.types[1:] < 0)
+        return ends
+
+    def spans(self) -> tuple[Indices, Indices, Ints]:
+        """Each chunk's first word, last word and type."""
+        firsts = np.flatnonzero(self.begins)
+        return firsts, np.flatnonzero(self.ends()), self.types[firsts]
+
+
+def make_legal(types: Ints, opens: Bools) -> Chunks:
+    """A chunk begins where one is opened, and wherever the type changes."""
+    begins = opens.copy()
+    begins[:1] = True
+    begins[1:] |= types[1:] != types[:-1]
+    return Chunks(types, begins & (types >= 0))
+
+
+class LabelSet(Stored):
+    """Numbered labels such as "B-NP", and what they mean. New chunk types are added to `types`.
+
+    It reads labels of any scheme, and decodes those of `scheme`.
+    """
+
+    def __init__(
+        self, types: Symbols[str], labels: Iterable[str] = (), scheme: str = "IOB2"
+    ) -> None:
+        self.types = types
+        self.scheme = scheme
+        self.symbols = Symbols(labels, first=0)
+        self._interpret()
+
+    def _interpret(self) -> None:
+        """Work out each label's type, and whether it opens or closes a chunk."""
+        labels = self.symbols.symbols
+        inside = [label not in (OUTSIDE, "") for label in labels]
+        names = [label[2:] or UNTYPED for label in compress(labels, inside)]
+        self._types = np.full(len(labels), NO_LABEL, np.int32)
+        self._types[inside] = self.types.encode(names, grow=True)
+        self._opens = np.array([label.startswith(tuple("BSU")) for label in labels], np.bool_)
+        self._closes = np.array([label.startswith(tuple("ESLU")) for label in labels], np.bool_)
+        vars(self).pop("transitions", None)
+
+    def add(self, labels: Sequence[str]) -> Ints:
+        """Number labels to learn from. "" is no label."""
+        self.symbols.add_labels(filter(None, labels))
+        self._interpret()
+        return self.symbols.encode(labels)
+
+    def read(self, labels: Ints, starts: Ints) -> Chunks:
+        """Read any sequence, legal or not, as conlleval does. `starts` are those of sentences."""
+        opens = self._opens.take(labels)
+        opens[1:] |= self._closes.take(labels[:-1])
+        opens[starts[:-1]] = True
+        return make_legal(self._types.take(labels), opens)
+
+    def write(self, chunks: Chunks, starts: Ints) -> list[str]:
+        return write_labels(chunks, starts, self.types, self.scheme)
+
+    def decode(self, ranking: Ranking, starts: Ints) -> Ints:
+        """The likeliest legal sequence of labels."""
+        return best_paths(*ranking, starts, self.transitions, LEAST_PROBABILITY)
+
+    @cached_property
+    def transitions(self) -> Floats:
+        """0 where one label may follow another. The last row and column are a sentence's edge."""
+        types = np.append(self._types, NO_LABEL)
+        opens, closes = np.append(self._opens, False), np.append(self._closes, False)
+        inside, same_type = types >= 0, types[:, None] == types
+        continues = same_type & ~closes[:, None] & ~opens
+        must_close, must_open = inside[:, None] & ~closes[:, None], inside & ~opens
+        illegal = {
+            "IOB1": opens & ~same_type,
+            "IOB2": must_open & ~continues,
+            "IOE1": closes[:, None] & ~same_type,
+            "IOE2": must_close & ~continues,
+            "IOBES": (must_open | must_close) & ~continues,
+        }[self.scheme]
+        return np.where(illegal, FORBIDDEN, 0).astype(np.float32)
+
+    def to_state(self) -> list[str]:
+        return self.symbols.to_state()
+
+    def restore(self, state: list[str]) -> None:
+        self.symbols.restore(state)
+        require(self.symbols, "it has no labels")
+        self._interpret()
+
+
+def read_labels(labels: Sequence[str], starts: Ints, types: Symbols[str]) -> Chunks:
+    label_set = LabelSet(types, labels)
+    return label_set.read(label_set.symbols.encode(labels), starts)
+
+
+def write_labels(chunks: Chunks, starts: Ints, types: Symbols[str], scheme: str) -> list[str]:
+    opens, closes = chunks.begins.copy(), chunks.ends()
+    if scheme.endswith("1"):  # these mark only where two chunks of one type touch
+        touches = np.zeros(len(opens) + 1, np.bool_)
+        touches[1:-1] = chunks.types[1:] == chunks.types[:-1]
+        touches[starts] = False
+        opens &= touches[:-1]
+        closes &= touches[1:]
+    prefixes = (opens & ("B" in scheme)) + 2 * (closes & ("E" in scheme))  # places in "IBES"
+    names = [f"{prefix}-{name}" for name in types.symbols for prefix in "IBES"]
+    names += [OUTSIDE] * 4  # for the type -1
+    return list(map(names.__getitem__, (4 * chunks.types + prefixes).tolist()))

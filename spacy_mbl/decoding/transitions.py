@@ -1,0 +1,161 @@
+"""How well a class fits the two before it: by interpolated n-grams or a binary decision tree."""
+
+from collections.abc import Sized
+from typing import NamedTuple
+
+import numpy as np
+
+from spacy_mbl.io.state import State, Stored, require
+from spacy_mbl.learners.arrays import Bools, Doubles, Floats, Indices, Ints
+from spacy_mbl.learners.casebase import CaseBase
+from spacy_mbl.learners.sequences import windows_of_labels
+from spacy_mbl.learners.symbols import FIRST, PAD, UNSEEN, distinct_rows
+
+MAX_CLASSES = 4000
+MAX_CELLS = 2**25  # of a table; past that, the rarest contexts of two classes are left out
+SMOOTHING = 4.0
+
+
+class TransitionTable(NamedTuple):
+    """How well each class fits each two before it: `scores[contexts[a, b], c]` is log p(c | a,
+    b) / p(c).
+
+    The last class is the sequence's edge.
+    """
+
+    contexts: Ints  # (classes + 1, classes + 1)
+    scores: Floats  # (contexts, classes + 1)
+
+    def of(self, a: Ints, b: Ints, c: Ints) -> Floats:
+        return self.scores[self.contexts[a, b], c]
+
+
+class Transitions(Stored):
+    """Counts of the trigrams of `labels`, from which a `TransitionTable` is made.
+
+    They are cases whose features and class are all coded as feature values, with the edge as
+    PAD.
+    """
+
+    def __init__(self, labels: Sized) -> None:
+        self.labels = labels
+        self.cases = CaseBase.of(np.empty((0, 2), np.int32), np.empty(0, np.int32))
+
+    def add(self, labels: Ints, starts: Ints) -> None:
+        """Trigrams with an item whose label is -1 are passed over."""
+        to_the_edge = windows_of_labels(labels, starts, [-1, 0, 1])[starts[1:] - 1]
+        rows = np.concatenate([windows_of_labels(labels, starts, [-2, -1, 0]), to_the_edge])
+        rows = rows[(rows != UNSEEN).all(axis=1)]
+        cases = self.cases + CaseBase.of(rows[:, :2], rows[:, 2])
+        self.cases = cases.merged()
+
+    def ngrams(self, *, bigrams: float, trigrams: float) -> TransitionTable:
+        """A weighted sum of the scores of bigrams, and of trigrams that back off to them."""
+        n_classes, (pairs, counts, prior) = len(self.labels), self._by_context()
+        after_one = np.zeros((n_classes + 1, n_classes + 1))
+        np.add.at(after_one, pairs[:, 1], counts)
+        short = _smooth(after_one, prior)
+        contexts = np.tile(np.arange(n_classes + 1, dtype=np.int32), (n_classes + 1, 1))
+        scores = [(bigrams + trigrams) * np.log(short / prior)]
+        if trigrams:
+            contexts[pairs[:, 0], pairs[:, 1]] = n_classes + 1 + np.arange(len(pairs))
+            theirs = short[pairs[:, 1]]
+            long = _smooth(counts, theirs)
+            scores.append(bigrams * np.log(theirs / prior) + trigrams * np.log(long / prior))
+        return TransitionTable(contexts, np.concatenate(scores).astype(np.float32))
+
+    def grow(self, least_gain: float) -> Ints:
+        """TreeTagger's tree (Schmid 1994), as the rows of `_split` with each parent first, then its
+        branch for yes. A split into two leaves is undone unless it gains `least_gain` bits."""
+        n_classes, (pairs, counts, _) = len(self.labels), self._by_context()
+        nodes: list[tuple[int, int, float]] = []
+        pending = [np.arange(len(pairs))]
+        while pending:
+            here = pending.pop()
+            nodes.append(node := _split(pairs[here], counts[here], least_gain))
+            if node[0] >= 0:
+                yes = pairs[here, node[0]] == node[1]
+                pending += [here[~yes], here[yes]]
+        subtrees: list[list[tuple[int, int]]] = []
+        for place, label, gain in reversed(nodes):
+            below = subtrees.pop() + subtrees.pop() if place >= 0 else []
+            kept = len(below) > 2 or (below and gain >= least_gain)
+            code = PAD if label == n_classes else label + FIRST
+            subtrees.append([(place, code), *below] if kept else [(-1, PAD)])
+        return np.array(subtrees[0], np.int32)
+
+    def tree(self, nodes: Ints) -> TransitionTable:
+        """The scores at a tree's leaves, each smoothed towards the nodes above it."""
+        n_classes, (pairs, counts, prior) = len(self.labels), self._by_context()
+        contexts = np.empty((n_classes + 1, n_classes + 1), np.int32)
+        leaves: list[Doubles] = []
+        pending: list[tuple[Indices, Bools, Doubles]] = [
+            (np.arange(len(pairs)), np.ones((2, n_classes + 1), np.bool_), prior)
+        ]
+        for place, label in zip(nodes[:, 0], classes_of(nodes[:, 1], n_classes), strict=True):
+            here, allowed, above = pending.pop()
+            own = _smooth(counts[here].sum(axis=0), above)
+            if place < 0:
+                contexts[np.ix_(*allowed)] = len(leaves)
+                leaves.append(np.maximum(own, prior * 1e-4))
+                continue
+            for answer in (False, True):
+                narrowed = allowed.copy()
+                narrowed[place] &= (np.arange(n_classes + 1) == label) == answer
+                pending.append((here[(pairs[here, place] == label) == answer], narrowed, own))
+        require(not pending, "a tree lacks nodes")
+        return TransitionTable(contexts, np.log(np.array(leaves) / prior).astype(np.float32))
+
+    def _by_context(self) -> tuple[Ints, Doubles, Doubles]:
+        """The pairs of classes that were seen, the counts after each, and the prior."""
+        if (n_classes := len(self.labels)) > MAX_CLASSES:
+            raise ValueError(f"N-grams take at most {MAX_CLASSES:,} labels, not {n_classes:,}.")
+        cases, labels = self.cases, classes_of(self.cases.labels, n_classes)
+        numbers, firsts = distinct_rows(cases.values)
+        commonest_first = np.argsort(-np.bincount(numbers, cases.weights), kind="stable")
+        rows = commonest_first.argsort()[numbers]
+        n_rows = min(len(firsts), MAX_CELLS // (n_classes + 1))
+        kept, counts = rows < n_rows, np.zeros((n_rows, n_classes + 1))
+        counts[rows[kept], labels[kept]] = cases.weights[kept]
+        totals = np.bincount(labels, cases.weights, n_classes + 1) + 1.0
+        pairs = classes_of(cases.values[firsts[commonest_first[:n_rows]]], n_classes)
+        return pairs, counts, totals / totals.sum()
+
+    def to_state(self) -> State | None:
+        return self.cases.to_state() if len(self.cases) else None
+
+    def restore(self, state: State | None) -> None:
+        if state is not None:
+            n_values = FIRST + len(self.labels)
+            self.cases = CaseBase.from_state(state, np.full(2, n_values, np.int32), n_values)
+
+
+def classes_of(codes: Ints, edge: int) -> Ints:
+    return np.where(codes < FIRST, edge, codes - FIRST).astype(np.int32)
+
+
+def _smooth(counts: Doubles, below: Doubles) -> Doubles:
+    """Witten-Bell, along the last axis."""
+    unseen = SMOOTHING * np.count_nonzero(counts, axis=-1, keepdims=True).clip(1)
+    return np.asarray((counts + unseen * below) / (counts.sum(axis=-1, keepdims=True) + unseen))
+
+
+def _bits(counts: Doubles) -> Doubles:
+    """Entropy times the number of cases."""
+    total = counts.sum(axis=-1)
+    return np.asarray(total * np.log2(total.clip(1)) - (counts * np.log2(counts.clip(1))).sum(-1))
+
+
+def _split(pairs: Ints, counts: Doubles, least_gain: float) -> tuple[int, int, float]:
+    """The best question: a place in the pair, or -1 for none; a class; and the bits it gains."""
+    total = counts.sum(axis=0)
+    best = (-1, 0, 1e-6)
+    # No series of splits can gain more than there is.
+    for place in (1, 0) if _bits(total) >= least_gain else ():
+        values, rows = np.unique(pairs[:, place], return_inverse=True)
+        order = np.argsort(rows, kind="stable")
+        yes = np.add.reduceat(counts[order], np.searchsorted(rows[order], np.arange(len(values))))
+        gains = _bits(total) - _bits(yes) - _bits(total - yes)
+        if gains.max() > best[2]:
+            best = (place, int(values[gains.argmax()]), float(gains.max()))
+    return best

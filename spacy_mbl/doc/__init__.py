@@ -1,0 +1,1 @@
+"""What is kept on a Doc, and how it is read and written: tags, chunks, trees and phonemes."""

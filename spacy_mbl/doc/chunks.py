@@ -1,0 +1,95 @@
+"""Reading chunks from Docs: as gold spans, as `doc.noun_chunks` and as `token._.chunk_tag`."""
+
+import warnings
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from spacy.tokens import Doc, Span, Token
+from spacy.util import filter_spans
+
+CHUNKS_KEY = "chunks"
+MARK = "mbl_chunker"  # in the attrs of a span group that a chunker wrote
+
+NounChunkIterator = Callable[[Doc | Span], Iterable[tuple[int, int, int]]]
+
+
+def gold_chunks(doc: Doc, key: str | None) -> Sequence[Span] | None:
+    """The spans under `key`, or with None the entities. If the Doc has no such annotation, they
+    are the spans under the default key, where a corpus reader puts them."""
+    if key is None and doc.has_annotation("ENT_IOB"):
+        return doc.ents
+    group = doc.spans.get(key, doc.spans.get(CHUNKS_KEY))
+    return None if group is None else list(group)
+
+
+def chunk_labels(doc: Doc, spans: Sequence[Span] | None) -> list[str]:
+    """An IOB2 label per token, or "" if the Doc is not annotated. Chunks begin at words."""
+    if spans is None:
+        return [""] * len(doc)
+    labels = ["O"] * len(doc)
+    if any(a.end > b.start for a, b in pairwise(spans)):
+        flat = filter_spans(spans)
+        if len(flat) < len(spans):
+            warnings.warn("Chunks cannot overlap, so only the longest are used.", stacklevel=2)
+        spans = flat
+    for span in spans:
+        first = next((token.i for token in span if not token.is_space), span.end)
+        if first < span.end:
+            inside = f"I-{span.label_}"
+            labels[first : span.end] = ["B" + inside[1:]] + [inside] * (span.end - first - 1)
+    return labels
+
+
+@dataclass(frozen=True)
+class NounChunks:
+    """A vocabulary's noun chunk iterator. It is no closure, so that it can be pickled."""
+
+    key: str | None
+    labels: Sequence[str]
+    from_parse: NounChunkIterator | None  # the language's own, to use on a parsed Doc
+
+    def __call__(self, part: Doc | Span) -> Iterator[tuple[int, int, int]]:
+        doc = part.doc
+        unchunked = self.key is not None and self.key not in doc.spans
+        if self.from_parse is not None and doc.has_annotation("DEP"):
+            yield from self.from_parse(part)
+        elif unchunked and len(doc):
+            raise ValueError(
+                f"The Doc has no doc.spans[{self.key!r}]. Run the chunker on it first."
+            )
+        elif not unchunked:
+            start, end = (0, len(doc)) if isinstance(part, Doc) else (part.start, part.end)
+            spans = doc.ents if self.key is None else doc.spans[self.key]
+            for number in range(bisect_right(spans, start - 1, key=lambda s: s.start), len(spans)):
+                if (span := spans[number]).end > end:
+                    break
+                if span.label_ in self.labels:
+                    yield span.start, span.end, span.label
+
+
+def serve_noun_chunks(
+    vocab: Any, key: str | None, labels: Sequence[str], *, over_parse: bool
+) -> None:
+    present = vocab.get_noun_chunks
+    from_parse = present.from_parse if isinstance(present, NounChunks) else present
+    vocab.get_noun_chunks = NounChunks(key, labels, None if over_parse else from_parse)
+
+
+def written_chunks(doc: Doc) -> Any:
+    """The default span group, or else the first that a chunker wrote, or None."""
+    if CHUNKS_KEY in doc.spans:
+        return doc.spans[CHUNKS_KEY]
+    return next((group for group in doc.spans.values() if MARK in group.attrs), None)
+
+
+def get_chunk_tag(token: Token) -> str | None:
+    spans = written_chunks(token.doc)
+    if spans is None:
+        return None
+    after = bisect_right(spans, token.i, key=lambda span: span.start)
+    if not after or (span := spans[after - 1]).end <= token.i:
+        return "O"
+    return f"{'B' if span.start == token.i else 'I'}-{span.label_}"

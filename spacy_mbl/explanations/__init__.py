@@ -1,0 +1,22 @@
+"""Why a label was chosen. These are the types that `explain` returns, as docs/explain-and-
+learn.md describes them."""
+
+from spacy_mbl.explanations.brackets import BracketExplanation
+from spacy_mbl.explanations.forest import ForestExplanation
+from spacy_mbl.explanations.learners import NeighbourExplanation, TreeExplanation
+from spacy_mbl.explanations.pronunciation import PronunciationExplanation
+from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation, SequenceExplanation
+from spacy_mbl.explanations.supports import SupportExplanation, VoteExplanation
+
+__all__ = [
+    "BracketExplanation",
+    "CorrectionExplanation",
+    "Explanation",
+    "ForestExplanation",
+    "NeighbourExplanation",
+    "PronunciationExplanation",
+    "SequenceExplanation",
+    "SupportExplanation",
+    "TreeExplanation",
+    "VoteExplanation",
+]

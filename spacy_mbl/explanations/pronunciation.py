@@ -1,0 +1,56 @@
+"""Why a word has its pronunciation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from textwrap import indent
+
+from spacy_mbl.explanations.cases import SHOWN
+from spacy_mbl.explanations.stacks import StackExplanation
+
+_SOURCES = {
+    "user": "the user's own entry",
+    "lexicon": "listed in the training lexicon",
+    "guess": "a guess",
+    "unreliable": "an unreliable guess: it has digits or unseen letters, or no sound",
+    "silent": "punctuation or whitespace",
+}
+
+
+@dataclass(frozen=True)
+class LetterExplanation:
+    """The phonemes that one letter got.
+
+    `evidence` is for the letter's own best label, which the whole word may have overruled. A
+    listed word has none.
+    """
+
+    letter: str
+    phonemes: Sequence[str]
+    evidence: StackExplanation | None
+
+    def __str__(self) -> str:
+        head = f"{self.letter!r} -> {' '.join(self.phonemes) or '(silent)'}"
+        return head if self.evidence is None else f"{head}\n{indent(str(self.evidence), '  ')}"
+
+
+@dataclass(frozen=True)
+class PronunciationExplanation:
+    """Where a word's phonemes came from, letter by letter.
+
+    `hypotheses` has the labellings that were weighed, the best first: each one's
+    pronunciation, its probability, and what the letters and each n-gram model add to its
+    score.
+    """
+
+    label: Sequence[str]
+    word: str
+    source: str
+    letters: Sequence[LetterExplanation]
+    hypotheses: Sequence[tuple[str, float, Mapping[str, float]]]
+
+    def __str__(self) -> str:
+        lines = [f"{' '.join(self.label) or '(silent)'}: {_SOURCES[self.source]}"]
+        for pronunciation, probability, shares in self.hypotheses[: SHOWN // 2]:
+            parts = ", ".join(f"{name} {share:.1f}" for name, share in shares.items())
+            lines.append(f"  {probability:.3f}  {pronunciation}  ({parts})")
+        return "\n".join([*lines, *(indent(str(letter), "  ") for letter in self.letters)])

@@ -1,0 +1,45 @@
+"""Why a word's label was decided by its sentence as a whole, and not by its own window."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from spacy_mbl.explanations.cases import shown
+from spacy_mbl.explanations.stacks import StackExplanation
+from spacy_mbl.explanations.supports import SupportExplanation, VoteExplanation
+
+
+@dataclass(frozen=True)
+class CorrectionExplanation:
+    """The words repeat a sentence that was given to `learn`."""
+
+    label: Hashable
+    sentence: Sequence[str]
+
+    def __str__(self) -> str:
+        return f"{shown(self.label)}: as corrected in {' '.join(self.sentence)!r}"
+
+
+@dataclass(frozen=True)
+class SequenceExplanation:
+    """A decoder overruled the token's own best label, for the sake of the whole sentence."""
+
+    label: Hashable
+    local: StackExplanation
+
+    def __str__(self) -> str:
+        return f"{shown(self.label)}: part of the likeliest sequence, but by itself\n{self.local}"
+
+
+def in_sequence(label: Hashable, local: StackExplanation) -> StackExplanation | SequenceExplanation:
+    """Explain the label that a decoder chose, given why the word has its own best one."""
+    return local if local.label == label else SequenceExplanation(label, local)
+
+
+Explanation: TypeAlias = (
+    StackExplanation
+    | SequenceExplanation
+    | CorrectionExplanation
+    | SupportExplanation
+    | VoteExplanation
+)

@@ -1,0 +1,38 @@
+"""Explaining what a stack, of any kind of stages, makes of one item."""
+
+from typing import TypeAlias, cast
+
+import numpy as np
+
+from spacy_mbl.explanations.cases import Counts, NamedCase, ValueAt
+from spacy_mbl.explanations.forest import ForestExplanation, explain_stages, stage_evidence
+from spacy_mbl.explanations.learners import NeighbourExplanation, TreeExplanation, explain_learner
+from spacy_mbl.learners.arrays import Ranking
+from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.stack import Stack
+from spacy_mbl.learners.stages import ForestStage, Memory
+
+StackExplanation: TypeAlias = TreeExplanation | NeighbourExplanation | ForestExplanation
+
+
+def explain_stack(
+    stack: Stack, sequence: Sequences, focus: int, value_at: ValueAt, start: Ranking | None = None
+) -> StackExplanation:
+    """Forests each show what they add. Of other learners, the last one alone decides."""
+    here, inputs = np.array([focus]), stack.inputs(sequence, start)
+    cases = [
+        NamedCase.of(stage.window, stage.cases(sequence, earlier, here)[0], focus, value_at)
+        for stage, earlier in zip(stack.stages, inputs, strict=True)
+    ]
+    if isinstance(last := stack.stages[-1], Memory):
+        return explain_learner(last.learner, cases[-1])
+    stages, (group,) = cast(list[ForestStage], stack.stages), sequence.groups_at(here)
+    evidence = []
+    for stage, case, earlier in zip(stages, cases, inputs, strict=True):
+        before = (
+            earlier.take(here) if earlier else stage.forest.propose(case.codes[None], stage.width)
+        )
+        evidence.append(stage_evidence(stage.forest, case, before, group))
+    final = last.rank(sequence, inputs[-1]).row(focus)
+    probabilities: Counts = {last.window.labels[label]: prob for label, prob in final.items()}
+    return explain_stages(evidence, cases[0].path(stages[0].forest.trees[0]), probabilities)

@@ -1,0 +1,78 @@
+"""Why a label won among candidates that rules, transitions or voters spoke for and against."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+from spacy_mbl.explanations.cases import SHOWN, shown
+from spacy_mbl.explanations.stacks import StackExplanation
+
+
+@dataclass(frozen=True)
+class Support:
+    """What one source of evidence gives a candidate. A negative amount opposes it."""
+
+    source: str
+    amount: float
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A label that was considered, with its final `probability` and the evidence about it.
+
+    `start` is its probability before that evidence, if the method has one.
+    """
+
+    label: Hashable
+    start: float | None
+    probability: float
+    supports: Sequence[Support]
+
+    def __str__(self) -> str:
+        start = "" if self.start is None else f", from {self.start:.3f}"
+        ranked = sorted(self.supports, key=lambda support: -support.amount)
+        some = [s for s in ranked if s.amount >= 0.005][: SHOWN - 2]
+        some += [s for s in ranked if s.amount <= -0.005][2 - SHOWN :]
+        lines = [f"  {self.label} {self.probability:.3f}{start}"]
+        return "\n".join(lines + [f"    {s.amount:+6.2f}  {s.source}" for s in some])
+
+
+@dataclass(frozen=True)
+class SupportExplanation:
+    """The candidates, the likeliest first, with what supported and opposed each."""
+
+    label: Hashable
+    method: str
+    candidates: Sequence[Candidate]
+
+    @classmethod
+    def of(cls, label: Hashable, method: str, some: Sequence[Candidate]) -> "SupportExplanation":
+        return cls(label, method, sorted(some, key=lambda candidate: -candidate.probability))
+
+    def __str__(self) -> str:
+        best = self.candidates[: SHOWN // 2]
+        return "\n".join([f"{shown(self.label)}: {self.method}", *map(str, best)])
+
+
+@dataclass(frozen=True)
+class VoteExplanation:
+    """The combiner's decision.
+
+    `votes` has each voter's suggestion, and `precisions` how often that voter was right with
+    it on held-out text. `trusted` are those that were followed, and `evidence` is the
+    method's own.
+    """
+
+    label: Hashable
+    votes: Mapping[str, str]
+    precisions: Mapping[str, float]
+    trusted: Sequence[str]
+    evidence: SupportExplanation | StackExplanation
+    pool: SupportExplanation | None  # the forest's starting point
+
+    def __str__(self) -> str:
+        lines = [f"{shown(self.label)}: trusting {', '.join(self.trusted) or 'no voter'}"]
+        lines += [
+            f"  {name} says {vote or 'nothing'}, and is then right {self.precisions[name]:.1%}"
+            for name, vote in self.votes.items()
+        ]
+        return "\n".join([*lines, *(str(part) for part in (self.pool, self.evidence) if part)])

@@ -1,0 +1,1 @@
+"""What turns words into cases: sentences, columns, templates, and stacks made from them."""

@@ -1,0 +1,91 @@
+"""Columns: the named facts about an item, such as a word's suffix, that templates choose from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from spacy_mbl.explanations.cases import ValueAt
+from spacy_mbl.features.spelling import Column, spelling_column
+from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, Feature
+from spacy_mbl.features.text import TAGS, Text, Tokens
+from spacy_mbl.io.state import Stored
+from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.learners.sequences import LABEL, RUNNER_UP, Sequences, Window
+from spacy_mbl.learners.symbols import Symbols, number_symbols
+
+
+class Columns(Stored):
+    """The names of a table's columns, and the values that each had in training."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = list(names)
+        self.numbers = {name: number for number, name in enumerate(self.names)}
+        self.symbols: dict[str, Symbols[str]] = {name: Symbols() for name in self.names}
+
+    def window(self, features: Sequence[Feature], labels: Symbols[str]) -> Window:
+        """Features as a stage takes them. A name that is not in the table is that of a label from
+        the stage before, or of its runner-up."""
+        numbers = {**dict.fromkeys(RUNNER_UP_COLUMNS, RUNNER_UP), **self.numbers}
+        places = [(numbers.get(column, LABEL), offset) for column, offset in features]
+        symbols = [self.symbols.get(column, labels) for column, _ in features]
+        return Window(list(map(str, features)), np.array(places, np.int32), symbols, labels)
+
+    def table_of(
+        self, columns: Mapping[str, tuple[Sequence[str], Ints]], n_items: int, *, grow: bool
+    ) -> Ints:
+        """Code columns that each come as some values, and the number of each item's value."""
+        table = np.empty((n_items, len(self.names)), np.int32)
+        for number, name in enumerate(self.names):
+            values, chosen = columns[name]
+            table[:, number] = self.symbols[name].encode(values, grow=grow)[chosen]
+        return table
+
+    def parts(self) -> Mapping[str, Any]:
+        return self.symbols
+
+
+class WordColumns(Columns):
+    """Columns of words: by their spelling, by a task's `own` functions, or their `tag`.
+
+    `others` are the further names that the task's templates may have, for an error message.
+    """
+
+    def __init__(
+        self, names: Iterable[str], own: Mapping[str, Column] = {}, others: Iterable[str] = ()
+    ) -> None:
+        super().__init__(names)
+        self._functions = {
+            name: own.get(name) or spelling_column(name, others=[*own, *others])
+            for name in self.names
+            if name != "tag"
+        }
+
+    def values(self, name: str, words: Sequence[str], tags: Sequence[str]) -> Sequence[str]:
+        return tags if name == "tag" else self._functions[name](words)
+
+    def encode(self, words: Sequence[str], tags: Sequence[str] = (), *, grow: bool = False) -> Ints:
+        """A row per word. With `grow`, a new value gets a code, and otherwise it is UNSEEN."""
+        table = np.empty((len(words), len(self.names)), np.int32)
+        for number, name in enumerate(self.names):
+            table[:, number] = self.symbols[name].encode(self.values(name, words, tags), grow=grow)
+        return table
+
+    def store(self, text: Text) -> tuple[Sequence[str], Sequences]:
+        """Code text to learn from, once per type. Return the word of each row of the table too."""
+        if "tag" in self.numbers:
+            pairs, rows = number_symbols(list(zip(text.words, text.layers[TAGS], strict=True)))
+            words, tags = [word for word, _ in pairs.symbols], [tag for _, tag in pairs.symbols]
+        else:
+            types, rows = number_symbols(text.words)
+            words, tags = types.symbols, []
+        return words, Sequences(self.encode(words, tags, grow=True), rows, text.starts)
+
+    def value_at(self, tokens: Tokens) -> ValueAt:
+        """For explaining a sentence of these tokens."""
+
+        def value(column: int, place: int) -> str:
+            here = np.array([place])
+            return self.values(self.names[column], tokens.words_at(here), tokens.tags_at(here))[0]
+
+        return value

@@ -1,0 +1,74 @@
+"""The settings of any task that has either a forest, or a published learner over one template."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, check_stages, features_of
+from spacy_mbl.io.settings import Settings, setting
+from spacy_mbl.learners.options import LearnerOptions
+
+PRESET_NAMES = ("accuracy", "efficiency", "paper")
+
+
+@dataclass(frozen=True)
+class PresetSettings(Settings):
+    """What all tasks with presets have: a forest, or a `learner` in its place."""
+
+    preset: str = setting(
+        "accuracy",
+        "It fills in the settings that you leave open.",
+        choices=PRESET_NAMES,
+        stored=False,
+    )
+    learner: dict[str, Any] | None = setting(
+        None, "Any [learner options](classifier.md#options), in place of the forest."
+    )
+    candidates: int = setting(10, "The most labels considered per item.", 2, 1000, method="forest")
+    smoothing: float = setting(2.0, "The Witten-Bell factor.", 0.01, 1000, method="forest")
+
+
+@dataclass(frozen=True)
+class StackSettings(PresetSettings):
+    """The templates and options from which `build_stack` makes a stack."""
+
+    LABEL_COLUMN: ClassVar[str]  # what templates call the label from the stage before
+
+    features: str = setting("", "The learner's template.", method="learner")
+    trees: list[list[str]] = setting(
+        [],
+        "A list of templates per stage. The first stage's first three propose the candidates.",
+        method="forest",
+    )
+    min_runner_up: float = setting(
+        0.002,
+        "The second stage skips an item unless its runner-up is this likely. It is ten times as "
+        "high for each further stage. Higher is faster.",
+        1e-6,
+        0.25,
+        method="forest",
+        formerly="doubt",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_stages(self.stages(), self.decisions())
+        for _, options in self.memories():
+            LearnerOptions.of_component(options)
+
+    @classmethod
+    def decisions(cls) -> tuple[str, ...]:
+        """The columns that a stage gets from the one before."""
+        return cls.LABEL_COLUMN, *RUNNER_UP_COLUMNS
+
+    def memories(self) -> list[tuple[str, Mapping[str, Any] | None]]:
+        """Each learner's template and options. A forest has none."""
+        return [] if self.learner is None else [(self.features, self.learner)]
+
+    def stages(self) -> Sequence[Sequence[str]]:
+        """The templates of each stage."""
+        return [[template] for template, _ in self.memories()] or self.trees
+
+    def columns(self) -> list[str]:
+        """The columns of the input that the templates name."""
+        return sorted({column for column, _ in features_of(*self.stages())} - {*self.decisions()})

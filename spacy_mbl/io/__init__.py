@@ -1,0 +1,1 @@
+"""What enters and leaves the program: lines of text, settings, model files and progress."""

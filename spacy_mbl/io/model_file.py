@@ -1,0 +1,58 @@
+"""The model file: a header with the format version and a checksum, then the state in msgpack."""
+
+import gc
+import struct
+import zlib
+from collections.abc import Callable
+from typing import TypeVar
+
+from srsly import msgpack
+
+from spacy_mbl.io.state import ModelError, State
+
+FORMAT_VERSION = 1
+MAGIC = b"spacymbl"
+HEADER = struct.Struct("<8sII")  # magic, format version, CRC-32 of the rest
+# What building a model from impossible contents can raise.
+_DAMAGE = (
+    ArithmeticError,
+    AttributeError,
+    LookupError,
+    MemoryError,
+    RecursionError,
+    TypeError,
+    ValueError,
+)
+
+Model = TypeVar("Model")
+
+
+def dump(state: State) -> bytes:
+    payload: bytes = msgpack.packb(state, use_bin_type=True)
+    return HEADER.pack(MAGIC, FORMAT_VERSION, zlib.crc32(payload)) + payload
+
+
+def load(data: bytes, build: Callable[[State], Model], *, source: str) -> Model:
+    """Check what `dump` wrote and hand it to `build`. Errors name `source`."""
+    if len(data) < HEADER.size or not data.startswith(MAGIC):
+        raise ModelError(f"{source}: not a spacy-mbl model")
+    _, version, checksum = HEADER.unpack_from(data)
+    if version != FORMAT_VERSION:
+        raise ModelError(
+            f"{source}: the model has format {version}, and this spacy-mbl reads format "
+            f"{FORMAT_VERSION}. Upgrade spacy-mbl."
+        )
+    payload = memoryview(data)[HEADER.size :]
+    if zlib.crc32(payload) != checksum:
+        raise ModelError(f"{source}: the model is truncated or damaged (wrong checksum)")
+    # A model is many small objects and no garbage, and each collection would scan all of spaCy's.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        # The hook turns off srsly's object decoders, which a model has no need of.
+        return build(msgpack.unpackb(payload, raw=False, object_pairs_hook=dict))
+    except _DAMAGE as error:
+        raise ModelError(f"{source}: the model cannot be loaded: {error}") from error
+    finally:
+        if collecting:
+            gc.enable()

@@ -1,0 +1,103 @@
+"""An object's state as plain data: maps, lists, strings, numbers and packed arrays.
+
+Restoring trusts nothing. Whatever a kernel will index with is checked here first.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+DTYPES = ("|u1", "|i1", "<u2", "<i2", "<i4", "<f4", "<f8")
+MAX_WEIGHT = 1e6
+
+State: TypeAlias = dict[str, Any]
+
+
+class ModelError(ValueError):
+    """A stored model cannot be used."""
+
+
+class Stored:
+    """An object that a model file holds. It is made empty from its settings, then filled in place.
+
+    Most only list their `parts`, and saving and restoring follow from that.
+    """
+
+    def parts(self) -> Mapping[str, Any]:
+        """By their names in the file, in the order in which they must be restored.
+
+        A part is a `Stored`, an array of fitted weights, or a list or dict of parts.
+        """
+        return {}
+
+    def to_state(self) -> Any:
+        return _state_of(self.parts())
+
+    def restore(self, state: Any) -> None:
+        _restore(self.parts(), state)
+
+
+def _state_of(part: Any) -> Any:
+    if isinstance(part, Mapping):
+        return {name: _state_of(inner) for name, inner in part.items()}
+    if isinstance(part, list):
+        return list(map(_state_of, part))
+    return pack(part) if isinstance(part, np.ndarray) else part.to_state()
+
+
+def _restore(part: Any, state: Any) -> None:
+    if isinstance(part, Mapping):
+        for name, inner in part.items():
+            _restore(inner, state[name])
+    elif isinstance(part, list):
+        for inner, its_state in zip(part, state, strict=True):
+            _restore(inner, its_state)
+    elif isinstance(part, np.ndarray):
+        weights = unpack(state, part.shape)
+        require((abs(weights.astype(np.float64)) < MAX_WEIGHT).all(), "a weight is out of range")
+        part[...] = weights
+    else:
+        part.restore(state)
+
+
+def require(condition: object, problem: str) -> None:
+    if not condition:
+        raise ModelError(problem)
+
+
+def pack(array: NDArray[Any]) -> State:
+    """Store an array in the narrowest type that keeps its values."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        narrow = next(a for a in map(array.astype, DTYPES) if np.array_equal(a, array))
+    return {"dtype": narrow.dtype.str, "shape": list(array.shape), "data": narrow.tobytes()}
+
+
+def unpack(packed: State, shape: Sequence[int | None]) -> NDArray[Any]:
+    """Read an array of finite numbers. `None` in the shape allows any length."""
+    require(packed["dtype"] in DTYPES, "an array has an unknown type")
+    array = np.frombuffer(packed["data"], packed["dtype"]).reshape(packed["shape"])
+    fits = array.ndim == len(shape) and all(
+        wanted in (None, found) for wanted, found in zip(shape, array.shape, strict=True)
+    )
+    require(fits, "an array has the wrong shape")
+    require(array.dtype.kind != "f" or np.isfinite(array).all(), "a number is not finite")
+    return array
+
+
+def unpack_ints(
+    packed: State, shape: Sequence[int | None], below: int = 2**31, least: int = 0
+) -> NDArray[np.int32]:
+    """Read integers that a kernel may index with."""
+    array = unpack(packed, shape)
+    inside = not array.size or (least <= array.min() and array.max() < below)
+    require(inside and array.dtype.kind != "f", "an index is out of range")
+    return array.astype(np.int32)
+
+
+def unpack_strings(strings: Any) -> list[str]:
+    """Read a list of distinct strings."""
+    require(set(map(type, strings)) <= {str}, "a symbol is not a string")
+    require(len(set(strings)) == len(strings), "a symbol is listed twice")
+    return list(strings)

@@ -1,0 +1,8 @@
+from spacy_mbl.learners.arrays import Floats, Ints
+
+class Classifier:
+    """A learner compiled for prediction. It keeps scratch space, so it serves one thread at a
+    time."""
+
+    def predict(self, cases: Ints, width: int) -> tuple[Ints, Floats]:
+        """Per case the `width` best classes, the winner first, and their shares of the vote."""

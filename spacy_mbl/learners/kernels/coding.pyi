@@ -1,0 +1,14 @@
+from collections.abc import Collection, Hashable
+from typing import Any
+
+from spacy_mbl.learners.arrays import Floats, Ints
+from spacy_mbl.learners.kernels.igtree import PrunedTree
+
+def encode(symbols: Collection[Any], codes: dict[Any, int], unseen: int) -> Ints: ...
+def encode_rows(rows: list[Any], codes: list[dict[Hashable, int]], unseen: int) -> Ints | None:
+    """Look each cell up in its column. None unless all rows are lists or tuples that fit."""
+
+def classify_rows(
+    rows: list[Any], codes: list[dict[Hashable, int]], unseen: int, tree: PrunedTree, width: int
+) -> tuple[Ints, Floats] | None:
+    """As `tree.predict` after `encode_rows`, looking up only the cells that the tree tests."""

@@ -1,0 +1,54 @@
+from libc.stdint cimport int32_t
+
+from .tree cimport CountTree
+from .walk cimport BLOCK, Walk
+
+
+cdef extern from *:
+    """
+    /* log(x) to 1e-6 for a positive normal x. Unlike logf, compilers vectorise it. */
+    static inline float mbl_log(float x) {
+        union { float f; int i; } bits;
+        bits.f = x;
+        int exponent = (bits.i - 0x3f3504f3) >> 23;  /* leaves sqrt(1/2) <= x < sqrt(2) */
+        bits.i -= exponent * (1 << 23);
+        float s = (bits.f - 1.0f) / (bits.f + 1.0f), s2 = s * s;
+        return exponent * 0.69314718f + s * (2.0f + s2 * (0.6666f + s2 * 0.4107f));
+    }
+    """
+    float fast_log "mbl_log"(float x) noexcept nogil
+
+
+cdef class Scorer:
+    cdef tuple trees
+    cdef void** pointers  # to the trees, for use without the GIL
+    cdef Py_ssize_t[::1] addresses
+    cdef int n_trees
+    cdef readonly int n_terms
+    cdef float smoothing
+    # The block at hand. Its candidates lie end to end: case i has those from first[i].
+    cdef const int32_t* cases
+    cdef Py_ssize_t n_features
+    cdef const float* weights[BLOCK]  # of each case's group
+    cdef int width, n_cases, n_candidates
+    cdef int32_t first[BLOCK + 1]
+    cdef int32_t[::1] label, owner
+    cdef float[::1] earlier, prior, p, ratio, score
+    cdef Walk walk
+
+    cdef int make_room(self, int width) except -1
+    cdef void gather(
+        self,
+        const int32_t[:, ::1] cases,
+        const int32_t[:, ::1] labels,
+        const float[:, ::1] probs,
+        const Py_ssize_t[::1] positions,
+        Py_ssize_t start,
+        float cutoff,
+    ) noexcept nogil
+    cdef void emit(self, int term, const float* ratio, float* terms, Py_ssize_t stride) noexcept nogil
+    cdef void emit_terms(self, float* terms, Py_ssize_t stride) noexcept nogil
+    cdef void score_block(self) noexcept nogil
+    cdef float mix(
+        self, CountTree tree, const int32_t* case, int32_t* path, float share, float* mixture
+    ) noexcept nogil

@@ -1,0 +1,70 @@
+"""The options of a memory-based learner, with TiMBL's defaults."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from spacy_mbl.io.settings import (
+    Settings,
+    check_choice,
+    check_count,
+    check_number,
+    is_list,
+    setting,
+)
+from spacy_mbl.learners.weights import MEASURES
+
+ALGORITHMS = ("ib1", "igtree", "tribl", "tribl2")
+DECISION_TREE = "decision_tree"  # the one algorithm that TiMBL lacks
+WEIGHTINGS = (*MEASURES, "tree_selection", "order")
+# The search kernel knows these two by their places.
+METRICS = ("overlap", "mvdm", "jeffrey")
+VOTINGS = ("majority", "inverse_distance", "inverse_linear", "exponential")
+
+
+@dataclass(frozen=True)
+class LearnerOptions(Settings):
+    """How a `Learner` weighs, searches and edits its case base."""
+
+    algorithm: str = setting(
+        "ib1", "How the cases are searched. TiMBL's `-a`.", choices=(*ALGORITHMS, DECISION_TREE)
+    )
+    weighting: str | Sequence[float] = setting(
+        "gain_ratio", "How features are weighed, or your own weight for each. TiMBL's `-w`."
+    )
+    metric: str | Sequence[str] = setting(
+        "overlap", "The distance of two values, or one per feature. TiMBL's `-m`.", choices=METRICS
+    )
+    k: int = setting(1, "All cases at the `k` nearest distances vote. TiMBL's `-k`.", 1, 2**30)
+    voting: str = setting("majority", "How distance weighs a vote. TiMBL's `-d`.", choices=VOTINGS)
+    decay: float = setting(1.0, "An exponential vote is exp(-`decay` * distance).", 0)
+    tribl_depth: int = setting(1, "The features that TRIBL tests as a tree. TiMBL's `-q`.", 1)
+    prune: bool = setting(
+        True, "Pruning an IGTree changes no prediction, but makes its probabilities coarser."
+    )
+    edit: str | None = setting(
+        None, "The cases to remove after training.", choices=("redundant", "misleading")
+    )
+    back_off: Sequence[int] = setting([], "The only depths at which an IGTree's match counts.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for depth in self.back_off:
+            check_count("A depth in back_off", depth, 1)
+        if self.back_off and self.algorithm != "igtree":
+            raise ValueError("back_off is an option of the algorithm 'igtree' alone.")
+        if is_list(self.weighting):
+            for weight in self.weighting:
+                check_number("A weight in weighting", weight, 0)
+        else:
+            check_choice("weighting", self.weighting, WEIGHTINGS)
+
+    @classmethod
+    def of_component(cls, given: Mapping[str, Any] | None, **defaults: Any) -> "LearnerOptions":
+        """From a component's `learner` setting, in which an IGTree is the default."""
+        return cls.from_config({"algorithm": "igtree", **defaults, **(given or {})})
+
+    def check_width(self, n_features: int) -> None:
+        for name, value in (("weighting", self.weighting), ("metric", self.metric)):
+            if is_list(value) and len(value) != n_features:
+                raise ValueError(f"{name} has {len(value)} items for {n_features} features.")

@@ -1,0 +1,77 @@
+"""Sequences of items, and the cases that a window cuts out of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacy_mbl.learners.arrays import Indices, Ints, starts_of
+from spacy_mbl.learners.kernels import windows
+from spacy_mbl.learners.symbols import Symbols
+
+# These columns are not in the table. They hold what the stage before made of an item.
+LABEL = -1
+RUNNER_UP = -2
+MAX_LENGTH = 250  # for a method whose cost grows faster than a sequence's length
+
+
+@dataclass(frozen=True)
+class Window:
+    """The features that a learner sees around the focus item, and the classes that it predicts."""
+
+    names: Sequence[str]  # of the features, such as "tag[-1]"
+    features: Ints  # (features, 2): a column and an offset
+    symbols: Sequence[Symbols[str]]  # per feature, the values that its codes stand for
+    labels: Symbols[str]
+
+
+@dataclass(frozen=True)
+class Sequences:
+    """The items of many sequences, such as the words of sentences, with their columns.
+
+    Items of one type can share a row of the table. A forest keeps a set of weights per group.
+    """
+
+    table: Ints  # (types, columns)
+    rows: Ints  # (items,): each item's row of the table
+    starts: Ints  # (sequences + 1,)
+    groups: Ints | None = None  # (types,); by default all are in group 0
+
+    @classmethod
+    def of(cls, table: Ints, starts: Ints | None = None, groups: Ints | None = None) -> "Sequences":
+        """Items that each have their own row. By default they are one sequence."""
+        rows = np.arange(len(table), dtype=np.int32)
+        return cls(table, rows, starts_of([len(table)]) if starts is None else starts, groups)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def groups_at(self, positions: Indices | slice = slice(None)) -> Ints:
+        rows = self.rows[positions]
+        return np.zeros_like(rows) if self.groups is None else self.groups.take(rows)
+
+    def cases(self, features: Ints, decided: Ints, positions: Indices | None = None) -> Ints:
+        """Cut a case at each of the ascending `positions`, by default everywhere.
+
+        `decided` has each item's label and, if a feature asks for it, its runner-up.
+        """
+        if positions is None:
+            positions = np.arange(len(self))
+        if decided.ndim == 1:
+            decided = decided[:, None]
+        decided = np.ascontiguousarray(decided)
+        return windows.cut(self.table, self.rows, self.starts, features, decided, positions)
+
+
+def windows_of_labels(labels: Ints, starts: Ints, offsets: Sequence[int]) -> Ints:
+    """The labels around each item, as feature values."""
+    features = np.array([(LABEL, offset) for offset in offsets], np.int32)
+    sequences = Sequences(np.empty((1, 0), np.int32), np.zeros_like(labels), starts)
+    return sequences.cases(features, labels)
+
+
+def cut_long(starts: Ints) -> Ints:
+    """Cut sequences into pieces of at most MAX_LENGTH."""
+    long = np.flatnonzero(np.diff(starts) > MAX_LENGTH)
+    cuts = [np.arange(starts[i], starts[i + 1], MAX_LENGTH, dtype=np.int32) for i in long]
+    return np.unique(np.concatenate([starts, *cuts])) if cuts else starts

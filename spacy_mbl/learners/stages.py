@@ -1,0 +1,165 @@
+"""The two kinds of stage in a stack: a forest over a window, or one memory-based learner."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from spacy_mbl.io.state import State, Stored
+from spacy_mbl.learners.arrays import Indices, Ints, Ranking
+from spacy_mbl.learners.casebase import CaseBase
+from spacy_mbl.learners.fitting import fit_learner
+from spacy_mbl.learners.folds import held_out_parts
+from spacy_mbl.learners.forest import Cases, Forest
+from spacy_mbl.learners.learner import Learner
+from spacy_mbl.learners.options import LearnerOptions
+from spacy_mbl.learners.sequences import RUNNER_UP, Sequences, Window
+from spacy_mbl.learners.symbols import FIRST, NO_LABEL, distinct_rows
+
+SHOWN_RUNNER_UP = 0.1  # a runner-up with less probability is not shown to the next stage
+
+
+class Stage(Stored, ABC):
+    """A learner that ranks the classes of each item of some sequences, from its window.
+
+    `earlier` is always the ranking that the stage before gave the same items, if there is one.
+    An item with label -1 is only context.
+    """
+
+    STORED_AS: ClassVar[str]  # the name of a stack's list of such stages in a model file
+
+    def __init__(self, window: Window) -> None:
+        self.window = window
+        self._sees_runner_up = RUNNER_UP in window.features[:, 0]
+
+    @abstractmethod
+    def fit(
+        self, sequences: Sequences, labels: Ints, folds: Sequence[slice], earlier: Ranking | None
+    ) -> Ranking | None:
+        """Learn from a held-out `earlier` ranking, and return a held-out ranking in turn."""
+
+    @abstractmethod
+    def add(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
+        """Store more cases. Weights that are fitted already stay as they are."""
+
+    @abstractmethod
+    def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
+        """A memory gives `width` classes. A forest re-ranks all of `earlier`, in place."""
+
+    def cases(
+        self, sequences: Sequences, earlier: Ranking | None, positions: Indices | None = None
+    ) -> Ints:
+        """The feature values of the items at the ascending `positions`, by default of all."""
+        if earlier is None:
+            decided = np.empty((0, 2), np.int32)  # a first stage has no feature that reads it
+        elif self._sees_runner_up:
+            decided = earlier.labels[:, :2].copy()
+            decided[earlier.probs[:, 1] < SHOWN_RUNNER_UP, 1] = NO_LABEL
+        else:
+            decided = earlier.best
+        return sequences.cases(self.window.features, decided, positions)
+
+
+class ForestStage(Stage):
+    """A forest over a window. With no stage before it, it proposes `width` candidates itself."""
+
+    STORED_AS = "stages"
+
+    def __init__(self, window: Window, forest: Forest, width: int) -> None:
+        super().__init__(window)
+        self.forest = forest
+        self.width = width
+
+    def fit(
+        self, sequences: Sequences, labels: Ints, folds: Sequence[slice], earlier: Ranking | None
+    ) -> Ranking:
+        cases = replace(
+            Cases.of(self.cases(sequences, earlier), labels), groups=sequences.groups_at()
+        )
+        return self.forest.fit(cases, folds, earlier or self.width)
+
+    def add(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
+        self.forest.add(Cases.of(self.cases(sequences, earlier), labels))
+
+    def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
+        if earlier is not None:
+            positions = self.forest.undecided(earlier)
+            values = self.cases(sequences, earlier, positions)
+            self.forest.rescore(values, earlier, positions, sequences.groups_at(positions))
+            return earlier
+        # A first stage sees few features, so many of its cases are equal.
+        values, groups = self.cases(sequences, None), sequences.groups_at()
+        rows, distinct = distinct_rows(values, groups)
+        ranking = self.forest.propose(values[distinct], self.width)
+        positions = self.forest.undecided(ranking)
+        chosen = distinct[positions]
+        self.forest.rescore(values[chosen], ranking, positions, groups[chosen])
+        return ranking.take(rows)
+
+    def to_state(self) -> State:
+        return self.forest.to_state()
+
+    def restore(self, state: State) -> None:
+        self.forest.restore(state)
+
+
+class Memory(Stage):
+    """One memory-based learner over a window. It is false until it has a case.
+
+    Held-out labels take a learner per fold, so `fit` gives them only if it `holds_out`.
+    """
+
+    STORED_AS = "memories"
+
+    def __init__(self, window: Window, options: LearnerOptions, *, holds_out: bool = False) -> None:
+        options.check_width(len(window.names))
+        super().__init__(window)
+        self.options = options
+        self.holds_out = holds_out
+        self._learner: Learner | None = None
+
+    def __bool__(self) -> bool:
+        return self._learner is not None
+
+    @property
+    def learner(self) -> Learner:
+        if self._learner is None:
+            raise ValueError("the memory has no cases")
+        return self._learner
+
+    def fit(
+        self, sequences: Sequences, labels: Ints, folds: Sequence[slice], earlier: Ranking | None
+    ) -> Ranking | None:
+        self.add(sequences, labels, earlier)
+        if not self.holds_out:
+            return None
+        cases = CaseBase.of(self.cases(sequences, earlier), labels)
+        return Ranking.join(
+            self.learner.with_cases(cases[others]).predict(cases.values[fold])
+            for fold, others in held_out_parts(labels, folds)
+        )
+
+    def add(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
+        """The first cases set the feature weights."""
+        positions = np.flatnonzero(labels >= 0)
+        cases = CaseBase.of(self.cases(sequences, earlier, positions), labels[positions])
+        if self._learner is not None:
+            self._learner.add(cases)
+        elif len(cases):
+            self._learner = fit_learner(self.options, cases)
+
+    def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
+        return self.learner.predict(self.cases(sequences, earlier), width)
+
+    def to_state(self) -> State | None:
+        return self.learner.to_state() if self else None
+
+    def restore(self, state: State | None) -> None:
+        if state is not None:
+            n_values = np.array([FIRST + len(some) for some in self.window.symbols], np.int32)
+            self._learner = Learner.from_state(
+                state, self.options, n_values, len(self.window.labels)
+            )
+            self._learner.classifier  # noqa: B018  built now, so that the first call is not slow

@@ -1,0 +1,28 @@
+"""Loading a pipeline or its config by the name that a user gave."""
+
+from pathlib import Path
+from typing import Any
+
+import spacy
+from spacy import util
+from spacy.language import Language
+
+
+def load_pipeline(model: str, code: Path | str | None) -> Language:
+    """`code` is a Python file to import first."""
+    _import(code)
+    return spacy.load(model)
+
+
+def load_config(model: str, code: Path | None) -> Any:
+    """The file that is named, or the config of a pipeline's folder or package."""
+    _import(code)
+    for path in (Path(model), Path(model, "config.cfg")):
+        if path.is_file():
+            return util.load_config(path, interpolate=True)
+    return spacy.load(model).config.interpolate()
+
+
+def _import(code: Path | str | None) -> None:
+    if code is not None:
+        util.import_file("python_code", code)

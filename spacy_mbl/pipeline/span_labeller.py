@@ -1,0 +1,117 @@
+"""The base of the components that read tags and write spans."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
+from typing import Any, TypeVar
+
+import numpy as np
+from spacy.language import Language
+from spacy.tokens import Doc, SpanGroup
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from spacy_mbl.doc.batch import Batch, add_label
+from spacy_mbl.doc.spans import SPAN_ATTRS, span_groups
+from spacy_mbl.explanations.suspects import Suspect
+from spacy_mbl.features.sentences import Sentences
+from spacy_mbl.features.text import TAGS, Text
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.pipeline.base import Explained, MemoryPipe
+from spacy_mbl.pipeline.tagger import MemoryTagger
+from spacy_mbl.tasks.chunking.span_task import SpanTask
+
+SpanTaskType = TypeVar("SpanTaskType", bound=SpanTask[Any])
+
+
+class SpanLabeller(MemoryPipe[SpanTaskType]):
+    """Runs a `SpanTask`. A subclass says how gold spans are read, and where new ones go."""
+
+    tag_attr: str
+
+    def _read(self, docs: Sequence[Doc]) -> Text:
+        """The words with the layers TAGS and SPANS. Docs with no spans at all are an error."""
+        raise NotImplementedError
+
+    def _write(self, doc: Doc, spans: SpanGroup) -> None:
+        raise NotImplementedError
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return () if self._task is None else tuple(self._task.types.symbols)
+
+    def suspects(self) -> Sequence[Suspect]:
+        return self.task.suspects
+
+    def set_annotations(self, batch: Batch, sentences: Sentences) -> None:
+        firsts, lasts, types = self.task.spans(sentences)
+        groups = span_groups(batch, sentences.positions, firsts, lasts, self._keys[types])
+        for doc, group in zip(batch.docs, groups, strict=True):
+            self._write(doc, group)
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        batch = self._batch(docs)
+        self.set_annotations(batch, self.task.reader.read(batch.tokens))
+
+    def _annotate_empty(self, doc: Doc) -> None:
+        self._write(doc, SpanGroup(doc))
+
+    def _explain(self, doc: Doc, i: int) -> Explained:
+        sentences = self.task.reader.read(self._batch([doc]).tokens)
+        return self.task.explain(sentences, sentences.word_of(i))
+
+    def _fit(
+        self, task: SpanTaskType, docs: Sequence[Doc], nlp: Language | None, progress: Progress
+    ) -> None:
+        text = self._read(docs)
+        if task.needs_tags:
+            tags = self._training_tags(text, nlp, progress)
+            text = replace(text, layers={**text.layers, TAGS: tags})
+        task.fit(text, progress)
+
+    def _learn(self, examples: Sequence[Example]) -> None:
+        self.task.learn(self._read([_with_seen_tags(eg, self.tag_attr) for eg in examples]))
+
+    def _prepare(self, vocab: Vocab) -> None:
+        self._keys = np.array([add_label(vocab, label) for label in self.labels], np.uint64)
+
+    def _training_tags(self, text: Text, nlp: Language | None, progress: Progress) -> Sequence[str]:
+        """The tags that the component will meet: behind one of our taggers, its held-out ones."""
+        for name, pipe in takewhile(
+            lambda item: item[0] != self.name, nlp.components if nlp else ()
+        ):
+            if isinstance(pipe, MemoryTagger) and pipe.attr == self.tag_attr:
+                progress(f"held-out tags from {name}")
+                return pipe.held_out(text, text.layers[TAGS])
+        if not any(text.layers[TAGS]):
+            raise ValueError(
+                f"{self.name!r} learns from tags, but no word of its examples has a "
+                f"{self.tag_attr}. Add tags to the corpus, or put a trained mbl_tagger before it "
+                "in the pipeline."
+            )
+        return text.layers[TAGS]
+
+    def _batch(self, docs: Sequence[Doc]) -> Batch:
+        if not self.task.needs_tags:
+            return Batch(docs, SPAN_ATTRS)
+        batch, attr, name = Batch(docs, SPAN_ATTRS, tags=self.tag_attr), self.tag_attr, self.name
+        tagged = np.maximum.reduceat(batch.columns[attr], batch.starts[:-1])
+        for number in np.flatnonzero(tagged == 0).tolist():
+            if not docs[number].text.isspace():
+                raise ValueError(
+                    f"{name!r} needs tags, but the Doc {docs[number][:6].text!r} has no {attr}. "
+                    f"Add a tagger before it, as with nlp.add_pipe('mbl_tagger', before={name!r}), "
+                    "or set the tags yourself. To use a corpus's own tags, give evaluate "
+                    "--gold-tags, or set gold_tags = true in the reader."
+                )
+        return batch
+
+
+def _with_seen_tags(example: Example, attr: str) -> Doc:
+    """The reference, with the tags that the pipeline gave its words if it did: a correction must
+    help with the tags that the component really gets."""
+    predicted, reference = example.predicted, example.reference
+    same_words = np.array_equal(predicted.to_array("ORTH"), reference.to_array("ORTH"))
+    if not same_words or not predicted.has_annotation(attr):
+        return reference
+    return reference.copy().from_array([attr], predicted.to_array([attr]))  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""Classifying rows of symbols."""

@@ -1,0 +1,86 @@
+"""Rows of symbols, from lists, arrays or data frames."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from spacy_mbl.learners.arrays import Ints, Ranking
+from spacy_mbl.learners.kernels.coding import classify_rows, encode_rows
+from spacy_mbl.learners.kernels.igtree import PrunedTree
+from spacy_mbl.learners.symbols import UNSEEN, Symbols
+
+
+def column_names(rows: Any) -> list[Hashable] | None:
+    return list(rows.columns) if hasattr(rows, "columns") else None
+
+
+def as_list(items: Any, name: str) -> list[Any]:
+    """Python objects in place of an array's or a data frame's."""
+    if hasattr(items, "to_numpy"):
+        # Column by column, so that whole numbers are not widened to the type of their neighbours.
+        items = items.astype(object).to_numpy() if hasattr(items, "astype") else items.to_numpy()
+    if hasattr(items, "tolist"):
+        items = items.tolist()
+    if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
+        raise ValueError(f"{name} must be a list, an array or a data frame, not {items!r:.60}.")
+    return items if type(items) is list else list(items)
+
+
+def check_rows(rows: list[Any], width: int | None) -> list[list[Any]]:
+    """Make each row a list of `width` symbols, by default as many as the first row has."""
+    checked = []
+    for number, row in enumerate(rows):
+        if type(row) is not list:
+            row = as_list(row, f"Row {number}")
+        if width is None:
+            width = len(row)
+        if len(row) != width:
+            raise ValueError(f"Row {number} has {len(row)} values, but must have {width}.")
+        try:
+            hash(tuple(row))
+        except TypeError as error:
+            raise ValueError(f"Row {number} has a value that is no symbol ({error}).") from None
+        checked.append(row)
+    if width == 0:
+        raise ValueError("The rows have no values.")
+    return checked
+
+
+def is_missing(value: Any) -> bool:
+    """Whether a value is None, or a NaN of any library: those do not equal themselves."""
+    same = value == value
+    return value is None or (same is not True and str(same) != "True")
+
+
+class RowCoder:
+    """Codes each column's symbols. All missing values are one symbol, None."""
+
+    def __init__(self, width: int) -> None:
+        self.columns: list[Symbols[Hashable]] = [Symbols() for _ in range(width)]
+
+    def add(self, rows: Sequence[list[Any]]) -> None:
+        for symbols, column in zip(self.columns, zip(*rows, strict=True), strict=True):
+            symbols.add(None if is_missing(value) else value for value in dict.fromkeys(column))
+
+    def classify(self, rows: list[Any], tree: PrunedTree, width: int) -> Ranking:
+        """Look-ups cost more than the walk, so plain rows skip those that are not needed."""
+        codes = [symbols.codes for symbols in self.columns]
+        ranking = None
+        if not any(None in column for column in codes):
+            with suppress(TypeError):
+                ranking = classify_rows(rows, codes, UNSEEN, tree, width)
+        return Ranking(*(ranking or tree.predict(self.encode(rows), width)))
+
+    def encode(self, rows: list[Any]) -> Ints:
+        codes = [symbols.codes for symbols in self.columns]
+        values = None
+        with suppress(TypeError):  # check_rows names the cause
+            values = encode_rows(rows, codes, UNSEEN)
+        if values is None:
+            return self.encode(check_rows(rows, len(codes)))
+        for column, symbols in enumerate(self.columns):
+            if None in symbols.codes:
+                for number in (values[:, column] == UNSEEN).nonzero()[0]:
+                    if is_missing(rows[number][column]):
+                        values[number, column] = symbols.codes[None]
+        return values

@@ -1,0 +1,53 @@
+"""The settings of `mbl_relax_tagger`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from spacy_mbl.io.settings import setting
+from spacy_mbl.io.source import Source
+from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
+from spacy_mbl.tasks.tagging.settings import CandidateSettings
+
+
+@dataclass(frozen=True)
+class RelaxSettings(CandidateSettings):
+    """A model keeps the contents of the files that it was given, each after the file's name."""
+
+    rules: list[str] | str = setting([], "A rule file, or a list of them.")
+    lexicon: str | None = setting(None, "Your lexicon's file.")
+    rule_texts: Sequence[Sequence[str]] = ()
+    lexicon_text: Sequence[str] = ("", "")
+    classes: int = setting(40, "The ambiguity classes that get a tree.", 0)
+    constraints: str = setting(
+        "TCH",
+        "Any of B (bigrams), T (trigrams), C (learned constraints) and H (your rules). With none, "
+        "each word gets its likeliest tag.",
+        run_time=True,
+    )
+    rule_scale: float = setting(0.7, "The weight of rules against n-grams.", 0, 100, run_time=True)
+    anchor: float = setting(1.2, "The pull back to a word's own tags.", 0, 100, run_time=True)
+    step: float = setting(0.6, "How far one iteration moves.", 0, 100, run_time=True)
+    tolerance: float = setting(0.02, "The support at which it stops.", 0, 100, run_time=True)
+    iterations: int = setting(40, "The most per sentence.", 0, 10_000, run_time=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if set(self.constraints) - set("BTCH"):
+            raise ValueError(
+                f"constraints is {self.constraints!r}, but may only have the letters B, T, C and H."
+            )
+
+    def with_files(self) -> "RelaxSettings":
+        paths = [self.rules] if isinstance(self.rules, str) else self.rules
+        texts = [read_file(path) for path in paths]
+        for text in texts:
+            RuleFile(*text)  # so that a mistake shows before training
+        lexicon = self.lexicon_text if self.lexicon is None else read_file(self.lexicon)
+        texts = [*self.rule_texts, *texts]
+        return replace(self, rules=[], lexicon=None, rule_texts=texts, lexicon_text=lexicon)
+
+
+def read_file(path: str | Path) -> Sequence[str]:
+    """A file's name and text."""
+    return str(path), "".join(f"{line}\n" for _, line in Source(Path(path)).lines())

@@ -1,0 +1,1 @@
+"""Choosing and checking what to train: configs, cross-validation, tuning and analysis."""

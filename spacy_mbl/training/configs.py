@@ -1,0 +1,106 @@
+"""Writing a config for what some corpora hold."""
+
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import spacy
+from thinc.api import Config
+
+from spacy_mbl.corpus.formats import list_files, read_docs
+from spacy_mbl.doc.chunks import CHUNKS_KEY
+from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.doc.trees import TREES_KEY
+from spacy_mbl.pipeline.options import TAG_ATTRS
+from spacy_mbl.tasks.chunking.presets import PRESETS
+
+ORDER = ("mbl_tagger", "mbl_chunker", "mbl_brackets", "mbl_g2p")
+SURVEYED = 500  # sentences of each file
+
+
+def survey(path: Path, reading: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The components that a corpus can train, with the settings that it calls for."""
+    vocab = spacy.blank("xx").vocab
+    files = [file for file in list_files(path) if file.stat().st_size] or [path]
+    docs = [doc for file in files for doc in islice(read_docs(vocab, file, **reading), SURVEYED)]
+    found: dict[str, dict[str, Any]] = {}
+    attr = next((a for a in TAG_ATTRS if any(doc.has_annotation(a) for doc in docs)), None)
+    if attr is not None:
+        found["mbl_tagger"] = {"attr": attr}
+    if any(doc.spans.get(CHUNKS_KEY) for doc in docs):
+        found["mbl_chunker"] = {}
+    elif any(doc.ents for doc in docs):
+        found["mbl_chunker"] = {"ents": True}
+    if any(TREES_KEY in doc.spans for doc in docs):
+        found["mbl_brackets"] = {}
+    if read_listing(docs):
+        found["mbl_g2p"] = {}
+    if not found:
+        raise ValueError(f"{path}: it has no tags, chunks, trees or pronunciations to learn from")
+    return found
+
+
+def plan(
+    corpora: Sequence[Path], reading: Mapping[str, Any], preset: str
+) -> tuple[dict[str, dict[str, Any]], dict[str, Path]]:
+    """Each component's settings, and its corpus: the first that has its labels. For the chunker,
+    the base NPs of trees come last."""
+    surveys = {path: survey(path, reading) for path in corpora}
+    components, sources = {}, {}
+    for name in ORDER:
+        if able := [path for path, found in surveys.items() if name in found]:
+            others = [path for path in able if "mbl_brackets" not in surveys[path]]
+            sources[name] = (others or able)[0] if name == "mbl_chunker" else able[0]
+            components[name] = {"factory": name, "preset": preset, **surveys[sources[name]][name]}
+    if unused := [path for path in corpora if path not in sources.values()]:
+        raise ValueError(
+            f"{unused[0]}: an earlier corpus has the same kind of labels. To train on both, put "
+            "them in one folder."
+        )
+    attr = components.get("mbl_tagger", {}).get("attr")
+    for name in components.keys() & {"mbl_chunker", "mbl_brackets"}:
+        components[name] |= {"tag_attr": attr} if attr else {"trees": untagged_trees(preset)}
+    return components, sources
+
+
+def untagged_trees(preset: str) -> list[list[str]]:
+    """A chunker's trees for a corpus with no tags, with endings in their place."""
+    if "trees" not in PRESETS[preset]:
+        raise ValueError(f"The preset {preset!r} needs tags, and the corpus has none.")
+    return [
+        [tree.replace("tag[", "suffix2[") for tree in stage] for stage in PRESETS[preset]["trees"]
+    ]
+
+
+def write_config(
+    components: Mapping[str, Mapping[str, Any]],
+    sources: Mapping[str, Path],
+    reading: Mapping[str, Any],
+    *,
+    dev: Path | None,
+    lang: str,
+) -> str:
+    """A short config, like those in configs/."""
+    train = next(iter(sources.values()))
+    paths = {"train": train, "dev": dev or train}
+    paths |= {name: path for name, path in sources.items() if path != train}
+
+    def reader(name: str) -> dict[str, Any]:
+        options = {key: value for key, value in reading.items() if value}
+        if sources.get("mbl_g2p") == paths[name] or len(paths) > 2:
+            options["sentences_per_doc"] = 10
+        return {"@readers": "spacy_mbl.Corpus.v1", "path": f"${{paths.{name}}}", **options}
+
+    own = {name: {"corpus": reader(name)} for name in sources if name in paths}
+    config = {
+        "paths": {name: str(path.resolve()) for name, path in paths.items()},
+        "nlp": {"lang": lang, "pipeline": list(components)},
+        "components": {name: dict(settings) for name, settings in components.items()},
+        "corpora": {"train": reader("train"), "dev": reader("dev")},
+        "training": {"seed": 0, "gpu_allocator": None, "max_steps": 1},
+        **({"initialize": {"components": own}} if own else {}),
+    }
+    text = Config(config, is_interpolated=False).to_str(interpolate=False)
+    # Writing doubles the dollar signs of a path, and reading does not undo that.
+    return text.replace("$$", "\\u0024") + "\n"

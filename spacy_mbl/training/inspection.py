@@ -1,0 +1,125 @@
+"""What a trained component holds, as tables."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from spacy_mbl.evaluation.summary import Table, percent
+from spacy_mbl.explanations.cases import Test, format_counts, value_of
+from spacy_mbl.learners.kernels.tree import CountTree
+from spacy_mbl.learners.sequences import Window
+from spacy_mbl.learners.stack import Stack
+from spacy_mbl.learners.stages import ForestStage, Memory
+from spacy_mbl.tasks.brackets.parser import Parser
+from spacy_mbl.tasks.chunking.chunker import Chunker
+from spacy_mbl.tasks.g2p.converter import Converter
+from spacy_mbl.tasks.tagging.candidates import CandidateModel
+from spacy_mbl.tasks.tagging.combining.combiner import Combiner
+from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
+from spacy_mbl.tasks.tagging.mbt import Mbt
+from spacy_mbl.tasks.tagging.tagger import Tagger
+
+N_BRANCHES = 4  # the fullest of each node
+N_COMMON = 8
+
+
+def stacks_of(task: Any) -> Iterator[tuple[str, Stack]]:
+    """A task's learners, each with a title."""
+    model = task.guesser if isinstance(task, Converter) else getattr(task, "model", task)
+    if isinstance(model, Mbt):
+        for title, memory in zip(("known words", "unknown words"), model.memories, strict=True):
+            yield title, Stack([memory])
+    elif isinstance(model, CandidateModel):
+        yield "guesser", model.guesser.stack
+    elif isinstance(model, Combiner):
+        yield "combiner", model.meta_learner.stacks["forest"]
+    else:
+        yield "", model.stack
+
+
+def inspect(task: Tagger | Chunker | Parser | Converter, tree: int, depth: int) -> Iterator[Table]:
+    """`tree` is the number of the tree whose top `depth` levels are shown."""
+    yield Table(["Holds", ""], list(_facts(task)), 2)
+    trees: list[tuple[Window, CountTree]] = []
+    for title, stack in stacks_of(task):
+        forest_rows = []
+        for number, stage in enumerate(stack.stages, 1):
+            names = stage.window.names
+            if isinstance(stage, Memory):
+                learner = stage.learner
+                trees.append((stage.window, learner.full_tree))
+                rows = [[names[f], f"{learner.weights[f]:.4f}"] for f in learner.order]
+                size = f"{len(learner.cases):,} cases, {len(learner.full_tree):,} nodes"
+                yield Table(
+                    [f"Tree {len(trees)}, {title or f'stage {number}'}: {size}", "Weight"], rows
+                )
+            elif isinstance(stage, ForestStage):
+                # A tagger's last group is that of the commonest words.
+                weights = iter(stage.forest.weights[-1, 2:].tolist())
+                for its in stage.forest.trees:
+                    trees.append((stage.window, its))
+                    levels = " ".join(f"{names[f]} {next(weights):.2f}" for f in its.order)
+                    forest_rows.append([str(len(trees)), str(number), levels, f"{len(its):,}"])
+        if forest_rows:
+            heading = f"Features and their weights in the {title or 'forest'}"
+            yield Table(["Tree", "Stage", heading, "Nodes"], forest_rows, 3)
+    if tree <= len(trees):
+        yield Table([f"The top of tree {tree}", "Counts"], list(_top(*trees[tree - 1], depth)), 2)
+
+
+def _facts(task: Tagger | Chunker | Parser | Converter) -> Iterator[list[str]]:
+    if isinstance(task, Converter):
+        for source, listed in task.listed.items():
+            yield [f"Words from the {source}", f"{len(listed):,}"]
+        yield ["Not aligned", f"{len(task.unaligned):,}: {' '.join(task.unaligned[:N_COMMON])}"]
+        yield ["Letters", " ".join(sorted(task.guesser.alphabet.symbols)[:100])]
+        yield ["Vowels", " ".join(task.guesser.columns.vowels[:100])]
+        return
+    labels = task.tags if isinstance(task, Tagger) else task.types
+    yield ["Labels", f"{len(labels):,}: {' '.join(labels.symbols[:60])}"]
+    yield ["Corrected sentences", f"{len(task.reader.corrections.sentences):,}"]
+    if not isinstance(task, Tagger):
+        return
+    counts = task.lexicon.counts
+    ambiguous = sorted(word for word in counts if len(counts[word]) > 1)
+    yield ["Words in the lexicon", f"{len(counts):,}, of which {len(ambiguous):,} are ambiguous"]
+    uses = Counter({word: sum(counts[word].values()) for word in ambiguous})
+    for word, _ in uses.most_common(N_COMMON):
+        yield [f"  {word}", look_up(task, word)]
+    if isinstance(model := task.model, Relaxation):
+        yield ["Learned constraints", f"{len(model.learned.rules):,}"]
+        yield from ([f"Rules of {file.name}", f"{len(file.rules):,}"] for file in model.written)
+    if isinstance(model, Combiner):
+        held_out = dict(zip(model.names, model.meta_learner.counts.accuracies, strict=True))
+        yield from ([f"Voter {name}", percent(value)] for name, value in held_out.items())
+        yield from (
+            [f"Method {m}", percent(value)] for m, value in model.meta_learner.accuracies.items()
+        )
+
+
+def look_up(task: Tagger | Converter, word: str) -> str:
+    """A word's entry in the lexicon."""
+    if isinstance(task, Converter):
+        ((source, scored),) = task.convert([word], n=100, stress=True)
+        return ", ".join(p for p, _ in scored) if source in task.listed else "not listed"
+    counts = Counter({task.tags[t]: n for t, n in task.lexicon.counts.get(word, {}).items()})
+    return format_counts(dict(counts.most_common()), ",") or "not listed"
+
+
+def _top(window: Window, tree: CountTree, depth: int) -> Iterator[list[str]]:
+    parents, values, *_ = tree.export()
+    pending = [(0, 0)]
+    while pending:
+        node, level = pending.pop()
+        test = "all cases"
+        if level:
+            feature = tree.order[level - 1]
+            value = value_of(window.symbols[feature], values[node])
+            test = f"{'  ' * level}{Test(window.names[feature], value)}"
+        counts = Counter({window.labels[label]: n for label, n in tree.counts_at(node).items()})
+        yield [test, format_counts(dict(counts.most_common()), ",.0f")]
+        below = (np.flatnonzero(parents[1:] == node) + 1).tolist() if level < depth else []
+        fullest = sorted(below, key=lambda child: -sum(tree.counts_at(child).values()))
+        pending += [(child, level + 1) for child in reversed(fullest[:N_BRANCHES])]

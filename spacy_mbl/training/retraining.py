@@ -1,0 +1,67 @@
+"""Training new copies of a pipeline: for cross-validation, learning curves and tuning."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import mean, stdev
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.util import load_model_from_config
+
+from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.evaluation.statistics import HEADLINES
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.pipeline.base import MemoryPipe
+
+
+def retrain(config: Any, docs: Sequence[Doc]) -> Language:
+    """Train the components that have something to learn in the Docs, on those Docs alone."""
+    nlp = load_model_from_config(config, vocab=docs[0].vocab, auto_fill=True)
+    examples = [Example(doc, doc) for doc in docs]
+    for name, pipe in nlp.pipeline:
+        if not isinstance(pipe, MemoryPipe):
+            if hasattr(pipe, "initialize") and hasattr(pipe, "model"):
+                raise ValueError(
+                    f"{name!r} is no component of spacy-mbl, so it cannot be retrained."
+                )
+        elif pipe.select(docs):
+            pipe.initialize(lambda: examples, nlp=nlp, progress=False)
+        else:
+            nlp.remove_pipe(name)
+    if not any(isinstance(pipe, MemoryPipe) for _, pipe in nlp.pipeline):
+        raise ValueError("The data has none of the annotation that the pipeline learns from.")
+    return nlp
+
+
+def split_docs(docs: Sequence[Doc], n_folds: int) -> Iterator[tuple[list[Doc], list[Doc]]]:
+    """The rest and each fold, the last fold first. A fold has its share of each kind of corpus.
+    Text is cut into runs, but a lexicon is dealt out, because it is sorted."""
+    kinds: dict[tuple[object, ...], list[Doc]] = {}
+    for doc in docs:
+        kinds.setdefault((bool(read_listing([doc])), *sorted(doc.spans)), []).append(doc)
+    if (most := max(map(len, kinds.values()))) < n_folds:
+        raise ValueError(f"The data has {most} sentence(s), too few for {n_folds} parts.")
+    numbered = [
+        (i % n_folds if is_lexicon else i * n_folds // len(some), doc)
+        for (is_lexicon, *_), some in kinds.items()
+        for i, doc in enumerate(some)
+    ]
+    for fold in reversed(range(n_folds)):
+        yield [d for n, d in numbered if n != fold], [d for n, d in numbered if n == fold]
+
+
+def cross_validate(
+    config: Mapping[str, Any], docs: Sequence[Doc], n_folds: int, progress: Progress, **options: Any
+) -> dict[str, Any]:
+    """Each headline measure's mean, under its usual key, with its deviation and its folds."""
+    found = []
+    for number, (rest, fold) in enumerate(split_docs(docs, n_folds), 1):
+        progress(f"fold {number} of {n_folds}")
+        found.append(score_pipeline(retrain(config, rest), fold, **options))
+    scores: dict[str, Any] = {}
+    for key in HEADLINES:
+        if len(values := [some[key] for some in reversed(found) if key in some]) > 1:
+            scores |= {key: mean(values), f"{key}_sd": stdev(values), f"{key}_folds": values}
+    return scores

@@ -1,0 +1,88 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from spacy_mbl.decoding.schemes import read_labels, write_labels
+from spacy_mbl.features.text import Text
+from spacy_mbl.learners.arrays import starts_of
+from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.tasks.brackets.parser import Parser
+from spacy_mbl.tasks.brackets.settings import BracketSettings
+from spacy_mbl.tasks.brackets.trees import (
+    Constituents,
+    read_marks,
+    read_sequences,
+    write_marks,
+    write_sequences,
+)
+
+
+def nodes(children):
+    return st.tuples(st.integers(0, 2), st.lists(children, min_size=1, max_size=3))
+
+
+FORESTS = st.lists(nodes(st.recursive(st.none(), nodes, max_leaves=12)), min_size=1, max_size=4)
+
+
+def flatten(forest):
+    """From nested (label, children), where None is a word."""
+    rows, starts = [], [0]
+
+    def visit(node, first):
+        if node is None:
+            return first + 1
+        rows.append(row := [first, None, node[0]])
+        for child in node[1]:
+            first = visit(child, first)
+        row[1] = first - 1
+        return first
+
+    for tree in forest:
+        starts.append(visit(tree, starts[-1]))
+    return Constituents.of(rows), np.array(starts, np.int32)
+
+
+@given(FORESTS)
+def test_the_cascades_labels_lose_nothing(forest):
+    trees, starts = flatten(forest)
+    parser = Parser(BracketSettings.from_config({"preset": "efficiency"}))
+    parser.types.add("ABC")
+    words = ["w"] * starts[-1]
+    found = []
+    for step in parser.model.oracle(
+        parser.columns.store(Text(words, starts, {"tags": words}))[1], trees
+    ):
+        labels = write_labels(step.chunks, step.items.starts, parser.types, "IOBES")
+        chunks = read_labels(labels, step.items.starts, parser.types)
+        found.append(type(step)(step.items, chunks).constituents())
+    assert Constituents.join(found).rows() == trees.rows()
+
+
+@given(FORESTS)
+def test_marks_and_the_papers_classes_lose_nothing(forest):
+    trees, starts = flatten(forest)
+    names = Symbols("ABC", first=0)
+    assert read_marks(write_marks(trees, starts[-1], names), names).rows() == trees.rows()
+    classes = write_sequences(trees, starts)
+    opens, closes = (np.array([c.count(bracket) for c in classes]) for bracket in "()")
+    found = read_sequences(opens, closes, starts)
+    assert found.rows() == [(first, last, 0) for first, last, _ in trees.rows()]
+
+
+@given(st.lists(st.lists(st.tuples(*[st.integers(0, 3)] * 2), min_size=1), min_size=1))
+def test_a_close_with_nothing_open_but_the_root_is_dropped(sentences):
+    expected, word = [], 0
+    for sentence in sentences:
+        pending = []
+        for opens, closes in sentence:
+            for _ in range(min(closes, len(pending) - 1)):
+                pending.pop()[1] = word - 1
+            opened = [[word, None, 0] for _ in range(max(opens, not pending))]
+            pending += opened
+            expected += opened
+            word += 1
+        for row in pending:
+            row[1] = word - 1
+    opens, closes = np.concatenate(sentences).T
+    found = read_sequences(opens, closes, starts_of(map(len, sentences)))
+    assert found.rows() == list(map(tuple, expected))
