@@ -1,6 +1,11 @@
-"""Accuracy on real corpora, with the default settings. Speed is for scripts/benchmark."""
+"""Accuracy on real corpora, with the default settings. Speed is for scripts/benchmark.
+
+Only development data is scored here, and each floor lies a margin under what was measured. The
+test files belong to the benchmark.
+"""
 
 import functools
+from itertools import islice
 
 import pytest
 import spacy
@@ -8,8 +13,22 @@ import spacy
 from spacy_mbl.corpus.reader import create_corpus
 from tests.helpers import PRESETS, ROOT, score, tags, train
 
-JOHANSSON = {1: 77.07, 3: 87.09, 5: 87.23, 7: 87.21}
 BASE_NPS = {"preset": "paper", "labels": ["NP"]}
+
+
+@pytest.fixture(scope="module")
+def split(data, tmp_path_factory):
+    """For a corpus with no development file: the start of a file, and its last fifth."""
+
+    @functools.cache
+    def parts(name):
+        sentences = (data / name).read_text("utf-8").strip().split("\n\n")
+        folder, cut = tmp_path_factory.mktemp("split"), len(sentences) * 4 // 5
+        for part, some in {"start": sentences[:cut], "end": sentences[cut:]}.items():
+            (folder / part).write_text("\n\n".join(some) + "\n", "utf-8")
+        return folder / "start", folder / "end"
+
+    return parts
 
 
 @pytest.fixture(scope="module")
@@ -24,100 +43,124 @@ def ewt(data, tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("preset", "least"), [("paper", 0.9063), ("efficiency", 0.93), ("accuracy", 0.945)]
+    ("preset", "least"), [("paper", 0.906), ("efficiency", 0.929), ("accuracy", 0.945)]
 )
 def test_tagging_ewt(data, ewt, preset, least):
-    scores = score(spacy.load(ewt(preset)), data / "ud-en-ewt/test.conllu")
+    scores = score(spacy.load(ewt(preset)), data / "ud-en-ewt/dev.conllu")
     assert scores["tag_acc"] >= least
     assert scores["tag_ece"] < 0.02 or preset == "paper"
     assert (ewt(preset) / "mbl_tagger" / "model").stat().st_size < 39e6
 
 
 @pytest.mark.parametrize(
-    ("folder", "source", "attr", "least"),
+    ("name", "attr", "least"),
     [
-        ("ud-nl-alpino", "dev", "POS", 0.895),
-        ("ud-es-gsd", "dev", "POS", 0.94),
-        ("ud-cs-cltt", "train", "TAG", 0.815),
+        ("ud-nl-alpino/dev.conllu", "POS", 0.936),
+        ("ud-es-gsd/dev.conllu", "POS", 0.951),
+        ("ud-cs-cltt/train.conllu", "TAG", 0.83),
     ],
 )
-def test_tagging_other_languages(data, folder, source, attr, least):
-    nlp = train(data / folder / f"{source}.conllu", attr=attr)
-    assert score(nlp, data / folder / "test.conllu")["tag_acc"] >= least
+def test_tagging_other_languages(split, name, attr, least):
+    start, end = split(name)
+    assert score(train(start, attr=attr), end)["tag_acc"] >= least
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_a_hundred_corrections_hold_and_do_no_harm(data, ewt, preset):
+def test_a_hundred_corrections_hold_and_carry_over(data, ewt, preset):
+    """The lessons come from every other sentence, and the sentences between must gain."""
+
+    def n_errors(examples):
+        docs = nlp.pipe(example.predicted.copy() for example in examples)
+        pairs = zip(docs, examples, strict=True)
+        return sum(a != b for doc, eg in pairs for a, b in zip(tags(doc), tags(eg.y), strict=True))
+
     nlp = spacy.load(ewt(preset))
-    before = score(nlp, data / "ud-en-ewt/test.conllu")["tag_acc"]
-    lessons = []
-    for example in create_corpus(data / "ud-en-ewt/dev.conllu")(nlp):
-        if len(lessons) < 100 and tags(nlp(example.predicted.copy())) != tags(example.reference):
-            nlp.get_pipe("mbl_tagger").learn([example])
-            lessons.append(example)
-    assert [tags(nlp(eg.predicted)) for eg in lessons] == [tags(eg.reference) for eg in lessons]
-    assert score(nlp, data / "ud-en-ewt/test.conllu")["tag_acc"] >= before - 0.0005
+    examples = list(create_corpus(data / "ud-en-ewt/dev.conllu")(nlp))
+    taught, others = examples[::2], examples[1::2]
+    # A sentence that repeats a lesson would be put right by the remembered sentence alone.
+    others = [eg for eg in others if not any(lesson.text in eg.text for lesson in taught)]
+    before, lessons = n_errors(others), []
+    for lesson in islice((eg for eg in taught if n_errors([eg])), 100):
+        nlp.get_pipe("mbl_tagger").learn([lesson])
+        lessons.append(lesson)
+    assert (len(lessons), n_errors(lessons)) == (100, 0)
+    assert n_errors(others) < 0.985 * before
 
 
 @pytest.mark.parametrize(
     ("config", "key", "least", "most"),
     [
-        *(({"johansson": n}, "f", f - 0.15, f + 0.15) for n, f in JOHANSSON.items()),
-        ({**BASE_NPS, "second_stage": False}, "iob1_acc", 96.7, 97.2),
+        ({"johansson": 1}, "f", 75.8, 76.6),
+        ({"johansson": 5}, "f", 86.3, 87.1),
+        ({**BASE_NPS, "second_stage": False}, "iob1_acc", 96.6, 97.1),
         (
             {**BASE_NPS, "second_stage": False, "learner": {"algorithm": "ib1"}},
             "iob1_acc",
-            97.2,
+            97.4,
             98,
         ),
         # A second stage that scored much higher would be seeing gold labels.
-        (BASE_NPS, "iob1_acc", 97.2, 98.2),
+        (BASE_NPS, "iob1_acc", 97.3, 98.2),
         ({"preset": "efficiency"}, "f", 91.5, 95),
-        ({}, "f", 94.2, 95),
+        ({}, "f", 93.8, 95),
         ({"labels": ["NP"]}, "iob1_acc", 98.1, 99),
     ],
 )
-def test_chunking(data, config, key, least, most):
-    nlp = train(data / "conll2000/train.txt", "mbl_chunker", **config)
-    scores = score(nlp, data / "conll2000/test.txt", gold_tags=True)
+def test_chunking(split, config, key, least, most):
+    start, end = split("conll2000/train.txt")
+    scores = score(train(start, "mbl_chunker", **config), end, gold_tags=True)
     assert least <= 100 * scores[f"spans_chunks_{key}"] <= most
 
 
-@pytest.mark.parametrize(("language", "most"), [("dut", 0.18), ("fre", 0.10), ("eng_us", 0.42)])
+@pytest.mark.parametrize(("language", "most"), [("dut", 0.13), ("fre", 0.11), ("eng_us", 0.447)])
 def test_pronunciation(data, language, most):
     nlp = train(data / f"sigmorphon2021/{language}_train.tsv", "mbl_g2p")
-    assert score(nlp, data / f"sigmorphon2021/{language}_test.tsv")["g2p_wer"] <= most
+    assert score(nlp, data / f"sigmorphon2021/{language}_dev.tsv")["g2p_wer"] <= most
 
 
 @pytest.mark.parametrize(
     ("preset", "least"),
     [
-        ("paper", {"sequence_acc": 0.75}),
-        ("accuracy", {"sequence_acc": 0.81, "all_unlabelled_f": 0.82, "all_f": 0.79}),
+        ("paper", {"sequence_acc": 0.762}),
+        ("accuracy", {"sequence_acc": 0.833, "all_unlabelled_f": 0.853, "all_f": 0.838}),
     ],
 )
 def test_brackets(data, preset, least):
     nlp = train(data / "ptb-sample/train.mrg", "mbl_brackets", preset=preset)
-    scores = score(nlp, data / "ptb-sample/test.mrg", gold_tags=True)
+    scores = score(nlp, data / "ptb-sample/dev.mrg", gold_tags=True)
     assert [key for key in least if scores[f"brackets_{key}"] < least[key]] == []
 
 
 def test_constraints(data, tmp_path):
-    name, test = "mbl_relax_tagger", data / "ud-en-ewt/test.conllu"
+    name, dev = "mbl_relax_tagger", data / "ud-en-ewt/dev.conllu"
     rules = str(ROOT / "configs/english.rules")
     train(data / "ud-en-ewt/train.conllu", name, rules=rules).to_disk(tmp_path)
     trigrams, learned, written = (
-        score(spacy.load(tmp_path, config={f"components.{name}.constraints": mix}), test)["tag_acc"]
+        score(spacy.load(tmp_path, config={f"components.{name}.constraints": mix}), dev)["tag_acc"]
         for mix in ("T", "TC", "TCH")
     )
-    assert 0.93 <= trigrams < learned <= written
+    assert trigrams >= 0.928
+    assert learned >= trigrams + 0.001
+    assert written >= learned
 
 
 def test_the_hmm_and_the_network(data):
     def accuracy(factory, **config):
         nlp = train(data / "ud-en-ewt/train.conllu", factory, **config)
-        return score(nlp, data / "ud-en-ewt/test.conllu")["tag_acc"]
+        return score(nlp, data / "ud-en-ewt/dev.conllu")["tag_acc"]
 
-    assert (trigrams := accuracy("mbl_hmm_tagger")) >= 0.923
+    assert (trigrams := accuracy("mbl_hmm_tagger")) >= 0.927
     assert accuracy("mbl_hmm_tagger", transitions="tree") >= trigrams - 0.003
-    assert accuracy("mbl_net_tagger") >= 0.92
+    assert accuracy("mbl_net_tagger") >= 0.932
+
+
+def test_the_combiner_beats_the_best_of_similar_voters(data):
+    voters = {
+        "mbt": {"factory": "mbl_tagger", "preset": "paper"},
+        "small": {"factory": "mbl_tagger", "preset": "efficiency"},
+        "hmm": {"factory": "mbl_hmm_tagger"},
+    }
+    nlp = train(data / "ud-wo-wtb/train.conllu", "mbl_combiner", voters=voters)
+    scores = score(nlp, data / "ud-wo-wtb/dev.conllu")
+    best = max(voter["acc"] for voter in scores["combiner_voters"].values())
+    assert scores["tag_acc"] >= best + 0.007

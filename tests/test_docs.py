@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from scripts.settings_tables import classes, updated
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from tests.helpers import ROOT, python
 
@@ -49,3 +50,14 @@ def test_links(page):
             "",
             *(re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings),
         ]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_tables_of_settings_are_those_of_the_declarations(page):
+    text = page.read_text("utf-8")
+    assert updated(text) == text, "run scripts/settings_tables.py"
+
+
+def test_every_setting_is_in_the_manual():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [n for kind in classes() for n in kind.declarations() if f"| `{n}` |" not in text] == []

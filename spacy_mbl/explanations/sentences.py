@@ -11,7 +11,7 @@ from spacy_mbl.explanations.supports import SupportExplanation, VoteExplanation
 
 @dataclass(frozen=True)
 class CorrectionExplanation:
-    """The words repeat a sentence that was given to `learn`."""
+    """The label is the user's own: the words repeat a `sentence` that was given to `learn`."""
 
     label: Hashable
     sentence: Sequence[str]

@@ -15,17 +15,14 @@ PRESET_NAMES = ("accuracy", "efficiency", "paper")
 class PresetSettings(Settings):
     """What all tasks with presets have: a forest, or a `learner` in its place."""
 
-    preset: str = setting(
-        "accuracy",
-        "It fills in the settings that you leave open.",
-        choices=PRESET_NAMES,
-        stored=False,
-    )
-    learner: dict[str, Any] | None = setting(
-        None, "Any [learner options](classifier.md#options), in place of the forest."
-    )
-    candidates: int = setting(10, "The most labels considered per item.", 2, 1000, method="forest")
-    smoothing: float = setting(2.0, "The Witten-Bell factor.", 0.01, 1000, method="forest")
+    preset: str = setting("accuracy", choices=PRESET_NAMES, stored=False)
+    """It fills in the settings that you leave open."""
+    learner: dict[str, Any] | None = setting(None)
+    """Any [learner options](classifier.md#options), in place of the forest."""
+    candidates: int = setting(10, 2, 1000, method="forest")
+    """The most labels considered per item."""
+    smoothing: float = setting(2.0, 0.01, 1000, method="forest")
+    """The Witten-Bell factor."""
 
 
 @dataclass(frozen=True)
@@ -34,21 +31,13 @@ class StackSettings(PresetSettings):
 
     LABEL_COLUMN: ClassVar[str]  # what templates call the label from the stage before
 
-    features: str = setting("", "The learner's template.", method="learner")
-    trees: list[list[str]] = setting(
-        [],
-        "A list of templates per stage. The first stage's first three propose the candidates.",
-        method="forest",
-    )
-    min_runner_up: float = setting(
-        0.002,
-        "The second stage skips an item unless its runner-up is this likely. It is ten times as "
-        "high for each further stage. Higher is faster.",
-        1e-6,
-        0.25,
-        method="forest",
-        formerly="doubt",
-    )
+    features: str = setting("", method="learner")
+    """The learner's template."""
+    trees: list[list[str]] = setting([], method="forest")
+    """A list of templates per stage. The first stage's first three propose the candidates."""
+    min_runner_up: float = setting(0.002, 1e-6, 0.25, method="forest", formerly="doubt")
+    """The second stage skips an item unless its runner-up is this likely. It is ten times as high
+    for each further stage. Higher is faster."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -16,10 +16,9 @@ Self = TypeVar("Self", bound="Settings")
 
 @dataclass(frozen=True)
 class Setting:
-    """The declaration of one setting, apart from its name and type."""
+    """The declaration of one setting, apart from its name, type and help."""
 
     default: Any
-    help: str
     least: float | None = None  # for a number
     most: float = math.inf
     choices: Sequence[str] = ()
@@ -42,11 +41,9 @@ class Setting:
             raise ValueError(f"{name} is {value!r}, but must be true or false.")
 
 
-def setting(
-    default: Any, help: str, least: float | None = None, most: float = math.inf, **more: Any
-) -> Any:
-    """Declare a field of a `Settings` class. The arguments are those of `Setting`."""
-    declared = Setting(default, help, least, most, **more)
+def setting(default: Any, least: float | None = None, most: float = math.inf, **more: Any) -> Any:
+    """Declare a field of a `Settings` class, as `Setting` describes. Its docstring is its help."""
+    declared = Setting(default, least, most, **more)
     return field(default_factory=partial(deepcopy, default), metadata={Setting: declared})
 
 

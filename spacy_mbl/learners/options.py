@@ -26,26 +26,26 @@ VOTINGS = ("majority", "inverse_distance", "inverse_linear", "exponential")
 class LearnerOptions(Settings):
     """How a `Learner` weighs, searches and edits its case base."""
 
-    algorithm: str = setting(
-        "ib1", "How the cases are searched. TiMBL's `-a`.", choices=(*ALGORITHMS, DECISION_TREE)
-    )
-    weighting: str | Sequence[float] = setting(
-        "gain_ratio", "How features are weighed, or your own weight for each. TiMBL's `-w`."
-    )
-    metric: str | Sequence[str] = setting(
-        "overlap", "The distance of two values, or one per feature. TiMBL's `-m`.", choices=METRICS
-    )
-    k: int = setting(1, "All cases at the `k` nearest distances vote. TiMBL's `-k`.", 1, 2**30)
-    voting: str = setting("majority", "How distance weighs a vote. TiMBL's `-d`.", choices=VOTINGS)
-    decay: float = setting(1.0, "An exponential vote is exp(-`decay` * distance).", 0)
-    tribl_depth: int = setting(1, "The features that TRIBL tests as a tree. TiMBL's `-q`.", 1)
-    prune: bool = setting(
-        True, "Pruning an IGTree changes no prediction, but makes its probabilities coarser."
-    )
-    edit: str | None = setting(
-        None, "The cases to remove after training.", choices=("redundant", "misleading")
-    )
-    back_off: Sequence[int] = setting([], "The only depths at which an IGTree's match counts.")
+    algorithm: str = setting("ib1", choices=(*ALGORITHMS, DECISION_TREE))
+    """How the cases are searched. TiMBL's `-a`."""
+    weighting: str | Sequence[float] = setting("gain_ratio")
+    """How features are weighed, or your own weight for each. TiMBL's `-w`."""
+    metric: str | Sequence[str] = setting("overlap", choices=METRICS)
+    """The distance of two values, or one per feature. TiMBL's `-m`."""
+    k: int = setting(1, 1, 2**30)
+    """All cases at the `k` nearest distances vote. TiMBL's `-k`."""
+    voting: str = setting("majority", choices=VOTINGS)
+    """How distance weighs a vote. TiMBL's `-d`."""
+    decay: float = setting(1.0, 0)
+    """An exponential vote is exp(-`decay` * distance). TiMBL's `-dED:`."""
+    tribl_depth: int = setting(1, 1)
+    """The features that TRIBL tests as a tree. TiMBL's `-q`."""
+    prune: bool = setting(True)
+    """Pruning an IGTree changes no prediction, but makes its probabilities coarser."""
+    edit: str | None = setting(None, choices=("redundant", "misleading"))
+    """The cases to remove after training."""
+    back_off: Sequence[int] = setting([])
+    """The only depths at which an IGTree's match counts."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

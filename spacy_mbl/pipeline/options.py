@@ -1,7 +1,6 @@
 """The settings that say how a component reads and writes Docs. No model stores them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from spacy_mbl.io.settings import Settings, setting
 
@@ -9,61 +8,57 @@ TAG_ATTRS = ("TAG", "POS", "MORPH")
 MAX_N_BEST = 100
 
 
-def _overwrite(default: bool) -> Any:
-    return setting(
-        default, "Replace values that a token has already. POS and MORPH follow a tag that is kept."
-    )
-
-
 @dataclass(frozen=True)
 class TaggerOptions(Settings):
     """What any tagger writes."""
 
-    attr: str = setting(
-        "TAG",
-        "The attribute to learn and set. A trained model keeps to its own.",
-        choices=TAG_ATTRS,
-    )
-    overwrite: bool = _overwrite(False)
-    set_pos: bool = setting(True, "Fill POS from the tag.")
-    set_morph: bool = setting(True, "Fill MORPH from the tag. spaCy writes MORPH slowly.")
-    alternatives: int = setting(5, "The most alternatives kept per token.", 1, 1000)
+    attr: str = setting("TAG", choices=TAG_ATTRS)
+    """The attribute to learn and set. A trained model keeps to its own."""
+    overwrite: bool = setting(False)
+    """Replace values that a token has already. POS and MORPH follow a tag that is kept."""
+    set_pos: bool = setting(True)
+    """Fill POS from the tag."""
+    set_morph: bool = setting(True)
+    """Fill MORPH from the tag. spaCy writes MORPH slowly."""
+    alternatives: int = setting(5, 1, 1000)
+    """The most alternatives kept per token."""
 
 
 @dataclass(frozen=True)
 class CombinerOptions(TaggerOptions):
     """A voter that is a component of the same pipeline has set its own tags before the combiner."""
 
-    overwrite: bool = _overwrite(True)
+    overwrite: bool = setting(True)
 
 
 @dataclass(frozen=True)
 class SpanOptions(Settings):
     """What a component that finds spans reads."""
 
-    tag_attr: str = setting("TAG", "The attribute that has the tags.", choices=TAG_ATTRS)
+    tag_attr: str = setting("TAG", choices=TAG_ATTRS)
+    """The attribute that has the tags."""
 
 
 @dataclass(frozen=True)
 class ChunkerOptions(SpanOptions):
     """Where the chunker writes."""
 
-    spans_key: str = setting(
-        "chunks",
-        "Where spans are read and written. A gold Doc without this key gives the reader's.",
-    )
-    ents: bool = setting(False, "Use `doc.ents` instead. Entities that a Doc has are kept.")
-    noun_labels: list[str] = setting(["NP"], "The labels that are noun chunks.")
-    noun_chunks: bool | None = setting(
-        None,
-        "A parsed Doc keeps its language's own noun chunks. `true` replaces those too, and `false` "
-        "leaves `noun_chunks` alone.",
-    )
+    spans_key: str = setting("chunks")
+    """Where spans are read and written. A gold Doc without this key gives the reader's."""
+    ents: bool = setting(False)
+    """Use `doc.ents` instead. Entities that a Doc has are kept."""
+    noun_labels: list[str] = setting(["NP"])
+    """The labels that are noun chunks."""
+    noun_chunks: bool | None = setting(None)
+    """A parsed Doc keeps its language's own noun chunks. `true` replaces those too, and `false`
+    leaves `noun_chunks` alone."""
 
 
 @dataclass(frozen=True)
 class G2POptions(Settings):
     """What `mbl_g2p` writes."""
 
-    stress: bool = setting(True, "Keep stress marks.")
-    n_best: int = setting(1, "The most alternatives per token.", 1, MAX_N_BEST)
+    stress: bool = setting(True)
+    """Keep stress marks."""
+    n_best: int = setting(1, 1, MAX_N_BEST)
+    """The most alternatives per token."""

@@ -123,16 +123,12 @@ cdef class FrozenScorer(Scorer):
         return arcs
 
     cdef void score_block(self) noexcept nogil:
-        cdef const float* weights
-        cdef int j
         if self.n_classes:
             self.look_up_gains()
         else:
             self.work_out_gains()
-        for j in range(self.n_candidates):
-            weights = self.weights[self.owner[j]]
-            self.score[j] += weights[1] * fast_log(self.prior[j])
-            self.score[j] += weights[0] * fast_log(self.earlier[j])
+        self.emit(1, &self.prior[0], NULL, 0)
+        self.emit(0, &self.earlier[0], NULL, 0)
 
     cdef void work_out_gains(self) noexcept nogil:
         """Sum each candidate's weighted gains in `score`, from the trees' counts."""

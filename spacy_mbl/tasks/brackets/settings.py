@@ -8,7 +8,7 @@ from spacy_mbl.tasks.brackets import presets
 
 @dataclass(frozen=True)
 class BracketSettings(StackSettings):
-    """Those of `mbl_brackets`: the cascade's forests or, with a `learner`, the paper's method."""
+    """The settings of `mbl_brackets`: the cascade or, with a `learner`, the paper's method."""
 
     PRESETS = presets.PRESETS
     LABEL_COLUMN = "chunk"

@@ -14,29 +14,23 @@ SCHEMES = ("IOB1", "IOB2", "IOE1", "IOE2", "IOBES")
 
 @dataclass(frozen=True)
 class ChunkerSettings(StackSettings):
-    """Those of `mbl_chunker`. Its learner may have a second one behind it."""
+    """The settings of `mbl_chunker`. Its learner may have a second one behind it."""
 
     PRESETS = presets.PRESETS
     LABEL_COLUMN = "chunk"
 
-    labels: list[str] = setting([], "The types to learn and score. By default all are.")
-    scheme: str = setting(
-        "IOBES", "The labels used inside. Explanations show these.", choices=SCHEMES
-    )
-    johansson: int | None = setting(
-        None,
-        "The tags of context for Johansson's chunker, in place of a preset.",
-        1,
-        15,
-        stored=False,
-    )
-    second_stage: bool = setting(
-        True,
-        "Whether a second learner follows, trained on the first one's held-out labels.",
-        method="learner",
-    )
-    second_features: str = setting("", "Its template.", method="learner")
-    second_learner: dict[str, Any] | None = setting(None, "Its options.", method="learner")
+    labels: list[str] = setting([])
+    """The types to learn and score. By default all are."""
+    scheme: str = setting("IOBES", choices=SCHEMES)
+    """The labels used inside. Explanations show these."""
+    johansson: int | None = setting(None, 1, 15, stored=False)
+    """The tags of context for Johansson's chunker, in place of a preset."""
+    second_stage: bool = setting(True, method="learner")
+    """Whether a second learner follows, trained on the first one's held-out labels."""
+    second_features: str = setting("", method="learner")
+    """Its template."""
+    second_learner: dict[str, Any] | None = setting(None, method="learner")
+    """Its options."""
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "ChunkerSettings":

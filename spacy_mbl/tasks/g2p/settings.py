@@ -10,19 +10,15 @@ from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
 
 @dataclass(frozen=True)
 class G2PSettings(StackSettings):
-    """Those of `mbl_g2p`. Behind its forest, n-gram models may choose among whole words."""
+    """The settings of `mbl_g2p`. Behind its forest, n-grams may choose among whole words."""
 
     PRESETS = presets.PRESETS
     LABEL_COLUMN = "phonemes"
 
-    ngrams: dict[str, int] = setting(
-        {},
-        "The order of each [model of whole words](#models-of-whole-words), by name.",
-        method="forest",
-    )
-    hypotheses: int = setting(
-        12, "How many labellings of a word those models choose from.", 2, 1000, method="forest"
-    )
+    ngrams: dict[str, int] = setting({}, method="forest")
+    """The order of each [model of whole words](#models-of-whole-words), by name."""
+    hypotheses: int = setting(12, 2, 1000, method="forest")
+    """How many labellings of a word those models choose from."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -68,7 +68,7 @@ class _TagCounts:
 
 
 class Lexicon(Stored):
-    """`counts` has, for each training word, how often it had each tag.
+    """The training words and their tags. `counts` has how often each word had each tag.
 
     A word's ambitag leaves out the tags with less than `threshold` of its uses.
     """

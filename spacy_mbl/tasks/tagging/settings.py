@@ -25,12 +25,10 @@ DECISIONS = ("tag", *RUNNER_UP_COLUMNS)  # the columns that hold a tagger's own 
 class TaggingSettings(Settings):
     """What every tagger has, whatever its method."""
 
-    threshold: float = setting(
-        0.1, "An ambitag leaves out the tags with a smaller share of the word's uses.", 0, 1
-    )
-    extra_features: str = setting(
-        "tag[0] lower[0] tag[1] tag[-1]", "The IGTree that fills POS and MORPH, in this order."
-    )
+    threshold: float = setting(0.1, 0, 1)
+    """An ambitag leaves out the tags with a smaller share of the word's uses."""
+    extra_features: str = setting("tag[0] lower[0] tag[1] tag[-1]")
+    """The IGTree that fills POS and MORPH, in this order."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -55,46 +53,34 @@ def _check_word_trees(templates: Sequence[str]) -> None:
 
 @dataclass(frozen=True)
 class TaggerSettings(TaggingSettings, PresetSettings):
-    """Those of `mbl_tagger`: forests or, with a `learner`, MBT."""
+    """The settings of `mbl_tagger`: forests or, with a `learner`, MBT."""
 
     PRESETS = presets.PRESETS
 
-    word_trees: list[str] = setting(
-        [],
-        "Templates over the word alone. The first three propose the candidates.",
-        method="forest",
-    )
-    context_trees: list[list[str]] = setting(
-        [], "A list of templates per stage that follows.", method="forest"
-    )
-    cutoff: float = setting(
-        0.003,
-        "The first context stage scores only tags this likely, and each later one five times that.",
-        1e-6,
-        0.25,
-        method="forest",
-    )
-    unknown_learner: dict[str, Any] | None = setting(
-        None, "Other options than `learner` for unknown words.", method="learner"
-    )
-    known_features: str = setting("ddfa", "A template or a pattern.", method="learner")
-    unknown_features: str = setting("pdasss", "The same for unknown words.", method="learner")
-    rare_count: int = setting(
-        5, "Words seen at most this often make the unknown-word cases.", 1, method="learner"
-    )
-    open_class: list[str] = setting(
-        [], "Words with these tags make the unknown-word cases instead.", method="learner"
-    )
-    numbers_unknown: bool = setting(False, "Treat all numbers as unknown words.", method="learner")
+    word_trees: list[str] = setting([], method="forest")
+    """Templates over the word alone. The first three propose the candidates."""
+    context_trees: list[list[str]] = setting([], method="forest")
+    """A list of templates per stage that follows."""
+    cutoff: float = setting(0.003, 1e-6, 0.25, method="forest")
+    """The first context stage scores only tags this likely, and each later one five times that."""
+    unknown_learner: dict[str, Any] | None = setting(None, method="learner")
+    """Other options than `learner` for unknown words."""
+    known_features: str = setting("ddfa", method="learner")
+    """A template or a pattern."""
+    unknown_features: str = setting("pdasss", method="learner")
+    """The same for unknown words."""
+    rare_count: int = setting(5, 1, method="learner")
+    """Words seen at most this often make the unknown-word cases."""
+    open_class: list[str] = setting([], method="learner")
+    """Words with these tags make the unknown-word cases instead."""
+    numbers_unknown: bool = setting(False, method="learner")
+    """Treat all numbers as unknown words."""
     direction: str = setting(
-        "left_to_right",
-        "Tagging from the right mirrors the patterns.",
-        choices=("left_to_right", "right_to_left"),
-        method="learner",
+        "left_to_right", choices=("left_to_right", "right_to_left"), method="learner"
     )
-    beam: int = setting(
-        1, "The tag sequences kept. Above 1, an IGTree is left unpruned.", 1, 100, method="learner"
-    )
+    """Tagging from the right mirrors the patterns."""
+    beam: int = setting(1, 1, 100, method="learner")
+    """The tag sequences kept. Above 1, an IGTree is left unpruned."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -133,17 +119,16 @@ class TaggerSettings(TaggingSettings, PresetSettings):
         return [feature for features, _ in self.memories() for feature in features]
 
 
-def _word_trees(default: list[str]) -> Any:
-    return setting(default, "The templates of the forest that guesses a word's tags.")
-
-
 @dataclass(frozen=True)
 class CandidateSettings(TaggingSettings):
     """What the taggers have that start from each word's likely tags."""
 
-    word_trees: list[str] = _word_trees(presets.PRESETS["accuracy"]["word_trees"])
-    candidates: int = setting(8, "The most tags per word.", 2, 50)
-    cutoff: float = setting(0.001, "The least probability that a tag starts with.", 1e-6, 0.25)
+    word_trees: list[str] = setting(presets.PRESETS["accuracy"]["word_trees"])
+    """The templates of the forest that guesses a word's tags."""
+    candidates: int = setting(8, 2, 50)
+    """The most tags per word."""
+    cutoff: float = setting(0.001, 1e-6, 0.25)
+    """The least probability that a tag starts with."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -155,26 +140,26 @@ class CandidateSettings(TaggingSettings):
 
 @dataclass(frozen=True)
 class HmmSettings(CandidateSettings):
-    """Those of `mbl_hmm_tagger`."""
+    """The settings of `mbl_hmm_tagger`."""
 
-    word_trees: list[str] = _word_trees(presets.SUFFIX_TREES)
-    transitions: str = setting(
-        "trigrams",
-        "N-grams are interpolated with the shorter ones by Witten-Bell. The tree is TreeTagger's "
-        "binary decision tree over the two tags before.",
-        choices=("bigrams", "trigrams", "tree"),
-    )
-    least_gain: float = setting(
-        20.0, "The tree is pruned of the last splits that gain fewer bits than this.", 0.01
-    )
+    word_trees: list[str] = setting(presets.SUFFIX_TREES)
+    transitions: str = setting("trigrams", choices=("bigrams", "trigrams", "tree"))
+    """N-grams are interpolated with the shorter ones by Witten-Bell. The tree is TreeTagger's
+    binary decision tree over the two tags before."""
+    least_gain: float = setting(20.0, 0.01)
+    """The tree is pruned of the last splits that gain fewer bits than this."""
 
 
 @dataclass(frozen=True)
 class NetSettings(CandidateSettings):
-    """Those of `mbl_net_tagger`."""
+    """The settings of `mbl_net_tagger`."""
 
-    word_trees: list[str] = _word_trees(presets.AFFIX_TREES)
-    left: int = setting(3, "The words before the focus.", 0, 10)
-    right: int = setting(2, "The words after it. 0 gives NETGRAM's context.", 0, 10)
-    hidden: int = setting(0, "The units of a hidden layer, or 0 for none.", 0, 10_000)
-    epochs: int = setting(4, "The passes over the corpus. A small one gets more.", 1, 1000)
+    word_trees: list[str] = setting(presets.AFFIX_TREES)
+    left: int = setting(3, 0, 10)
+    """The words before the focus."""
+    right: int = setting(2, 0, 10)
+    """The words after it. 0 gives NETGRAM's context."""
+    hidden: int = setting(0, 0, 10_000)
+    """The units of a hidden layer, or 0 for none."""
+    epochs: int = setting(4, 1, 1000)
+    """The passes over the corpus. A small one gets more."""

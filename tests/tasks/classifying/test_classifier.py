@@ -1,4 +1,5 @@
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -177,3 +178,12 @@ def test_a_value_never_seen_is_ordinary():
 def test_errors_name_the_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call(MemoryClassifier())
+
+
+def test_classifiers_that_the_first_release_pickled_still_work():
+    code = f"""
+import pickle
+for classifier in pickle.load(open({str(Path(__file__).with_name("first_release.pickle"))!r}, "rb")):
+    print(*classifier.partial_fit([["they", "can"]], ["verb"]).predict([["we", "x"], ["a", "x"]]))
+"""
+    assert python("-c", code).stdout == "verb noun\n" * 3

@@ -33,13 +33,14 @@ METHODS = ("forest", *STACKINGS, *VOTINGS)  # the earlier wins a tie
 
 @dataclass(frozen=True)
 class CombinerSettings(TaggingSettings):
-    """In a model, each of its own voters has its settings in full, under "full"."""
+    """The combiner's settings. A model has those of its own voters in full, under "full"."""
 
-    voters: dict[str, dict[str, Any]] = setting(DEFAULT_VOTERS, "Each [voter](#voters), by name.")
-    method: str = setting(
-        "auto", "How the votes become one tag.", choices=("auto", *METHODS), run_time=True
-    )
-    folds: int = setting(5, "The folds for the voters. A forest tagger holds out its own.", 2, 100)
+    voters: dict[str, dict[str, Any]] = setting(DEFAULT_VOTERS)
+    """Each [voter](#voters), by name."""
+    method: str = setting("auto", choices=("auto", *METHODS), run_time=True)
+    """How the votes become one tag."""
+    folds: int = setting(5, 2, 100)
+    """The folds for the voters. A forest tagger holds out its own."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -12,24 +12,29 @@ from spacy_mbl.tasks.tagging.settings import CandidateSettings
 
 @dataclass(frozen=True)
 class RelaxSettings(CandidateSettings):
-    """A model keeps the contents of the files that it was given, each after the file's name."""
+    """The constraint tagger's settings. A model keeps each of their files as its name and text."""
 
-    rules: list[str] | str = setting([], "A rule file, or a list of them.")
-    lexicon: str | None = setting(None, "Your lexicon's file.")
+    rules: list[str] | str = setting([])
+    """A rule file, or a list of them."""
+    lexicon: str | None = setting(None)
+    """Your lexicon's file."""
     rule_texts: Sequence[Sequence[str]] = ()
     lexicon_text: Sequence[str] = ("", "")
-    classes: int = setting(40, "The ambiguity classes that get a tree.", 0)
-    constraints: str = setting(
-        "TCH",
-        "Any of B (bigrams), T (trigrams), C (learned constraints) and H (your rules). With none, "
-        "each word gets its likeliest tag.",
-        run_time=True,
-    )
-    rule_scale: float = setting(0.7, "The weight of rules against n-grams.", 0, 100, run_time=True)
-    anchor: float = setting(1.2, "The pull back to a word's own tags.", 0, 100, run_time=True)
-    step: float = setting(0.6, "How far one iteration moves.", 0, 100, run_time=True)
-    tolerance: float = setting(0.02, "The support at which it stops.", 0, 100, run_time=True)
-    iterations: int = setting(40, "The most per sentence.", 0, 10_000, run_time=True)
+    classes: int = setting(40, 0)
+    """The ambiguity classes that get a tree."""
+    constraints: str = setting("TCH", run_time=True)
+    """Any of B (bigrams), T (trigrams), C (learned constraints) and H (your rules). With `""`, each
+    word gets its likeliest tag."""
+    rule_scale: float = setting(0.7, 0, 100, run_time=True)
+    """The weight of rules against n-grams."""
+    anchor: float = setting(1.2, 0, 100, run_time=True)
+    """The pull back to a word's own tags."""
+    step: float = setting(0.6, 0, 100, run_time=True)
+    """How far one iteration moves."""
+    tolerance: float = setting(0.02, 0, 100, run_time=True)
+    """The support at which it stops."""
+    iterations: int = setting(40, 0, 10_000, run_time=True)
+    """The most per sentence."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
