@@ -157,3 +157,12 @@ def test_a_voter_that_cannot_be_judged_is_refused(neural):
 def test_bad_voters(voters, message):
     with pytest.raises(ValueError, match=message):
         spacy.blank("en").add_pipe("mbl_combiner", config={"voters": voters})
+
+
+def test_each_own_voter_says_what_it_would_alone():
+    voters = {"hmm": HMM, "mbt": {"factory": "mbl_tagger", "preset": "paper"}}
+    text = "Zorblat flumped the gleeps blorpingly can can quax"
+    alone = {name: tags(train(**voter)(text)) for name, voter in voters.items()}
+    assert alone["hmm"] != alone["mbt"]
+    doc = train(factory="mbl_combiner", voters=voters)(text)
+    assert {name: [token._.tag_votes[name] for token in doc] for name in voters} == alone
