@@ -181,9 +181,10 @@ def test_errors_name_the_cause(call, message):
 
 
 def test_classifiers_that_the_first_release_pickled_still_work():
+    file = str(Path(__file__).with_name("first_release.pickle"))
     code = f"""
 import pickle
-for classifier in pickle.load(open({str(Path(__file__).with_name("first_release.pickle"))!r}, "rb")):
+for classifier in pickle.load(open({file!r}, "rb")):
     print(*classifier.partial_fit([["they", "can"]], ["verb"]).predict([["we", "x"], ["a", "x"]]))
 """
     assert python("-c", code).stdout == "verb noun\n" * 3
