@@ -34,7 +34,7 @@ def train(setup: Setup) -> Trained:
 def measure(setup: Setup) -> None:
     model, ewt = train(setup), setup.data / "ud-en-ewt"
     texts = [
-        [raw_text(doc)[0] for doc in harness.gold_docs(spacy.blank("en"), ewt / f"{part}.conllu")]
+        [raw_text(doc) for doc in harness.gold_docs(spacy.blank("en"), ewt / f"{part}.conllu")]
         for part in ("dev", "test")
     ]
     paths = {"ours": model.path, "CNN": spacy_cnn(setup.work / "cnn", ewt)}

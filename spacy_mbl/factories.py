@@ -6,28 +6,33 @@ kernels troubles only the pipelines that use them.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
+from functools import partial
 from importlib import import_module
 from inspect import Parameter, Signature
 from typing import Any
 
-from spacy.language import Language
+from spacy.language import Language, create_tokenizer
 from spacy.pipeline import Pipe
 from spacy.training import Example
+from spacy.util import registry
 
 from spacy_mbl.io.settings import Settings
 from spacy_mbl.pipeline.options import (
     ChunkerOptions,
     CombinerOptions,
     G2POptions,
+    LemmatizerOptions,
     SpanOptions,
     TaggerOptions,
 )
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.chunking.settings import ChunkerSettings
 from spacy_mbl.tasks.g2p.settings import G2PSettings
+from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 from spacy_mbl.tasks.tagging.combining.settings import CombinerSettings
 from spacy_mbl.tasks.tagging.constraints.settings import RelaxSettings
 from spacy_mbl.tasks.tagging.settings import HmmSettings, NetSettings, TaggerSettings
+from spacy_mbl.tasks.tokenizing.settings import TOKENIZER, TokenizerSettings
 
 TAG_ASSIGNS = ["token.tag", "token.pos", "token.morph"]
 
@@ -41,13 +46,10 @@ def _factory(
     **meta: Any,
 ) -> Callable[..., Pipe]:
     """Register a class of `pipeline`. Of its `scores`, the first one chooses the best model."""
-    kinds = {key: kind for key, (kind, _) in options.declarations().items()}
-    defaults = asdict(options())
-    # A setting that is None is left to the preset, and counts as not given.
-    for key, (kind, declared) in settings.declarations().items():
-        for spelling in filter(None, (key, declared.formerly)):
-            kinds[spelling] = kind | None
-            defaults[spelling] = declared.default if key == "preset" else None
+    kinds = {key: kind for key, (kind, _) in options.declarations().items()} | _optional(settings)
+    defaults = dict.fromkeys(kinds) | asdict(options())
+    if "preset" in kinds:
+        defaults["preset"] = settings.declarations()["preset"][1].default
 
     def make(nlp: Language, name: str, **config: Any) -> Pipe:
         module, _, kind = component.rpartition(".")
@@ -55,19 +57,32 @@ def _factory(
         chosen = options(**{key: config.pop(key) for key in options.declarations()})
         return build(nlp.vocab, name, settings.from_config(config), chosen, _score)
 
-    # spaCy checks a config against its factory's signature.
-    make.__annotations__ = {"nlp": Language, "name": str, **kinds}
-    make.__signature__ = Signature(  # type: ignore[attr-defined]
-        [
-            Parameter(key, Parameter.POSITIONAL_OR_KEYWORD, annotation=kind)
-            for key, kind in make.__annotations__.items()
-        ]
-    )
+    _sign(make, {"nlp": Language, "name": str, **kinds}, Parameter.empty)
     weights: dict[str, float | None] = {key: float(key == scores[0]) for key in scores}
     Language.factory(
         name, default_config=defaults, default_score_weights=weights, func=make, **meta
     )
     return make
+
+
+def _optional(settings: type[Settings]) -> dict[str, Any]:
+    """The type of each setting, by any of its names. One that is None counts as not given."""
+    return {
+        spelling: kind | None
+        for key, (kind, declared) in settings.declarations().items()
+        for spelling in filter(None, (key, declared.formerly))
+    }
+
+
+def _sign(function: Any, kinds: dict[str, Any], default: Any) -> None:
+    """Give a function the signature that spaCy checks a config against."""
+    function.__annotations__ = kinds
+    function.__signature__ = Signature(
+        [
+            Parameter(key, Parameter.POSITIONAL_OR_KEYWORD, default=default, annotation=kind)
+            for key, kind in kinds.items()
+        ]
+    )
 
 
 def _score(pipe: Pipe, examples: Iterable[Example]) -> dict[str, Any]:
@@ -121,3 +136,27 @@ make_g2p = _factory(
     ["g2p_acc", "g2p_wer", "g2p_per"],
     assigns=["token._.phonemes"],
 )
+
+
+make_lemmatizer = _factory(
+    "mbl_lemmatizer",
+    "lemmatizer.MemoryLemmatizer",
+    LemmatizerOptions,
+    LemmatizerSettings,
+    ["lemma_acc"],
+    assigns=["token.lemma"],
+)
+
+
+def make_tokenizer(**config: Any) -> Callable[[Language], Any]:
+    def create(nlp: Language) -> Any:
+        from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+
+        settings = TokenizerSettings.from_config(config)
+        return MemoryTokenizer(nlp.vocab, settings, partial(create_tokenizer(), nlp))
+
+    return create
+
+
+_sign(make_tokenizer, _optional(TokenizerSettings), None)
+registry.tokenizers.register(TOKENIZER, func=make_tokenizer)

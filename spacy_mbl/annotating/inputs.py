@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from spacy.vocab import Vocab
 
 from spacy_mbl.corpus import docbin, jsonl, lexicon, text
+from spacy_mbl.corpus.conllu_output import blocks_of
 from spacy_mbl.corpus.formats import READERS, detect_format
 from spacy_mbl.corpus.roles import roles_in
+from spacy_mbl.corpus.sentence import Sentence
 from spacy_mbl.features.text import OUTSIDE_PREFIX
 from spacy_mbl.io.source import Source
 
@@ -22,6 +24,8 @@ class Record(NamedTuple):
     text: str | None
     tokens: Mapping[str, Any] | None = None
     meta: str | None = None  # a JSONL line's other keys, as JSON
+    block: Sequence[Any] | None = None  # the fields of a `Block`
+    number: int = 0  # in the whole input, from 1
 
     @property
     def size(self) -> int:
@@ -31,13 +35,21 @@ class Record(NamedTuple):
 
 
 def read_records(
-    source: Source, format: str | None, columns: Mapping[str, Any], *, paragraphs: bool
+    source: Source,
+    format: str | None,
+    columns: Mapping[str, Any],
+    *,
+    paragraphs: bool,
+    learned: bool,
+    keep_lines: bool,
 ) -> Iterator[Record]:
+    """`learned` is whether our tokenizer will get the text. With `keep_lines`, a sentence of
+    CoNLL-U brings its lines along."""
     format = format or ("columns" if columns else _detect(source))
     if format == "jsonl":
-        yield from (Record(raw, meta=meta) for raw, meta in jsonl.read(source))
+        yield from (Record(raw, meta=meta) for raw, meta in jsonl.read(source, learned=learned))
     elif format == "text":
-        yield from map(Record, text.read(source, paragraphs=paragraphs))
+        yield from map(Record, text.read(source, paragraphs=paragraphs, learned=learned))
     elif format == "spacy":
         for doc in docbin.read(source, Vocab()):
             tokens = {
@@ -47,21 +59,28 @@ def read_records(
                 "tags": [token.tag_ for token in doc],
             }
             yield Record(None, tokens)
+    elif format == "conllu" and keep_lines:
+        for sentence, block in blocks_of(source, READERS[format].read(source, columns)):
+            yield Record(None, _tokens(sentence or Sentence([], {})), block=tuple(block))
     else:
-        for sentence in READERS[format].read(source, columns):
-            layers, length = sentence.layers, len(sentence.words)
-            tokens = {
-                "words": sentence.words,
-                "spaces": sentence.spaces or [True] * length,
-                "sent_starts": [True] + [False] * (length - 1),
-                "tags": layers.get("tag"),
-                "outside": {
-                    n[len(OUTSIDE_PREFIX) :]: layers[n]
-                    for n in layers
-                    if n.startswith(OUTSIDE_PREFIX)
-                },
-            }
-            yield Record(None, tokens)
+        yield from (Record(None, _tokens(some)) for some in READERS[format].read(source, columns))
+
+
+def _tokens(sentence: Sentence) -> dict[str, Any]:
+    layers, length = sentence.layers, len(sentence.words)
+    outside = {
+        name.removeprefix(OUTSIDE_PREFIX): layers[name]
+        for name in layers
+        if name.startswith(OUTSIDE_PREFIX)
+    }
+    return {
+        "words": sentence.words,
+        "spaces": sentence.spaces or [True] * length,
+        "sent_starts": [i == 0 for i in range(length)],
+        "tags": layers.get("tag"),
+        "outside": outside,
+        "contractions": sentence.contractions,
+    }
 
 
 def _detect(source: Source) -> str:

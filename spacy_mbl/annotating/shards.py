@@ -34,11 +34,11 @@ def cut(records: Iterable[Record], words: int) -> Iterator[bytes]:
     """There is always a shard, so that empty input gives an empty file of the right format."""
     shard: list[Record] = []
     size = 0
-    for record in records:
+    for number, record in enumerate(records, 1):
         if size >= words:
             yield srsly.msgpack_dumps(shard)
             shard, size = [], 0
-        shard.append(record)
+        shard.append(record._replace(number=number))
         size += record.size
     yield srsly.msgpack_dumps(shard)
 
@@ -58,7 +58,9 @@ def run(
         return path
 
     for number, payload in enumerate(payloads):
-        digest = hashlib.sha256(f"{job.fingerprint} {job.format}".encode() + payload).hexdigest()
+        digest = hashlib.sha256(
+            f"{job.fingerprint} {job.format} {job.flat_tree}".encode() + payload
+        ).hexdigest()
         path = folder / f"{number:08}-{digest[:32]}"
         under_way.append((path, None if path.exists() else runner.submit(payload, number == 0)))
         while len(under_way) >= runner.capacity():

@@ -1,10 +1,11 @@
 """What runs in a worker: a shard's records in, the shard's output out, both as bytes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 from threading import Lock
+from typing import Any
 
 import srsly
 from spacy.language import Language
@@ -13,17 +14,29 @@ from spacy.tokens import Doc, DocBin
 
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.corpus.formats import WRITERS
-from spacy_mbl.corpus.output import OUTPUT_FIELDS, AnnotatedDoc, sentences_of
+from spacy_mbl.corpus.output import ATTRS, OUTPUT_FIELDS, AnnotatedDoc, Block, sentences_of
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
+from spacy_mbl.doc.multiwords import CONTRACTIONS
+from spacy_mbl.evaluation.prediction import pipes_of, sets_no_xpos
 from spacy_mbl.io.limits import MAX_LINE
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.g2p import MemoryG2P
 from spacy_mbl.pipeline.loading import load_pipeline
+from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
 # Until a vocabulary has this many words, it keeps them and its tokenizer caches them. After that
 # it forgets each shard's new words, so that memory stays level.
 KEPT_WORDS = 50_000
-_ASSIGNS = {"tag": "token.tag", "upos": "token.pos", "feats": "token.morph", "lemma": "token.lemma"}
+# What a component says that it assigns, for each of these fields.
+_ASSIGNS = {
+    "tag": "token.tag",
+    "upos": "token.pos",
+    "feats": "token.morph",
+    "lemma": "token.lemma",
+    "entity": "doc.ents",
+    "head": "token.dep",
+    "dep": "token.dep",
+}
 _LOCK = Lock()  # threads of one worker share a pipeline, whose memory zone is not thread-safe
 
 
@@ -36,6 +49,7 @@ class Job:
     fingerprint: str  # of the model, so that no worker goes on with one that has changed
     code: str | None
     format: str
+    flat_tree: bool = False
 
 
 @lru_cache(maxsize=1)
@@ -50,40 +64,59 @@ def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
     with _LOCK:
         nlp = load(job.model, job.fingerprint, job.code)
         with nlp.memory_zone() if len(nlp.vocab) > KEPT_WORDS else nullcontext():
-            return _write(nlp, job.format, records, first=first)
+            return _write(nlp, job, records, first=first)
 
 
-def _write(nlp: Language, format: str, records: Sequence[Record], *, first: bool) -> bytes:
+def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -> bytes:
     assigns = {what for name in nlp.pipe_names for what in nlp.get_pipe_meta(name).assigns}
-    tagless = _ASSIGNS["tag"] not in assigns
-    docs = nlp.pipe(_doc(nlp, record, keep_tags=tagless) for record in records)
-    if format == "spacy":
+    texts = [record.text for record in records if record.text is not None]
+    tokenized: Iterator[Doc] = map(nlp.make_doc, texts)
+    if isinstance(nlp.tokenizer, MemoryTokenizer):
+        tokenized = nlp.tokenizer.pipe(texts)
+    keep_tags = _ASSIGNS["tag"] not in assigns
+    docs = nlp.pipe(
+        next(tokenized) if record.tokens is None else _doc(nlp, record.tokens, keep_tags=keep_tags)
+        for record in records
+    )
+    if job.format == "spacy":
         stored = DocBin(store_user_data=True)
         for doc, record in zip(docs, records, strict=True):
             doc.user_data.update({} if record.meta is None else {"meta": record.meta})
             stored.add(doc)
         return stored.to_bytes()
-    kinds = {"chunk": MemoryChunker, "phonemes": MemoryG2P}
-    present = {
-        name for name, kind in kinds.items() if any(isinstance(p, kind) for _, p in nlp.pipeline)
-    }
-    present |= {"word", "tag", *(name for name, what in _ASSIGNS.items() if what in assigns)}
-    fields = [name for name in OUTPUT_FIELDS if name in present]
-    pieces = ["\t".join(fields) + "\n"] if first and format == "columns" else []
     sentencizer = Sentencizer()
     split = [doc if doc.has_annotation("SENT_START") else sentencizer(doc) for doc in docs]
-    columns = [[]] * len(split) if format == "brackets" else sentences_of(split, fields)
+    fields = _fields(nlp, job.format, assigns)
+    pieces = ["\t".join(fields) + "\n"] if first and job.format == "columns" else []
+    columns = [[]] * len(split) if job.format == "brackets" else sentences_of(split, fields)
     for doc, sentences, record in zip(split, columns, records, strict=True):
-        pieces += WRITERS[format].write(AnnotatedDoc(doc, sentences, record.meta))
+        if record.block and keep_tags:  # they are the file's own, and may come from its UPOS
+            for sentence in sentences:
+                sentence.columns.pop("tag", None)
+        block, is_raw = record.block and Block(*record.block), record.tokens is None
+        annotated = AnnotatedDoc(
+            doc, sentences, record.number, is_raw, record.meta, block or None, job.flat_tree
+        )
+        pieces += WRITERS[job.format].write(annotated)
     return "".join(pieces).encode("utf-8", "backslashreplace")
 
 
-def _doc(nlp: Language, record: Record, *, keep_tags: bool) -> Doc:
-    if record.tokens is None:
-        return nlp.make_doc(record.text or "")
-    given = dict(record.tokens)
-    outside, tags = given.pop("outside", None), given.pop("tags")
+def _fields(nlp: Language, format: str, assigns: Collection[str]) -> list[str]:
+    """What the pipeline sets. CoNLL-U has room for all labels, whoever may have set them."""
+    present = {"word", "tag", *(name for name, what in _ASSIGNS.items() if what in assigns)}
+    for name, kind in (("chunk", MemoryChunker), ("phonemes", MemoryG2P)):
+        present |= {name} if pipes_of(nlp, kind) else set()
+    if format == "conllu":
+        present |= {*ATTRS}
+        if sets_no_xpos(nlp):
+            present.remove("tag")
+    return [name for name in OUTPUT_FIELDS if name in present]
+
+
+def _doc(nlp: Language, tokens: Mapping[str, Any], *, keep_tags: bool) -> Doc:
+    given = dict(tokens)
+    tags = given.pop("tags")
+    kept = {OUTSIDE_TAGS: given.pop("outside", None), CONTRACTIONS: given.pop("contractions", None)}
     doc = Doc(nlp.vocab, tags=tags if keep_tags else None, **given)
-    if outside:
-        doc.user_data[OUTSIDE_TAGS] = outside
+    doc.user_data.update({key: value for key, value in kept.items() if value})
     return doc

@@ -10,6 +10,8 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
+from spacy_mbl.pipeline.loading import load_config
+from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 
 SUFFIXES = {
     ".conllu": "conllu",
@@ -39,6 +41,12 @@ def annotate(
     paragraphs: Annotated[
         bool, typer.Option("--paragraphs", help="In text, a blank line ends a Doc, not each line.")
     ] = False,
+    flat_tree: Annotated[
+        bool,
+        typer.Option(
+            "--flat-tree", help="In CoNLL-U, give words a head if they lack one. It is no parse."
+        ),
+    ] = False,
     workers: Annotated[int, typer.Option(min=1, help="The processes to share the work.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     shard_words: Annotated[int, typer.Option(min=1, help="About how many a shard has.")] = 50_000,
@@ -65,7 +73,10 @@ def annotate(
     check_choice("--format", format, (None, *readers.FORMATS))
     columns = common.reading(format, encoding, column)["columns"]
     place = str(Path(model).resolve()) if Path(model).exists() else model
-    job = Job(place, shards.fingerprint(place, code), str(code.resolve()) if code else None, to)
+    job = Job(
+        place, shards.fingerprint(place, code), str(code.resolve()) if code else None, to, flat_tree
+    )
+    learned = load_config(place, code)["nlp"]["tokenizer"].get("@tokenizers") == TOKENIZER
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(TemporaryDirectory()))
         kept = output is not None and (output.is_file() or not output.exists())
@@ -82,7 +93,14 @@ def annotate(
         records = (
             record
             for source in sources
-            for record in readers.read_records(source, format, columns, paragraphs=paragraphs)
+            for record in readers.read_records(
+                source,
+                format,
+                columns,
+                paragraphs=paragraphs,
+                learned=learned,
+                keep_lines=to == "conllu",
+            )
         )
         runner = stack.enter_context(open_runner(job, workers, scheduler))
         done = shards.run(job, shards.cut(records, shard_words), runner, folder, common.progress)

@@ -4,7 +4,7 @@ import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import spacy
 import typer
@@ -18,13 +18,14 @@ from spacy.tokens import Doc
 if TYPE_CHECKING:
     from spacy_mbl.io.source import Source
     from spacy_mbl.pipeline.base import MemoryPipe
+    from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
 Model = Annotated[str, typer.Argument(help="A pipeline's folder or package name.")]
 Data = Annotated[Path, typer.Argument(help="An annotated file, or a folder of them.")]
 OutputModel = Annotated[Path, typer.Option("--output", "-o", help="The folder to save it in.")]
 Component = Annotated[str | None, typer.Option(help="Only the component of this name.")]
 Preset = Annotated[str, typer.Option(help="accuracy, efficiency or paper.")]
-Lang = Annotated[str, typer.Option(help="The tokenizer's language. xx serves any.")]
+Lang = Annotated[str, typer.Option(help="The language's code. spaCy need not have it.")]
 Code = Annotated[
     Path | None,
     typer.Option(exists=True, dir_okay=False, help="A Python file to import first."),
@@ -40,16 +41,27 @@ Column = Annotated[
 ]
 
 
-def own_pipes(nlp: Language, name: str | None) -> list["MemoryPipe[Any]"]:
+def own_pipes(
+    nlp: Language, name: str | None, *, or_tokenizer: bool = False
+) -> list["MemoryPipe[Any]"]:
+    """With `or_tokenizer`, there need be none if the learned tokenizer is among those meant."""
     from spacy_mbl.pipeline.base import MemoryPipe
 
     pipes = [
         pipe for its, pipe in nlp.pipeline if isinstance(pipe, MemoryPipe) and name in (its, None)
     ]
-    if not pipes:
+    if not pipes and not (or_tokenizer and own_tokenizer(nlp, name)):
         wanted = "spacy-mbl component" + (f" {name!r}" if name else "")
         raise ValueError(f"The pipeline has no {wanted}, only: {', '.join(nlp.pipe_names)}")
     return pipes
+
+
+def own_tokenizer(nlp: Language, name: str | None) -> "MemoryTokenizer | None":
+    """The learned tokenizer, unless another component is named."""
+    from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+
+    meant = isinstance(nlp.tokenizer, MemoryTokenizer) and name in (None, "tokenizer")
+    return cast(MemoryTokenizer, nlp.tokenizer) if meant else None
 
 
 def check_output(folder: Path) -> None:

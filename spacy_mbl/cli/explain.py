@@ -1,9 +1,11 @@
 """`python -m spacy_mbl explain`."""
 
+from collections.abc import Callable
 from textwrap import indent
 from typing import Annotated
 
 import typer
+from spacy.tokens import Doc
 
 from spacy_mbl.cli import common
 from spacy_mbl.pipeline.loading import load_pipeline
@@ -20,11 +22,16 @@ def explain(
 ) -> None:
     """Say why each word of a text gets its labels."""
     nlp = load_pipeline(model, code)
-    pipes, doc = common.own_pipes(nlp, component), nlp(text)
+    pipes, doc = common.own_pipes(nlp, component, or_tokenizer=True), nlp(text)
+    explainers: dict[str, Callable[[Doc, int], object]] = {
+        pipe.name: pipe.explain for pipe in pipes
+    }
+    if tokenizer := common.own_tokenizer(nlp, component):
+        explainers = {"the tokenizer": tokenizer.explain, **explainers}
     if absent := [some for some in word or () if some not in [token.text for token in doc]]:
         raise ValueError(f"The text has no word {absent[0]!r}.")
     for token in doc:
         if not token.is_space and (not word or token.text in word):
-            for pipe in pipes:
-                why = indent(str(pipe.explain(doc, token.i)), "  ")
-                common.print_text(f"Word {token.i + 1}, {token.text!r}, by {pipe.name}:\n{why}\n")
+            for name, explainer in explainers.items():
+                why = indent(str(explainer(doc, token.i)), "  ")
+                common.print_text(f"Word {token.i + 1}, {token.text!r}, by {name}:\n{why}\n")

@@ -20,6 +20,7 @@ def inspect(
 ) -> None:
     """Show a model's lexicon, feature weights and trees."""
     from spacy_mbl.tasks.g2p.converter import Converter
+    from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
     from spacy_mbl.tasks.tagging.tagger import Tagger
     from spacy_mbl.training import inspection
 
@@ -29,7 +30,7 @@ def inspect(
             [some, pipe.name, inspection.look_up(pipe.task, some)]
             for some in word
             for pipe in pipes
-            if isinstance(pipe.task, Tagger | Converter)
+            if isinstance(pipe.task, Tagger | Converter | Lemmatizer)
         ]
         common.print_table(["Word", "Component", "Entry"], rows, 3)
         return

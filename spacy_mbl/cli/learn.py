@@ -23,14 +23,21 @@ def learn(
     from spacy.training import Example
 
     from spacy_mbl.doc.batch import gold_tokens
+    from spacy_mbl.doc.segmentation import has_real_spacing
 
     common.check_output(output)
     nlp = load_pipeline(model, code)
     docs = common.read_corpus(nlp, corrections, common.reading(format, encoding, column), 1)
     lessons = [
-        (pipe, some) for pipe in common.own_pipes(nlp, component) if (some := pipe.select(docs))
+        (pipe, some)
+        for pipe in common.own_pipes(nlp, component, or_tokenizer=True)
+        if (some := pipe.select(docs))
     ]
-    if not lessons:
+    tokenizer = common.own_tokenizer(nlp, component)
+    if tokenizer and (component or has_real_spacing(docs)):
+        tokenizer.learn(map(Example, docs, docs))
+        common.progress(f"the tokenizer learned {sum(map(len, docs)):,} words")
+    elif not lessons:
         raise ValueError(f"{corrections}: it has none of the labels that {model} sets")
     for pipe, some in lessons:
         # A component learns with the tags that it will get, from a tagger that has just learned.

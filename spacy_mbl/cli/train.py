@@ -22,26 +22,46 @@ def train(
     dev: Annotated[Path | None, typer.Option(help="A corpus to score the model on.")] = None,
     preset: common.Preset = "accuracy",
     lang: common.Lang = "en",
+    tokenizer: Annotated[
+        str, typer.Option(help="learned or spacy. With auto, it is learned from real spacing.")
+    ] = "auto",
     format: common.Format = None,
     encoding: common.Encoding = None,
     column: common.Column = None,
 ) -> None:
     """Train the components that fit what the data holds."""
-    from spacy.training.initialize import init_nlp
     from spacy.training.loop import train as train_loop
-    from spacy.util import load_config_from_str
 
-    from spacy_mbl.training.configs import plan, write_config
+    from spacy_mbl.doc.segmentation import TREEBANK, has_real_spacing
+    from spacy_mbl.io.settings import check_choice
+    from spacy_mbl.training.configs import plan, sample, spacy_language, write_config
+    from spacy_mbl.training.retraining import train_config
 
+    check_choice("--tokenizer", tokenizer, ("auto", "learned", "spacy"))
     common.check_output(output)
     reading = common.reading(format, encoding, column)
-    components, sources = plan(data, reading, preset)
+    samples = {path: sample(path, reading) for path in data}
+    components, sources = plan(samples, preset)
+    spaced = [path for path, docs in samples.items() if has_real_spacing(docs)]
+    texts = {"auto": spaced, "learned": [*spaced, *data], "spacy": []}[tokenizer]
+    text_source = texts[0] if texts else None
+    if (known := spacy_language(lang)) != lang:
+        common.progress(f"spaCy has no language {lang!r}, so the pipeline's is {known!r}")
+    if text_source is not None:
+        common.progress(f"the tokenizer learns from {text_source}")
+    else:
+        cause = "" if tokenizer == "spacy" else ", since the corpus does not show its spacing"
+        common.progress(f"the tokenizer is spaCy's for {known!r}{cause}")
     for name, path in sources.items():
         common.progress(f"{name} learns from {path}")
+    if "mbl_lemmatizer" not in components and any(
+        TREEBANK in d[0].user_data for d in samples.values()
+    ):
+        common.progress("there is no lemmatizer, since the treebank has no lemmas")
     if dev is not None:
-        plan([dev], reading, preset)  # so that a bad file shows before training
-    text = write_config(components, sources, reading, dev=dev, lang=lang)
-    nlp = init_nlp(load_config_from_str(text))
+        plan({dev: sample(dev, reading)}, preset)  # so that a bad file shows before training
+    text = write_config(components, sources, reading, dev=dev, lang=known, tokenizer=text_source)
+    nlp = train_config(text)
     if dev is not None:
         train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
     common.save_pipeline(nlp, output, {CONFIG_FILE: text})

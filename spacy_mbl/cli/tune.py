@@ -10,7 +10,12 @@ import typer
 
 from spacy_mbl.cli import common
 
-MEASURES = {"mbl_chunker": "spans_chunks_f", "mbl_brackets": "brackets_f", "mbl_g2p": "g2p_wer"}
+MEASURES = {
+    "mbl_chunker": "spans_chunks_f",
+    "mbl_brackets": "brackets_f",
+    "mbl_g2p": "g2p_wer",
+    "mbl_lemmatizer": "lemma_acc",
+}
 OTHER_TAGGERS = ("mbl_relax_tagger", "mbl_hmm_tagger", "mbl_net_tagger")
 
 
@@ -33,17 +38,21 @@ def tune(
     column: common.Column = None,
 ) -> None:
     """Search a component's templates and settings, and write the best config."""
+    from spacy_mbl.doc.segmentation import has_real_spacing
     from spacy_mbl.evaluation.scores import score_pipeline
     from spacy_mbl.evaluation.summary import percent
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.training.configs import plan, write_config
+    from spacy_mbl.training.configs import plan, sample, spacy_language, write_config
     from spacy_mbl.training.retraining import retrain, split_docs
     from spacy_mbl.training.tuning import climb
 
     reading = common.reading(format, encoding, column)
-    components, sources = plan([data], reading, preset)
-    name = component or list(components)[-1]
+    lang, docs = spacy_language(lang), sample(data, reading)
+    components, sources = plan({data: docs}, preset)
+    tokenizer = data if has_real_spacing(docs) else None
+    tunable = [name for name in components if name != "mbl_lemmatizer"] or list(components)
+    name = component or tunable[-1]
     check_choice("--component", name, [*components, *OTHER_TAGGERS * ("mbl_tagger" in components)])
     if name in OTHER_TAGGERS:
         own = {"factory": name, "attr": components.pop("mbl_tagger")["attr"]}
@@ -72,12 +81,14 @@ def tune(
             "nlp": {"lang": lang, "pipeline": [name]},
             "components": {name: own | {**changes}},
         }
-        scores = score_pipeline(retrain(config, rest), held_out, gold_tags="tag_attr" in own)
+        scores = score_pipeline(
+            retrain(config, rest), held_out, gold_tags="tag_attr" in own or name == "mbl_lemmatizer"
+        )
         return float(-scores[key] if key == "g2p_wer" else scores[key])
 
     first, best = climb(asdict(make({}).settings), allows, measure, seconds, common.progress)
     components[name] = own | best.changes
-    config = write_config(components, sources, reading, dev=dev, lang=lang)
+    config = write_config(components, sources, reading, dev=dev, lang=lang, tokenizer=tokenizer)
     write_atomically(output, config)
     rows = [
         ["Default", "", percent(abs(first.score))],

@@ -106,7 +106,7 @@ def _sentence(source: Source, roles: dict[str, int], rows: list[Row]) -> Sentenc
 
 
 def write(doc: AnnotatedDoc) -> Iterator[str]:
-    for some in doc.sentences:
+    for some, *_ in doc.sentences:
         rows = zip(
             *(plain_cells(some[name]) for name in OUTPUT_FIELDS if name in some), strict=True
         )

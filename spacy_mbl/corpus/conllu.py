@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, compress, islice
 
-from spacy_mbl.corpus.output import AnnotatedDoc, plain_cells
 from spacy_mbl.corpus.roles import ColumnChoices, choose, plain
 from spacy_mbl.corpus.sentence import MISSING, Sentence, read_layer
 from spacy_mbl.io.source import Source
@@ -11,7 +11,12 @@ from spacy_mbl.io.source import Source
 FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(len(FIELDS))
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
+_TEXT = re.compile(r"#\s*text\s*=(.*)")
+_NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
+FEW_WORDS = 5
+MAX_WARNINGS = 5
 
+Comment = tuple[int, str]  # a line's number and text
 Row = tuple[int, list[str]]  # a line's number and fields
 
 
@@ -33,38 +38,90 @@ def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
     def is_used(column: int) -> bool:
         return any(fields[column] not in MISSING for _, fields in _rows(source))
 
+    if not is_used(FORM) and len(list(islice(_rows(source), FEW_WORDS))) == FEW_WORDS:
+        raise source.error(
+            None,
+            "every word is _. Some treebanks leave their text out for licence reasons; their "
+            "README says how to put it back.",
+        )
     roles = {"word": FORM, "lemma": LEMMA, "pos": UPOS, "tag": XPOS if is_used(XPOS) else UPOS}
     if is_used(FEATS):  # only then does "_" say that a word has no features
         roles["morph"] = FEATS
     roles |= choose(source, columns, FIELDS, len(FIELDS))
     roles.pop("sentence", None)
+    n_disagreeing = 0
+    for comments, words, tokens in _blocks(source):
+        sentence = _sentence(source, roles, words, tokens)
+        sentence.has_xpos = roles["tag"] != UPOS
+        for line, comment in comments:
+            sentence.new_paragraph |= _NEW_PARAGRAPH.match(comment) is not None
+            text = _TEXT.match(comment)
+            if text and roles["word"] == FORM and not _take_spacing(sentence, text[1]):
+                n_disagreeing += 1
+                if n_disagreeing <= MAX_WARNINGS:
+                    source.warn(line, "this text is not what its tokens spell, so they are used")
+        yield sentence
+    if n_disagreeing > MAX_WARNINGS:
+        source.warn(None, f"{n_disagreeing - MAX_WARNINGS:,} more texts disagree with their tokens")
 
+
+def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row]]]:
+    """Each sentence's comments, the rows of its words, and those of its multiword tokens."""
+    pending: list[Comment] = []
+    comments: list[Comment] = []
     words: list[Row] = []
-    tokens: list[Row] = []  # of several words
-    for line, fields in _rows(source):
+    tokens: list[Row] = []
+    for line, fields in _rows(source, pending):
         first, mark, _ = fields[ID].partition("-")
         if "." in first:
             continue
         if int(first) == 1 and words:
-            yield _sentence(source, roles, words, tokens)
-            words, tokens = [], []
+            yield comments, words, tokens
+            comments, words, tokens = [], [], []
         if int(first) != len(words) + 1:
             raise source.error(line, f"the ID is {fields[ID]}, but {len(words) + 1} comes next")
+        if pending:
+            comments += pending
+            pending.clear()
         (tokens if mark else words).append((line, fields))
         source.check_length(line, max(len(words), len(tokens)))
     if words or tokens:
-        yield _sentence(source, roles, words, tokens)
+        yield comments, words, tokens
 
 
-def _rows(source: Source) -> Iterator[Row]:
+def _take_spacing(sentence: Sentence, text: str) -> bool:
+    """Return whether a sentence's tokens spell its text. If no SpaceAfter says where the spaces
+    are, the text does."""
+    tokens, spaces = list(sentence.words), list(sentence.spaces or ())
+    for start, end, written in sentence.contractions:
+        tokens[start:end] = [""] * (end - start - 1) + [written]
+        spaces[start : end - 1] = [False] * (end - start - 1)
+    spelled = "".join([token + " " * space for token, space in zip(tokens, spaces, strict=True)])
+    if spelled.split() == text.split():
+        return True
+    if "".join(spelled.split()) != "".join(text.split()) or not all(compress(spaces, tokens)):
+        return False
+    spaced_after = set(accumulate(map(len, text.split())))
+    ends = accumulate(len("".join(token.split())) for token in tokens)
+    sentence.spaces = [
+        end in spaced_after if token else old
+        for token, end, old in zip(tokens, ends, sentence.spaces or (), strict=True)
+    ]
+    return True
+
+
+def _rows(source: Source, comments: list[Comment] | None = None) -> Iterator[Row]:
+    """Comments that come before a row are added to the list, if there is one."""
     started = False
     for number, line in source.lines():
         line = line.strip(" \t")
+        if comments is not None and line.startswith("#"):
+            comments.append((number, line))
         if not line or line[0] == "#" or line.startswith("-DOCSTART-") or line.isspace():
             continue
         fields = line.split("\t")
         if len(fields) != len(FIELDS) or " " in line:
-            fields = _split(line)
+            fields = split_row(line)
         if not _ID.fullmatch(fields[ID]):
             if started:
                 raise source.error(number, f"a line starts with an ID or '#', not {fields[ID]!r}")
@@ -79,7 +136,7 @@ def _rows(source: Source) -> Iterator[Row]:
         yield number, fields
 
 
-def _split(line: str) -> list[str]:
+def split_row(line: str) -> list[str]:
     """Split at tabs or, where an editor replaced them, at runs of spaces."""
     splits = [[field.strip(" ") for field in line.split("\t")]]
     splits += [re.split(gap, line) for gap in ("[ \t]{2,}|\t", "[ \t]+")]
@@ -99,6 +156,7 @@ def _sentence(
             if role != "word"
         },
     )
+    sentence.lines = lines
     source.check_words(sentence.words, lines)
     sentence.spaces = spaces = ["SpaceAfter=No" not in misc for misc in cells[MISC]]
     for line, fields in tokens:
@@ -108,8 +166,13 @@ def _sentence(
         spelled = "".join(sentence.words[first - 1 : last]) == fields[FORM]
         spaces[first - 1 : last] = [not spelled] * (last - first + 1)
         spaces[last - 1] = "SpaceAfter=No" not in fields[MISC]
-        if not spelled:
-            sentence.contractions.append((first - 1, last, fields[FORM]))
+        if not fields[FORM].strip() or (
+            sentence.contractions and first <= sentence.contractions[-1][1]
+        ):
+            raise source.error(
+                line, f"the multiword token {fields[ID]} is empty or overlaps another"
+            )
+        sentence.contractions.append((first - 1, last, fields[FORM]))
     if not any(head in MISSING for head in cells[HEAD]):
         sentence.heads = []
         for i, head in enumerate(cells[HEAD]):
@@ -119,27 +182,3 @@ def _sentence(
         # spaCy's parser knows the root by this spelling.
         sentence.layers["dep"] = ["ROOT" if d == "root" else d for d in sentence.layers["dep"]]
     return sentence
-
-
-def write(doc: AnnotatedDoc) -> Iterator[str]:
-    for columns in doc.sentences:
-        words, nothing = plain_cells(columns["word"]), ["_"] * len(columns["word"])
-        notes = ["" if space else "|SpaceAfter=No" for space in columns["space"]]
-        for name in filter(columns.__contains__, ("chunk", "phonemes")):
-            cells = (cell.replace("|", "\\p") for cell in columns[name])
-            notes = [
-                a + f"|{name.title()}={b}" * bool(b) for a, b in zip(notes, cells, strict=True)
-            ]
-        rows = zip(
-            map(str, range(1, len(words) + 1)),
-            words,
-            *(
-                plain_cells(columns.get(name, nothing))
-                for name in ("lemma", "upos", "tag", "feats")
-            ),
-            *[nothing] * 3,
-            plain_cells([note[1:] or "_" for note in notes]),
-            strict=True,
-        )
-        text = "".join(map("".join, zip(words, columns["space"], strict=True))).rstrip()
-        yield "\n".join([f"# text = {text}", *map("\t".join, rows), "\n"])

@@ -7,7 +7,7 @@ from pathlib import Path
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus import brackets, conllu, docbin, jsonl, lexicon, slashed
+from spacy_mbl.corpus import brackets, conllu, conllu_output, docbin, jsonl, lexicon, slashed
 from spacy_mbl.corpus import columns as column_files
 from spacy_mbl.corpus.roles import ColumnChoices
 from spacy_mbl.corpus.sentence import Sentence, make_doc
@@ -22,7 +22,7 @@ READERS = {
     "lexicon": lexicon,
     "columns": column_files,
 }
-WRITERS = {"conllu": conllu, "columns": column_files, "jsonl": jsonl, "brackets": brackets}
+WRITERS = {"conllu": conllu_output, "columns": column_files, "jsonl": jsonl, "brackets": brackets}
 FORMATS = (*READERS, "spacy")
 CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
 

@@ -3,19 +3,22 @@
 import json
 import re
 from collections.abc import Iterator
+from typing import Any
 
-from spacy_mbl.corpus.output import AnnotatedDoc
+from spacy_mbl.corpus.output import AnnotatedDoc, OutputSentence
 from spacy_mbl.corpus.text import checked
 from spacy_mbl.features.text import normalize
 from spacy_mbl.io.source import Source
 
 
-def read(source: Source) -> Iterator[tuple[str, str]]:
+def read(source: Source, *, learned: bool) -> Iterator[tuple[str, str]]:
     """Each line's text, and its other keys as JSON."""
-    yield from (_parse(source, number, line) for number, line in source.lines() if line.strip())
+    yield from (
+        _parse(source, number, line, learned) for number, line in source.lines() if line.strip()
+    )
 
 
-def _parse(source: Source, number: int, line: str) -> tuple[str, str]:
+def _parse(source: Source, number: int, line: str, learned: bool) -> tuple[str, str]:
     try:
         fields = json.loads(line)
     except (RecursionError, ValueError) as error:
@@ -24,11 +27,11 @@ def _parse(source: Source, number: int, line: str) -> tuple[str, str]:
         raise source.error(number, 'a line needs an object with a string under "text"')
     if re.search("[\ud800-\udfff]", text):
         raise source.error(number, "the text has half of a surrogate pair")
-    return checked(source, number, *normalize([text])), json.dumps(fields)
+    return checked(source, number, *normalize([text]), learned=learned), json.dumps(fields)
 
 
 def write(annotated: AnnotatedDoc) -> Iterator[str]:
-    doc, sentences, meta = annotated
+    doc, meta, sentences = annotated.doc, annotated.meta, list(map(_columns, annotated.sentences))
     groups = {**doc.spans, **({"ents": doc.ents} if doc.has_annotation("ENT_IOB") else {})}
     spans = {
         name: [[span.start_char, span.end_char, span.label_] for span in some]
@@ -36,3 +39,12 @@ def write(annotated: AnnotatedDoc) -> Iterator[str]:
     }
     line = {"text": doc.text, "meta": json.loads(meta or "{}"), "sentences": sentences}
     yield json.dumps({**line, "spans": spans}, ensure_ascii=False) + "\n"
+
+
+def _columns(sentence: OutputSentence) -> dict[str, Any]:
+    columns: dict[str, Any] = {**sentence.columns, "space": [gap and " " for gap in sentence.gaps]}
+    if found := [
+        [first, first + size, text] for first, (size, text) in sentence.multiwords.items()
+    ]:
+        columns["multiwords"] = found
+    return columns

@@ -11,7 +11,9 @@ from spacy.vocab import Vocab
 from spacy_mbl.decoding.schemes import CHUNK_LABEL, read_labels
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
 from spacy_mbl.doc.chunks import CHUNKS_KEY
+from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.doc.phonemes import store_listing
+from spacy_mbl.doc.segmentation import TREEBANK
 from spacy_mbl.doc.trees import TREES_KEY, add_tree_extensions
 from spacy_mbl.features.text import OUTSIDE_PREFIX
 from spacy_mbl.io.source import Source
@@ -19,8 +21,6 @@ from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.learners.symbols import Symbols
 
 MISSING = ("", "_")
-# In `user_data`: (start, end, text) of each token whose words do not spell it, as in "del".
-CONTRACTIONS = "mbl_contractions"
 SPAN_LAYERS = ("chunk", "entity")
 _DOC_ARGUMENTS = {"tag": "tags", "pos": "pos", "morph": "morphs", "lemma": "lemmas", "dep": "deps"}
 
@@ -36,6 +36,9 @@ class Sentence:
     contractions: list[tuple[int, int, str]] = field(default_factory=list)
     pronunciations: list[str] | None = None  # of a lexicon's entry, which is one word
     brackets: list[tuple[int, int, str]] | None = None  # each constituent's start, end and label
+    lines: Sequence[int] = ()  # of a treebank's words
+    new_paragraph: bool = False
+    has_xpos: bool = True
 
     def span_layers(self) -> list[str]:
         """Those that are labelled. A Doc cannot say that only some of its sentences are."""
@@ -77,9 +80,11 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     heads: list[int] = []
     contractions = []
     brackets = []
+    paragraphs = []
     for sentence in sentences:
         start, length = len(words), len(sentence.words)
         words += sentence.words
+        paragraphs += [start] * sentence.new_paragraph
         spaces += sentence.spaces or [True] * length
         firsts += [True] + [False] * (length - 1)
         heads += [start + head for head in sentence.heads or ()]
@@ -109,6 +114,8 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         add_tree_extensions()
     if listing := {s.words[0]: s.pronunciations for s in sentences if s.pronunciations}:
         store_listing(doc, listing)
+    if sentences[0].lines:
+        doc.user_data[TREEBANK] = {"paragraphs": paragraphs, "xpos": sentences[0].has_xpos}
     if contractions:
         doc.user_data[CONTRACTIONS] = contractions
     return doc

@@ -10,26 +10,30 @@ from spacy_mbl.io.source import Source
 _LONG_TOKEN = re.compile(rf"(?<!\S)\S{{{MAX_TOKEN + 1}}}")
 
 
-def read(source: Source, *, paragraphs: bool) -> Iterator[str]:
-    lines = ((number, checked(source, number, line.strip())) for number, line in source.lines())
+def read(source: Source, *, paragraphs: bool, learned: bool) -> Iterator[str]:
+    """The learned tokenizer takes runs of any length, and reads the line breaks in a paragraph."""
+    lines = (
+        (number, checked(source, number, line.strip(), learned=learned))
+        for number, line in source.lines()
+    )
     for filled, group in groupby(lines, lambda item: bool(item[1])):
         if filled and paragraphs:
-            yield _join(source, group)
+            yield _join(source, group, "\n" if learned else " ")
         elif filled:
             yield from (line for _, line in group)
 
 
-def _join(source: Source, lines: Iterable[tuple[int, str]]) -> str:
+def _join(source: Source, lines: Iterable[tuple[int, str]], gap: str) -> str:
     kept, size = [], 0
     for number, line in lines:
         kept.append(line)
         if (size := size + len(line) + 1) > MAX_LINE:
             raise source.error(number, f"the paragraph has over {MAX_LINE:,} characters")
-    return " ".join(kept)
+    return gap.join(kept)
 
 
-def checked(source: Source, number: int, text: str) -> str:
-    # spaCy's tokenizer takes quadratic time over such a run.
-    if len(text) > MAX_TOKEN and _LONG_TOKEN.search(text):
+def checked(source: Source, number: int, text: str, *, learned: bool) -> str:
+    """Refuse a very long run with no space, over which spaCy's tokenizer takes quadratic time."""
+    if not learned and len(text) > MAX_TOKEN and _LONG_TOKEN.search(text):
         raise source.error(number, f"it has over {MAX_TOKEN:,} characters in a row with no space")
     return text

@@ -47,13 +47,13 @@ class Corrections(Stored):
         self.starts = starts_of(map(len, self.sentences))
         self.labels = np.concatenate([self.labels, labels], dtype=np.int32)
 
-    def find(self, codes: Ints, rows: Ints, starts: Ints) -> Matches:
-        """Search sentences whose words have the codes `codes[rows]` in `words`."""
+    def find(self, codes: Ints, starts: Ints) -> Matches:
+        """Search sentences whose words have these codes in `words`."""
         if not self.sentences:
             return Matches(np.empty(0, np.intp), np.empty(0, np.intp))
-        breaks = np.zeros(len(rows) + 1, np.bool_)
+        breaks = np.zeros(len(codes) + 1, np.bool_)
         breaks[starts] = True
-        firsts, numbers = self._trie.find(codes.take(rows), breaks, MIN_FREE).T
+        firsts, numbers = self._trie.find(codes, breaks, MIN_FREE).T
         lengths = self.starts[numbers + 1] - self.starts[numbers]
         return Matches(runs_from(firsts, lengths), runs_from(self.starts[numbers], lengths))
 

@@ -33,7 +33,7 @@ def store_details(
     width, positions = ranking.labels.shape[1], tagging.sentences.positions
     rows = np.zeros((len(batch.tokens.keys), N_FIELDS + 2 * width), "<i4")
     rows[:, OFFSET] = batch.columns["IDX"]
-    rows[:, CHECK] = batch.tokens.keys
+    rows[:, CHECK] = batch.columns["ORTH"]
     rows[:, KNOWN] = WHITESPACE
     rows[positions, KNOWN] = tagging.known
     rows[positions, N_FIELDS:-width] = ranking.labels

@@ -17,6 +17,7 @@ from spacy_mbl.evaluation.g2p import error_rates, phoneme_errors
 from spacy_mbl.pipeline.brackets import MemoryBrackets
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.g2p import MemoryG2P
+from spacy_mbl.pipeline.lemmatizer import MemoryLemmatizer
 from spacy_mbl.pipeline.tagger import MemoryTagger
 
 
@@ -27,6 +28,8 @@ def score_component(pipe: Pipe, examples: Sequence[Example]) -> dict[str, Any]:
             getter = (lambda token, _: token.morph.key) if attr == "MORPH" else getattr
             scores.update(Scorer.score_token_attr(examples, attr.lower(), getter=getter))
         return scores
+    if isinstance(pipe, MemoryLemmatizer):
+        return Scorer.score_token_attr(examples, "lemma")
     if isinstance(pipe, MemoryChunker):
         annotated = [eg for eg in examples if pipe.gold(eg.reference) is not None]
         return Scorer.score_spans(

@@ -8,8 +8,10 @@ from typing import TypeAlias, TypeVar
 from spacy.language import Language
 from spacy.tokens import Doc, Token
 
-from spacy_mbl.corpus.sentence import CONTRACTIONS
 from spacy_mbl.doc.batch import gold_tagged, gold_tokens
+from spacy_mbl.doc.multiwords import multiwords
+from spacy_mbl.evaluation.alignment import align_words, words_of
+from spacy_mbl.pipeline.tagger import MemoryTagger
 
 TokenPair: TypeAlias = tuple[Token, Token | None]
 Component = TypeVar("Component")
@@ -30,19 +32,12 @@ class Prediction:
                 yield token, None if place is None else self.predicted[place]
 
 
-def raw_text(doc: Doc) -> tuple[str, list[tuple[int, int] | None]]:
-    """The text as it was written, and each token's place in it. A part of "del" has none."""
+def raw_text(doc: Doc) -> str:
+    """The text as it was written, with its multiword tokens whole."""
     pieces = [token.text_with_ws for token in doc]
-    inside: set[int] = set()
-    for start, end, text in doc.user_data.get(CONTRACTIONS, ()):
+    for start, end, text, *_ in multiwords(doc):
         pieces[start:end] = [text + doc[end - 1].whitespace_] + [""] * (end - start - 1)
-        inside.update(range(start, end))
-    spans: list[tuple[int, int] | None] = []
-    offset = 0
-    for token, piece in zip(doc, pieces, strict=True):
-        spans.append(None if token.i in inside else (offset, len(token)))
-        offset += len(piece)
-    return "".join(pieces), spans
+    return "".join(pieces)
 
 
 def _only_tags(nlp: Language, name: str) -> bool:
@@ -56,20 +51,36 @@ def predict(
     """Annotate the Docs' gold tokens or their raw text. Also return the seconds that it took."""
     if raw and gold_tags:
         raise ValueError("Gold tags belong to gold tokens, so they cannot be used on raw text.")
-    texts = [raw_text(doc) for doc in gold] if raw else []
-    inputs: list[str | Doc] = [text for text, _ in texts]
-    inputs = inputs or list(map(gold_tagged if gold_tags else gold_tokens, gold))
+    prepare = gold_tagged if gold_tags else gold_tokens
+    inputs = [raw_text(doc) if raw else prepare(doc) for doc in gold]
     taggers = [name for name in nlp.pipe_names if gold_tags and _only_tags(nlp, name)]
     started = time.perf_counter()
     docs = list(nlp.pipe(inputs, disable=taggers))
     seconds = time.perf_counter() - started
 
-    predictions = []
-    for number, (reference, doc) in enumerate(zip(gold, docs, strict=True)):
-        spans = texts[number][1] if raw else [(token.idx, len(token)) for token in reference]
-        found: dict[object, int] = {(token.idx, len(token)): token.i for token in doc}
-        predictions.append(Prediction(reference, doc, [found.get(span) for span in spans]))
-    return predictions, seconds
+    places = map(_aligned if raw else _same_stretches, gold, docs)
+    return list(map(Prediction, gold, docs, places)), seconds
+
+
+def _same_stretches(gold: Doc, predicted: Doc) -> list[int | None]:
+    found = {(token.idx, len(token)): token.i for token in predicted}
+    return [found.get((token.idx, len(token))) for token in gold]
+
+
+def _aligned(gold: Doc, predicted: Doc) -> list[int | None]:
+    """As `_same_stretches`, and the words of multiword tokens by their forms."""
+    found: list[int | None] = [None] * len(gold)
+    wanted, given = words_of(gold), words_of(predicted)
+    for g, p in align_words(wanted, given):
+        if not (wanted[g].extra or given[p].extra):
+            found[wanted[g].token] = given[p].token
+    return found
+
+
+def sets_no_xpos(nlp: Language) -> bool:
+    """Whether a pipeline's tags are just the universal ones, as its treebank had no others."""
+    taggers = [pipe for pipe in pipes_of(nlp, MemoryTagger) if pipe.attr == "TAG"]
+    return bool(taggers) and all(pipe.task.tags_are_pos for pipe in taggers)
 
 
 def pipes_of(nlp: Language, kind: type[Component]) -> list[Component]:

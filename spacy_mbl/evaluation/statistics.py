@@ -11,6 +11,7 @@ from spacy_mbl.learners.arrays import Doubles
 
 HEADLINES = {
     "tag_acc": "Tag accuracy",
+    "lemma_acc": "Lemma accuracy",
     "spans_chunks_f": "Chunks F1",
     "ents_f": "Entities F1",
     "brackets_f": "Brackets F1",

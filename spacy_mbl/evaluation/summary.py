@@ -21,6 +21,15 @@ BRACKET_MEASURES = {
     "sequence_acc": "Bracket sequences right",
     "exact": "Sentences right, unlabelled",
 }
+UD_TITLES = {
+    "tokens": "Tokens",
+    "sentences": "Sentences",
+    "words": "Words",
+    "upos": "UPOS",
+    "xpos": "XPOS",
+    "feats": "Features",
+    "lemmas": "Lemmas",
+}
 
 
 class Table(NamedTuple):
@@ -45,6 +54,12 @@ def tables(scores: Mapping[str, Any]) -> Iterator[Table]:
         rows.append(["Words in the training lexicon", listed, "", f"{scores['g2p_n']:,}"])
     rows.append(["Speed, words a second", f"{scores['speed']:,.0f}", "", ""])
     yield Table(["Measure", "Score", "95% interval", "Of"], rows)
+    if "ud_words_f" in scores:
+        rows = [
+            [title, *(percent(scores[f"ud_{name}_{key}"]) for key in "prf")]
+            for name, title in UD_TITLES.items()
+        ]
+        yield Table(["CoNLL 2018, on running text", "Precision", "Recall", "F1"], rows)
     if "combiner_voters" in scores:
         rows = [
             [name, " ".join(voter["trusted_for"]), percent(voter["acc"])]
@@ -97,7 +112,7 @@ def _span_names(scores: Mapping[str, Any]) -> list[str]:
 
 def _measures(scores: Mapping[str, Any]) -> Iterator[tuple[str, str, int | None]]:
     """Each one's title, its key, and what it counts."""
-    for attr in ("tag", "pos", "morph"):
+    for attr in ("tag", "pos", "morph", "lemma"):
         if f"{attr}_acc" not in scores or (attr == "tag" and scores["tag_attr"] != "TAG"):
             continue
         yield f"{attr.upper()} accuracy", f"{attr}_acc", scores[f"{attr}_n"]

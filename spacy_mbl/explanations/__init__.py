@@ -7,16 +7,19 @@ from spacy_mbl.explanations.learners import NeighbourExplanation, TreeExplanatio
 from spacy_mbl.explanations.pronunciation import PronunciationExplanation
 from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation, SequenceExplanation
 from spacy_mbl.explanations.supports import SupportExplanation, VoteExplanation
+from spacy_mbl.explanations.tokens import LemmaExplanation, TokenExplanation
 
 __all__ = [
     "BracketExplanation",
     "CorrectionExplanation",
     "Explanation",
     "ForestExplanation",
+    "LemmaExplanation",
     "NeighbourExplanation",
     "PronunciationExplanation",
     "SequenceExplanation",
     "SupportExplanation",
+    "TokenExplanation",
     "TreeExplanation",
     "VoteExplanation",
 ]

@@ -30,7 +30,7 @@ EDGE = Padding()
 
 
 def shown(label: Hashable) -> str:
-    return str(label) or "(none)"
+    return " ".join(str(label).split("\t")).strip() or "(none)"
 
 
 def format_counts(counts: Counts, digits: str = "g") -> str:

@@ -8,7 +8,8 @@ import numpy as np
 
 from spacy_mbl.explanations.cases import SHOWN, Counts, NamedCase, Step, format_counts, shown
 from spacy_mbl.learners.arrays import Ranking
-from spacy_mbl.learners.forest import Forest
+from spacy_mbl.learners.stages import ForestStage
+from spacy_mbl.learners.symbols import Symbols
 
 
 @dataclass(frozen=True)
@@ -80,13 +81,16 @@ class ForestExplanation:
         return "\n".join(lines)
 
 
-def stage_evidence(forest: Forest, case: NamedCase, earlier: Ranking, group: int) -> StageEvidence:
+def stage_evidence(
+    stage: ForestStage, case: NamedCase, earlier: Ranking, group: int, labels: Symbols[str]
+) -> StageEvidence:
     """What a forest makes of a case. `earlier` has one row: the ranking that it starts from."""
+    forest = stage.forest
     terms, (size,) = forest.terms(case.codes[None], earlier, np.zeros(1, np.intp))
-    size = size if len(forest.undecided(earlier)) else 1
+    size = size if len(stage.undecided(earlier)) else 1
     weights = forest.weights[group]
     scores = weights[:, None] * terms[:, :size]
-    candidates = [case.labels[label] for label in earlier.labels[0, :size]]
+    candidates: Sequence[Hashable] = labels.decode(earlier.labels[0, :size])
     trees = []
     start = 2
     for tree in forest.trees if size > 1 else ():

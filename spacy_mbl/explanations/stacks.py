@@ -27,12 +27,12 @@ def explain_stack(
     if isinstance(last := stack.stages[-1], Memory):
         return explain_learner(last.learner, cases[-1])
     stages, (group,) = cast(list[ForestStage], stack.stages), sequence.groups_at(here)
-    evidence = []
+    evidence, labels = [], stages[0].window.labels  # a later stage may count parts of them
     for stage, case, earlier in zip(stages, cases, inputs, strict=True):
         before = (
             earlier.take(here) if earlier else stage.forest.propose(case.codes[None], stage.width)
         )
-        evidence.append(stage_evidence(stage.forest, case, before, group))
+        evidence.append(stage_evidence(stage, case, before, group, labels))
     final = last.rank(sequence, inputs[-1]).row(focus)
-    probabilities: Counts = {last.window.labels[label]: prob for label, prob in final.items()}
+    probabilities: Counts = {labels[label]: prob for label, prob in final.items()}
     return explain_stages(evidence, cases[0].path(stages[0].forest.trees[0]), probabilities)

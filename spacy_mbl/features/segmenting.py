@@ -13,7 +13,7 @@ from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Indices, Ints
 from spacy_mbl.learners.symbols import Symbols
 
-SPACE, BLANK_LINE, TERMINATOR, CLOSER = 1, 2, 4, 8  # what a token may be, as bits
+SPACE, BLANK_LINE, TERMINATOR, CLOSER, QUOTE = 1, 2, 4, 8, 16  # what a token may be, as bits
 
 
 class Segmenter(Stored):

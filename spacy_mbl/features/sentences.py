@@ -1,7 +1,9 @@
 """The one path from tokens to what a task's learners read: sentences of words, as columns."""
 
-from collections.abc import Callable, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,15 +12,19 @@ from numpy.typing import NDArray
 from spacy_mbl.decoding.corrections import Corrections, Matches
 from spacy_mbl.features.cache import WordCache
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.segmenting import Segmenter, split_sentences
+from spacy_mbl.features.segmenting import CLOSER, QUOTE, Segmenter, split_sentences
 from spacy_mbl.features.text import Text, Tokens
+from spacy_mbl.features.typography import CLOSING, OPENING, STRAIGHT, StandIns, opening_quotes
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Indices, Ints, Keys, starts_of
+from spacy_mbl.learners.kernels.coding import encode
 from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.symbols import Symbols
 
 # From some words and their rows of the table to further arrays, with a row per word.
 Analysis: TypeAlias = Callable[[Sequence[str], Ints], Sequence[NDArray[Any]]]
 
+QUOTE_SIDES = {OPENING: -1, "\u2018": -1, CLOSING: 1, "\u2019": 1}
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -60,30 +66,58 @@ class Sentences:
 class SentenceReader(Stored):
     """Reads tokens as `Sentences`. Each word, or pair of word and tag, is worked out only once.
 
-    `label_sets` has the kinds of label that a corrected word is remembered with.
+    `label_sets` has the kinds of label that a corrected word is remembered with. `listed` gives
+    the words that the task knows although no column has them.
     """
 
     def __init__(
-        self, columns: WordColumns, label_sets: Sequence[Sized], analyse: Analysis | None = None
+        self,
+        columns: WordColumns,
+        label_sets: Sequence[Sized],
+        analyse: Analysis | None = None,
+        listed: Callable[[], Iterable[str]] = tuple,
     ) -> None:
         self.columns = columns
         self.segmenter = Segmenter()
         self.corrections = Corrections(label_sets)
         self.cache = WordCache()
         self._analyse = analyse
+        self._listed = listed
 
     def read(self, tokens: Tokens) -> Sentences:
+        rows, (flags, correction_codes, table, *analysed) = self._look_up(tokens)
+        if len(quotes := np.flatnonzero(flags.take(rows) & QUOTE)) and self.stand_ins.pairs_quotes:
+            opens, codes = opening_quotes(tokens, quotes), correction_codes.take(rows)
+            paired = tokens.respelled({OPENING: quotes[opens], CLOSING: quotes[~opens]})
+            rows, (flags, _, table, *analysed) = self._look_up(paired)
+        else:
+            codes = correction_codes.take(rows) if self.corrections.sentences else rows
+        positions, starts = split_sentences(tokens.sent_starts, flags.take(rows))
+        corrected = self.corrections.find(codes[positions], starts)
+        return Sentences(
+            tokens, positions, Sequences(table, rows[positions], starts), analysed, corrected
+        )
+
+    def _look_up(self, tokens: Tokens) -> tuple[Ints, list[NDArray[Any]]]:
         def describe(places: Ints) -> list[NDArray[Any]]:
             words = tokens.words_at(places)
-            return self._describe(words, self.analyse(words, tokens.tags_at(places)))
+            usual = self.stand_ins(words)
+            return self._describe(words, usual, self.analyse(usual, tokens.tags_at(places)))
 
         keys = tokens.keys if tokens.tags is None else tokens.keys ^ tokens.tags * _MIXER
-        cache = self.cache if tokens.lasting else WordCache()
-        rows, (flags, correction_codes, table, *analysed) = cache.look_up(keys, describe)
-        positions, starts = split_sentences(tokens.sent_starts, flags.take(rows))
-        rows = rows[positions]
-        corrected = self.corrections.find(correction_codes, rows, starts)
-        return Sentences(tokens, positions, Sequences(table, rows, starts), analysed, corrected)
+        return (self.cache if tokens.lasting else WordCache()).look_up(keys, describe)
+
+    @cached_property
+    def stand_ins(self) -> StandIns:
+        """By the words that the columns, the segmenter or the task know."""
+        whole_words = [self.columns.symbols.get(name, Symbols()) for name in ("lower", "word")]
+        known = [*whole_words, self.segmenter.terminators, self.segmenter.closers]
+        return StandIns(chain(*(symbols.symbols for symbols in known), self._listed()))
+
+    def forget(self) -> None:
+        """Drop what was worked out per word, because the model changes."""
+        self.cache.reset()
+        vars(self).pop("stand_ins", None)
 
     def analyse(self, words: Sequence[str], tags: Sequence[str] = ()) -> list[NDArray[Any]]:
         """The words' table, and the task's own arrays for them."""
@@ -92,17 +126,24 @@ class SentenceReader(Stored):
 
     def preload(self, keys: Keys, words: Sequence[str], analysed: Sequence[NDArray[Any]]) -> None:
         """Keep in the cache for good some words that were analysed before."""
-        self.cache.reset(keys, self._describe(words, analysed))
+        self.cache.reset(keys, self._describe(words, words, analysed))
 
     def remember(self, text: Text, labels: Ints) -> None:
         """Keep corrected sentences, with a row of labels per word. The cache starts afresh."""
         self.corrections.add([text.words[sentence] for sentence in text.sentences()], labels)
-        self.cache.reset()
+        self.forget()
 
     def _describe(
-        self, words: Sequence[str], analysed: Sequence[NDArray[Any]]
+        self, words: Sequence[str], usual: Sequence[str], analysed: Sequence[NDArray[Any]]
     ) -> list[NDArray[Any]]:
-        return [self.segmenter.flags(words), self.corrections.words.encode(words), *analysed]
+        """`usual` are the words' stand-ins."""
+        flags = self.segmenter.flags(usual)
+        flags[encode(words, {STRAIGHT: 1}, 0) > 0] |= QUOTE
+        # Typeset quotes show their side, whatever training knew.
+        sides = encode(words, QUOTE_SIDES, 0)
+        flags[sides > 0] |= CLOSER
+        flags[sides < 0] &= ~np.uint8(CLOSER)
+        return [flags, self.corrections.words.encode(words), *analysed]
 
     def parts(self) -> Mapping[str, Any]:
         return {

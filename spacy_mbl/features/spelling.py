@@ -30,7 +30,7 @@ class _Shapes(dict[int, str]):
 _SHAPES = _Shapes()
 
 
-def _shape(word: str) -> str:
+def shape_of(word: str) -> str:
     if word.isalpha() and word.islower():
         return "x"
     runs = word.translate(_SHAPES)
@@ -62,7 +62,7 @@ def _lowered(part: slice) -> Column:
 _PLAIN: dict[str, Column] = {
     "word": lambda words: words,
     "lower": lambda words: list(map(str.lower, words)),
-    "shape": lambda words: list(map(_shape, words)),
+    "shape": lambda words: list(map(shape_of, words)),
     "case": lambda words: list(map(_case, words)),
     "length": lambda words: [str(min(len(word), 12)) for word in words],
     "capital": lambda words: _flag(str.isupper)(_letters(slice(1))(words)),

@@ -2,13 +2,13 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.learners.arrays import Indices, Ints, Keys, starts_of
+from spacy_mbl.learners.arrays import Bools, Indices, Ints, Keys, starts_of
 from spacy_mbl.learners.symbols import number_symbols
 
 TAGS = "tags"  # the layer of a Text that has its words' tags
@@ -30,6 +30,7 @@ class Tokens:
     tags: Keys | None = None  # (tokens,)
     lasting: bool = True  # whether a key means the same word in other batches
     outside: Mapping[str, Sequence[str]] = field(default_factory=dict)  # tags, by layer
+    spaces_of: Callable[[], Bools] | None = None  # few batches need it, so it is read on demand
 
     def select(self, positions: Indices | slice, starts: Ints) -> "Tokens":
         """Some of the tokens, in sentences with these starts."""
@@ -37,7 +38,27 @@ class Tokens:
         outside = {
             name: np.array(tags, object)[positions].tolist() for name, tags in self.outside.items()
         }
-        return Tokens(keys, _marks(starts), self.text_of, own_tags, self.lasting, outside)
+        return Tokens(
+            keys,
+            _marks(starts),
+            self.text_of,
+            own_tags,
+            self.lasting,
+            outside,
+            lambda: self.spaces()[positions],
+        )
+
+    def spaces(self) -> Bools:
+        """Whether a space follows each token."""
+        return self.spaces_of() if self.spaces_of else np.ones(len(self.keys), np.bool_)
+
+    def respelled(self, places: Mapping[str, Indices]) -> "Tokens":
+        """With other words at some places."""
+        keys, words = self.keys.copy(), {}
+        for word, some in places.items():
+            keys[some] = key = hash(word) % 2**63
+            words[key] = word
+        return replace(self, keys=keys, text_of=lambda key: words.get(key) or self.text_of(key))
 
     def words_at(self, positions: Ints | Indices) -> list[str]:
         return normalize(map(self.text_of, self.keys[positions].tolist()))

@@ -10,7 +10,7 @@ from srsly import msgpack
 
 from spacy_mbl.io.state import ModelError, State
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it adds to format 1, so both are read alike
 MAGIC = b"spacymbl"
 HEADER = struct.Struct("<8sII")  # magic, format version, CRC-32 of the rest
 # What building a model from impossible contents can raise.
@@ -37,9 +37,9 @@ def load(data: bytes, build: Callable[[State], Model], *, source: str) -> Model:
     if len(data) < HEADER.size or not data.startswith(MAGIC):
         raise ModelError(f"{source}: not a spacy-mbl model")
     _, version, checksum = HEADER.unpack_from(data)
-    if version != FORMAT_VERSION:
+    if not 1 <= version <= FORMAT_VERSION:
         raise ModelError(
-            f"{source}: the model has format {version}, and this spacy-mbl reads format "
+            f"{source}: the model has format {version}, and this spacy-mbl reads up to format "
             f"{FORMAT_VERSION}. Upgrade spacy-mbl."
         )
     payload = memoryview(data)[HEADER.size :]

@@ -105,8 +105,8 @@ class Source:
         with self.open() as file:
             return file.read(size)
 
-    def lines(self) -> Iterator[tuple[int, str]]:
-        """Numbered lines without their ends, with accents composed."""
+    def lines(self, *, as_written: bool = False) -> Iterator[tuple[int, str]]:
+        """Numbered lines without their ends. Unless `as_written`, accents are composed."""
         for number, line in self._decode(self.encoding):
             if not line.isascii():
                 if bad := _UNDECODED.search(line):
@@ -116,7 +116,8 @@ class Source:
                         "Repair the line, or set the file's encoding.",
                     )
                 # A byte-order mark starts a file, or each part of several that were joined.
-                line = unicodedata.normalize("NFC", line.removeprefix("\ufeff"))
+                line = line.removeprefix("\ufeff")
+                line = line if as_written else unicodedata.normalize("NFC", line)
             if "\0" in line:
                 raise self.error(number, "it has a NUL character, so this is not a text file")
             yield number, line.rstrip("\n")

@@ -73,9 +73,14 @@ class Forest(Stored):
         self.weights = np.full((n_groups, self._scorer.n_terms), PRIOR / len(orders), np.float32)
         self.weights[:, :2] = 1, 0
 
+    def count_as(self, classes: Ints) -> None:
+        """Let the trees count a coarser class in place of each label, and score labels by that."""
+        self._scorer.classes = self._frozen.classes = classes
+
     def _thaw(self) -> None:
         """Drop the frozen copy of the trees, because their counts change."""
         self._frozen = FrozenScorer(self.trees, self.smoothing)
+        self._frozen.classes = self._scorer.classes
         self._n_ranked = 0
 
     def add(self, cases: Cases, part: slice = slice(None), *, sign: int = 1) -> None:
@@ -84,6 +89,8 @@ class Forest(Stored):
         labelled = cases.labels[part] >= 0
         values, labels = cases.values[part][labelled], cases.labels[part][labelled]
         counts = cases.counts[part][labelled] * np.float32(sign)
+        if (classes := self._scorer.classes) is not None:
+            labels = np.take(classes, labels)
         for tree in self.trees:
             tree.add(values, labels, counts)
 

@@ -21,6 +21,13 @@ from spacy_mbl.learners.symbols import FIRST, NO_LABEL, distinct_rows
 SHOWN_RUNNER_UP = 0.1  # a runner-up with less probability is not shown to the next stage
 
 
+def best_two(ranking: Ranking) -> Ints:
+    """Each item's label, and its runner-up if that is worth showing."""
+    decided = ranking.labels[:, :2].copy()
+    decided[ranking.probs[:, 1] < SHOWN_RUNNER_UP, 1] = NO_LABEL
+    return decided
+
+
 class Stage(Stored, ABC):
     """A learner that ranks the classes of each item of some sequences, from its window.
 
@@ -52,14 +59,13 @@ class Stage(Stored, ABC):
         self, sequences: Sequences, earlier: Ranking | None, positions: Indices | None = None
     ) -> Ints:
         """The feature values of the items at the ascending `positions`, by default of all."""
-        if earlier is None:
-            decided = np.empty((0, 2), np.int32)  # a first stage has no feature that reads it
-        elif self._sees_runner_up:
-            decided = earlier.labels[:, :2].copy()
-            decided[earlier.probs[:, 1] < SHOWN_RUNNER_UP, 1] = NO_LABEL
-        else:
-            decided = earlier.best
+        # A first stage has no feature that reads what was decided.
+        decided = np.empty((0, 2), np.int32) if earlier is None else self._decided(earlier)
         return sequences.cases(self.window.features, decided, positions)
+
+    def _decided(self, earlier: Ranking) -> Ints:
+        """The columns LABEL and RUNNER_UP, as far as the window has them."""
+        return best_two(earlier) if self._sees_runner_up else earlier.best
 
 
 class ForestStage(Stage):
@@ -85,7 +91,7 @@ class ForestStage(Stage):
 
     def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
         if earlier is not None:
-            positions = self.forest.undecided(earlier)
+            positions = self.undecided(earlier)
             values = self.cases(sequences, earlier, positions)
             self.forest.rescore(values, earlier, positions, sequences.groups_at(positions))
             return earlier
@@ -97,6 +103,10 @@ class ForestStage(Stage):
         chosen = distinct[positions]
         self.forest.rescore(values[chosen], ranking, positions, groups[chosen])
         return ranking.take(rows)
+
+    def undecided(self, ranking: Ranking) -> Indices:
+        """The items that this stage scores."""
+        return self.forest.undecided(ranking)
 
     def to_state(self) -> State:
         return self.forest.to_state()

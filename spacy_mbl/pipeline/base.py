@@ -1,8 +1,6 @@
 """What all components share: training in `initialize`, batching, saving and pickling."""
 
-import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import asdict
 from itertools import filterfalse, groupby, islice
 from pathlib import Path
@@ -21,10 +19,10 @@ from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.settings import Settings
 from spacy_mbl.io.state import State
+from spacy_mbl.pipeline.examples import Reader, lessons_in, reporter, training_docs
 from spacy_mbl.tasks import Task
 
 MODEL_FILE = "model"
-PREVIEW = 100  # the examples that spaCy hands to `initialize` when it streams a corpus
 BATCH_TOKENS = 50_000  # enough to hide the cost of a call, and few enough to stay in the cache
 
 
@@ -36,8 +34,8 @@ class Explained(Protocol):
 
 
 TaskType = TypeVar("TaskType", bound=Task[Any])
-Reader: TypeAlias = Callable[[Language], Iterable[Example]]
 Scoring: TypeAlias = Callable[[Pipe, Iterable[Example]], dict[str, Any]]
+Item = TypeVar("Item", bound=Sized)
 Self = TypeVar("Self", bound="MemoryPipe[Any]")
 
 
@@ -122,23 +120,8 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         progress: bool = True,
     ) -> None:
         """Train on the examples, or on `corpus` if the component has one of its own."""
-        started = time.perf_counter()
-
-        def report(step: str) -> None:
-            if progress:
-                elapsed = time.perf_counter() - started
-                print(f"{self.name} [{elapsed:5.1f} s] {step}", file=sys.stderr, flush=True)
-
-        report("reading")
-        examples = get_examples() if corpus is None else corpus(nlp or Language(self.vocab))
-        docs = [example.reference for example in examples]
-        streamed = nlp and nlp.config.interpolate()["training"].get("max_epochs") == -1
-        if streamed and corpus is None and len(docs) == PREVIEW:
-            raise ValueError(
-                f"With max_epochs = -1, spaCy shows {self.name!r} only the first {PREVIEW} "
-                "examples, and that is all it would ever learn from. Set max_epochs = 0, or give "
-                f"it the whole corpus in [initialize.components.{self.name}.corpus]."
-            )
+        report = reporter(self.name, shown=progress)
+        docs = training_docs(self.name, get_examples, self.vocab, nlp, corpus, report)
         docs = self.select(docs) or docs  # with none, `_fit` says what is missing
         task = self._new_task(self.settings.with_files())
         self._fit(task, docs, nlp, report)
@@ -148,9 +131,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def learn(self, examples: Iterable[Example] | Example) -> None:
         """Add corrected examples to the memory. They will come out as corrected."""
-        examples = [examples] if isinstance(examples, Example) else list(examples)
-        if not all(isinstance(example, Example) for example in examples):
-            raise TypeError("learn takes Example objects, such as Example.from_dict(doc, labels).")
+        examples = lessons_in(examples)
         with self._lock:
             task = self.task
             if examples:
@@ -175,7 +156,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
         stream = iter(stream)
-        while docs := _take(islice(stream, batch_size)):
+        while docs := take_batch(islice(stream, batch_size), BATCH_TOKENS):
             try:
                 self._run(docs)
             except Exception as error:
@@ -249,11 +230,11 @@ def _blank(cls: type[Self]) -> Self:
     return cls.__new__(cls)
 
 
-def _take(docs: Iterable[Doc]) -> list[Doc]:
-    batch, n_tokens = [], 0
-    for doc in docs:
-        batch.append(doc)
-        n_tokens += len(doc)
-        if n_tokens >= BATCH_TOKENS:
+def take_batch(items: Iterable[Item], size: int) -> list[Item]:
+    """Docs or texts, until their lengths add up to `size`."""
+    batch, total = [], 0
+    for item in items:
+        batch.append(item)
+        if (total := total + len(item)) >= size:
             break
     return batch

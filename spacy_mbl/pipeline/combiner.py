@@ -18,7 +18,7 @@ from spacy_mbl.features.text import OUTSIDE_PREFIX, Text, Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.arrays import Ranking
 from spacy_mbl.pipeline import voters
-from spacy_mbl.pipeline.base import Reader
+from spacy_mbl.pipeline.examples import Reader
 from spacy_mbl.pipeline.tagger import MemoryTagger
 from spacy_mbl.tasks.tagging.combining.combiner import Combiner
 from spacy_mbl.tasks.tagging.combining.settings import CombinerSettings
@@ -69,7 +69,11 @@ class MemoryCombiner(MemoryTagger):
 
     def _tokens(self, batch: Batch) -> Tokens:
         outside = self._outside(self.combiner.settings, batch.docs, self._pipelines)
-        return replace(batch.tokens, outside=outside)
+        by_row = {
+            name: np.array(tags, object)[batch.token_of_row].tolist()
+            for name, tags in outside.items()
+        }
+        return replace(batch.tokens, outside=by_row)
 
     def _outside(
         self,
@@ -118,7 +122,7 @@ class MemoryCombiner(MemoryTagger):
             _check_apart(text, judged)
             combiner.held_out = (judged, judged.layers[self.attr])
         combiner.packed = {name: voters.pack_pipeline(own) for name, own in pipelines.items()}
-        self._train(task, text, progress)
+        self._train(task, text, docs, progress)
 
     def _ready(self, task: Tagger) -> None:
         super()._ready(task)

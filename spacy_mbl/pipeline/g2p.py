@@ -1,6 +1,7 @@
 """The `mbl_g2p` component."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,8 @@ from spacy_mbl.features.text import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.settings import check_count
 from spacy_mbl.learners.arrays import Ints
-from spacy_mbl.pipeline.base import MemoryPipe, Reader
+from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.pipeline.examples import Reader
 from spacy_mbl.pipeline.options import MAX_N_BEST
 from spacy_mbl.tasks.g2p.converter import Converter
 from spacy_mbl.tasks.g2p.settings import G2PSettings
@@ -98,9 +100,8 @@ class MemoryG2P(MemoryPipe[Converter]):
         if self._cached_for != (settings := (self.n_best, self.stress)):
             self._cache, self._cached_for = WordCache(), settings
         batch = Batch(docs)
-        rows, (items,) = self._cache.look_up(
-            batch.tokens.keys, partial(self._describe, batch.tokens)
-        )
+        written = replace(batch.tokens, keys=batch.columns["ORTH"])
+        rows, (items,) = self._cache.look_up(written.keys, partial(self._describe, written))
         found = items[rows].tolist()
         for doc, tokens in zip(docs, batch.slices, strict=True):
             store_answers(doc, dict(found[tokens]))

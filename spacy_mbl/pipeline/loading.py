@@ -17,7 +17,8 @@ def load_pipeline(model: str, code: Path | str | None) -> Language:
 def load_config(model: str, code: Path | None) -> Any:
     """The file that is named, or the config of a pipeline's folder or package."""
     _import(code)
-    for path in (Path(model), Path(model, "config.cfg")):
+    packaged = util.get_package_path(model).glob("*/config.cfg") if util.is_package(model) else ()
+    for path in (*packaged, Path(model), Path(model, "config.cfg")):
         if path.is_file():
             return util.load_config(path, interpolate=True)
     return spacy.load(model).config.interpolate()

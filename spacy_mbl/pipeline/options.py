@@ -62,3 +62,11 @@ class G2POptions(Settings):
     """Keep stress marks."""
     n_best: int = setting(1, 1, MAX_N_BEST)
     """The most alternatives per token."""
+
+
+@dataclass(frozen=True)
+class LemmatizerOptions(Settings):
+    """What `mbl_lemmatizer` writes."""
+
+    overwrite: bool = setting(False)
+    """Replace lemmas that tokens have already."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import takewhile
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,6 +17,7 @@ from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base import Explained, MemoryPipe
+from spacy_mbl.pipeline.examples import components_before, with_seen_tags
 from spacy_mbl.pipeline.tagger import MemoryTagger
 from spacy_mbl.tasks.chunking.span_task import SpanTask
 
@@ -70,16 +70,14 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         task.fit(text, progress)
 
     def _learn(self, examples: Sequence[Example]) -> None:
-        self.task.learn(self._read([_with_seen_tags(eg, self.tag_attr) for eg in examples]))
+        self.task.learn(self._read([with_seen_tags(eg, [self.tag_attr]) for eg in examples]))
 
     def _prepare(self, vocab: Vocab) -> None:
         self._keys = np.array([add_label(vocab, label) for label in self.labels], np.uint64)
 
     def _training_tags(self, text: Text, nlp: Language | None, progress: Progress) -> Sequence[str]:
         """The tags that the component will meet: behind one of our taggers, its held-out ones."""
-        for name, pipe in takewhile(
-            lambda item: item[0] != self.name, nlp.components if nlp else ()
-        ):
+        for name, pipe in components_before(self.name, nlp):
             if isinstance(pipe, MemoryTagger) and pipe.attr == self.tag_attr:
                 progress(f"held-out tags from {name}")
                 return pipe.held_out(text, text.layers[TAGS])
@@ -105,13 +103,3 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
                     "--gold-tags, or set gold_tags = true in the reader."
                 )
         return batch
-
-
-def _with_seen_tags(example: Example, attr: str) -> Doc:
-    """The reference, with the tags that the pipeline gave its words if it did: a correction must
-    help with the tags that the component really gets."""
-    predicted, reference = example.predicted, example.reference
-    same_words = np.array_equal(predicted.to_array("ORTH"), reference.to_array("ORTH"))
-    if not same_words or not predicted.has_annotation(attr):
-        return reference
-    return reference.copy().from_array([attr], predicted.to_array([attr]))  # type: ignore[arg-type]

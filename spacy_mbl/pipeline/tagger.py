@@ -10,6 +10,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.batch import Batch, add_label, read_text
+from spacy_mbl.doc.segmentation import TREEBANK
 from spacy_mbl.doc.tags import add_tag_extensions, record_name, store_details
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.suspects import Suspect, find_suspects
@@ -82,12 +83,24 @@ class MemoryTagger(MemoryPipe[Tagger]):
         batch.write(columns)
         store_details(batch, record_name(self.attr), self._labels, tagging, tagging.ranking)
 
+    def held_out_layers(self, text: Text) -> dict[str, Sequence[str]]:
+        """Held-out labels by attribute, as far as there are any. The text has the gold ones."""
+        found: dict[str, Sequence[str]] = {self.attr: self.held_out(text, text.layers[self.attr])}
+        if self._training is not None and self._training.text.words == text.words:
+            found |= {
+                a: self.task.model.held_out_extras[a]
+                for a in self.extras
+                if a in self.task.model.held_out_extras
+            }
+        return found
+
     def held_out(self, text: Text, gold: Sequence[str]) -> list[str]:
         with self._lock:
             return held_out_tags(self.task, self._training, text, gold)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        batch = Batch(docs, ["IDX"] if self.overwrite else ["IDX", self.attr, *self.extras])
+        attrs = ["IDX"] if self.overwrite else ["IDX", self.attr, *self.extras]
+        batch = Batch(docs, attrs, all_words=True)
         keeps_tags = not self.overwrite and batch.columns[self.attr].any()
         given = self._numbers.get(batch.columns[self.attr]) if keeps_tags else None
         tagging = self.task.tag(
@@ -99,7 +112,8 @@ class MemoryTagger(MemoryPipe[Tagger]):
         return batch.tokens
 
     def _explain(self, doc: Doc, i: int) -> Explanation:
-        return self.task.explain(self._tokens(Batch([doc])), i)
+        batch = Batch([doc], all_words=True)
+        return self.task.explain(self._tokens(batch), batch.row_of(i))
 
     def _new_task(self, settings: TaggingSettings) -> Tagger:
         self._training = None
@@ -108,10 +122,12 @@ class MemoryTagger(MemoryPipe[Tagger]):
     def _fit(
         self, task: Tagger, docs: Sequence[Doc], nlp: Language | None, progress: Progress
     ) -> None:
-        self._train(task, self._read(docs), progress)
+        self._train(task, self._read(docs), docs, progress)
 
-    def _train(self, tagger: Tagger, text: Text, progress: Progress) -> None:
+    def _train(self, tagger: Tagger, text: Text, docs: Sequence[Doc], progress: Progress) -> None:
         held_out = tagger.fit(text, progress)
+        has_xpos = (doc.user_data.get(TREEBANK, {}).get("xpos", True) for doc in docs)
+        tagger.tags_are_pos = self.attr == "TAG" and not any(has_xpos)
         self._training = Training(text, tagger.tags.decode(held_out.best) if held_out else None)
 
     def _ready(self, task: Tagger) -> None:

@@ -14,6 +14,7 @@ from spacy_mbl.evaluation.statistics import HEADLINES
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.stages import Memory
 from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.pipeline.lemmatizer import MemoryLemmatizer
 from spacy_mbl.pipeline.tagger import MemoryTagger
 from spacy_mbl.training.friendly_neighbours import MAX_FRIENDS, survey_neighbours
 from spacy_mbl.training.inspection import stacks_of
@@ -75,7 +76,7 @@ def analyze(config: Mapping[str, Any], docs: Sequence[Doc], progress: Progress) 
 def _case_bases(nlp: Language, docs: Sequence[Doc]) -> Iterator[tuple[str, Memory]]:
     """The first case base of the published system for each component's task."""
     for name, pipe in nlp.pipeline:
-        if isinstance(pipe, MemoryPipe):
+        if isinstance(pipe, MemoryPipe) and not isinstance(pipe, MemoryLemmatizer):
             given = nlp.config["components"][name]
             kept = {
                 key: given[key] for key in ("attr", "tag_attr", "ents", "spans_key") if key in given

@@ -1,33 +1,56 @@
 """Writing a config for what some corpora hold."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import spacy
+from spacy.tokens import Doc
+from spacy.util import get_lang_class
 from thinc.api import Config
 
 from spacy_mbl.corpus.formats import list_files, read_docs
 from spacy_mbl.doc.chunks import CHUNKS_KEY
 from spacy_mbl.doc.phonemes import read_listing
 from spacy_mbl.doc.trees import TREES_KEY
+from spacy_mbl.io.source import CorpusWarning
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.tasks.chunking.presets import PRESETS
+from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 
-ORDER = ("mbl_tagger", "mbl_chunker", "mbl_brackets", "mbl_g2p")
+ORDER = ("mbl_tagger", "mbl_lemmatizer", "mbl_chunker", "mbl_brackets", "mbl_g2p")
 SURVEYED = 500  # sentences of each file
 
 
-def survey(path: Path, reading: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """The components that a corpus can train, with the settings that it calls for."""
+def sample(path: Path, reading: Mapping[str, Any]) -> list[Doc]:
+    """The first sentences of each of a corpus's files."""
     vocab = spacy.blank("xx").vocab
     files = [file for file in list_files(path) if file.stat().st_size] or [path]
-    docs = [doc for file in files for doc in islice(read_docs(vocab, file, **reading), SURVEYED)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CorpusWarning)  # training reads the files again
+        return [
+            doc for file in files for doc in islice(read_docs(vocab, file, **reading), SURVEYED)
+        ]
+
+
+def _has_two_tag_sets(doc: Doc) -> bool:
+    return any(token.pos and token.pos_ != token.tag_ for token in doc)
+
+
+def survey(path: Path, docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
+    """The components that a corpus can train, with the settings that it calls for."""
     found: dict[str, dict[str, Any]] = {}
     attr = next((a for a in TAG_ATTRS if any(doc.has_annotation(a) for doc in docs)), None)
     if attr is not None:
         found["mbl_tagger"] = {"attr": attr}
+        if attr == "TAG" and any(
+            doc.has_annotation("MORPH") or _has_two_tag_sets(doc) for doc in docs
+        ):
+            found["mbl_tagger"]["joint"] = True
+    if any(doc.has_annotation("LEMMA") for doc in docs):
+        found["mbl_lemmatizer"] = {}
     if any(doc.spans.get(CHUNKS_KEY) for doc in docs):
         found["mbl_chunker"] = {}
     elif any(doc.ents for doc in docs):
@@ -37,23 +60,28 @@ def survey(path: Path, reading: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     if read_listing(docs):
         found["mbl_g2p"] = {}
     if not found:
-        raise ValueError(f"{path}: it has no tags, chunks, trees or pronunciations to learn from")
+        raise ValueError(
+            f"{path}: it has no tags, lemmas, chunks, trees or pronunciations to learn from"
+        )
     return found
 
 
 def plan(
-    corpora: Sequence[Path], reading: Mapping[str, Any], preset: str
+    samples: Mapping[Path, Sequence[Doc]], preset: str
 ) -> tuple[dict[str, dict[str, Any]], dict[str, Path]]:
     """Each component's settings, and its corpus: the first that has its labels. For the chunker,
     the base NPs of trees come last."""
-    surveys = {path: survey(path, reading) for path in corpora}
+    surveys = {path: survey(path, docs) for path, docs in samples.items()}
     components, sources = {}, {}
     for name in ORDER:
         if able := [path for path, found in surveys.items() if name in found]:
             others = [path for path in able if "mbl_brackets" not in surveys[path]]
             sources[name] = (others or able)[0] if name == "mbl_chunker" else able[0]
             components[name] = {"factory": name, "preset": preset, **surveys[sources[name]][name]}
-    if unused := [path for path in corpora if path not in sources.values()]:
+    components.get("mbl_lemmatizer", {}).pop("preset", None)
+    if preset == "paper":
+        components.get("mbl_tagger", {}).pop("joint", None)
+    if unused := [path for path in samples if path not in sources.values()]:
         raise ValueError(
             f"{unused[0]}: an earlier corpus has the same kind of labels. To train on both, put "
             "them in one folder."
@@ -80,8 +108,9 @@ def write_config(
     *,
     dev: Path | None,
     lang: str,
+    tokenizer: Path | None = None,
 ) -> str:
-    """A short config, like those in configs/."""
+    """A short config, like those in configs/. `tokenizer` is the corpus to learn one from."""
     train = next(iter(sources.values()))
     paths = {"train": train, "dev": dev or train}
     paths |= {name: path for name, path in sources.items() if path != train}
@@ -93,7 +122,7 @@ def write_config(
         return {"@readers": "spacy_mbl.Corpus.v1", "path": f"${{paths.{name}}}", **options}
 
     own = {name: {"corpus": reader(name)} for name in sources if name in paths}
-    config = {
+    config: dict[str, dict[str, Any]] = {
         "paths": {name: str(path.resolve()) for name, path in paths.items()},
         "nlp": {"lang": lang, "pipeline": list(components)},
         "components": {name: dict(settings) for name, settings in components.items()},
@@ -101,6 +130,20 @@ def write_config(
         "training": {"seed": 0, "gpu_allocator": None, "max_steps": 1},
         **({"initialize": {"components": own}} if own else {}),
     }
+    if tokenizer is not None:
+        config["nlp"]["tokenizer"] = {"@tokenizers": TOKENIZER}
+        if tokenizer != train:
+            name = next(name for name in sources if sources[name] == tokenizer)
+            config.setdefault("initialize", {})["tokenizer"] = {"corpus": reader(name)}
     text = Config(config, is_interpolated=False).to_str(interpolate=False)
     # Writing doubles the dollar signs of a path, and reading does not undo that.
     return text.replace("$$", "\\u0024") + "\n"
+
+
+def spacy_language(lang: str) -> str:
+    """The code itself if spaCy has that language, and else that of its rules for any language."""
+    try:
+        get_lang_class(lang)
+    except ImportError:
+        return "xx"
+    return lang

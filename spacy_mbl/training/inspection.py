@@ -12,9 +12,10 @@ from spacy_mbl.learners.kernels.tree import CountTree
 from spacy_mbl.learners.sequences import Window
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage, Memory
-from spacy_mbl.tasks.brackets.parser import Parser
-from spacy_mbl.tasks.chunking.chunker import Chunker
+from spacy_mbl.tasks import Task
+from spacy_mbl.tasks.chunking.span_task import SpanTask
 from spacy_mbl.tasks.g2p.converter import Converter
+from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
 from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.combining.combiner import Combiner
 from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
@@ -27,7 +28,9 @@ N_COMMON = 8
 
 def stacks_of(task: Any) -> Iterator[tuple[str, Stack]]:
     """A task's learners, each with a title."""
-    model = task.guesser if isinstance(task, Converter) else getattr(task, "model", task)
+    model = (
+        task.guesser if isinstance(task, Converter | Lemmatizer) else getattr(task, "model", task)
+    )
     if isinstance(model, Mbt):
         for title, memory in zip(("known words", "unknown words"), model.memories, strict=True):
             yield title, Stack([memory])
@@ -39,7 +42,7 @@ def stacks_of(task: Any) -> Iterator[tuple[str, Stack]]:
         yield "", model.stack
 
 
-def inspect(task: Tagger | Chunker | Parser | Converter, tree: int, depth: int) -> Iterator[Table]:
+def inspect(task: Task[Any], tree: int, depth: int) -> Iterator[Table]:
     """`tree` is the number of the tree whose top `depth` levels are shown."""
     yield Table(["Holds", ""], list(_facts(task)), 2)
     trees: list[tuple[Window, CountTree]] = []
@@ -69,7 +72,7 @@ def inspect(task: Tagger | Chunker | Parser | Converter, tree: int, depth: int) 
         yield Table([f"The top of tree {tree}", "Counts"], list(_top(*trees[tree - 1], depth)), 2)
 
 
-def _facts(task: Tagger | Chunker | Parser | Converter) -> Iterator[list[str]]:
+def _facts(task: Task[Any]) -> Iterator[list[str]]:
     if isinstance(task, Converter):
         for source, listed in task.listed.items():
             yield [f"Words from the {source}", f"{len(listed):,}"]
@@ -77,6 +80,13 @@ def _facts(task: Tagger | Chunker | Parser | Converter) -> Iterator[list[str]]:
         yield ["Letters", " ".join(sorted(task.guesser.alphabet.symbols)[:100])]
         yield ["Vowels", " ".join(task.guesser.columns.vowels[:100])]
         return
+    if isinstance(task, Lemmatizer):
+        yield ["Words with their tags and lemma", f"{len(task.counts):,}"]
+        yield ["The user's entries", f"{len(task.own):,}"]
+        scripts = task.guesser.labels.symbols
+        yield ["Edit scripts", f"{len(scripts):,}: {', '.join(scripts[:N_COMMON])}"]
+        return
+    assert isinstance(task, Tagger | SpanTask)
     labels = task.tags if isinstance(task, Tagger) else task.types
     yield ["Labels", f"{len(labels):,}: {' '.join(labels.symbols[:60])}"]
     yield ["Corrected sentences", f"{len(task.reader.corrections.sentences):,}"]
@@ -99,8 +109,11 @@ def _facts(task: Tagger | Chunker | Parser | Converter) -> Iterator[list[str]]:
         )
 
 
-def look_up(task: Tagger | Converter, word: str) -> str:
+def look_up(task: Tagger | Converter | Lemmatizer, word: str) -> str:
     """A word's entry in the lexicon."""
+    if isinstance(task, Lemmatizer):
+        uses = {f"{lemma} as {w.pos or w.xpos}" for w, lemma in task.counts if w.text == word}
+        return ", ".join(sorted(uses)) or "not listed"
     if isinstance(task, Converter):
         ((source, scored),) = task.convert([word], n=100, stress=True)
         return ", ".join(p for p, _ in scored) if source in task.listed else "not listed"

@@ -7,19 +7,22 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.util import load_model_from_config
+from spacy.util import load_config_from_str, load_model_from_config, resolve_dot_names
 
 from spacy_mbl.doc.phonemes import read_listing
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.evaluation.statistics import HEADLINES
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
 
 def retrain(config: Any, docs: Sequence[Doc]) -> Language:
     """Train the components that have something to learn in the Docs, on those Docs alone."""
     nlp = load_model_from_config(config, vocab=docs[0].vocab, auto_fill=True)
     examples = [Example(doc, doc) for doc in docs]
+    if isinstance(nlp.tokenizer, MemoryTokenizer):
+        nlp.tokenizer.initialize(lambda: examples, nlp=nlp, progress=False)
     for name, pipe in nlp.pipeline:
         if not isinstance(pipe, MemoryPipe):
             if hasattr(pipe, "initialize") and hasattr(pipe, "model"):
@@ -65,3 +68,12 @@ def cross_validate(
         if len(values := [some[key] for some in reversed(found) if key in some]) > 1:
             scores |= {key: mean(values), f"{key}_sd": stdev(values), f"{key}_folds": values}
     return scores
+
+
+def train_config(text: str) -> Language:
+    """Train as `spacy train` does, but read the training corpus only once for all components."""
+    nlp = load_model_from_config(load_config_from_str(text), auto_fill=True)
+    (corpus,) = resolve_dot_names(nlp.config.interpolate(), ["corpora.train"])
+    examples = list(corpus(nlp))
+    nlp.initialize(lambda: examples)
+    return nlp

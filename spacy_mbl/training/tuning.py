@@ -80,6 +80,8 @@ def mutate(settings: Mapping[str, Any], rng: random.Random) -> tuple[str, Any]:
     """One setting, and another value for it."""
     names = [name for name in (*NUMBERS, *CHOICES) if name in settings]
     names += [name for name in (*TEMPLATES, *FORESTS, "learner") if settings.get(name)] * 4
+    if settings.get("joint"):  # its own stages take the place of the other trees
+        names = [name for name in names if name not in FORESTS] + ["joint_stages"] * 8
     value = deepcopy(settings[name := rng.choice(names)])
     if name in CHOICES:
         return name, rng.choice(CHOICES[name])
@@ -92,13 +94,17 @@ def mutate(settings: Mapping[str, Any], rng: random.Random) -> tuple[str, Any]:
     if name in TEMPLATES:
         features = parse_features(value, backward=settings.get("direction") == "right_to_left")
         return name, _vary(features, features, rng, alone=False)
-    stages = [list(value)] if name == "word_trees" else list(map(list, value))
-    trees = rng.choice(stages)
+    is_one_stage = isinstance(value[0], str)  # such a one sees the word alone
+    if name == "joint_stages":
+        stage = rng.choice(value)
+        trees = stage["trees"] = list(stage["trees"])  # stages may share one list
+    else:
+        trees = value if is_one_stage else rng.choice(value)
     pool = [feature for tree in trees for feature in parse_template(tree)]
     at, action = rng.randrange(len(trees)), rng.choice(["add", "add", "change", "drop"])
-    varied = _vary(parse_template(trees[at]), pool, rng, alone=name == "word_trees")
+    varied = _vary(parse_template(trees[at]), pool, rng, alone=is_one_stage)
     trees[at : at + 1] = {"add": [trees[at], varied], "change": [varied], "drop": []}[action]
-    return name, stages[0] if name == "word_trees" else stages
+    return name, value
 
 
 def _vary(features: list[Feature], pool: list[Feature], rng: random.Random, *, alone: bool) -> str:

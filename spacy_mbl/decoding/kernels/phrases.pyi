@@ -9,3 +9,6 @@ class PhraseTrie:
         A phrase shorter than `min_free` must start and end at `breaks`, which has one more item
         than `symbols`.
         """
+    def longest(self, symbols: Ints, usable: Bools) -> Ints:
+        """As (symbols, 3), the length of the longest phrase that starts at each, that ends there,
+        and that goes on from there to the next. A phrase counts if its number is `usable`."""

@@ -46,3 +46,22 @@ cdef class PhraseTrie:
                 n_found += after > 0
                 start = max(after, start + 1)
         return found.base[:n_found]
+
+    def longest(self, const int32_t[::1] symbols, const uint8_t[::1] usable):
+        cdef int32_t[:, ::1] lengths = np.zeros((symbols.shape[0], 3), np.int32)
+        cdef Py_ssize_t start, last, at, furthest
+        cdef int32_t node, number
+        with nogil:
+            for start in range(symbols.shape[0]):
+                node, furthest = 0, start - 1
+                for last in range(start, symbols.shape[0]):
+                    node = child(&self.arcs.c, node, symbols[last])
+                    if node < 0:
+                        break
+                    number = child(&self.arcs.c, node, END)
+                    if number >= 0 and usable[number]:
+                        lengths[last, 1], furthest = max(lengths[last, 1], last + 1 - start), last
+                lengths[start, 0] = furthest + 1 - start
+                for at in range(start, furthest):
+                    lengths[at, 2] = max(lengths[at, 2], furthest + 1 - start)
+        return lengths.base

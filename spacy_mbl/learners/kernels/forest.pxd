@@ -26,6 +26,7 @@ cdef class Scorer:
     cdef int n_trees
     cdef readonly int n_terms
     cdef float smoothing
+    cdef public const int32_t[::1] classes
     # The block at hand. Its candidates lie end to end: case i has those from first[i].
     cdef const int32_t* cases
     cdef Py_ssize_t n_features

@@ -11,6 +11,7 @@ class Scorer:
     """
 
     n_terms: int
+    classes: Ints | None  # if set, the class that the trees count for each label of a ranking
     def __init__(self, trees: Sequence[CountTree], smoothing: float) -> None: ...
     def propose(self, cases: Ints, n_trees: int, n_classes: int, width: int) -> tuple[Ints, Floats]:
         """Rank classes by the first tree, backing off to the mean of the next `n_trees - 1`."""

@@ -59,6 +59,7 @@ cdef class Scorer:
     def __init__(self, trees, float smoothing):
         cdef CountTree tree
         self.trees, self.n_trees, self.smoothing = tuple(trees), len(trees), smoothing
+        self.classes = None
         self.addresses = np.array([id(tree) for tree in self.trees], np.intp)
         self.pointers = <void**>&self.addresses[0]
         self.n_terms = 2 + sum([tree.depth for tree in self.trees])
@@ -96,6 +97,8 @@ cdef class Scorer:
                 j += 1
         self.first[self.n_cases] = self.n_candidates = j
         for j in range(self.n_candidates):
+            if self.classes is not None:
+                self.label[j] = self.classes[self.label[j]]
             self.prior[j] = prior_of(counts, root, self.label[j])
             self.score[j] = 0
 

@@ -160,8 +160,13 @@ cdef class FrozenScorer(Scorer):
         cdef Walk* walk = &self.walk
         cdef const Table* arcs
         cdef const int32_t* order
+        cdef float* adds = &self.p[0]
         cdef int t, level, j, term = 2
-        for j in range(self.n_candidates):  # only the candidates' sums are read
+        # Only the candidates' sums are read. Of those that share a class, one adds to its sum.
+        for j in range(self.n_candidates):
+            self.sums[self.owner[j] * self.n_classes + self.label[j]] = 1
+        for j in range(self.n_candidates):
+            adds[j] = self.sums[self.owner[j] * self.n_classes + self.label[j]]
             self.sums[self.owner[j] * self.n_classes + self.label[j]] = 0
         for t in range(self.n_trees):
             arcs = &(<KeyTable><void*>self.table_addresses[t]).c
@@ -169,12 +174,12 @@ cdef class FrozenScorer(Scorer):
             start_walk(walk, self.n_cases)
             for level in range((<CountTree>self.pointers[t]).depth):
                 step_block(arcs, walk, self.cases + order[level], self.n_features)
-                self.add_level(term)
+                self.add_level(term, adds)
                 term += 1
         for j in range(self.n_candidates):
             self.score[j] = self.sums[self.owner[j] * self.n_classes + self.label[j]]
 
-    cdef void add_level(self, int term) noexcept nogil:
+    cdef void add_level(self, int term, const float* adds) noexcept nogil:
         """Add the gains of the nodes that the walk has just reached."""
         cdef int32_t pooled[BLOCK]
         cdef const Slot* slot
@@ -207,4 +212,4 @@ cdef class FrozenScorer(Scorer):
                     row[c] += weight * (<const float*>cells)[c]
             else:
                 for j in range(self.first[i], self.first[i + 1]):
-                    row[label[j]] += weight * cells[label[j]].gain
+                    row[label[j]] += adds[j] * weight * cells[label[j]].gain

@@ -31,10 +31,11 @@ from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import TaggerSettings
 
 GROUP_EDGES = (1, 3, 12)  # word frequencies at which another set of weights takes over
+N_GROUPS = len(GROUP_EDGES) + 1
 
 
 class WordStage(ForestStage):
-    """A first stage that sees only the focus word, and so learns from each row of the table once.
+    """A stage that sees only the focus word, and so learns from each row of the table once.
 
     A row must stand for one word with one label in one fold.
     """
@@ -43,48 +44,60 @@ class WordStage(ForestStage):
         self, sequences: Sequences, labels: Ints, folds: Sequence[slice], earlier: Ranking | None
     ) -> Ranking:
         rows, types = sequences.rows, Sequences.of(sequences.table, groups=sequences.groups)
-        type_labels = np.empty(len(types), np.int32)
-        type_labels[rows] = labels
+        a_use = np.empty(len(types), np.intp)  # of each type
+        a_use[rows] = np.arange(len(rows))
         counts = np.bincount(rows).astype(np.float32)
-        cases = Cases(self.cases(types, None), type_labels, counts, types.groups_at())
+        cases = Cases(self.cases(types, None), labels[a_use], counts, types.groups_at())
         type_folds = [slice(rows[fold].min(), rows[fold].max() + 1) for fold in folds]
-        return self.forest.fit(cases, type_folds, self.width).take(rows)
+        start = earlier.take(a_use) if earlier else self.width
+        return self.forest.fit(cases, type_folds, start).take(rows)
 
 
 class ForestTagging(TaggingModel[TaggerSettings]):
     """A stack of forests, with a set of weights for each band of word frequency.
 
-    A word is analysed into its band and the first stage's ranking.
+    A word is analysed into its band and its ranking by the word alone.
     """
 
     HOLDS_OUT = True
 
     def __init__(self, settings: TaggerSettings, columns: WordColumns, lexicon: Lexicon) -> None:
         super().__init__(settings, columns, lexicon)
-        first, *context = forest_stages(
-            columns,
+        by_word, by_context = self._stages()
+        self.stack = Stack([*by_word, *by_context])
+        self.by_word, self.by_context = Stack(by_word), Stack(by_context)
+
+    def _stages(self) -> tuple[Sequence[ForestStage], Sequence[ForestStage]]:
+        """Those that see the word alone, and those that follow."""
+        settings = self.settings
+        first, *by_context = forest_stages(
+            self.columns,
             self.tags,
             [settings.word_trees, *settings.context_trees],
             width=settings.candidates,
             smoothing=settings.smoothing,
             cutoff=settings.cutoff,
-            n_groups=len(GROUP_EDGES) + 1,
+            n_groups=N_GROUPS,
         )
-        self.word_stage = WordStage(first.window, first.forest, first.width)
-        self.stack = Stack([self.word_stage, *context])
-        self.context = Stack(context)
+        return [WordStage(first.window, first.forest, first.width)], by_context
+
+    def _classes(self, text: Text, labels: Ints) -> Ints:
+        """What the stack learns to predict, given the tags."""
+        return labels
 
     def fit(self, text: Text, labels: Ints, progress: Progress) -> Ranking:
         progress("lexicon")
         self.lexicon.add(entries_of(text.words, labels))
-        return cast(Ranking, self.stack.fit(self._held_out_words(text, labels), labels, progress))
+        classes = self._classes(text, labels)
+        sequences = self._held_out_words(text, labels, classes)
+        return cast(Ranking, self.stack.fit(sequences, classes, progress))
 
-    def _held_out_words(self, text: Text, labels: Ints) -> Sequences:
+    def _held_out_words(self, text: Text, labels: Ints, classes: Ints) -> Sequences:
         """Describe each fold's words by the other folds' lexicon, so that training meets unknown
         and misleadingly known words as often as new text does."""
         tables, groups, rows, n_rows = [], [], [], 0
         for fold in fold_slices(text.starts):
-            pairs = list(zip(text.words[fold], labels[fold].tolist(), strict=True))
+            pairs = list(zip(text.words[fold], classes[fold].tolist(), strict=True))
             types, numbers = number_symbols(pairs)
             words = [word for word, _ in types.symbols]
             with self.lexicon.without(entries_of(text.words[fold], labels[fold])):
@@ -99,25 +112,26 @@ class ForestTagging(TaggingModel[TaggerSettings]):
     def add(self, text: Text, labels: Ints) -> None:
         # The cases come first, so that they show the words as they were before the lesson.
         words, sequences = self.columns.store(text)
-        self.stack.add(replace(sequences, groups=self._groups(words)), labels)
+        self.stack.add(replace(sequences, groups=self._groups(words)), self._classes(text, labels))
         self.lexicon.add(entries_of(text.words, labels))
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         groups = self._groups(words)
-        return [groups, *self.word_stage.rank(Sequences.of(table, groups=groups), None)]
+        return [groups, *self.by_word.rank(Sequences.of(table, groups=groups))]
 
     def unpack_analysed(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
-        groups = unpack_ints(packed[0], [n_words], len(GROUP_EDGES) + 1)
-        return [
-            groups,
-            *Ranking.unpack(packed[1:], [n_words, self.word_stage.width], len(self.tags)),
-        ]
+        shape, classes = [n_words, self.settings.candidates], self.stack.stages[0].window.labels
+        groups = unpack_ints(packed[0], [n_words], N_GROUPS)
+        return [groups, *Ranking.unpack(packed[1:], shape, len(classes))]
 
     def tag(self, sentences: Sentences, width: int) -> TagChoice:
+        ranking = self._rank(sentences)
+        return TagChoice(ranking.best, ranking.resize(min(width, self.settings.candidates)))
+
+    def _rank(self, sentences: Sentences) -> Ranking:
         groups, *by_word = sentences.analysed[:3]
         sequences = replace(sentences.sequences, groups=groups)
-        ranking = self.context.rank(sequences, Ranking(*by_word).take(sequences.rows))
-        return TagChoice(ranking.best, ranking.resize(min(width, self.word_stage.width)))
+        return self.by_context.rank(sequences, Ranking(*by_word).take(sequences.rows))
 
     def explain(self, sentence: Sentences, focus: int) -> Explanation:
         sequences = replace(sentence.sequences, groups=sentence.analysed[0])

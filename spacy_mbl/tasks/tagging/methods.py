@@ -6,6 +6,7 @@ from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
 from spacy_mbl.tasks.tagging.constraints.settings import RelaxSettings
 from spacy_mbl.tasks.tagging.forest import ForestTagging
 from spacy_mbl.tasks.tagging.hmm import Hmm
+from spacy_mbl.tasks.tagging.joint import JointTagging
 from spacy_mbl.tasks.tagging.mbt import Mbt
 from spacy_mbl.tasks.tagging.model import TaggingModel
 from spacy_mbl.tasks.tagging.net import Net
@@ -17,7 +18,6 @@ from spacy_mbl.tasks.tagging.settings import (
 )
 
 _METHODS: dict[type[TaggingSettings], type[TaggingModel[Any]]] = {
-    TaggerSettings: ForestTagging,
     HmmSettings: Hmm,
     NetSettings: Net,
     RelaxSettings: Relaxation,
@@ -25,5 +25,8 @@ _METHODS: dict[type[TaggingSettings], type[TaggingModel[Any]]] = {
 
 
 def method_of(settings: TaggingSettings) -> type[TaggingModel[Any]]:
-    has_learner = isinstance(settings, TaggerSettings) and settings.learner is not None
-    return Mbt if has_learner else _METHODS[type(settings)]
+    if not isinstance(settings, TaggerSettings):
+        return _METHODS[type(settings)]
+    if settings.learner is not None:
+        return Mbt
+    return JointTagging if settings.joint else ForestTagging

@@ -1,9 +1,10 @@
 """What the tagger asks of a method that chooses among a word's tags."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 from spacy_mbl.explanations.sentences import Explanation
@@ -25,6 +26,18 @@ class TagChoice(NamedTuple):
     labels: Ints  # (words,)
     ranking: Ranking  # as wide as was asked for, if the method has that many candidates
     votes: tuple[Sequence[str], Ints] | None = None  # a combiner's: names, and (words, voters)
+    extras: Mapping[
+        str, tuple[Sequence[str], Ints]
+    ] = {}  # by layer: labels, and each word's number
+
+    def chosen_first(self) -> Ranking:
+        """The ranking, changed so that where a decoder passed over a word's own best tag, the
+        chosen one takes its place."""
+        labels = self.ranking.labels
+        for word in np.flatnonzero(labels[:, 0] != self.labels).tolist():
+            labels[word, labels[word] == self.labels[word]] = labels[word, 0]
+            labels[word, 0] = self.labels[word]
+        return self.ranking
 
 
 class TaggingModel(Stored, ABC, Generic[MethodSettings]):
@@ -37,6 +50,7 @@ class TaggingModel(Stored, ABC, Generic[MethodSettings]):
         self.columns = columns
         self.lexicon = lexicon
         self.tags = lexicon.tags
+        self.held_out_extras: Mapping[str, Sequence[str]] = {}  # straight after `fit`, by layer
 
     @abstractmethod
     def fit(self, text: Text, labels: Ints, progress: Progress) -> Ranking | None:
@@ -56,6 +70,10 @@ class TaggingModel(Stored, ABC, Generic[MethodSettings]):
     def unpack_analysed(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
         """Read and check stored results of `analyse`."""
         return []
+
+    def listed_words(self) -> Iterable[str]:
+        """Those that it knows of, although training never met them."""
+        return ()
 
     def preload(self, key_of: Callable[[str], int]) -> None:
         """Fill any caches of its own."""

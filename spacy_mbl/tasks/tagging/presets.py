@@ -91,3 +91,70 @@ AFFIX_TREES = [
     "rare[0] shape[0]",
     "rare[0] case[0] prefix2[0] prefix3[0]",
 ]
+
+
+_WORD, (_CONTEXT, _SECOND_CONTEXT) = (
+    PRESETS["accuracy"][key] for key in ("word_trees", "context_trees")
+)
+PRESETS["accuracy"]["joint_stages"] = [
+    {
+        "label": "all",
+        "trees": [
+            *_WORD,
+            "suffix2[0] suffix3[0] suffix4[0] suffix5[0] suffix6[0] suffix7[0]",
+            "analogy[0] relative[0]",
+        ],
+    },
+    {"label": "POS", "trees": [*_WORD, "prefix2[0] prefix3[0] prefix4[0] prefix5[0] prefix6[0]"]},
+    {
+        "label": "Case Number",
+        "trees": [
+            "rare[0] case[0] suffix1[0] suffix2[0] suffix3[0] suffix4[0] suffix5[0]",
+            "lower[0]",
+            "rare[0] case[0] prefix3[0] prefix4[0] prefix5[0] prefix6[0]",
+            "rare[0] relative[0] analogy[0]",
+            "stem1[0] ambitag[0]",
+            "lower_ambitag[0] case[0]",
+            "shape[0]",
+        ],
+    },
+    {"label": "all", "trees": _CONTEXT},
+    {"label": "POS", "trees": _CONTEXT},
+    {
+        "label": "Case Number",
+        "trees": [
+            "tag[-1] pos[-1] pos[0]",
+            "tag[1] pos[1] pos[0]",
+            "pos[0] pos[-1] tag[-1] tag[-2]",
+            "pos[0] pos[1] tag[1] tag[2]",
+            "lower[-1]",
+            "pos[0] lower[-2]",
+            "pos[-1] pos[1]",
+            "pos[1] pos[2]",
+            "lower[1]",
+        ],
+    },
+    {
+        "label": "TAG",
+        "trees": [
+            *_SECOND_CONTEXT,
+            "pos[-1] pos[1]",
+            "pos[1] pos[2] lower[1]",
+            "lower[-1]",
+            "lower[0] pos[1] pos[-1]",
+            "pos[0] tag[-1]",
+            "pos[0] tag[1]",
+            "pos[-1] tag[-2]",
+        ],
+    },
+]
+_WORD, (_CONTEXT,) = (PRESETS["efficiency"][key] for key in ("word_trees", "context_trees"))
+PRESETS["efficiency"]["joint_stages"] = [
+    {
+        "label": "all",
+        "trees": ["lower[0]", "rare[0] case[0] suffix1[0] suffix2[0] suffix3[0] suffix4[0]"],
+    },
+    {"label": "POS", "trees": _WORD},
+    {"label": "POS", "trees": _CONTEXT},
+    {"label": "all", "trees": _CONTEXT},
+]

@@ -13,12 +13,14 @@ from spacy_mbl.features.templates import (
     parse_template,
     refuse_runner_up,
 )
-from spacy_mbl.io.settings import Settings, setting
+from spacy_mbl.io.settings import Settings, check_choice, setting
 from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.tasks.tagging import presets
 from spacy_mbl.tasks.tagging.patterns import parse_features
 
 DECISIONS = ("tag", *RUNNER_UP_COLUMNS)  # the columns that hold a tagger's own labels
+JOINT_DECISIONS = (*DECISIONS, "pos")
+WHOLE = "all"  # the label of a joint stage that counts whole bundles
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,10 @@ class TaggerSettings(TaggingSettings, PresetSettings):
     """A list of templates per stage that follows."""
     cutoff: float = setting(0.003, 1e-6, 0.25, method="forest")
     """The first context stage scores only tags this likely, and each later one five times that."""
+    joint: bool = setting(False, method="forest")
+    """Learn TAG, POS and MORPH [together](#tags-and-features-together)."""
+    joint_stages: list[dict[str, Any]] = setting([], method="forest")
+    """With `joint`, these take the place of `word_trees` and `context_trees`."""
     unknown_learner: dict[str, Any] | None = setting(None, method="learner")
     """Other options than `learner` for unknown words."""
     known_features: str = setting("ddfa", method="learner")
@@ -84,6 +90,8 @@ class TaggerSettings(TaggingSettings, PresetSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.joint:
+            self._check_joint()
         if self.learner is None:
             _check_word_trees(self.word_trees)
             check_stages([self.word_trees, *self.context_trees], DECISIONS)
@@ -95,6 +103,14 @@ class TaggerSettings(TaggingSettings, PresetSettings):
                     f"{feature} is not decided when a word is tagged {self.direction}. "
                     f"Use ambitag[{feature.offset}]."
                 )
+
+    def _check_joint(self) -> None:
+        for stage in self.joint_stages:
+            if set(stage) != {"label", "trees"}:
+                raise ValueError(f"Each of joint_stages has a label and trees, unlike {stage}.")
+        check_stages([stage["trees"] for stage in self.joint_stages], JOINT_DECISIONS)
+        _check_word_trees(self.joint_stages[0]["trees"])
+        check_choice("The first label in joint_stages", self.joint_stages[0]["label"], [WHOLE])
 
     @property
     def backward(self) -> bool:
@@ -114,6 +130,9 @@ class TaggerSettings(TaggingSettings, PresetSettings):
         ]
 
     def features(self) -> list[Feature]:
+        if self.joint:
+            features = features_of(*(stage["trees"] for stage in self.joint_stages))
+            return [feature for feature in features if feature.column != "pos"]
         if self.learner is None:
             return features_of(self.word_trees, *self.context_trees)
         return [feature for features, _ in self.memories() for feature in features]

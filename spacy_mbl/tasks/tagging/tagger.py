@@ -20,7 +20,7 @@ from spacy_mbl.learners.stages import Memory
 from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks import Task
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
-from spacy_mbl.tasks.tagging.model import TaggingModel
+from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import DECISIONS, TaggingSettings
 
 
@@ -48,7 +48,9 @@ class Tagger(Task[TaggingSettings]):
         self.lexicon = Lexicon(self.tags, threshold=settings.threshold)
         self.columns = WordColumns(settings.columns(), self.lexicon.columns(), DECISIONS)
         self.model = method(settings, self.columns, self.lexicon)
-        self.reader = SentenceReader(self.columns, list(self.labels.values()), self._analyse)
+        self.reader = SentenceReader(
+            self.columns, list(self.labels.values()), self._analyse, self.model.listed_words
+        )
         window = self.columns.window(parse_template(settings.extra_features), self.tags)
         in_order = LearnerOptions("igtree", weighting="order")
         self.extras = {
@@ -58,6 +60,7 @@ class Tagger(Task[TaggingSettings]):
         # What the reader's `analyse` gives for the lexicon's words, in sorted order. It is stored
         # with the model, because working it out would be most of the cost of tagging a short text.
         self._analysed: list[NDArray[Any]] | None = None
+        self.tags_are_pos = False  # whether its corpus had no tags but the universal ones
 
     def untrained(self) -> "Tagger":
         """A new tagger of the tag alone, with these settings."""
@@ -90,14 +93,15 @@ class Tagger(Task[TaggingSettings]):
     def forget(self) -> None:
         """Drop what was worked out per word, because the model changes."""
         self._analysed = None
-        self.reader.cache.reset()
+        self.reader.forget()
 
     def tag(
         self, tokens: Tokens, *, width: int, extras: Collection[str] = (), given: Ints | None = None
     ) -> Tagging:
         """`given` has, per token, a tag that the extras must follow in place of ours, or -1."""
         sentences, corrections = self.reader.read(tokens), self.reader.corrections
-        tags, ranking, votes = self.model.tag(sentences, width)
+        choice = self.model.tag(sentences, width)
+        tags, ranking = choice.labels.copy(), choice.ranking
         certain, taught = corrections.labelled(sentences.corrected)
         ranking.labels[certain], ranking.probs[certain] = NO_LABEL, 0
         tags[certain], ranking.labels[certain, 0], ranking.probs[certain, 0] = taught, taught, 1
@@ -107,21 +111,27 @@ class Tagger(Task[TaggingSettings]):
             tags = np.where(given[sentences.positions] < 0, tags, given[sentences.positions])
         for kind, (layer, memory) in enumerate(self.extras.items(), 1):
             if memory and layer in extras:
-                labels[layer] = memory.rank(sentences.sequences, Ranking.certain(tags)).best
+                labels[layer] = self._extra(layer, sentences, tags, choice)
                 places, taught = corrections.labelled(sentences.corrected, kind)
                 labels[layer][places] = taught
         known = sentences.analysed[-1].take(sentences.sequences.rows)
-        return Tagging(sentences, labels, ranking, known, votes)
+        return Tagging(sentences, labels, ranking, known, choice.votes)
+
+    def _extra(self, layer: str, sentences: Sentences, tags: Ints, choice: TagChoice) -> Ints:
+        """The method's own labels where it gives them and its tag stands, and else the tree's."""
+        own = np.full_like(tags, NO_LABEL)
+        if layer in choice.extras:
+            names, numbers = choice.extras[layer]
+            own = np.where(tags == choice.labels, self.labels[layer].encode(names)[numbers], own)
+        if (own >= 0).all():
+            return own
+        by_tag = self.extras[layer].rank(sentences.sequences, Ranking.certain(tags)).best
+        return np.where(own >= 0, own, by_tag)
 
     def vote(self, tokens: Tokens, width: int) -> Ranking:
         """A ranking of just that width, in which each word's tag is first."""
         tagging = self.tag(tokens, width=width)
-        tags, (labels, probs) = tagging.labels[self.main], tagging.ranking.resize(width)
-        # A decoder may have passed over the word's own best tag. It takes that one's place.
-        for word in np.flatnonzero(labels[:, 0] != tags).tolist():
-            labels[word, labels[word] == tags[word]] = labels[word, 0]
-            labels[word, 0] = tags[word]
-        return Ranking(labels, probs)
+        return TagChoice(tagging.labels[self.main], tagging.ranking.resize(width)).chosen_first()
 
     def explain(self, tokens: Tokens, token: int) -> Explanation:
         tagging = self.tag(tokens, width=1)
@@ -152,7 +162,11 @@ class Tagger(Task[TaggingSettings]):
 
     def to_state(self) -> State:
         *analysed, _ = self._analysed or self.reader.analyse(sorted(self.lexicon.counts))
-        return {**super().to_state(), "analysed": list(map(pack, analysed))}
+        return {
+            **super().to_state(),
+            "analysed": list(map(pack, analysed)),
+            "tags_are_pos": self.tags_are_pos,
+        }
 
     def restore(self, state: State) -> None:
         stored = list(state["labels"])
@@ -160,6 +174,9 @@ class Tagger(Task[TaggingSettings]):
         require(stored == list(self.labels), problem)
         super().restore(state)
         require(self.tags, "it has no tags")
+        # Format 1 does not say, but its tags are then just those of POS.
+        same_labels = self.main == "TAG" and self.tags.symbols == self.labels["POS"].symbols
+        self.tags_are_pos = bool(state.get("tags_are_pos", same_labels))
         (table, *analysed), n_words = state["analysed"], len(self.lexicon.counts)
         self._analysed = [
             unpack_ints(table, [n_words, len(self.columns.names)]),

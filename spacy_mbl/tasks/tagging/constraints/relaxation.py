@@ -1,7 +1,7 @@
 """Tagging by relaxation over n-grams, learned constraints and a linguist's rules."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from math import log, prod
 from typing import Any
@@ -80,6 +80,9 @@ class Relaxation(CandidateModel[RelaxSettings]):
         table = self.transitions.ngrams(**self._shares)
         scale = settings.rule_scale * BIT
         self._kernel = compile_rules(self._rules, scale, table, self._words, self.tags)
+
+    def listed_words(self) -> Iterable[str]:
+        return [*self._words.symbols, *self.user_lexicon.entries]
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         ranking = self.blend(words, table)

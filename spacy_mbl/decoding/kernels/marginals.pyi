@@ -1,0 +1,15 @@
+from spacy_mbl.learners.arrays import Floats, Ints
+
+def marginals(
+    labels: Ints, probs: Floats, parts: Ints, width: int, least: float
+) -> tuple[Ints, Floats]:
+    """Rank each row's parts by the sum of their labels' probabilities. `parts` has each label's.
+
+    Only a row's first label, and the others whose probability reaches `least`, take part.
+    """
+
+def choose_in_turn(labels: Ints, probs: Floats, parts: Ints, least: float) -> Ints:
+    """One label per row: it has the likeliest first part, of those the likeliest second, and so on.
+
+    `parts` is (kinds, labels).
+    """

@@ -1,0 +1,125 @@
+"""From a `Segmentation` to a Doc, and back."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, compress, count
+from typing import Any
+
+import numpy as np
+from spacy.attrs import SENT_START
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from spacy_mbl.doc.multiwords import CONTRACTIONS, RECORD, deal, multiwords, stored_multiwords
+from spacy_mbl.doc.records import record_key
+from spacy_mbl.learners.arrays import starts_of
+from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+
+# In the `user_data` of a Doc from a treebank: {"paragraphs": the tokens that start one, "xpos":
+# whether its tags are the language's own and not just the universal ones}.
+TREEBANK = "mbl_treebank"
+RARE_MARKS = 0.01  # of the tokens
+ATTACHED_MARKS = 0.1  # real text has at least this many tokens with no space after, per mark
+
+
+def segmented_doc(vocab: Vocab, found: Segmentation) -> Doc:
+    """As in spaCy, one space belongs to the token before it, and other whitespace is a token."""
+    text, starts, ends = found.text, found.starts, found.ends
+    if not len(starts):
+        return Doc(vocab, words=[text] if text else [], spaces=[False] * bool(text))
+    record, cuts = [], []
+    for token, words in found.multiwords.items():
+        start = int(starts[token])
+        written = text[start : ends[token]]
+        record.append([start, written, list(words), {}])
+        cuts += list(accumulate(map(len, deal(written, tuple(words))), initial=start))[1:-1]
+    is_space = np.frombuffer(f"{text}.".encode("utf-32-le", "surrogatepass"), "<u4") == ord(" ")
+    after_space = ends + is_space[ends]
+    blanks = after_space[after_space < np.append(starts[1:], len(text))]  # where such tokens start
+    edges = starts
+    if cuts or len(blanks) or starts[0]:
+        edges = np.unique(np.concatenate([[0], starts, cuts, blanks]).astype(np.int32))
+    next_edges = np.append(edges[1:], len(text))
+    spaces = np.zeros(len(edges), np.bool_)
+    spaces[np.searchsorted(edges, ends) - 1] = is_space[ends]
+    stretches = map(slice, edges.tolist(), (next_edges - spaces).tolist())
+    doc = Doc(vocab, words=list(map(text.__getitem__, stretches)), spaces=spaces.tolist())
+
+    marks = np.full(len(edges), -1, np.int64)
+    marks[np.searchsorted(edges, starts[1:])] = found.sent_starts[1:]
+    marks[0] = 1
+    column: Any = marks.astype(np.uint64)
+    doc.from_array([SENT_START], column)
+    for token, norm in found.norms.items():
+        doc[int(np.searchsorted(edges, starts[token]))].norm_ = norm
+    if record:
+        doc.user_data[record_key(RECORD)] = record
+        for multiword in stored_multiwords(doc):
+            for i, form in zip(
+                range(multiword.start, multiword.end), multiword.words, strict=False
+            ):
+                doc[i].norm_ = form.lower()  # which is what spaCy's own components read
+    return doc
+
+
+def segmentation_of(doc: Doc, *, space_sentences: bool = False) -> Segmentation:
+    """A Doc's text as it was written, from its first word to its last.
+
+    A treebank's paragraphs get a blank line. With `space_sentences`, all sentences get a space.
+    """
+    tokens, gaps = [token.text for token in doc], [token.whitespace_ for token in doc]
+    marks = doc.to_array(SENT_START).astype(np.int8).tolist()
+    for opener in compress(count(-1), map((1).__eq__, marks)) if space_sentences else ():
+        gaps[opener] = " "
+    for opener in doc.user_data.get(TREEBANK, {}).get("paragraphs", ()):
+        gaps[opener - 1] = "\n\n"
+    words_of = {}
+    for start, end, written, words, _ in multiwords(doc):
+        tokens[start:end] = [written] + [""] * (end - start - 1)
+        gaps[start : end - 1] = [""] * (end - start - 1)
+        words_of[start] = words
+    offsets = starts_of(map(len, map(str.__add__, tokens, gaps)))
+    kept = [i for i, token in enumerate(tokens) if token.strip()]
+    # A sentence that starts with whitespace starts at its first word.
+    sent_starts = np.array(marks, np.int8)[kept]
+    sent_starts[np.diff(np.cumsum(np.equal(marks, 1))[kept], prepend=-1) > 0] = 1
+    starts = offsets[kept] + np.array(
+        [len(tokens[i]) - len(tokens[i].lstrip()) for i in kept], np.int32
+    )
+    ends = offsets[kept] + np.array([len(tokens[i].rstrip()) for i in kept], np.int32)
+    first, last = (starts[0], ends[-1]) if kept else (0, 0)
+    text = "".join(map(str.__add__, tokens, gaps))[first:last]
+    found = {bisect_left(kept, start): words for start, words in words_of.items()}
+    return Segmentation(text, starts - first, ends - first, sent_starts, found)
+
+
+def running_text(docs: Sequence[Doc], spaced: Iterable[bool]) -> Segmentation:
+    """Docs as one text. `spaced` says, for each, whether all its sentences get a space after."""
+    parts, gaps = [], []
+    for doc, following, space in zip(docs, [*docs[1:], None], spaced, strict=False):
+        parts.append(segmentation_of(doc, space_sentences=space))
+        if following is None or 0 in following.user_data.get(TREEBANK, {}).get("paragraphs", ()):
+            gaps.append("\n\n")
+        else:
+            gaps.append(" " if space or (len(doc) and doc[-1].text_with_ws[-1].isspace()) else "")
+    return Segmentation.join(parts, gaps)
+
+
+def has_real_spacing(docs: Sequence[Doc]) -> bool:
+    """Whether the Docs keep their text's spaces, and do not just have one after every token.
+
+    A treebank with hardly any punctuation has no cause to leave one out.
+    """
+    n_tokens = n_marks = n_attached = 0
+    for doc in docs:
+        spaces, marks = doc.to_array(["SPACY", "IS_PUNCT"]).reshape(-1, 2).T
+        n_tokens, n_marks = n_tokens + len(doc), n_marks + int(marks.sum())
+        n_attached += int(np.count_nonzero(spaces[:-1] == 0))
+        n_attached -= sum(
+            len(doc[a:b]) - 1
+            for a, b, _ in doc.user_data.get(CONTRACTIONS, ())
+            if not doc[a].whitespace_
+        )
+    if n_marks < RARE_MARKS * n_tokens and any(TREEBANK in doc.user_data for doc in docs):
+        return True
+    return n_attached > ATTACHED_MARKS * n_marks

@@ -1,0 +1,57 @@
+"""Why text was cut where it was, and why a word has its lemma."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from textwrap import indent
+
+from spacy_mbl.explanations.cases import Counts, format_counts
+from spacy_mbl.explanations.stacks import StackExplanation
+from spacy_mbl.explanations.supports import SupportExplanation
+
+
+@dataclass(frozen=True)
+class TokenExplanation:
+    """The decisions about the stretch of text that a token comes from, which is the `label`.
+
+    `token_end` is why it ends where it does, `sentence_end` whether its sentence ends there too,
+    and `split` why it is one word or several. A decision that no learner made is a short reason.
+    """
+
+    label: str
+    words: Sequence[str]
+    token_end: StackExplanation | str
+    sentence_end: StackExplanation | str
+    split: StackExplanation | str
+
+    def __str__(self) -> str:
+        decisions = {"token": self.token_end, "sentence": self.sentence_end, "words": self.split}
+        lines = [f"{self.label!r}: {' + '.join(self.words)}"]
+        return "\n".join(
+            lines + [indent(f"{name}: {why}", "  ") for name, why in decisions.items()]
+        )
+
+
+@dataclass(frozen=True)
+class LemmaExplanation:
+    """Where a lemma came from. `source` is "user", "lexicon" or "guess".
+
+    For the lexicon, `counts` has the word's lemmas when it had the tags in `matched`. For a guess,
+    `candidates` weighs the possible lemmas, and `scripts` is the forest's part in that.
+    """
+
+    label: str
+    source: str
+    matched: Sequence[str] = ()
+    counts: Counts = field(default_factory=dict)
+    candidates: SupportExplanation | None = None
+    scripts: StackExplanation | None = None
+
+    def __str__(self) -> str:
+        if self.candidates is not None:
+            return f"{self.candidates}\n{indent(f'edit script {self.scripts}', '  ')}"
+        tags = f" as {' '.join(self.matched)}" if self.matched else ""
+        if self.source == "user":
+            return f"{self.label}: the user's own entry for the word{tags}"
+        if not self.counts:
+            return f"{self.label}: the word itself, which is too long to guess for"
+        return f"{self.label}: the word's commonest lemma{tags} ({format_counts(self.counts)})"

@@ -1,0 +1,111 @@
+"""Marks as people type them. One that training never met takes the part of a mark that it did."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import filterfalse
+
+import numpy as np
+from rapidfuzz import fuzz, process
+
+from spacy_mbl.features.text import Tokens
+from spacy_mbl.learners.arrays import Bools, Indices
+
+OPENING, CLOSING = "\N{LEFT DOUBLE QUOTATION MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}"
+STRAIGHT = '"'
+_APOSTROPHES = ["'", "\u2019", "\u02bc", "\u00b4"]
+_OPENING = [OPENING, "``", "\u00ab", "\u201e", "\u300c", STRAIGHT, "\u2018", "`"]
+_CLOSING = [CLOSING, "''", "\u00bb", "\u300d", STRAIGHT, "\u2019", "'"]
+# Marks that stand for each other, the most alike first. A mark looks in the first list that has it.
+_ALIKE = (
+    [*_APOSTROPHES, *_CLOSING],
+    ["\u2018", "`", "\u201a", "\u2039", "'", *_OPENING],
+    [STRAIGHT, "\uff02"],
+    ["-", "\u2010", "\u2011", "\u2212", "\u2013", "--", "\u2014"],
+    ["...", "\u2026", "\u2026\u2026", ". . .", "..", "."],
+    ["(", "-LRB-", "\uff08", "[", "-LSB-", "{", "-LCB-"],
+    [")", "-RRB-", "\uff09", "]", "-RSB-", "}", "-RCB-"],
+    [".", "\u3002", "\uff0e", "\u0964", "\u06d4", "\u0589", "\u1362"],
+    [",", "\uff0c", "\u3001", "\u060c"],
+    ["?", "\uff1f", "\u061f", "!", "\uff01", ".", "\u3002"],
+    [":", "\uff1a", ";", "\uff1b", "\u061b", ",", "\uff0c"],
+)
+ALTERNATIVES: dict[str, Sequence[str]] = {
+    mark: marks for marks in reversed(_ALIKE) for mark in marks
+}
+ALTERNATIVES |= dict.fromkeys(_OPENING[:5], _OPENING) | dict.fromkeys(_CLOSING[:4], _CLOSING)
+ALTERNATIVES |= dict.fromkeys(["--", "\u2013", "\u2014", "\u2015"], ("--", "\u2014", "\u2013", "-"))
+# By its Unicode category, a mark whose alternatives serve any other.
+_TYPICAL = {"Ps": "(", "Pe": ")", "Pi": OPENING, "Pf": CLOSING, "Pd": "--", "Sc": "$"}
+LONGEST_COMPARED = 20  # characters
+
+
+class StandIns:
+    """Gives a word with unseen marks the form in which training knew it. `known` are its words."""
+
+    def __init__(self, known: Iterable[str]) -> None:
+        self._known = {word.lower(): word for word in filterfalse(str.isalnum, known)}
+        self._punctuation = sorted(filter(is_punctuation, self._known.values()))
+        self._characters = set("".join(self._known))
+        # A corpus that tells opening quotes from closing ones needs that done for straight ones.
+        self.pairs_quotes = STRAIGHT not in self._known and self._of(OPENING) != self._of(CLOSING)
+
+    def __call__(self, words: Sequence[str]) -> list[str]:
+        return [word if word.isalnum() else self._of(word) for word in words]
+
+    def _of(self, word: str) -> str:
+        if word.lower() in self._known or word.isspace() or not self._known:
+            return word
+        if (alike := self._first_known(ALTERNATIVES.get(word, ()))) is not None:
+            return alike
+        for mark in filter(ALTERNATIVES.__contains__, dict.fromkeys(word)):
+            respelled = [word.replace(mark, other) for other in ALTERNATIVES[mark] if other != "."]
+            for other in respelled if mark not in ".,:;?!" else ():
+                if other.lower() in self._known:
+                    return other
+            if mark not in self._characters:
+                usual = (other for other in ALTERNATIVES[mark] if other in self._characters)
+                word = word.replace(mark, next(usual, mark))
+        return self._nearest(word) if is_punctuation(word) else word
+
+    def _nearest(self, word: str) -> str:
+        """The known punctuation that shares the most characters, or else one of its kind."""
+        start = word[:LONGEST_COMPARED]
+        if found := process.extractOne(start, self._punctuation, scorer=fuzz.ratio, score_cutoff=1):
+            return str(found[0])
+        typical = _TYPICAL.get(unicodedata.category(word[0]), ":")
+        return (
+            self._first_known([*ALTERNATIVES.get(typical, [typical]), *ALTERNATIVES[":"]]) or word
+        )
+
+    def _first_known(self, marks: Iterable[str]) -> str | None:
+        return next((self._known[m.lower()] for m in marks if m.lower() in self._known), None)
+
+
+def is_punctuation(word: str) -> bool:
+    """Whether it has no letter or digit. Symbols count, but no emoji does."""
+    return bool(word) and all(unicodedata.category(c)[0] in "PS" and not is_emoji(c) for c in word)
+
+
+def is_emoji(character: str) -> bool:
+    point = ord(character)
+    return 0x1F000 <= point <= 0x1FAFF or 0x2600 <= point <= 0x27BF or 0x2B00 <= point <= 0x2BFF
+
+
+def opening_quotes(tokens: Tokens, quotes: Indices) -> Bools:
+    """Whether each of some straight quotes opens: by the spaces beside it, or else in turn."""
+    spaces, n_tokens = tokens.spaces(), len(tokens.keys)
+    sentences = np.cumsum(tokens.sent_starts == 1)
+    opens, inside, sentence = np.zeros(len(quotes), np.bool_), False, 0
+
+    def has_gap(before: int) -> bool:
+        if not 0 <= before < n_tokens - 1 or tokens.sent_starts[before + 1] == 1:
+            return True
+        beside = map(tokens.text_of, tokens.keys[before : before + 2].tolist())
+        return bool(spaces[before]) or any(map(str.isspace, beside))
+
+    for number, at in enumerate(quotes.tolist()):
+        inside, sentence = inside and sentences[at] == sentence, sentences[at]
+        before, after = has_gap(at - 1), has_gap(at)
+        is_last = at + 1 == n_tokens or tokens.sent_starts[at + 1] == 1
+        opens[number] = inside = before if before != after else not inside and not is_last
+    return opens

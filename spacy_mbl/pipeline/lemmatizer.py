@@ -1,0 +1,138 @@
+"""The `mbl_lemmatizer` component."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from spacy_mbl.corpus.lemmas import read_lemmas
+from spacy_mbl.doc.batch import Batch, read_text
+from spacy_mbl.explanations.tokens import LemmaExplanation
+from spacy_mbl.features.cache import WordCache
+from spacy_mbl.features.text import Text
+from spacy_mbl.io.progress import Progress
+from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.learners.kernels.table import KeyTable
+from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.pipeline.examples import Reader, components_before, with_seen_tags
+from spacy_mbl.pipeline.tagger import MemoryTagger
+from spacy_mbl.tasks.lemmatizing.guesser import Word
+from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
+from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
+
+ATTRS = ("POS", "TAG", "MORPH")  # in the order of a `Word`
+_MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
+
+
+class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
+    """Looks up or guesses each word's lemma, by its tags. docs/lemmatizer.md has the settings.
+
+    >>> import spacy
+    >>> from spacy.training import Example
+    >>> nlp = spacy.blank("xx")
+    >>> _ = nlp.add_pipe("mbl_lemmatizer")
+    >>> example = Example.from_dict(nlp.make_doc("cats dogs"), {"lemmas": ["cat", "dog"]})
+    >>> _ = nlp.initialize(lambda: [example])
+    >>> nlp("birds")[0].lemma_
+    'bird'
+    """
+
+    overwrite: bool
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        corpus: Reader | None = None,
+        progress: bool = True,
+        user_lexicon: str | Path | None = None,
+    ) -> None:
+        """The entries in the file `user_lexicon` come before all that the examples teach."""
+        self._own = {} if user_lexicon is None else read_lemmas(Path(user_lexicon))
+        super().initialize(get_examples, nlp=nlp, corpus=corpus, progress=progress)
+
+    def learn(self, examples: Iterable[Example] | Example | Mapping[str, str]) -> None:
+        """Add corrections: Examples, or a mapping from words to their lemmas with any tags."""
+        if isinstance(examples, Mapping):
+            words = Doc(self.vocab, words=list(examples), lemmas=list(examples.values()))
+            examples = [Example(words, words)] if words else []
+        super().learn(examples)
+
+    def select(self, docs: Sequence[Doc]) -> list[Doc]:
+        return [doc for doc in docs if doc.has_annotation("LEMMA")]
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        batch = Batch(docs, [*ATTRS, "LEMMA"], all_words=True)
+        keys = batch.tokens.keys.copy()
+        for attr, mixer in zip(ATTRS, _MIXERS, strict=True):
+            keys ^= batch.columns[attr] * mixer
+
+        def describe(places: Ints) -> list[NDArray[Any]]:
+            return [np.array(self.task.lemmatize(_words_at(batch, places)), object)]
+
+        # The cache keeps strings, because a memory zone would free what their keys stand for.
+        rows, (lemmas,) = self._cache.look_up(keys, describe)
+        numbers, firsts = KeyTable().intern(rows.astype(np.uint64))
+        added = map(docs[0].vocab.strings.add, lemmas[rows[firsts]].tolist())
+        column = np.fromiter(added, np.uint64, len(firsts))[numbers]
+        if not self.overwrite:
+            np.copyto(column, batch.columns["LEMMA"], where=batch.columns["LEMMA"] != 0)
+        batch.write({"LEMMA": column})
+
+    def _explain(self, doc: Doc, i: int) -> LemmaExplanation:
+        (word,) = _words_at(Batch([doc], ATTRS), np.array([i], np.int32))
+        if word.text.isspace():
+            raise ValueError(f"Token {i} is whitespace, which no learner sees.")
+        return self.task.explain(word)
+
+    def _new_task(self, settings: LemmatizerSettings) -> Lemmatizer:
+        return Lemmatizer(settings)
+
+    def _fit(
+        self, task: Lemmatizer, docs: Sequence[Doc], nlp: Language | None, progress: Progress
+    ) -> None:
+        text = self._read(docs)
+        held_out: dict[str, Sequence[str]] = {}
+        for name, pipe in components_before(self.name, nlp):
+            if isinstance(pipe, MemoryTagger) and pipe.attr not in held_out:
+                progress(f"held-out tags from {name}")
+                held_out = pipe.held_out_layers(text) | held_out
+        progress("edit scripts")
+        gold, predicted = (
+            _words(text.words, layers) for layers in (text.layers, {**text.layers, **held_out})
+        )
+        task.fit(gold, predicted, text.layers["LEMMA"])
+        task.own |= self._own
+
+    def _learn(self, examples: Sequence[Example]) -> None:
+        text = self._read([with_seen_tags(example, ATTRS) for example in examples])
+        self.task.learn(_words(text.words, text.layers), text.layers["LEMMA"])
+
+    def _read(self, docs: Sequence[Doc]) -> Text:
+        text = read_text(docs, {attr: attr for attr in (*ATTRS, "LEMMA")})
+        if not any(text.layers["LEMMA"]):
+            raise ValueError(
+                f"{self.name!r} has no labels to learn from: no word of the {len(docs)} example(s) "
+                "has a lemma."
+            )
+        return text
+
+    def _prepare(self, vocab: Vocab) -> None:
+        self._cache = WordCache()
+
+
+def _words(texts: Sequence[str], layers: Mapping[str, Sequence[str]]) -> list[Word]:
+    return list(map(Word, texts, *(layers[attr] for attr in ATTRS)))
+
+
+def _words_at(batch: Batch, places: Ints) -> list[Word]:
+    tags = {attr: replace(batch.tokens, tags=batch.columns[attr]).tags_at(places) for attr in ATTRS}
+    return _words(batch.tokens.words_at(places), tags)

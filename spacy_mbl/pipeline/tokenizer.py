@@ -1,0 +1,227 @@
+"""The tokenizer `spacy_mbl.Tokenizer.v1`."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import cycle, islice
+from pathlib import Path
+from threading import RLock
+from typing import Any, TypeAlias
+
+from spacy.attrs import NORM, ORTH, intify_attrs
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+
+from spacy_mbl.doc.multiwords import add_multiword_extensions
+from spacy_mbl.doc.segmentation import (
+    has_real_spacing,
+    running_text,
+    segmentation_of,
+    segmented_doc,
+)
+from spacy_mbl.explanations.tokens import TokenExplanation
+from spacy_mbl.io import model_file
+from spacy_mbl.io.atomic import write_atomically
+from spacy_mbl.io.state import State
+from spacy_mbl.pipeline.base import take_batch
+from spacy_mbl.pipeline.examples import Reader, lessons_in, reporter, training_docs
+from spacy_mbl.tasks.tokenizing.overrides import one_token
+from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.tasks.tokenizing.settings import TokenizerSettings
+from spacy_mbl.tasks.tokenizing.tokenizer import Tokenizer
+
+Rules: TypeAlias = Mapping[str, Sequence[Mapping[Any, str]]]  # spaCy's special cases
+GAP = "\n\n"  # between texts that are segmented together; no window reaches across it
+BATCH_CHARACTERS = 200_000
+
+
+class MemoryTokenizer:
+    """Finds tokens, sentences and multiword tokens as its corpus has them.
+
+    Until it is trained it is the language's own, since corpus readers call it before then.
+    docs/tokenizer.md has the settings.
+
+    >>> import spacy
+    >>> from spacy.tokens import Doc
+    >>> from spacy.training import Example
+    >>> nlp = spacy.blank("xx", config={"nlp.tokenizer": {"@tokenizers": "spacy_mbl.Tokenizer.v1"}})
+    >>> words, spaces = ["猫", "睡觉", "。"], [False] * 3
+    >>> gold = Doc(nlp.vocab, words=words, spaces=spaces, sent_starts=[1, -1, -1])
+    >>> _ = nlp.initialize(lambda: [Example(gold, gold)] * 30)
+    >>> [[token.text for token in sentence] for sentence in nlp("猫睡觉。猫。").sents]
+    [['猫', '睡觉', '。'], ['猫', '。']]
+    """
+
+    def __init__(
+        self,
+        vocab: Vocab,
+        settings: TokenizerSettings,
+        untrained: Callable[[], Callable[[str], Doc]] | None = None,
+    ) -> None:
+        self.vocab = vocab
+        self.settings = settings
+        self.task = Tokenizer(settings)
+        self._untrained = untrained and cache(untrained)
+        self._lock = RLock()
+        add_multiword_extensions()
+
+    def __call__(self, text: str) -> Doc:
+        if not self.task and self._untrained:
+            return self._untrained()(text)
+        return segmented_doc(self.vocab, self._segment(text))
+
+    def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
+        """As calling it on each text, but much faster if they are short."""
+        texts = iter(texts)
+        while batch := take_batch(islice(texts, batch_size), BATCH_CHARACTERS):
+            if not self.task:
+                yield from map(self, batch)
+                continue
+            together = self._segment(GAP.join(batch))
+            for found in together.split(list(map(len, batch)), len(GAP)):
+                yield segmented_doc(self.vocab, found)
+
+    def _segment(self, text: str) -> Segmentation:
+        with self._lock:
+            return self._trained().segment(text)
+
+    def _trained(self) -> Tokenizer:
+        if not self.task:
+            raise ValueError(
+                "The tokenizer is not trained. Run 'spacy train', or call nlp.initialize with your "
+                "examples."
+            )
+        return self.task
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        corpus: Reader | None = None,
+        progress: bool = True,
+        special_cases: Rules | bool = False,
+        **of_the_language: Any,
+    ) -> None:
+        """Train on the examples, or on `corpus`. `special_cases` of true takes the language's own.
+
+        spaCy adds the settings of some languages' own tokenizers, which are passed over.
+        """
+        report = reporter("tokenizer", shown=progress)
+        docs = training_docs("tokenizer", get_examples, self.vocab, nlp, corpus, report)
+        docs = [doc for doc in docs if len(doc) and not doc.text.isspace()]
+        if not docs or [doc.text for doc in docs] == ["x y z "]:
+            raise ValueError(
+                "The tokenizer has no text to learn from. It needs examples, which 'spacy "
+                "assemble' and a bare nlp.initialize() do not give."
+            )
+        if not has_real_spacing(docs):
+            warnings.warn(
+                "The corpus has a space after every token, so the tokenizer learns to split only "
+                "at spaces. Give it a corpus with real spacing, or use spaCy's tokenizer.",
+                stacklevel=2,
+            )
+        task = Tokenizer(self.settings)
+        task.special_cases.known = self.task.special_cases.known
+        # Where a language has no space between sentences, people still type one now and then.
+        task.fit(running_text(docs, cycle([False, True])), report)
+        with self._lock:
+            self.task = task
+        if special_cases is True:
+            special_cases = nlp.Defaults.tokenizer_exceptions if nlp else {}
+        for text, tokens in (special_cases or {}).items():
+            self.add_special_case(text, tokens)
+        report(f"learned from {sum(map(len, docs)):,} tokens")
+
+    def learn(self, examples: Iterable[Example] | Example) -> None:
+        """Add corrected texts to the memory. They will come out as corrected."""
+        lessons = [segmentation_of(example.reference) for example in lessons_in(examples)]
+        with self._lock:
+            task = self._trained()
+            if lessons := [lesson for lesson in lessons if lesson.text]:
+                task.learn(lessons)
+
+    def add_special_case(self, string: str, substrings: Sequence[Mapping[Any, str]]) -> None:
+        """As spaCy's: always cut `string` into tokens with these ORTH and, if given, NORM."""
+        attrs = [intify_attrs(dict(token)) for token in substrings]
+        pieces = [token.get(ORTH, "") for token in attrs]
+        if (
+            "".join(pieces) != string
+            or not all(pieces)
+            or any(set(token) - {ORTH, NORM} for token in attrs)
+        ):
+            raise ValueError(
+                f"The special case {string!r} needs tokens that spell it, with an ORTH and at most "
+                f"a NORM, unlike {list(substrings)}."
+            )
+        if all(piece == piece.strip() for piece in pieces):  # whitespace is a token in any case
+            with self._lock:
+                norms = {n: token[NORM] for n, token in enumerate(attrs) if NORM in token}
+                self.task.special_cases.add(replace(one_token(string, pieces), norms=norms))
+
+    @property
+    def rules(self) -> Rules:
+        """The special cases. Setting it replaces them."""
+        return {
+            text: [
+                {ORTH: piece} | ({NORM: fixed.norms[n]} if n in fixed.norms else {})
+                for n, piece in enumerate(fixed.tokens())
+            ]
+            for text, fixed in self.task.special_cases.known.items()
+        }
+
+    @rules.setter
+    def rules(self, rules: Rules | None) -> None:
+        with self._lock:
+            self.task.special_cases.known = {}
+            self.task.special_cases.changed()
+            for text, tokens in (rules or {}).items():
+                self.add_special_case(text, tokens)
+
+    def explain(
+        self, doc: Doc | str, i: int | None = None
+    ) -> TokenExplanation | list[tuple[str, str]]:
+        """Say why token `i` of a Doc is as it is. For a text alone, list its tokens as spaCy's
+        tokenizer does: each after what decided it."""
+        text = doc if isinstance(doc, str) else doc.text
+        with self._lock:
+            task = self._trained()
+            if i is None:
+                found = task.segment(text)
+                reasons = task.reasons(text, found.starts) if len(found.starts) else []
+                return list(zip(reasons, found.tokens(), strict=True))
+            token = (self(doc) if isinstance(doc, str) else doc)[i]
+            if token.is_space:
+                raise ValueError(f"Token {i} is whitespace, which no learner sees.")
+            return task.explain(text, token.idx)
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        with self._lock:
+            return model_file.dump({"task": self.task.to_state()})
+
+    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> "MemoryTokenizer":
+        return self._load(data, "The bytes of the tokenizer")
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        write_atomically(Path(path), self.to_bytes())
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "MemoryTokenizer":
+        return self._load(Path(path).read_bytes(), str(path))
+
+    def _load(self, data: bytes, source: str) -> "MemoryTokenizer":
+        def build(state: State) -> Tokenizer:
+            task = Tokenizer(self.settings.restored(state["task"]["settings"]))
+            task.restore(state["task"])
+            return task
+
+        self.task = model_file.load(data, build, source=source)
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return MemoryTokenizer, (self.vocab, self.settings), self.to_bytes()
+
+    def __setstate__(self, data: bytes) -> None:
+        self.from_bytes(data)

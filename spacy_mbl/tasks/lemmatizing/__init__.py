@@ -1,0 +1,1 @@
+"""Giving each word its lemma."""

@@ -1,0 +1,164 @@
+"""The lemmatizer: the user's entries, then the training words with their tags, then a guess."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias, cast
+
+import numpy as np
+
+from spacy_mbl.explanations.cases import Counts
+from spacy_mbl.explanations.tokens import LemmaExplanation
+from spacy_mbl.features.typography import StandIns, is_punctuation
+from spacy_mbl.io.state import State, pack, require, unpack_ints, unpack_strings
+from spacy_mbl.learners.symbols import number_symbols
+from spacy_mbl.tasks import Task
+from spacy_mbl.tasks.lemmatizing.guesser import MAX_LETTERS, LemmaGuesser, Word
+from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
+
+Key: TypeAlias = tuple[str, ...]  # a word, and some of its tags
+RARE = 3  # a word with at most so many uses stands for the unknown ones in training
+
+
+class Lemmatizer(Task[LemmatizerSettings]):
+    """Gives words their lemmas.
+
+    `counts` has how often each training word, with its tags, had each lemma. `own` has the user's
+    lemma for a word alone, with one tag of any kind, or with all of its tags.
+    """
+
+    def __init__(self, settings: LemmatizerSettings) -> None:
+        super().__init__(settings)
+        self.counts: Counter[tuple[Word, str]] = Counter()
+        self.own: dict[Key, str] = {}
+        self.guesser = LemmaGuesser(settings)
+        self._by_key: dict[Key, dict[str, int]] = {}
+
+    def fit(self, gold: Sequence[Word], predicted: Sequence[Word], lemmas: Sequence[str]) -> None:
+        """Learn from words with the corpus's tags, and with those that a tagger gives them."""
+        right, tagged = (
+            Counter(pair for pair in zip(words, lemmas, strict=True) if pair[1])
+            for words in (gold, predicted)
+        )
+        lowered = Counter(lemma[0] for word, lemma in right if word.text[0] == "I")
+        self.guesser.dotless_i = lowered["\N{LATIN SMALL LETTER DOTLESS I}"] > lowered["i"]
+        # Where the tagger errs, its tags get the lemma too, unless they are right for another use.
+        seen = {(word.text, word.pos) for word, _ in right}
+        slips = {pair: n for pair, n in tagged.items() if (pair[0].text, pair[0].pos) not in seen}
+        self._count({**slips, **right})
+        pairs = [pair for pair in {**right, **tagged} if len(pair[0].text) <= MAX_LETTERS] or [
+            (Word("a", "", "", ""), "a")
+        ]
+        uses = Counter(word.text for word in gold)
+        self.guesser.fit(
+            pairs, np.array([pair in tagged and uses[pair[0].text] <= RARE for pair in pairs])
+        )
+
+    def learn(self, words: Sequence[Word], lemmas: Sequence[str]) -> None:
+        """A lemma that differs from the one given so far becomes the user's entry."""
+        pairs = [pair for pair in zip(words, lemmas, strict=True) if pair[1]]
+        for (word, lemma), before in zip(
+            pairs, self.lemmatize([word for word, _ in pairs]), strict=True
+        ):
+            if not any(word[1:]):
+                self.own = {key: kept for key, kept in self.own.items() if key[0] != word.text}
+                self.own[word[:1]] = lemma
+            elif lemma != before:
+                self.own[word] = lemma
+        if new := [
+            pair
+            for pair in dict.fromkeys(pairs)
+            if pair not in self.counts and len(pair[0].text) <= MAX_LETTERS
+        ]:
+            self.guesser.add(new)
+        self._count(Counter(pairs))
+        # More counts could tip a word that was right before.
+        for (word, lemma), after in zip(
+            pairs, self.lemmatize([word for word, _ in pairs]), strict=True
+        ):
+            if lemma != after:
+                self.own[word] = lemma
+
+    def _count(self, counts: Mapping[tuple[Word, str], int]) -> None:
+        self.counts.update(counts)
+        self.guesser.know(counts)
+        for (word, lemma), n in counts.items():
+            for key in _lexicon_keys(word):
+                lemmas = self._by_key.setdefault(key, {})
+                lemmas[lemma] = lemmas.get(lemma, 0) + n
+        vars(self).pop("stand_ins", None)
+
+    @cached_property
+    def stand_ins(self) -> StandIns:
+        return StandIns(word.text for word, _ in self.counts)
+
+    def lemmatize(self, words: Sequence[Word]) -> list[str]:
+        lemmas = [found and found[0] for found in map(self._look_up, words)]
+        unknown = [i for i, lemma in enumerate(lemmas) if not lemma]
+        for i, lemma in zip(
+            unknown, self.guesser.guess([words[i] for i in unknown]) if unknown else (), strict=True
+        ):
+            lemmas[i] = lemma
+        return cast(list[str], lemmas)
+
+    def explain(self, word: Word) -> LemmaExplanation:
+        if found := self._look_up(word):
+            lemma, source, key = found
+            counts: Counts = dict(
+                Counter(self._by_key.get(key, {}) if source == "lexicon" else {}).most_common()
+            )
+            return LemmaExplanation(lemma, source, list(filter(None, key[1:])), counts)
+        candidates, scripts = self.guesser.explain(word)
+        return LemmaExplanation(
+            str(candidates.label), "guess", candidates=candidates, scripts=scripts
+        )
+
+    def _look_up(self, word: Word) -> tuple[str, str, Key] | None:
+        """The lemma, its source, and the key that it stands under."""
+        text = word.text
+        key: Key
+        for key in (word, (text, word.xpos), (text, word.pos), (text,)) if self.own else ():
+            if key in self.own:
+                return self.own[key], "user", key
+        if text.isspace() or len(text) > MAX_LETTERS:
+            return text, "guess", ()
+        usual = text if text.isalnum() else self.stand_ins([text])[0]
+        keys = _lexicon_keys(word if usual is text else word._replace(text=usual))
+        for key in keys if word.pos or word.xpos else keys[-1:]:
+            if (lemmas := self._by_key.get(key)) and (len(key) > 1 or not (word.pos or word.xpos)):
+                lemma = max(lemmas, key=lemmas.__getitem__)
+                # A mark that is its own lemma stays itself, and does not become its stand-in.
+                is_own = lemma == usual or (usual != text and is_punctuation(text))
+                return (text if is_own else lemma), "lexicon", key
+        return None
+
+    def parts(self) -> Mapping[str, Any]:
+        return {"guesser": self.guesser}
+
+    def to_state(self) -> State:
+        strings, cells = number_symbols(
+            [cell for word, lemma in self.counts for cell in (*word, lemma)]
+        )
+        return {
+            **super().to_state(),
+            "strings": strings.symbols,
+            "entries": pack(cells.reshape(-1, len(Word._fields) + 1)),
+            "counts": pack(np.array(list(self.counts.values()))),
+            "own": [[*key, lemma] for key, lemma in self.own.items()],
+        }
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        strings = np.array(unpack_strings(state["strings"]), object)
+        entries = strings[
+            unpack_ints(state["entries"], [None, len(Word._fields) + 1], len(strings))
+        ].tolist()
+        counts = unpack_ints(state["counts"], [len(entries)], least=1).tolist()
+        require(all(row[0] and row[-1] for row in entries), "an entry is empty")
+        self._count({(Word(*row[:-1]), row[-1]): n for row, n in zip(entries, counts, strict=True)})
+        self.own = {tuple(map(str, key)): str(lemma) for *key, lemma in state["own"]}
+
+
+def _lexicon_keys(word: Word) -> tuple[Key, ...]:
+    """The word with all of its tags, with its coarsest one, and alone."""
+    return word, (word.text, word.pos or word.xpos), word[:1]

@@ -1,0 +1,1 @@
+"""From raw text to tokens, sentences and the words of multiword tokens."""

@@ -1,0 +1,65 @@
+"""A text with its tokens, sentences and multiword tokens: what a tokenizer learns and gives."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_mbl.learners.arrays import Ints, starts_of
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    """No token is whitespace, and only whitespace lies between tokens."""
+
+    text: str
+    starts: Ints  # (tokens,), in characters
+    ends: Ints  # (tokens,)
+    sent_starts: NDArray[np.int8]  # (tokens,): 1 yes, -1 no, 0 not known
+    multiwords: Mapping[int, Sequence[str]]  # the words of each token that has several
+    norms: Mapping[int, str] = field(default_factory=dict)  # of the tokens of special cases
+
+    def tokens(self) -> list[str]:
+        return list(
+            map(self.text.__getitem__, map(slice, self.starts.tolist(), self.ends.tolist()))
+        )
+
+    @classmethod
+    def join(cls, parts: Sequence["Segmentation"], gaps: Sequence[str]) -> "Segmentation":
+        """One text of several, with whitespace after each."""
+        texts = [part.text + gap for part, gap in zip(parts, gaps, strict=True)]
+        firsts = starts_of(len(part.starts) for part in parts)
+        shifts = np.repeat(starts_of(map(len, texts))[:-1], np.diff(firsts))
+        return cls(
+            "".join(texts),
+            np.concatenate([part.starts for part in parts]) + shifts,
+            np.concatenate([part.ends for part in parts]) + shifts,
+            np.concatenate([part.sent_starts for part in parts]),
+            {
+                first + token: words
+                for part, first in zip(parts, firsts.tolist(), strict=False)
+                for token, words in part.multiwords.items()
+            },
+        )
+
+    def split(self, lengths: Sequence[int], gap: int) -> Iterator["Segmentation"]:
+        """Undo `join` for texts of these lengths, with `gap` characters after each."""
+        offsets = starts_of(length + gap for length in lengths)
+        edges = pairwise(np.searchsorted(self.starts, offsets).tolist())
+        multiwords, norms = sorted(self.multiwords), sorted(self.norms)
+        for offset, length, (first, end) in zip(offsets.tolist(), lengths, edges, strict=False):
+            own, normed = (
+                some[bisect_left(some, first) : bisect_left(some, end)]
+                for some in (multiwords, norms)
+            )
+            yield Segmentation(
+                self.text[offset : offset + length],
+                self.starts[first:end] - offset,
+                self.ends[first:end] - offset,
+                self.sent_starts[first:end],
+                {token - first: self.multiwords[token] for token in own},
+                {token - first: self.norms[token] for token in normed},
+            )

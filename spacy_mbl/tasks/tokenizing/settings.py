@@ -1,0 +1,37 @@
+"""The tokenizer's settings."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, check_stages, features_of
+from spacy_mbl.io.settings import Settings, setting
+from spacy_mbl.tasks.tokenizing import presets
+
+TOKENIZER = "spacy_mbl.Tokenizer.v1"
+DECISIONS = ("end", "split", *RUNNER_UP_COLUMNS)  # the columns with the stage before's label
+
+
+@dataclass(frozen=True)
+class TokenizerSettings(Settings):
+    """The settings of `spacy_mbl.Tokenizer.v1`: a list of templates per stage, for each stack."""
+
+    token_trees: list[list[str]] = setting(presets.TOKEN_TREES)
+    """Over atoms: whether a token ends after the focus."""
+    sentence_trees: list[list[str]] = setting(presets.SENTENCE_TREES)
+    """Over tokens: whether a sentence ends after the focus."""
+    split_trees: list[list[str]] = setting(presets.SPLIT_TREES)
+    """Over tokens: how the focus is split into words."""
+    smoothing: float = setting(2.0, 0.01, 1000)
+    """The Witten-Bell factor."""
+    min_runner_up: float = setting(0.0005, 1e-6, 0.25)
+    """The second stage skips a decision unless its runner-up is this likely. It is ten times as
+    high for each further stage."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for stages in (self.token_trees, self.sentence_trees, self.split_trees):
+            check_stages(stages, DECISIONS)
+
+
+def columns_in(stages: Iterable[Iterable[str]]) -> set[str]:
+    return {column for column, _ in features_of(*stages)} - {*DECISIONS}

@@ -1,0 +1,58 @@
+"""Splitting a stretch of text into words, by a label that carries over to other forms.
+
+A label is "multiword" or "tokens", and then an edit script from the text in lower case to its
+words with tabs between them. The second kind is for tokens whose boundary lies inside an atom.
+"""
+
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from spacy_mbl.features.edits import Edit, lower
+
+WHOLE = "one word"  # the label of text that is not split
+MULTIWORD, TOKENS = "multiword", "tokens"
+LEAST_STEM = 3  # a label that keeps less, as that of "du", would fit too many words
+
+
+class Split(NamedTuple):
+    """The words of a stretch of text. If it is no multiword token, they spell the text."""
+
+    words: Sequence[str]
+    is_multiword: bool
+
+    def label(self, text: str) -> str:
+        if len(self.words) == 1 and not self.is_multiword:
+            return WHOLE
+        edit = Edit.between(lower(text), lower("\t".join(self.words)), LEAST_STEM)
+        return f"{MULTIWORD if self.is_multiword else TOKENS} {edit.script}"
+
+
+@lru_cache(maxsize=2**16)
+def apply_split(label: str, text: str, usual: str) -> Split | None:
+    """The text's words in its own case and marks, or None if the label does not fit it.
+
+    `usual` is the text's stand-in.
+    """
+    if label == WHOLE:
+        return Split([text], False)
+    kind, _, script = label.partition(" ")
+    if (edited := Edit.parse(script).apply(lower(usual))) is None:
+        return None
+    words = edited.split("\t")
+    if "".join(words) == lower(usual) and len(usual) == len(text):
+        edges = pairwise(accumulate(map(len, words), initial=0))
+        words = [text[start:end] for start, end in edges]
+    elif kind != MULTIWORD:
+        return None
+    elif text.isupper() and len(text) > 1:
+        words = list(map(str.upper, words))
+    elif text[0].isupper():
+        words[0] = words[0][:1].upper() + words[0][1:]
+    cuts_a_letter = any(not word or unicodedata.category(word[0])[0] == "M" for word in words[1:])
+    is_blank = not all(map(str.strip, words))
+    return (
+        None if is_blank or (cuts_a_letter and kind == TOKENS) else Split(words, kind == MULTIWORD)
+    )
