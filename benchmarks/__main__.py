@@ -4,10 +4,22 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import brackets, chunker, classifier, combiner, g2p, pipeline, relax, scale, tagger
+from benchmarks import (
+    brackets,
+    chunker,
+    classifier,
+    combiner,
+    g2p,
+    pipeline,
+    relax,
+    scale,
+    tagger,
+    treebanks,
+)
 from benchmarks.harness import Setup
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
+    "treebanks": treebanks.measure,
     "tagger-accuracy": tagger.accuracy,
     "tagger-speed": tagger.speed,
     "tagger-lessons": tagger.lessons,

@@ -1,4 +1,5 @@
 import gzip
+import io
 import subprocess
 import sys
 import unicodedata
@@ -8,11 +9,14 @@ import numpy as np
 import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
+from udtools import udeval
 
 from spacy_mbl.cli.demo import SAMPLE
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
+from spacy_mbl.evaluation.conll2018 import UD_MEASURES
 from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.training.retraining import retrain
 
 ROOT = Path(__file__).parent.parent
 BLANK = spacy.blank("xx")
@@ -54,8 +58,26 @@ def train(corpus=SAMPLE, factory="mbl_tagger", **config):
     return nlp
 
 
+def train_treebank(path, **overrides):
+    """A pipeline trained as configs/ud.cfg says."""
+    config = spacy.util.load_config(ROOT / "configs/ud.cfg", overrides)
+    return retrain(config, list(read_docs(spacy.blank("xx").vocab, path, sentences_per_doc=10)))
+
+
 def score(nlp, path, **options):
     return score_pipeline(nlp, list(read_docs(nlp.vocab, path, sentences_per_doc=10)), **options)
+
+
+def ud_scores(gold, system):
+    """What UD's scorer gives two CoNLL-U texts, under our keys."""
+    sides = (udeval.load_conllu(io.StringIO(text), "", {}) for text in (gold, system))
+    scores = {name.lower(): score for name, score in udeval.evaluate(*sides).items()}
+    scores["feats"] = scores["ufeats"]
+    return {
+        f"ud_{name}_{key[0]}": getattr(scores[name], key)
+        for name in UD_MEASURES
+        for key in ("precision", "recall", "f1")
+    }
 
 
 def examples(path, **options):

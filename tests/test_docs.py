@@ -9,6 +9,7 @@ import pytest
 from scripts.settings_tables import classes, updated
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from tests.helpers import ROOT, python
+from tests.treebank import treebank
 
 SAMPLES = {"mrg": TREES, "dict": LEXICON}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,6 +28,7 @@ def folder(tmp_path_factory):
     text = "".join(page.read_text("utf-8") for page in PAGES)
     (lesson,) = (block for block in blocks(ROOT / "docs/tutorial.md", "python") if "Path(" in block)
     python("-c", lesson, cwd=folder)
+    (folder / "treebank.conllu").write_text(treebank(), "utf-8")
     (folder / "text.txt").write_text("They can swim.\n")
     for name in set(re.findall(r"\b(?:train|dev|test|fixes)\.(?:conllu|txt|mrg|dict)\b", text)):
         shutil.copy(SAMPLES.get(name.partition(".")[2], SAMPLE), folder / name)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.settings import StackSettings
 from spacy_mbl.features.templates import parse_template, share_features
-from spacy_mbl.learners.forest import Forest
+from spacy_mbl.learners.forest import PENALTY, Forest
 from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage, Memory
@@ -53,6 +53,7 @@ def forest_stages(
     cutoff: float = 0,
     min_runner_up: float = 0,
     n_groups: int = 1,
+    penalty: float = PENALTY,
 ) -> list[ForestStage]:
     """A forest for each list of templates. `cutoff` or `min_runner_up` is the second one's."""
 
@@ -69,6 +70,7 @@ def forest_stages(
             cutoff=threshold(cutoff, CUTOFF_GROWTH, number) or FIRST_CUTOFF,
             min_runner_up=threshold(min_runner_up, RUNNER_UP_GROWTH, number),
             n_groups=n_groups,
+            penalty=penalty,
         )
         stages.append(ForestStage(columns.window(features, labels), forest, width))
     return stages

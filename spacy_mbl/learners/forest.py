@@ -25,7 +25,7 @@ PROPOSERS = 3  # the trees, from the first, that propose candidates
 FIT_CANDIDATES = 150_000  # per group; more does not improve a hundred weights
 FREEZE_AFTER = 1000  # items; one sentence, or trying out a correction, does not repay freezing
 LOADING_THREADS = 2
-PENALTY = 25.0
+PENALTY = 25.0  # the precision of the Gaussian prior on the weights
 PRIOR = 1.0  # the weight that the trees share before fitting
 
 
@@ -61,11 +61,13 @@ class Forest(Stored):
         cutoff: float,
         min_runner_up: float = 0,
         n_groups: int = 1,
+        penalty: float = PENALTY,
     ) -> None:
         self.trees = [CountTree(order) for order in orders]
         self.n_classes = n_classes
         self.smoothing = smoothing
         self.cutoff = cutoff
+        self.penalty = penalty
         self.min_runner_up = max(min_runner_up, cutoff)
         self._scorer = Scorer(self.trees, smoothing)
         self._thaw()
@@ -169,7 +171,7 @@ class Forest(Stored):
                 is_gold[sample].argmax(axis=1),
                 cases.counts[sample],
                 prior=self.weights[group],
-                penalty=PENALTY,
+                penalty=self.penalty,
             )
 
     def to_state(self) -> State:

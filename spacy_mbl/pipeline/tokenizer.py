@@ -104,11 +104,12 @@ class MemoryTokenizer:
         corpus: Reader | None = None,
         progress: bool = True,
         special_cases: Rules | bool = False,
-        **of_the_language: Any,
+        pkuseg_model: str | None = None,
+        pkuseg_user_dict: str | None = None,
     ) -> None:
         """Train on the examples, or on `corpus`. `special_cases` of true takes the language's own.
 
-        spaCy adds the settings of some languages' own tokenizers, which are passed over.
+        spaCy adds the settings for pkuseg to every Chinese config. They are passed over.
         """
         report = reporter("tokenizer", shown=progress)
         docs = training_docs("tokenizer", get_examples, self.vocab, nlp, corpus, report)

@@ -9,10 +9,17 @@ TREES = [
     "pos[0] case[0] suffix1[0] suffix2[0] suffix3[0] suffix4[0] suffix5[0] suffix6[0] suffix7[0]",
     "pos[0] morph[0] suffix1[0] suffix2[0] suffix3[0] suffix4[0] suffix5[0] suffix6[0]",
     "suffix1[0] suffix2[0] suffix3[0] suffix4[0] suffix5[0] suffix6[0] suffix7[0] suffix8[0]",
-    "pos[0] case[0] shape[0]",
+    "case[0] suffix4[0] suffix2[0]",
+    "pos[0] length[0]",
+    "pos[0] prefix1[0] prefix2[0] suffix1[0]",
+    "pos[0] prefix1[0] suffix1[0]",
+    "pos[0] suffix3[0] case[0]",
     "pos[0] xpos[0] morph[0] case[0]",
-    "pos[0] prefix1[0] prefix2[0] prefix3[0]",
-    "pos[0] length[0] suffix1[0] suffix2[0]",
+    "shape[0] morph[0]",
+    "suffix1[0] length[0]",
+    "suffix1[0] suffix2[0] pos[0] morph[0]",
+    "suffix3[0]",
+    "suffix6[0]",
 ]
 
 

@@ -93,6 +93,7 @@ AFFIX_TREES = [
 ]
 
 
+# scripts/compare_joint_stages.py shows what each of these stages adds.
 _WORD, (_CONTEXT, _SECOND_CONTEXT) = (
     PRESETS["accuracy"][key] for key in ("word_trees", "context_trees")
 )

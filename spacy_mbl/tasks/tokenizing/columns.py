@@ -46,7 +46,7 @@ def _kind(text: str) -> str:
     """A mark is its own kind. Letters are their shape or, without case, their script."""
     first = text[0]
     if first.isalpha() and first.lower() == first.upper():
-        return script_of(first)
+        return "numeral" if first.isnumeric() else script_of(first)
     return "emoji" if is_emoji(first) else shape_of(text[:20])
 
 

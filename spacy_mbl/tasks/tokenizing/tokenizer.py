@@ -6,7 +6,6 @@ and "n't", the tokens on both sides count as one until the third stack splits th
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, takewhile
 from typing import Any
@@ -20,7 +19,6 @@ from spacy_mbl.features.atoms import (
     EMOJI,
     FLAG,
     LONGEST,
-    NO_GAP,
     WIDE_GAP,
     Atomizer,
     Pieces,
@@ -36,11 +34,8 @@ from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks import Task
+from spacy_mbl.tasks.tokenizing.analysis import Analysis, impose, keep_marks_with_their_sentences
 from spacy_mbl.tasks.tokenizing.columns import (
-    CLOSES,
-    NO_ROLE,
-    OPENS_BRACKET,
-    OPENS_QUOTATION,
     KnownWords,
     PieceColumns,
     UsualCase,
@@ -57,26 +52,13 @@ from spacy_mbl.tasks.tokenizing.overrides import (
 )
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.settings import TokenizerSettings, columns_in
-from spacy_mbl.tasks.tokenizing.splits import WHOLE, Split, apply_split
+from spacy_mbl.tasks.tokenizing.splits import WHOLE, Split, apply_split, gold_splits
 
 GOES_ON, ENDS = "goes on", "ends"  # the labels of the first two stacks, numbered 0 and 1
+PENALTY = 3.0  # lighter than a tagger's, since few of the cases are in doubt
 SPLIT_CANDIDATES = 6
 MAX_SPLITS = 2000  # the commonest labels; the rest each fit one rare word
 N_STRETCHES = 100  # that a text to learn from is cut into at least, so that it has folds
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """What the tokenizer saw in a text, and what it decided."""
-
-    atoms: Pieces
-    atom_sequences: Sequences
-    tokens: Pieces
-    token_sequences: Sequences
-    sentence_ends: Bools  # (tokens,)
-    splits: dict[int, Split]  # of the tokens that are not one word
-    overridden: dict[int, str]  # why, for the tokens that were not left to the learners
-    norms: dict[int, str]  # by the first character of a token of a special case
 
 
 class Tokenizer(Task[TokenizerSettings]):
@@ -107,7 +89,13 @@ class Tokenizer(Task[TokenizerSettings]):
         smoothing, least = self.settings.smoothing, self.settings.min_runner_up
         return Stack(
             forest_stages(
-                columns, labels, trees, width=width, smoothing=smoothing, min_runner_up=least
+                columns,
+                labels,
+                trees,
+                width=width,
+                smoothing=smoothing,
+                min_runner_up=least,
+                penalty=PENALTY,
             )
         )
 
@@ -163,7 +151,7 @@ class Tokenizer(Task[TokenizerSettings]):
         yield "sentences", self.sentence_stack, sequences, ends_sentence.astype(np.int32)
 
         labels = [WHOLE] * len(tokens)
-        for token, split in _gold_splits(gold, tokens).items():
+        for token, split in gold_splits(gold, tokens).items():
             (text,) = normalize(tokens.texts(np.array([token])))
             labels[token] = Split(normalize(split.words), split.is_multiword).label(text)
         self.split_labels.add(label for label, _ in Counter(labels).most_common(MAX_SPLITS))
@@ -234,7 +222,7 @@ class Tokenizer(Task[TokenizerSettings]):
         placed["usual_case"] = self.usual_case.column_of(described)
         sequences = self.token_columns.place(described, starts, **placed)
         sentence_ends = self.sentence_stack.rank(sequences).labels[:, 0] > 0
-        _keep_marks_with_their_sentences(sentence_ends, roles, tokens.gaps)
+        keep_marks_with_their_sentences(sentence_ends, roles, tokens.gaps)
         analysis = Analysis(
             atoms,
             atom_sequences,
@@ -246,7 +234,7 @@ class Tokenizer(Task[TokenizerSettings]):
             {},
         )
         for override in overrides:
-            _impose(override, analysis)
+            impose(override, analysis)
         sentence_ends[starts[1:] - 1] = True
         return analysis
 
@@ -350,51 +338,3 @@ class Tokenizer(Task[TokenizerSettings]):
 def _starts(ends_here: Bools) -> Ints:
     """Those of the sequences that end at the marked items."""
     return np.flatnonzero(np.concatenate([[True], ends_here])).astype(np.int32)
-
-
-def _gold_splits(gold: Segmentation, tokens: Pieces, shift: int = 0) -> dict[int, Split]:
-    """The words of those `tokens` that are no single word in the gold text, `shift` into theirs."""
-    owners = np.searchsorted(tokens.ends, gold.starts + shift, "right")
-    shared = owners[1:][owners[1:] == owners[:-1]]
-    splits = {}
-    for token in {*shared.tolist(), *owners[list(gold.multiwords)].tolist()}:
-        own = range(*np.searchsorted(owners, [token, token + 1]))
-        words = [
-            word
-            for i in own
-            for word in gold.multiwords.get(i, [gold.text[gold.starts[i] : gold.ends[i]]])
-        ]
-        splits[token] = Split(words, any(i in gold.multiwords for i in own))
-    return splits
-
-
-def _impose(override: Override, analysis: Analysis) -> None:
-    """Give the tokens of some fixed text their words and, if it has them, its sentences."""
-    (start, fixed, reason), tokens = override, analysis.tokens
-    first, after = np.searchsorted(tokens.starts, [start, start + len(fixed.text)]).tolist()
-    for token in range(first, after):
-        analysis.splits.pop(token, None)
-        analysis.overridden[token] = reason
-    edges = (tokens.starts[first], tokens.ends[after - 1]) if first < after else ()
-    if edges != (start, start + len(fixed.text)):  # it ends inside an atom, or another cuts it
-        return
-    for token, split in _gold_splits(fixed, tokens, start).items():
-        if split.is_multiword or ["".join(split.words)] == tokens.texts(np.array([token])):
-            analysis.splits[token] = split
-    analysis.norms.update({start + int(fixed.starts[n]): norm for n, norm in fixed.norms.items()})
-    if fixed.sent_starts[1:].any() or (reason == CORRECTION and len(fixed.starts) == 1):
-        openers = fixed.starts[fixed.sent_starts > 0] + start
-        analysis.sentence_ends[first : after - 1] = np.isin(
-            tokens.starts[first + 1 : after], openers
-        )
-        analysis.sentence_ends[[first - 1, after - 1]] = True
-
-
-def _keep_marks_with_their_sentences(ends: Bools, roles: Ints, gaps: Ints) -> None:
-    """No sentence ends just after an opening mark, or just before a closing one."""
-    ends[((roles == OPENS_BRACKET) | (roles == OPENS_QUOTATION)) & (gaps == NO_GAP)] = False
-    # In some languages the same mark opens, but then a space stands before it and none after.
-    opens = (np.roll(gaps, 1) > NO_GAP) & (gaps == NO_GAP) & (np.roll(roles, -1) == NO_ROLE)
-    for closer in np.flatnonzero((roles == CLOSES) & ~opens).tolist():
-        if closer and ends[closer - 1] and gaps[closer - 1] != BLANK_LINE:
-            ends[closer - 1], ends[closer] = False, True

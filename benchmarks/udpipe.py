@@ -1,0 +1,44 @@
+"""UDPipe 1, with its default tokenizer and tagger and no parser."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+from ufal import udpipe
+
+
+class UdPipe:
+    """A model that is trained once and then kept in `folder`, with the seconds that it took."""
+
+    def __init__(self, folder: Path, train: Path, dev: Path | None) -> None:
+        self.path, timing = folder / "model.udpipe", folder / "seconds"
+        if not timing.exists():
+            print(f"Training {folder.name}; this is kept for later runs.", flush=True)
+            folder.mkdir(parents=True, exist_ok=True)
+            started, error = time.process_time(), udpipe.ProcessingError()
+            model = udpipe.Trainer.train(
+                "morphodita_parsito", _read(train), _read(dev), "", "", "none", error
+            )
+            if error.occurred():
+                raise RuntimeError(error.message)
+            self.path.write_bytes(model)
+            timing.write_text(str(time.process_time() - started))
+        self.seconds = float(timing.read_text())
+
+    def annotate(self, text: str) -> tuple[str, float]:
+        """Raw text as CoNLL-U, and the seconds that it took once the model was loaded."""
+        model = udpipe.Model.load(str(self.path))
+        pipeline = udpipe.Pipeline(model, "tokenize", "", "none", "conllu")
+        started = time.perf_counter()
+        return pipeline.process(text), time.perf_counter() - started
+
+    def seconds_for(self, text: str) -> float:
+        return self.annotate(text)[1]
+
+
+def _read(path: Path | None) -> Any:
+    sentences, reader = udpipe.Sentences(), udpipe.InputFormat.newConlluInputFormat()
+    reader.setText("" if path is None else path.read_text("utf-8"))
+    while reader.nextSentence(sentence := udpipe.Sentence()):
+        sentences.append(sentence)
+    return sentences
