@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from operator import itemgetter
 from typing import TypeAlias, TypeVar
 
@@ -33,7 +34,11 @@ _SHAPES = _Shapes()
 def shape_of(word: str) -> str:
     if word.isalpha() and word.islower():
         return "x"
-    runs = word.translate(_SHAPES)
+    return _without_repeats(word.translate(_SHAPES))
+
+
+@lru_cache(maxsize=2**12)
+def _without_repeats(runs: str) -> str:
     return "".join([b for a, b in zip(" " + runs, runs, strict=False) if a != b])
 
 

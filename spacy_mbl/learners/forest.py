@@ -101,7 +101,7 @@ class Forest(Stored):
 
     def undecided(self, ranking: Ranking) -> Indices:
         """The rows whose runner-up is likely enough. Only these need cases."""
-        return np.flatnonzero(ranking.probs[:, 1] >= np.float32(self.min_runner_up))
+        return (ranking.probs[:, 1] >= np.float32(self.min_runner_up)).nonzero()[0]
 
     def rescore(self, values: Ints, ranking: Ranking, positions: Indices, groups: Ints) -> None:
         """Re-rank the given rows in place. `values` has a case for each, and `groups` its group."""

@@ -18,6 +18,7 @@ from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.learners.sequences import RUNNER_UP, Sequences, Window
 from spacy_mbl.learners.symbols import FIRST, NO_LABEL, distinct_rows
 
+MANY_CASES = 200  # fewer do not repay finding the equal ones
 SHOWN_RUNNER_UP = 0.1  # a runner-up with less probability is not shown to the next stage
 
 
@@ -91,18 +92,22 @@ class ForestStage(Stage):
 
     def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
         if earlier is not None:
-            positions = self.undecided(earlier)
-            values = self.cases(sequences, earlier, positions)
-            self.forest.rescore(values, earlier, positions, sequences.groups_at(positions))
+            if len(positions := self.undecided(earlier)):
+                values = self.cases(sequences, earlier, positions)
+                self.forest.rescore(values, earlier, positions, sequences.groups_at(positions))
             return earlier
-        # A first stage sees few features, so many of its cases are equal.
         values, groups = self.cases(sequences, None), sequences.groups_at()
+        if len(values) < MANY_CASES:
+            return self._rank_anew(values, groups)
+        # A first stage sees few features, so many of its cases are equal.
         rows, distinct = distinct_rows(values, groups)
-        ranking = self.forest.propose(values[distinct], self.width)
-        positions = self.forest.undecided(ranking)
-        chosen = distinct[positions]
-        self.forest.rescore(values[chosen], ranking, positions, groups[chosen])
-        return ranking.take(rows)
+        return self._rank_anew(values[distinct], groups[distinct]).take(rows)
+
+    def _rank_anew(self, values: Ints, groups: Ints) -> Ranking:
+        ranking = self.forest.propose(values, self.width)
+        if len(positions := self.forest.undecided(ranking)):
+            self.forest.rescore(values[positions], ranking, positions, groups[positions])
+        return ranking
 
     def undecided(self, ranking: Ranking) -> Indices:
         """The items that this stage scores."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from libc.math cimport expf
 from libc.stdint cimport int32_t, uint32_t
+from libc.string cimport memset
 
 from .classifier cimport clear, rank
 from .table cimport prefetch
@@ -17,6 +18,7 @@ from .walk cimport BLOCK, Walk, descend, start_walk
 
 cdef enum:
     SPARE = 16
+    RUN = 32  # classes, which are passed over together if none is likely
 
 cdef float NEGLIGIBLE = 1e-4  # no class is proposed for less probability than this
 cdef float TINY = 1e-30  # keeps a probability a normal number at any depth
@@ -53,6 +55,13 @@ cdef inline float spread(Smoothing here, float share, float* mixture) noexcept n
             share * here.scale * here.counts[at].count
         )
     return share * here.carry
+
+
+cdef inline bint any_above(const float* run, float floor) noexcept nogil:
+    cdef int k, n_above = 0
+    for k in range(RUN):
+        n_above += run[k] > floor
+    return n_above
 
 
 cdef class Scorer:
@@ -226,13 +235,13 @@ cdef class Scorer:
         cdef int32_t[:, ::1] labels = np.empty((cases.shape[0], width), np.int32)
         cdef float[:, ::1] probs = np.empty((cases.shape[0], width), np.float32)
         cdef int32_t[::1] path = np.empty(self.n_terms, np.int32)
-        cdef float[::1] padded = np.zeros(SPARE + n_classes, np.float32)
+        cdef float[::1] padded = np.zeros(SPARE + n_classes + RUN, np.float32)
         cdef float* mixture = &padded[SPARE]
         cdef CountTree first = self.trees[0]
         cdef Py_ssize_t i
-        cdef int t, k
+        cdef int t, k, run
         cdef int32_t label
-        cdef float total, share, left
+        cdef float total, share, left, floor
         n_trees = min(n_trees, self.n_trees)
         with nogil:
             for i in range(cases.shape[0]):
@@ -249,12 +258,15 @@ cdef class Scorer:
                 if left > NEGLIGIBLE:
                     spread(smoothing_at(first, 0, self.smoothing), left, mixture)
                 clear(&labels[i, 0], &probs[i, 0], 0, width)
-                k = 0
-                for label in range(n_classes):
-                    if mixture[label] > max(NEGLIGIBLE, probs[i, width - 1]):
-                        rank(&labels[i, 0], &probs[i, 0], k, label, mixture[label])
-                        k = min(k + 1, width - 1)
-                    mixture[label] = 0
+                k, floor = 0, NEGLIGIBLE
+                for run in range((n_classes + RUN - 1) // RUN):
+                    if not any_above(mixture + run * RUN, floor):
+                        continue
+                    for label in range(run * RUN, (run + 1) * RUN):
+                        if mixture[label] > floor:
+                            rank(&labels[i, 0], &probs[i, 0], k, label, mixture[label])
+                            k, floor = min(k + 1, width - 1), max(floor, probs[i, width - 1])
+                memset(mixture, 0, n_classes * sizeof(float))
                 if labels[i, 0] < 0:  # the trees are empty, or every class is negligible
                     labels[i, 0], probs[i, 0] = 0, 1
                 total = 0

@@ -1,7 +1,8 @@
 """Guessing a lemma: a forest ranks edit scripts, and the lemmas that are known have their say."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from math import log
 from operator import mul
 from typing import Any, NamedTuple, cast
@@ -25,9 +26,12 @@ from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 
 TAG_COLUMNS = ("pos", "xpos", "morph")
 KEEP_CASE, LOWER_CASE = "keep", "lower"  # a label is one of these, and then an edit script
-MAX_SCRIPTS = 3000  # the commonest; the rest each fit one rare word, which is looked up
+MAX_SCRIPTS = 10_000  # the commonest; the rest each fit one rare word, which is looked up
 MAX_LETTERS = 100  # a longer word is its own lemma
 LEAST = 1e-4  # the probability of a script that the forest did not propose
+HOPELESS = 0.005  # of the best fitting script's probability; no evidence makes up for that
+SURE = 0.5  # with a script this likely, no other stems are tried
+LEAST_STEM = 2
 PENALTY = 1.0
 # What speaks for a candidate lemma, with the weight that it has before fitting.
 EVIDENCE = {
@@ -37,6 +41,7 @@ EVIDENCE = {
     "the word has it with another POS or case": 2.0,
     "it is a known word": 0.0,
     "its length": 0.0,
+    "no script gives it": 0.0,
 }
 _DOTLESS = str.maketrans({"I": "\N{LATIN SMALL LETTER DOTLESS I}"})
 
@@ -118,9 +123,15 @@ class LemmaGuesser(Stored):
         self.stack.add(Sequences.of(table), self._encode(pairs))
 
     def guess(self, words: Sequence[Word]) -> list[str]:
-        found = self._candidates(words, self.stack.rank(Sequences.of(self._table(words))))
-        weights = self.weights.tolist()
-        return [max(some, key=lambda lemma: sum(map(mul, weights, some[lemma]))) for some in found]
+        ranking, weights = self.stack.rank(Sequences.of(self._table(words))), self.weights.tolist()
+
+        def best(word: Word, chances: dict[str, float]) -> str:
+            if len(chances) == 1:
+                return next(iter(chances))
+            evidence = self._evidence(word, chances)
+            return max(evidence, key=lambda lemma: sum(map(mul, weights, evidence[lemma])))
+
+        return list(map(best, words, self._chances(words, ranking)))
 
     def explain(self, word: Word) -> tuple[SupportExplanation, StackExplanation]:
         """What speaks for each candidate lemma, and the forest's own evidence for its scripts."""
@@ -147,35 +158,54 @@ class LemmaGuesser(Stored):
     def _candidates(
         self, words: Sequence[Word], ranking: Ranking, *, held_out: bool = False
     ) -> list[dict[str, tuple[float, ...]]]:
-        """Each word's possible lemmas, with their EVIDENCE. No word speaks for its own lemma."""
-        found: list[dict[str, tuple[float, ...]]] = []
-        for word, labels, probs in zip(
-            words, ranking.labels.tolist(), ranking.probs.tolist(), strict=True
-        ):
-            forms = (word.text, form := self.lower(word.text))
-            chances = {word.text: LEAST}
+        """Each word's possible lemmas, with their EVIDENCE."""
+        chances = self._chances(words, ranking, held_out=held_out)
+        return list(map(partial(self._evidence, held_out=held_out), words, chances))
+
+    def _chances(
+        self, words: Sequence[Word], ranking: Ranking, *, held_out: bool = False
+    ) -> Iterator[dict[str, float]]:
+        """Each word's possible lemmas, with the probability of the scripts that give them."""
+        rows = zip(words, ranking.labels.tolist(), ranking.probs.tolist(), strict=True)
+        for word, labels, probs in rows:
+            forms, floor = (word.text, self.lower(word.text)), LEAST
+            chances = dict.fromkeys([*self._own_lemmas(word, held_out), word.text], LEAST)
             for label, prob in zip(labels, probs, strict=True):
-                if prob < LEAST:
+                if prob < floor:
                     break
                 lowers, edit = self._edits[label]
                 if lemma := edit.apply(forms[lowers]):
                     chances[lemma] = chances.get(lemma, 0) + prob
-            itself = {f"{word.text}\t{word.pos}"} if held_out else set()
-            own = [lemma for lemma, uses in self._lemmas.get(form, {}).items() if uses - itself]
-            found.append(
-                {
-                    lemma: (
-                        log(chance),
-                        self._has_other_form(lemma, word.pos, form),
-                        self._has_other_form(lemma, "", form),
-                        lemma in own,
-                        lemma != form and lemma in self._lemmas,
-                        log(len(lemma)),
-                    )
-                    for lemma, chance in (dict.fromkeys(own, LEAST) | chances).items()
-                }
+                    floor = max(floor, prob * HOPELESS)
+            if max(chances.values()) < SURE:  # a new chain of endings may hide a known lemma
+                for end in range(LEAST_STEM, len(form := forms[1])):
+                    if (form[:end], word.pos) in self._forms:
+                        chances.setdefault(form[:end], LEAST)
+            yield chances
+
+    def _evidence(
+        self, word: Word, chances: Mapping[str, float], *, held_out: bool = False
+    ) -> dict[str, tuple[float, ...]]:
+        form, own = self.lower(word.text), self._own_lemmas(word, held_out)
+        return {
+            lemma: (
+                log(chance),
+                self._has_other_form(lemma, word.pos, form),
+                self._has_other_form(lemma, "", form),
+                lemma in own,
+                lemma != form and lemma in self._lemmas,
+                log(len(lemma)),
+                chance == LEAST,
             )
-        return found
+            for lemma, chance in chances.items()
+        }
+
+    def _own_lemmas(self, word: Word, held_out: bool) -> list[str]:
+        """Those that the word has in any case. One that is held out does not speak for itself."""
+        if (lemmas := self._lemmas.get(self.lower(word.text))) is None:
+            return []
+        itself = {f"{word.text}\t{word.pos}"} if held_out else set()
+        return [lemma for lemma, uses in lemmas.items() if uses - itself]
 
     def _has_other_form(self, lemma: str, pos: str, form: str) -> bool:
         forms = self._forms.get((lemma, pos))

@@ -126,6 +126,8 @@ class Lexicon(Stored):
 
     def _relative(self, word: str) -> tuple[str, str]:
         """Of the other word that starts most like this one: its tag, and how their ends differ."""
+        if len(word) <= MIN_STEM:
+            return "", ""
         if self._sorted is None:
             self._sorted = sorted(self._lower.counts)
         at = bisect_left(self._sorted, word)

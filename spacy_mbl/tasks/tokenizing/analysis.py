@@ -50,6 +50,8 @@ def impose(override: Override, analysis: Analysis) -> None:
 
 def keep_marks_with_their_sentences(ends: Bools, roles: Ints, gaps: Ints) -> None:
     """No sentence ends just after an opening mark, or just before a closing one."""
+    if not ((roles > NO_ROLE) & (roles <= CLOSES)).any():
+        return
     ends[((roles == OPENS_BRACKET) | (roles == OPENS_QUOTATION)) & (gaps == NO_GAP)] = False
     # In some languages the same mark opens, but then a space stands before it and none after.
     opens = (np.roll(gaps, 1) > NO_GAP) & (gaps == NO_GAP) & (np.roll(roles, -1) == NO_ROLE)

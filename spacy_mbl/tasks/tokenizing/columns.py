@@ -21,21 +21,19 @@ from spacy_mbl.io.state import State, Stored, pack, require, unpack_ints
 from spacy_mbl.learners.arrays import Bools, Indices, Ints
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.symbols import FIRST, Symbols
+from spacy_mbl.tasks.tokenizing.settings import PLACED_COLUMNS
 
 LENGTHS = ("0", "1", "2", "3", "4", "5+")
 DISTANCES = ("0", "1", "2", "3-4", "5-8", "9-16", "17+")
 _DISTANCE_OF = np.array([0, 1, 2, 3, 3, *[4] * 4, *[5] * 8, 6], np.int32)
+OPEN, CASES = ("nothing", "bracket", "quotation"), ("not known", "lower", "capital", "either")
 LONGEST_WORD = 20  # atoms of a word that the lexicon keeps
 RARE_CASE = 0.15  # of a word's uses
 REACH = 60  # tokens, over which a bracket or a quotation counts as open
 # The values of the columns that depend on a piece's place.
-PLACED = {
-    "gap": GAPS,
-    **dict.fromkeys(("word_starts", "word_ends", "word_spans"), LENGTHS),
-    **dict.fromkeys(("since", "until"), DISTANCES),
-    "open": ("nothing", "bracket", "quotation"),
-    "usual_case": ("not known", "lower", "capital", "either"),
-}
+PLACED = dict(
+    zip(PLACED_COLUMNS, [GAPS, *[LENGTHS] * 3, *[DISTANCES] * 2, OPEN, CASES], strict=True)
+)
 NO_ROLE, OPENS_BRACKET, OPENS_QUOTATION, CLOSES, EITHER_QUOTE, STOP = range(6)
 LOWER, CAPITAL = 1, 2
 _STOPS = re.compile("[.!?\u2026\u3002\uff01\uff1f\u061f\u06d4\u0964\u0589\u1362]+")
@@ -197,7 +195,8 @@ class UsualCase(Stored):
 def sides(tokens: Described) -> Ints:
     """The tokens' roles, with each straight quote opening or closing as its spaces show."""
     roles, spaced = tokens.roles, tokens.pieces.gaps > NO_GAP
-    quotes = np.flatnonzero(roles == EITHER_QUOTE)
+    if not len(quotes := np.flatnonzero(roles == EITHER_QUOTE)):
+        return roles
     before, after = spaced[quotes - 1], spaced[quotes]  # the last token is followed by a gap
     roles = roles.copy()
     roles[quotes] = np.where(before, np.where(after, EITHER_QUOTE, OPENS_QUOTATION), CLOSES)

@@ -9,6 +9,17 @@ from spacy_mbl.tasks.tokenizing import presets
 
 TOKENIZER = "spacy_mbl.Tokenizer.v1"
 DECISIONS = ("end", "split", *RUNNER_UP_COLUMNS)  # the columns with the stage before's label
+# The columns that depend on where a piece of text stands.
+PLACED_COLUMNS = (
+    "gap",
+    "word_starts",
+    "word_ends",
+    "word_spans",
+    "since",
+    "until",
+    "open",
+    "usual_case",
+)
 
 
 @dataclass(frozen=True)
@@ -20,7 +31,7 @@ class TokenizerSettings(Settings):
     sentence_trees: list[list[str]] = setting(presets.SENTENCE_TREES)
     """Over tokens: whether a sentence ends after the focus."""
     split_trees: list[list[str]] = setting(presets.SPLIT_TREES)
-    """Over tokens: how the focus is split into words."""
+    """Over tokens: how the focus is split into words. The first stage sees only its spelling."""
     smoothing: float = setting(2.0, 0.01, 1000)
     """The Witten-Bell factor."""
     min_runner_up: float = setting(0.0005, 1e-6, 0.25)
@@ -31,6 +42,9 @@ class TokenizerSettings(Settings):
         super().__post_init__()
         for stages in (self.token_trees, self.sentence_trees, self.split_trees):
             check_stages(stages, DECISIONS)
+        for feature in features_of(self.split_trees[0]):
+            if feature.offset or feature.column in PLACED_COLUMNS:
+                raise ValueError(f"The first split_trees see only the token itself, not {feature}.")
 
 
 def columns_in(stages: Iterable[Iterable[str]]) -> set[str]:

@@ -23,12 +23,13 @@ from spacy_mbl.features.atoms import (
     Atomizer,
     Pieces,
 )
+from spacy_mbl.features.cache import WordCache
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.stacks import forest_stages
 from spacy_mbl.features.text import normalize
 from spacy_mbl.io.progress import Progress, silent
 from spacy_mbl.io.state import State
-from spacy_mbl.learners.arrays import Bools, Ints, starts_of
+from spacy_mbl.learners.arrays import Bools, Ints, Ranking, starts_of
 from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
@@ -80,6 +81,7 @@ class Tokenizer(Task[TokenizerSettings]):
         self.split_stack = self._stack(
             self.token_columns, self.split_labels, settings.split_trees, SPLIT_CANDIDATES
         )
+        self._split_cache = WordCache()
         self.special_cases = FixedTexts(self.atomizer, SPECIAL_CASE)
         self.corrections = FixedTexts(self.atomizer, CORRECTION)
 
@@ -114,6 +116,7 @@ class Tokenizer(Task[TokenizerSettings]):
             Segmentation.join(lessons, ["\n\n"] * len(lessons)), held_out=False
         ):
             stack.add(sequences, labels)
+        self._split_cache.reset()
         for lesson in lessons:
             self.corrections.add(lesson)
 
@@ -260,8 +263,10 @@ class Tokenizer(Task[TokenizerSettings]):
         """Each token takes the likeliest label that fits it."""
         if len(self.split_labels) == 1:
             return {}
-        labels = self.split_stack.rank(sequences).labels
+        labels = self._rank_splits(tokens, sequences).labels
         chosen, splits = np.flatnonzero(labels[:, 0]), {}
+        if not len(chosen):
+            return {}
         texts = tokens.texts(chosen)
         usual = self.token_columns.stand_ins(normalize(texts))
         for token, row, *forms in zip(
@@ -272,6 +277,16 @@ class Tokenizer(Task[TokenizerSettings]):
                     splits[token] = split
                     break
         return splits
+
+    def _rank_splits(self, tokens: Pieces, sequences: Sequences) -> Ranking:
+        """The first stage sees only the token itself, so its ranking is kept for each type."""
+        first, *later = self.split_stack.stages
+
+        def rank_new(places: Ints) -> Ranking:
+            return first.rank(Sequences.of(sequences.table[places]), None)
+
+        rows, arrays = self._split_cache.look_up(tokens.keys(), rank_new)
+        return Stack(later).rank(sequences, Ranking(*arrays).take(rows))
 
     def reasons(self, text: str, characters: Ints) -> list[str]:
         """What decided the token at each of some characters."""
