@@ -11,7 +11,8 @@ import pytest
 import spacy
 
 from spacy_mbl.corpus.reader import create_corpus
-from tests.helpers import PRESETS, ROOT, score, tags, train
+from tests.helpers import PRESETS, ROOT, python, score, tags, train, train_treebank, ud_scores
+from tests.treebank import text_of
 
 BASE_NPS = {"preset": "paper", "labels": ["NP"]}
 
@@ -164,3 +165,27 @@ def test_the_combiner_beats_the_best_of_similar_voters(data):
     scores = score(nlp, data / "ud-wo-wtb/dev.conllu")
     best = max(voter["acc"] for voter in scores["combiner_voters"].values())
     assert scores["tag_acc"] >= best + 0.007
+
+
+@pytest.mark.parametrize(
+    ("name", "floors"),
+    [
+        ("ud-fr-sequoia", (0.9, 0.991, 0.972, 0.962, 0.979)),
+        ("ud-tr-imst", (0.93, 0.977, 0.903, 0.866, 0.913)),
+        ("ud-wo-wtb", (0.9, 0.987, 0.927, 0.905, 0.939)),
+        ("ud-zh-gsdsimp", (0.96, 0.845, 0.745, 0.83, 0.845)),
+    ],
+)
+def test_from_raw_text(data, split, tmp_path, name, floors):
+    """Sentences, words, UPOS, features and lemmas, and UD's scorer agrees."""
+    start, dev = data / name / "train.conllu", data / name / "dev.conllu"
+    if not start.exists():
+        start, dev = split(f"{name}/dev.conllu")
+    (nlp := train_treebank(start)).to_disk(tmp_path / "model")
+    scores = score(nlp, dev, raw=True)
+    found = [scores[f"ud_{m}_f"] for m in ("sentences", "words", "upos", "feats", "lemmas")]
+    assert all(map(float.__ge__, found, floors)), found
+    (tmp_path / "in.txt").write_text(text_of(gold := dev.read_text("utf-8")), "utf-8")
+    command = ["annotate", tmp_path / "model", tmp_path / "in.txt", "--flat-tree"]
+    theirs = ud_scores(gold.strip() + "\n\n", python("-m", "spacy_mbl", *command).stdout)
+    assert {key: scores[key] for key in theirs} == pytest.approx(theirs)

@@ -2,31 +2,52 @@
 
 import csv
 import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from spacy_mbl.io.source import Source
 
-_HEADER = re.compile(r"(word|form)s?\W+((\w+)\W+)?lemmas?", re.IGNORECASE)
+_COMMENT = re.compile(r"#[ #][^\t]*")
+_WORD, _LEMMA = (re.compile(f"({name})s?", re.IGNORECASE) for name in ("word|form|token", "lemma"))
 
 
 def read_lemmas(path: Path) -> dict[tuple[str, ...], str]:
     """The lemma of each word, or of each word with a tag."""
     source, entries = Source(path), {}
-    lines = [(n, text) for n, line in source.lines() if (text := line.strip()) and text[:2] != "##"]
-    separator = next(
-        (s for s in ",;" if all(s in text and "\t" not in text for _, text in lines)), None
-    )
+    stripped = ((number, line.strip()) for number, line in source.lines())
+    lines = [(number, text) for number, text in stripped if text and not _COMMENT.fullmatch(text)]
+    split, order = _splitter([text for _, text in lines]), None
     for number, text in lines:
-        if separator:
-            cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-        else:
-            cells = re.split(r"\s*\t\s*| {2,}", text)
-            cells = cells if len(cells) > 1 else text.split()
-        if number == lines[0][0] and _HEADER.fullmatch(text.strip('"')):
+        cells = [_unquoted(cell.strip()) for cell in split(text)]
+        if number == lines[0][0] and (order := _order_in_header(cells)):
             continue
+        if order and len(cells) == len(order):
+            cells = [cells[column] for column in order]
+        if len(cells) == 3 and not cells[1]:
+            del cells[1]
         if len(cells) not in (2, 3) or not all(cells):
-            raise source.error(
-                number, "a line has a word, perhaps a tag, and a lemma, with tabs between"
-            )
+            cause = "a line has a word, perhaps a tag, and a lemma, separated as in the other lines"
+            raise source.error(number, cause)
         entries[tuple(cells[:-1])] = cells[-1]
     return entries
+
+
+def _splitter(lines: Sequence[str]) -> Callable[[str], list[str]]:
+    """One way to split all lines, so that a title does not pass for an entry."""
+    if any("\t" in line for line in lines):
+        return lambda line: line.split("\t")
+    for mark in ",;":
+        if 2 * sum(mark in line for line in lines) > len(lines):
+            return lambda line: next(csv.reader([line], delimiter=mark, skipinitialspace=True))  # noqa: B023
+    return re.compile(" {2,}" if all("  " in line for line in lines) else " +").split
+
+
+def _unquoted(cell: str) -> str:
+    is_quoted = len(cell) > 2 and cell[0] == cell[-1] == '"'
+    return cell[1:-1].replace('""', '"') if is_quoted else cell
+
+
+def _order_in_header(cells: Sequence[str]) -> list[int] | None:
+    """The columns of the word, any tag and the lemma, if these cells are a header."""
+    ranks = [0 if _WORD.fullmatch(cell) else 2 if _LEMMA.fullmatch(cell) else 1 for cell in cells]
+    return sorted(range(len(cells)), key=ranks.__getitem__) if {0, 2} <= {*ranks} else None

@@ -53,7 +53,7 @@ def test_unseen_punctuation_is_no_number(factory, mark):
 @pytest.mark.parametrize("quotes", ["“”", '""'])
 def test_a_closing_quote_stays_with_its_sentence(tmp_path, quotes):
     tree = "(S (`` ``) (NP (PRP I)) (VP (VBP know)) (. .) ('' ''))\n"
-    tree += "(S (NP (PRP I)) (VP (VBP go)) (. .))\n"
+    tree += "(S (NP (PRP I)) (VP (VBP go)) (. .))\n" * 2
     (tmp_path / "trees.mrg").write_text(tree * 10)
     nlp = spacy.blank("en")
     nlp.add_pipe("mbl_tagger")

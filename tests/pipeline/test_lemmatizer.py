@@ -89,8 +89,22 @@ def test_a_lexicon_however_it_was_saved(tmp_path, saved_as):
     assert read_lemmas(tmp_path / "own") == {("été", "AUX"): "être", ("New York",): "New York"}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Lemma\tWord\nmouse\tmice\n",
+        '# Mine\n"mice"\t"mouse"\n',
+        "word,tag,lemma\nmice,,mouse\n",
+        "mice mouse",
+    ],
+)
+def test_a_lexicon_in_other_layouts(tmp_path, text):
+    (tmp_path / "own").write_text(text)
+    assert read_lemmas(tmp_path / "own") == {("mice",): "mouse"}
+
+
 def test_a_bad_line_in_a_lexicon_is_named(tmp_path):
-    (tmp_path / "own.tsv").write_text("cats\tcat\ndogs\n")
+    (tmp_path / "own.tsv").write_text("cats\tcat\nMy list\n")
     with pytest.raises(ValueError, match=r"own\.tsv.*2.*a lemma"):
         read_lemmas(tmp_path / "own.tsv")
 

@@ -154,6 +154,12 @@ def test_a_closing_quote_stays_with_its_sentence(nlp, quotes):
     assert texts(nlp(f"{first} Le marin lave le pont.").sents) == [first, "Le marin lave le pont."]
 
 
+def test_no_sentence_starts_with_the_comma_after_a_bracket(fresh):
+    fresh.tokenizer.add_special_case("),", [{ORTH: ")"}, {ORTH: ","}])
+    text = "Le chat porte (le livr.), le marin lave le pont."
+    assert texts(fresh(text).sents) == [text]
+
+
 def test_wrapped_lines_go_on_but_headings_and_lists_end(nlp):
     wrapped = "Le chat du marin regardava les camions des\nsoldats à jardin."
     doc = nlp(f"Le pont\n{wrapped}\n\n- le chat\n- le marin")
@@ -183,18 +189,18 @@ def test_the_language_s_own_special_cases(toy):
 
 def test_a_correction_holds_and_carries_over(fresh, tmp_path):
     def lesson(name):
-        words = ["Prof.", name, "porte", "le", "livr", "."]
+        words = ["fig.", name, "porte", "le", "livr", "."]
         spaces = [True] * 4 + [False] * 2
         gold = Doc(fresh.vocab, words, spaces=spaces, sent_starts=[True] + [False] * 5)
         return Example(fresh.make_doc(gold.text), gold)
 
-    assert texts(fresh("Prof. Oden lave le pont."))[0] == "Prof"
+    assert texts(fresh("fig. Oden lave le pont."))[0] == "fig"
     fresh.tokenizer.learn([lesson("Mora"), lesson("Bel"), lesson("Tavi")])
     fresh.to_disk(tmp_path)
     for nlp in (fresh, spacy.load(tmp_path)):
-        for text in ("Prof. Mora porte le livr.", "Prof. Oden lave le pont."):
+        for text in ("fig. Mora porte le livr.", "fig. Oden lave le pont."):
             doc = nlp(f"Le chat lave. {text}")
-            assert (texts(doc.sents), doc[4].text) == (["Le chat lave.", text], "Prof.")
+            assert (texts(doc.sents), doc[4].text) == (["Le chat lave.", text], "fig.")
 
 
 def test_explanations_agree_with_the_tokens(nlp):

@@ -5,14 +5,17 @@ The folders of earlier formats stay as they are.
 
 import json
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import spacy
-from spacy.tokens import DocBin
+from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.io.model_file import FORMAT_VERSION
+from tests.helpers import train_treebank
+from tests.treebank import treebank
 
 LESSON = "The old man the boats."
 TEXT = f"They can zorp a can.\nThe old ferry leaves the harbour. {LESSON}"
@@ -41,6 +44,33 @@ COMPONENTS = {
     "mbl_net_tagger": ("mbl_net_tagger", {**SMALL, "attr": "POS", "hidden": 8}, SAMPLE),
     "mbl_combiner": ("mbl_combiner", {"voters": VOTERS, "attr": "POS"}, SAMPLE),
 }
+
+
+# Since format 2, a second pipeline is trained on a treebank.
+TREEBANK_TEXT = "L'ami des marins zorpavalo à pont. Sr. Mora gimme 12 000 chats. Prof. Bel lave."
+
+
+def describe_words(doc):
+    return [
+        f"{t.text} {t._.form} {t.norm_} {t.is_sent_start} {t.tag_} {t.pos_} {t.morph} {t.lemma_} "
+        f"{[sorted(word.items()) for word in t._.extra_words]}"
+        for t in doc
+    ]
+
+
+def store_treebank_pipeline(folder):
+    with TemporaryDirectory() as scratch:
+        Path(scratch, "train.conllu").write_text(treebank(40), "utf-8")
+        nlp = train_treebank(Path(scratch, "train.conllu"))
+    nlp.tokenizer.add_special_case("gimme", [{"ORTH": "gim", "NORM": "give"}, {"ORTH": "me"}])
+    words, spaces = ["Prof.", "Bel", "lave", "."], [True, True, False, False]
+    lesson = Doc(nlp.vocab, words, spaces=spaces, sent_starts=[True, False, False, False])
+    nlp.tokenizer.learn([Example(lesson, lesson)])
+    nlp.get_pipe("mbl_lemmatizer").learn({"chats": "felis"})
+    nlp.to_disk(folder / "treebank")
+    doc = nlp(TREEBANK_TEXT)
+    DocBin(docs=[doc], store_user_data=True).to_disk(folder / "treebank.spacy")
+    (folder / "treebank.json").write_text(json.dumps(describe_words(doc)) + "\n")
 
 
 def describe(doc):
@@ -82,3 +112,4 @@ if __name__ == "__main__":
     expected, doc = outputs(nlp)
     DocBin(docs=[doc], store_user_data=True).to_disk(folder / "docs.spacy")
     (folder / "expected.json").write_text(json.dumps(expected) + "\n")
+    store_treebank_pipeline(folder)

@@ -11,7 +11,7 @@ import spacy
 
 from spacy_mbl.io.model_file import FORMAT_VERSION, dump, load
 from spacy_mbl.io.state import ModelError, pack
-from tests.released.make import COMPONENTS, TEXT
+from tests.released.make import COMPONENTS, TEXT, TREEBANK_TEXT
 
 PIPELINE = Path(__file__).parent / f"format-{FORMAT_VERSION}" / "pipeline"
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 60))
@@ -47,7 +47,19 @@ def damage(state, rng):
 
 @pytest.mark.parametrize("name", COMPONENTS)
 def test_a_valid_checksum_over_impossible_contents(nlp, name):
-    pipe, rng, tagged = nlp.get_pipe(name), random.Random(name), nlp(TEXT)
+    check_refused_or_working(nlp.get_pipe(name), random.Random(name), nlp(TEXT).copy)
+
+
+@pytest.mark.parametrize("name", ["tokenizer", "mbl_tagger", "mbl_lemmatizer"])
+def test_the_same_for_what_a_treebank_trains(name):
+    nlp = spacy.load(PIPELINE.with_name("treebank"))
+    if name == "tokenizer":
+        check_refused_or_working(nlp.tokenizer, random.Random(name), lambda: TREEBANK_TEXT)
+    else:
+        check_refused_or_working(nlp.get_pipe(name), random.Random(name), nlp(TREEBANK_TEXT).copy)
+
+
+def check_refused_or_working(pipe, rng, new_input):
     whole = pipe.to_bytes()
     state, refused = load(whole, dict, source=""), 0
     for _ in range(ROUNDS):
@@ -58,7 +70,7 @@ def test_a_valid_checksum_over_impossible_contents(nlp, name):
             refused += 1
         else:
             if damaged["task"] is not None:
-                pipe(tagged.copy())
+                pipe(new_input())
     pipe.from_bytes(whole)
     assert refused > ROUNDS / 4
 

@@ -8,7 +8,7 @@ import spacy
 from spacy.tokens import DocBin
 
 from spacy_mbl.io.model_file import FORMAT_VERSION
-from tests.released.make import describe, outputs
+from tests.released.make import TREEBANK_TEXT, describe, describe_words, outputs
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -22,3 +22,14 @@ def test_stored_pipelines_and_docs_give_what_they_gave(version):
     assert describe(stored) == expected[nlp.pipe_names[-1]]
     assert outputs(nlp)[0] == expected
     assert outputs(nlp.from_bytes(nlp.to_bytes()))[0] == expected
+
+
+@pytest.mark.parametrize("version", range(2, FORMAT_VERSION + 1))
+def test_stored_tokenizers_joint_taggers_and_lemmatizers_do_too(version):
+    folder = Path(__file__).parent / f"format-{version}"
+    expected = json.loads((folder / "treebank.json").read_text())
+    nlp = spacy.load(folder / "treebank")
+    (stored,) = DocBin().from_disk(folder / "treebank.spacy").get_docs(nlp.vocab)
+    assert describe_words(stored) == expected
+    assert describe_words(nlp(TREEBANK_TEXT)) == expected
+    assert describe_words(nlp.from_bytes(nlp.to_bytes())(TREEBANK_TEXT)) == expected

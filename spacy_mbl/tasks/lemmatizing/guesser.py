@@ -169,7 +169,7 @@ class LemmaGuesser(Stored):
         rows = zip(words, ranking.labels.tolist(), ranking.probs.tolist(), strict=True)
         for word, labels, probs in rows:
             forms, floor = (word.text, self.lower(word.text)), LEAST
-            chances = dict.fromkeys([*self._own_lemmas(word, held_out), word.text], LEAST)
+            chances = dict.fromkeys(self._own_lemmas(word, held_out), LEAST)
             for label, prob in zip(labels, probs, strict=True):
                 if prob < floor:
                     break
@@ -177,7 +177,9 @@ class LemmaGuesser(Stored):
                 if lemma := edit.apply(forms[lowers]):
                     chances[lemma] = chances.get(lemma, 0) + prob
                     floor = max(floor, prob * HOPELESS)
-            if max(chances.values()) < SURE:  # a new chain of endings may hide a known lemma
+            if floor < SURE * HOPELESS:
+                chances.setdefault(word.text, LEAST)
+                # A new chain of endings may hide a known lemma.
                 for end in range(LEAST_STEM, len(form := forms[1])):
                     if (form[:end], word.pos) in self._forms:
                         chances.setdefault(form[:end], LEAST)

@@ -29,7 +29,7 @@ class LemmatizerSettings(Settings):
 
     trees: list[str] = setting(TREES)
     """Templates over the word and its `pos`, `xpos` and `morph`. The first three propose."""
-    candidates: int = setting(24, 2, 1000)
+    candidates: int = setting(12, 2, 1000)
     """The most edit scripts considered per word."""
     smoothing: float = setting(2.0, 0.01, 1000)
     """The Witten-Bell factor."""

@@ -7,7 +7,14 @@ import numpy as np
 from spacy_mbl.features.atoms import BLANK_LINE, NO_GAP, Pieces
 from spacy_mbl.learners.arrays import Bools, Ints
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.tasks.tokenizing.columns import CLOSES, NO_ROLE, OPENS_BRACKET, OPENS_QUOTATION
+from spacy_mbl.tasks.tokenizing.columns import (
+    CLOSES,
+    NO_ROLE,
+    OPENS_BRACKET,
+    OPENS_QUOTATION,
+    OTHER_MARK,
+    STOP,
+)
 from spacy_mbl.tasks.tokenizing.overrides import CORRECTION, Override
 from spacy_mbl.tasks.tokenizing.splits import Split, gold_splits
 
@@ -57,4 +64,7 @@ def keep_marks_with_their_sentences(ends: Bools, roles: Ints, gaps: Ints) -> Non
     opens = (np.roll(gaps, 1) > NO_GAP) & (gaps == NO_GAP) & (np.roll(roles, -1) == NO_ROLE)
     for closer in np.flatnonzero((roles == CLOSES) & ~opens).tolist():
         if closer and ends[closer - 1] and gaps[closer - 1] != BLANK_LINE:
-            ends[closer - 1], ends[closer] = False, True
+            ends[closer - 1] = False
+            following = roles[closer + 1] if gaps[closer] == NO_GAP else NO_ROLE
+            if following != OTHER_MARK:  # such as a comma, which starts no sentence
+                ends[closer + (following == STOP)] = True

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from spacy_mbl.features.cache import WordCache
 from spacy_mbl.features.columns import Columns, WordColumns
 from spacy_mbl.features.spelling import shape_of
 from spacy_mbl.features.text import normalize
-from spacy_mbl.features.typography import StandIns, is_emoji
+from spacy_mbl.features.typography import StandIns, is_emoji, is_punctuation
 from spacy_mbl.io.state import State, Stored, pack, require, unpack_ints
 from spacy_mbl.learners.arrays import Bools, Indices, Ints
 from spacy_mbl.learners.sequences import Sequences
@@ -34,10 +35,16 @@ REACH = 60  # tokens, over which a bracket or a quotation counts as open
 PLACED = dict(
     zip(PLACED_COLUMNS, [GAPS, *[LENGTHS] * 3, *[DISTANCES] * 2, OPEN, CASES], strict=True)
 )
-NO_ROLE, OPENS_BRACKET, OPENS_QUOTATION, CLOSES, EITHER_QUOTE, STOP = range(6)
+NO_ROLE, OPENS_BRACKET, OPENS_QUOTATION, CLOSES, EITHER_QUOTE, STOP, OTHER_MARK = range(7)
+# Words, stops and other marks end sentences for different reasons, so each has its own weights.
+_GROUP_OF_ROLE, N_GROUPS = np.array([0, 2, 2, 2, 2, 1, 2], np.int32), 3
 LOWER, CAPITAL = 1, 2
 _STOPS = re.compile("[.!?\u2026\u3002\uff01\uff1f\u061f\u06d4\u0964\u0589\u1362]+")
 _ROLES = {"Ps": OPENS_BRACKET, "Pi": OPENS_QUOTATION, "Pe": CLOSES, "Pf": CLOSES}
+
+
+def _kinds(texts: Iterable[str]) -> list[str]:
+    return ["x" if text.islower() and text.isalpha() else _kind(text) for text in texts]
 
 
 def _kind(text: str) -> str:
@@ -54,7 +61,9 @@ def _role(text: str) -> int:
         return EITHER_QUOTE
     if _STOPS.fullmatch(text):
         return STOP
-    return _ROLES.get(unicodedata.category(text), NO_ROLE) if len(text) == 1 else NO_ROLE
+    if not is_punctuation(text):
+        return NO_ROLE
+    return _ROLES.get(unicodedata.category(text), OTHER_MARK) if len(text) == 1 else OTHER_MARK
 
 
 class Described(NamedTuple):
@@ -71,7 +80,7 @@ class PieceColumns(Columns):
 
     def __init__(self, names: Iterable[str]) -> None:
         names = sorted({*names} - {"lower"})
-        own = {"kind": lambda texts: list(map(_kind, texts))}
+        own = {"kind": _kinds}
         self.spelling = WordColumns(
             ["lower", *(name for name in names if name not in PLACED)], own, PLACED
         )
@@ -175,7 +184,7 @@ class UsualCase(Stored):
 
         def usual(some: Indices) -> Ints:
             is_common = some[:, 1:] > RARE_CASE * some[:, 1:].sum(axis=1, keepdims=True)
-            return (is_common @ [LOWER, CAPITAL]).astype(np.int32)
+            return np.array(is_common @ [LOWER, CAPITAL], np.int32)
 
         in_all = counts(slice(None))
         self._of_word = usual(in_all)
@@ -201,6 +210,11 @@ def sides(tokens: Described) -> Ints:
     roles = roles.copy()
     roles[quotes] = np.where(before, np.where(after, EITHER_QUOTE, OPENS_QUOTATION), CLOSES)
     return roles
+
+
+def by_role(sequences: Sequences, tokens: Described) -> Sequences:
+    """The tokens in their groups, for the stack that ends sentences."""
+    return replace(sequences, groups=_GROUP_OF_ROLE.take(tokens.roles))
 
 
 def sentence_columns(roles: Ints, starts: Ints) -> dict[str, Ints]:

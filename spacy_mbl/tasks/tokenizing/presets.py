@@ -1,6 +1,7 @@
 """The tokenizer's trees, from scripts/choose_trees.py.
 
-Its last round had `--price=-5e-4`, which keeps the levels that only one kind of script needs.
+Its last round had `--price=-5e-4`, which keeps the levels that only one kind of script needs. The
+second stage of the splits is left unpruned, which did better on development data.
 """
 
 TOKEN_TREES = [
@@ -96,5 +97,18 @@ SPLIT_TREES = [
         "lower[0] suffix2[-1] suffix3[-1] lower[1]",
         "lower[0] suffix2[-1] suffix3[0] lower[-1]",
         "lower[1] lower[-1]",
+        "lower[0] lower[1]",
+        "lower[0] lower[-1]",
+        "lower[0] suffix2[-1]",
+        "kind[1] suffix1[0] suffix2[0] suffix3[0]",
+        "split[0] runner_up[0] kind[1]",
+        "prefix3[0] prefix4[0] prefix5[0]",
+        "prefix2[0] prefix3[0] suffix1[0]",
+        "suffix2[0] suffix3[0] suffix4[0] suffix5[0]",
+        "suffix2[0] suffix2[-1]",
+        "length[0] suffix2[0]",
+        "lower[1]",
+        "case[0] kind[1]",
+        "kind[0]",
     ],
 ]

@@ -31,7 +31,8 @@ class TokenizerSettings(Settings):
     sentence_trees: list[list[str]] = setting(presets.SENTENCE_TREES)
     """Over tokens: whether a sentence ends after the focus."""
     split_trees: list[list[str]] = setting(presets.SPLIT_TREES)
-    """Over tokens: how the focus is split into words. The first stage sees only its spelling."""
+    """Over tokens: how the focus is split into words. The first stage sees only its spelling,
+    and the later ones count only whether it is split."""
     smoothing: float = setting(2.0, 0.01, 1000)
     """The Witten-Bell factor."""
     min_runner_up: float = setting(0.0005, 1e-6, 0.25)

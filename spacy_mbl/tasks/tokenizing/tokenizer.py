@@ -6,9 +6,10 @@ and "n't", the tokens on both sides count as one until the third stack splits th
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate, takewhile
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -33,13 +34,16 @@ from spacy_mbl.learners.arrays import Bools, Ints, Ranking, starts_of
 from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
+from spacy_mbl.learners.stages import ForestStage
 from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks import Task
 from spacy_mbl.tasks.tokenizing.analysis import Analysis, impose, keep_marks_with_their_sentences
 from spacy_mbl.tasks.tokenizing.columns import (
+    N_GROUPS,
     KnownWords,
     PieceColumns,
     UsualCase,
+    by_role,
     sentence_columns,
     sides,
 )
@@ -77,7 +81,9 @@ class Tokenizer(Task[TokenizerSettings]):
         self.split_labels: Symbols[str] = Symbols([WHOLE], first=0)
         yes_or_no = Symbols([GOES_ON, ENDS], first=0)
         self.token_stack = self._stack(self.atom_columns, yes_or_no, settings.token_trees, 2)
-        self.sentence_stack = self._stack(self.token_columns, yes_or_no, settings.sentence_trees, 2)
+        self.sentence_stack = self._stack(
+            self.token_columns, yes_or_no, settings.sentence_trees, 2, N_GROUPS
+        )
         self.split_stack = self._stack(
             self.token_columns, self.split_labels, settings.split_trees, SPLIT_CANDIDATES
         )
@@ -86,7 +92,12 @@ class Tokenizer(Task[TokenizerSettings]):
         self.corrections = FixedTexts(self.atomizer, CORRECTION)
 
     def _stack(
-        self, columns: Columns, labels: Symbols[str], trees: list[list[str]], width: int
+        self,
+        columns: Columns,
+        labels: Symbols[str],
+        trees: list[list[str]],
+        width: int,
+        n_groups: int = 1,
     ) -> Stack:
         smoothing, least = self.settings.smoothing, self.settings.min_runner_up
         return Stack(
@@ -98,6 +109,7 @@ class Tokenizer(Task[TokenizerSettings]):
                 smoothing=smoothing,
                 min_runner_up=least,
                 penalty=PENALTY,
+                n_groups=n_groups,
             )
         )
 
@@ -151,14 +163,27 @@ class Tokenizer(Task[TokenizerSettings]):
         sequences = self.token_columns.place(described, token_starts, **placed)
         # Where a stretch ends, or the corpus does not say, there is nothing to decide.
         ends_sentence = np.where(ends_stretch | (next_starts == 0), NO_LABEL, next_starts > 0)
-        yield "sentences", self.sentence_stack, sequences, ends_sentence.astype(np.int32)
+        yield (
+            "sentences",
+            self.sentence_stack,
+            by_role(sequences, described),
+            ends_sentence.astype(np.int32),
+        )
 
         labels = [WHOLE] * len(tokens)
         for token, split in gold_splits(gold, tokens).items():
             (text,) = normalize(tokens.texts(np.array([token])))
             labels[token] = Split(normalize(split.words), split.is_multiword).label(text)
         self.split_labels.add(label for label, _ in Counter(labels).most_common(MAX_SPLITS))
+        self._pool_splits()
         yield "multiword tokens", self.split_stack, sequences, self.split_labels.encode(labels)
+
+    def _pool_splits(self) -> None:
+        """Most ways to split are rare, so the later stages count only whether a token is split."""
+        is_split = np.arange(len(self.split_labels), dtype=np.int32).clip(max=1)
+        for stage in cast(list[ForestStage], self.split_stack.stages[1:]):
+            stage.window = replace(stage.window, labels=Symbols([WHOLE, "split"], first=0))
+            stage.forest.count_as(is_split)
 
     def _add_words(
         self, atoms: Ints, ends_token: Bools, starts: Ints, *, held_out: bool
@@ -224,13 +249,14 @@ class Tokenizer(Task[TokenizerSettings]):
         placed = sentence_columns(roles, starts)
         placed["usual_case"] = self.usual_case.column_of(described)
         sequences = self.token_columns.place(described, starts, **placed)
-        sentence_ends = self.sentence_stack.rank(sequences).labels[:, 0] > 0
+        grouped = by_role(sequences, described)
+        sentence_ends = self.sentence_stack.rank(grouped).labels[:, 0] > 0
         keep_marks_with_their_sentences(sentence_ends, roles, tokens.gaps)
         analysis = Analysis(
             atoms,
             atom_sequences,
             tokens,
-            sequences,
+            grouped,
             sentence_ends,
             self._splits(tokens, sequences),
             {},
@@ -308,8 +334,9 @@ class Tokenizer(Task[TokenizerSettings]):
         ) -> StackExplanation:
             return explain_stack(stack, sequences, focus, partial(columns.value_at, pieces))
 
-        by_token = (self.token_columns, tokens, analysis.token_sequences, token)
-        sentence_end: StackExplanation | str = explain(self.sentence_stack, *by_token)
+        columns, grouped = self.token_columns, analysis.token_sequences
+        sentence_end: StackExplanation | str
+        sentence_end = explain(self.sentence_stack, columns, tokens, grouped, token)
         if tokens.gaps[token] == BLANK_LINE:
             sentence_end = f"{ENDS}, as its paragraph, heading or list item does"
         elif getattr(sentence_end, "label", None) != ruled:
@@ -328,7 +355,7 @@ class Tokenizer(Task[TokenizerSettings]):
             words,
             token_end if token_end.label == ENDS else by_rule,
             sentence_end,
-            explain(self.split_stack, *by_token),
+            explain(self.split_stack, columns, tokens, replace(grouped, groups=None), token),
         )
 
     def parts(self) -> Mapping[str, Any]:
@@ -346,6 +373,7 @@ class Tokenizer(Task[TokenizerSettings]):
 
     def restore(self, state: State) -> None:
         super().restore(state)
+        self._pool_splits()
         for label in self.split_labels.symbols:
             apply_split(label, "a", "a")  # it raises if the label is broken
 
