@@ -38,7 +38,7 @@ def _splitter(lines: Sequence[str]) -> Callable[[str], list[str]]:
         return lambda line: line.split("\t")
     for mark in ",;":
         if 2 * sum(mark in line for line in lines) > len(lines):
-            return lambda line: next(csv.reader([line], delimiter=mark, skipinitialspace=True))  # noqa: B023
+            return lambda line: next(csv.reader([line], delimiter=mark, skipinitialspace=True))
     return re.compile(" {2,}" if all("  " in line for line in lines) else " +").split
 
 
