@@ -27,9 +27,11 @@ LONGEST_VALUE = 40  # characters; the source has the longer ones
 
 
 def classes(kind: type[Settings] = Settings) -> Iterator[type[Settings]]:
+    """The package's own. A test in the same process may have declared more."""
     for below in kind.__subclasses__():
-        yield below
-        yield from classes(below)
+        if below.__module__.startswith("spacy_mbl."):
+            yield below
+            yield from classes(below)
 
 
 def help_of(kind: type[Settings], name: str) -> str:
