@@ -12,6 +12,7 @@ from spacy.vocab import Vocab
 
 from spacy_mbl.doc.multiwords import CONTRACTIONS, RECORD, deal, multiwords, stored_multiwords
 from spacy_mbl.doc.records import record_key
+from spacy_mbl.features.text import code_points
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 
@@ -33,7 +34,7 @@ def segmented_doc(vocab: Vocab, found: Segmentation) -> Doc:
         written = text[start : ends[token]]
         record.append([start, written, list(words), {}])
         cuts += list(accumulate(map(len, deal(written, tuple(words))), initial=start))[1:-1]
-    is_space = np.frombuffer(f"{text}.".encode("utf-32-le", "surrogatepass"), "<u4") == ord(" ")
+    is_space = code_points(f"{text}.") == ord(" ")
     after_space = ends + is_space[ends]
     blanks = after_space[after_space < np.append(starts[1:], len(text))]  # where such tokens start
     edges = starts

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spacy_mbl.features.kernels import atoms as kernel
+from spacy_mbl.features.text import code_points
 from spacy_mbl.features.typography import is_emoji
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Bools, Indices, Ints, Keys
@@ -85,7 +86,7 @@ class Atomizer(Stored):
         self._kinds[self._kinds >= FIRST_RUN] = NEW
 
     def cut(self, text: str) -> Pieces:
-        points = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+        points = code_points(text)
         if not (kinds := self._kinds.take(points)).all():
             for point in np.unique(points[kinds == NEW]).tolist():
                 self._kinds[point] = self._kind_of(chr(point))

@@ -102,3 +102,8 @@ def _marks(starts: Ints) -> NDArray[np.int8]:
     sent_starts = np.full(starts[-1], -1, np.int8)
     sent_starts[starts[:-1]] = 1
     return sent_starts
+
+
+def code_points(text: str) -> NDArray[np.uint32]:
+    """One for each character, a lone surrogate too."""
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")

@@ -7,6 +7,7 @@ import numpy as np
 
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.spelling import spelling_column
+from spacy_mbl.features.text import code_points
 from spacy_mbl.io.state import State
 from spacy_mbl.learners.arrays import Ints, starts_of
 from spacy_mbl.learners.kernels.table import KeyTable
@@ -102,6 +103,6 @@ def find_vowels(words: Sequence[str]) -> str:
 
 def _letters(words: Sequence[str]) -> tuple[list[str], Ints]:
     text = "".join(words)
-    points = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")
+    points = code_points(text)
     numbers, firsts = KeyTable().intern(points.astype(np.uint64))
     return [text[first] for first in firsts.tolist()], numbers
