@@ -1,7 +1,7 @@
 title: "An English pipeline for spacy-mbl"
 description: >
   Trains a tagger, a chunker, a bracket predictor and a pronouncer on public corpora.
-  Read each asset's terms: a pipeline trained on all of them is for non-commercial use.
+  Read the terms under sources: a pipeline trained on all of them is for non-commercial use.
 
 vars:
   name: "mbl_english"
@@ -9,6 +9,19 @@ vars:
   preset: "accuracy"
   ewt: "https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/15d613d8447b3478787d4c278730a1e48a945efb"
   nltk: "https://raw.githubusercontent.com/nltk/nltk_data/5db857e6f7df11eabb5e5665836db9ec8df07e28/packages/corpora"
+  sources:
+    - name: "UD English EWT"
+      author: "Silveira, Dozat, Manning, Schuster and others"
+      license: "CC BY-SA 4.0"
+    - name: "The CoNLL-2000 chunks"
+      author: "Tjong Kim Sang and Buchholz"
+      license: "Wall Street Journal text, with no licence stated"
+    - name: "NLTK's sample of the Penn Treebank"
+      author: "The Linguistic Data Consortium"
+      license: "Non-commercial use only"
+    - name: "CMUdict"
+      author: "Carnegie Mellon University"
+      license: "A BSD-style licence: keep its copyright notice"
 
 directories: ["assets", "corpus", "training", "metrics", "packages"]
 
@@ -16,27 +29,27 @@ assets:
   - dest: "assets/en_ewt-ud-train.conllu"
     url: "${vars.ewt}/en_ewt-ud-train.conllu"
     checksum: "fa9865539033efcf99ea90f8b93d6646"
-    description: "UD English EWT, by Silveira, Dozat, Manning, Schuster and others. CC BY-SA 4.0."
+    description: "UD English EWT"
   - dest: "assets/en_ewt-ud-dev.conllu"
     url: "${vars.ewt}/en_ewt-ud-dev.conllu"
     checksum: "cb1da95ff28a449cb9bc286c922e15e1"
-    description: "Its development file. CC BY-SA 4.0."
+    description: "Its development file"
   - dest: "assets/en_ewt-ud-test.conllu"
     url: "${vars.ewt}/en_ewt-ud-test.conllu"
     checksum: "01630da0129f8600ef761dbcfd18b9e2"
-    description: "Its test file. CC BY-SA 4.0."
+    description: "Its test file"
   - dest: "assets/conll2000.zip"
     url: "${vars.nltk}/conll2000.zip"
     checksum: "9529b285edd5fe47271da69df1052301"
-    description: "The CoNLL-2000 chunks, by Tjong Kim Sang and Buchholz. Wall Street Journal text, with no licence stated."
+    description: "The CoNLL-2000 chunks"
   - dest: "assets/treebank.zip"
     url: "${vars.nltk}/treebank.zip"
     checksum: "78c24a97940c2504d0ad35dd3f8a560b"
-    description: "NLTK's sample of the Penn Treebank, from the LDC. Non-commercial use only."
+    description: "NLTK's sample of the Penn Treebank"
   - dest: "assets/cmudict.dict"
     url: "https://raw.githubusercontent.com/cmusphinx/cmudict/0f8072f814306c5ee4fbf992ed853601b12c01f9/cmudict.dict"
     checksum: "5837aa6e49fd070d482b8ca0525f28ef"
-    description: "CMUdict, from Carnegie Mellon University. A BSD-style licence: keep its copyright notice."
+    description: "CMUdict"
 
 workflows:
   all: ["prepare", "train", "evaluate", "package"]
@@ -65,6 +78,7 @@ commands:
         --paths.lexicon corpus/train/lexicon.dict
         --components.mbl_tagger.preset ${vars.preset} --components.mbl_chunker.preset ${vars.preset}
         --components.mbl_brackets.preset ${vars.preset} --components.mbl_g2p.preset ${vars.preset}
+      - "python scripts/credit_sources.py training/model-best"
     deps: ["configs/pipeline.cfg", "corpus/train", "corpus/dev"]
     outputs: ["training/model-best"]
 

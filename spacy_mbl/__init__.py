@@ -6,14 +6,16 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from spacy_mbl.doc.all_extensions import add_extensions
     from spacy_mbl.features.spelling import register_column
     from spacy_mbl.tasks.classifying.classifier import MemoryClassifier
 
-__all__ = ["MemoryClassifier", "register_column"]
+__all__ = ["MemoryClassifier", "add_extensions", "register_column"]
 
 # Loaded on first use: spaCy imports this package for every pipeline, with or without it.
 _PUBLIC = {
     "MemoryClassifier": "tasks.classifying.classifier.MemoryClassifier",
+    "add_extensions": "doc.all_extensions.add_extensions",
     "register_column": "features.spelling.register_column",
 }
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from spacy.language import Language, create_tokenizer
 from spacy.pipeline import Pipe
+from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 
@@ -52,8 +53,11 @@ def _factory(
         defaults["preset"] = settings.declarations()["preset"][1].default
 
     def make(nlp: Language, name: str, **config: Any) -> Pipe:
+        from spacy_mbl.pipeline.metas import follow_settings
+
         module, _, kind = component.rpartition(".")
         build: Callable[..., Pipe] = getattr(import_module(f"spacy_mbl.pipeline.{module}"), kind)
+        follow_settings(nlp)
         chosen = options(**{key: config.pop(key) for key in options.declarations()})
         return build(nlp.vocab, name, settings.from_config(config), chosen, _score)
 
@@ -146,6 +150,13 @@ make_lemmatizer = _factory(
     ["lemma_acc"],
     assigns=["token.lemma"],
 )
+
+
+@Language.factory("mbl_merge_chunks", requires=["doc.spans"], retokenizes=True)
+def make_merge_chunks(nlp: Language, name: str) -> Callable[[Doc], Doc]:
+    from spacy_mbl.pipeline.merging import merge_chunks
+
+    return merge_chunks
 
 
 def make_tokenizer(**config: Any) -> Callable[[Language], Any]:

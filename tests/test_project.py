@@ -30,5 +30,8 @@ def test_the_workflow_gives_scores_and_a_wheel_that_loads_by_name(data, tmp_path
     (wheel,) = tmp_path.glob("packages/*/dist/*.whl")
     (site := tmp_path / "site").mkdir()
     python("-m", "pip", "install", "--no-deps", "--no-index", "--target", site, wheel)
+    (metadata,) = site.glob("*.dist-info/METADATA")
+    assert "License: Non-commercial use only" in metadata.read_text("utf-8")
+    assert "Tjong Kim Sang" in next(site.rglob("LICENSES_SOURCES")).read_text("utf-8")
     code = "import spacy; print(*spacy.load('en_mbl_english')('A cat')[1]._.phonemes)"
     assert python("-c", code, cwd=site).stdout == "K AE1 T\n"

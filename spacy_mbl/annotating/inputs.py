@@ -1,21 +1,18 @@
 """Reading what is to be annotated, as plain records that are cheap to send to a worker."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus import docbin, jsonl, lexicon, text
+from spacy_mbl.corpus import docbin, jsonl, text, token_lists
 from spacy_mbl.corpus.conllu_output import blocks_of
 from spacy_mbl.corpus.formats import READERS, detect_format
-from spacy_mbl.corpus.roles import roles_in
 from spacy_mbl.corpus.sentence import Sentence
 from spacy_mbl.features.text import OUTSIDE_PREFIX
 from spacy_mbl.io.source import Source
 
-FORMATS = ("text", "jsonl", *READERS, "spacy")
+FORMATS = ("text", *READERS, "spacy")
 
 
 class Record(NamedTuple):
@@ -45,8 +42,8 @@ def read_records(
 ) -> Iterator[Record]:
     """`learned` is whether our tokenizer will get the text. With `keep_lines`, a sentence of
     CoNLL-U brings its lines along."""
-    format = format or ("columns" if columns else _detect(source))
-    if format == "jsonl":
+    format = format or _detect(source, columns)
+    if format == "jsonl" and not _has_tokens(source, columns):
         yield from (Record(raw, meta=meta) for raw, meta in jsonl.read(source, learned=learned))
     elif format == "text":
         yield from map(Record, text.read(source, paragraphs=paragraphs, learned=learned))
@@ -60,10 +57,11 @@ def read_records(
             }
             yield Record(None, tokens)
     elif format == "conllu" and keep_lines:
-        for sentence, block in blocks_of(source, READERS[format].read(source, columns)):
+        for sentence, block in blocks_of(source, READERS[format].read(source, columns).sentences):
             yield Record(None, _tokens(sentence or Sentence([], {})), block=tuple(block))
     else:
-        yield from (Record(None, _tokens(some)) for some in READERS[format].read(source, columns))
+        sentences = READERS[format].read(source, columns).sentences
+        yield from (Record(None, _tokens(sentence), sentence.meta) for sentence in sentences)
 
 
 def _tokens(sentence: Sentence) -> dict[str, Any]:
@@ -83,28 +81,14 @@ def _tokens(sentence: Sentence) -> dict[str, Any]:
     }
 
 
-def _detect(source: Source) -> str:
+def _detect(source: Source, columns: Mapping[str, Any]) -> str:
     """Plain text can pass for columns or a lexicon, so those need more proof here."""
-    if (format := detect_format(source)) == "spacy":
+    format = detect_format(source, columns)
+    if columns or format not in ("columns", "lexicon"):
         return format
-    lines = [line.strip() for _, line in source.sample()]
-    if not lines:
-        return "text"
-    if ".jsonl" in source.path.suffixes or re.match(r'\{\s*"', lines[0]):
-        return "jsonl"
-    if format == "lexicon" and not {*lexicon.SUFFIXES, ".tsv"} & {*source.path.suffixes}:
-        return "text"
-    if format != "columns" or "<utt>" in lines:
-        return format
-    for separator in ("\t", ",", ";", None):
-        rows = [line.split(separator) for line in lines]
-        ((width, n_rows),) = Counter(map(len, rows)).most_common(1)
-        if width > 1 and n_rows >= 0.8 * len(rows):
-            # A row of columns is one word and some labels, which are short and mostly in capitals.
-            labels = [row[-1] for row in rows]
-            named = any(len(roles_in(row)) > 1 for row in rows[:2])
-            coded = sum(label == label.upper() for label in labels) >= 0.8 * len(rows)
-            short = width <= 10 and not any(label[-1:] in ".!?" and label[1:] for label in labels)
-            if named or (short and " " not in labels[0] and (coded or separator == "\t")):
-                return "columns"
-    return "text"
+    lines = [line for _, line in source.sample()]
+    return format if lines and READERS[format].is_certain(source, lines) else "text"
+
+
+def _has_tokens(source: Source, columns: Mapping[str, Any]) -> bool:
+    return bool(source.sample()) and (bool(columns) or token_lists.has_tokens(source))

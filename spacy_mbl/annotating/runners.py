@@ -5,12 +5,13 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from multiprocessing import get_context, parent_process
 from threading import Thread
 from typing import Any, NamedTuple
 
+from spacy_mbl.annotating.cluster import Cluster
 from spacy_mbl.annotating.worker import Job, annotate_shard
 
 ATTEMPTS = 4  # at a shard whose worker dies
@@ -25,14 +26,12 @@ class Runner(NamedTuple):
 
 
 @contextmanager
-def open_runner(job: Job, workers: int, scheduler: str | None) -> Iterator[Runner]:
+def open_runner(job: Job, workers: int, scheduler: str | None, wait: float) -> Iterator[Runner]:
     if scheduler is not None:
-        with _connect(scheduler) as client:
-
-            def submit(payload: bytes, first: bool) -> Any:
-                return client.submit(annotate_shard, job, payload, first, pure=False).result
-
-            yield Runner(submit, lambda: 2 * max(len(client.nthreads()), 1))
+        cluster = Cluster(job, scheduler, wait)
+        with closing(cluster.client):
+            cluster.check_workers()
+            yield Runner(cluster.submit, cluster.capacity)
     elif workers > 1:
         pool = _Pool(job, workers)
         try:
@@ -41,14 +40,6 @@ def open_runner(job: Job, workers: int, scheduler: str | None) -> Iterator[Runne
             pool.executor.shutdown(cancel_futures=True)
     else:
         yield Runner(lambda *shard: partial(annotate_shard, job, *shard), lambda: 1)
-
-
-def _connect(scheduler: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError("--scheduler needs Dask: pip install 'spacy-mbl[dask]'") from None
-    return Client(scheduler, set_as_default=False)  # type: ignore[no-untyped-call]
 
 
 class _Pool:

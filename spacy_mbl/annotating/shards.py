@@ -10,24 +10,12 @@ from pathlib import Path
 from typing import IO, Any
 
 import srsly
-from spacy.util import get_package_path, is_package
 
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.annotating.runners import Runner
 from spacy_mbl.annotating.worker import Job
 from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.progress import Progress
-
-
-def fingerprint(model: str, code: Path | None) -> str:
-    folder = get_package_path(model) if is_package(model) else Path(model)
-    files = [file for file in sorted(folder.rglob("*")) if file.is_file() and file.suffix != ".pyc"]
-    digest = hashlib.sha256()
-    for path in [*files, *filter(None, [code])]:
-        with path.open("rb") as file:
-            while block := file.read(2**20):
-                digest.update(block)
-    return digest.hexdigest()
 
 
 def cut(records: Iterable[Record], words: int) -> Iterator[bytes]:

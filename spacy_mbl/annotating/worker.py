@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import lru_cache
 from threading import Lock
 from typing import Any
 
@@ -13,15 +12,16 @@ from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc, DocBin
 
 from spacy_mbl.annotating.inputs import Record
+from spacy_mbl.annotating.models import load
 from spacy_mbl.corpus.formats import WRITERS
 from spacy_mbl.corpus.output import ATTRS, OUTPUT_FIELDS, AnnotatedDoc, Block, sentences_of
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
+from spacy_mbl.doc.groups import mend_spans
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.evaluation.prediction import pipes_of, sets_no_xpos
-from spacy_mbl.io.limits import MAX_LINE
+from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.g2p import MemoryG2P
-from spacy_mbl.pipeline.loading import load_pipeline
 from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
 # Until a vocabulary has this many words, it keeps them and its tokenizer caches them. After that
@@ -52,13 +52,6 @@ class Job:
     flat_tree: bool = False
 
 
-@lru_cache(maxsize=1)
-def load(model: str, fingerprint: str, code: str | None) -> Language:
-    nlp = load_pipeline(model, code)
-    nlp.max_length = MAX_LINE
-    return nlp
-
-
 def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
     records = [Record(*fields) for fields in srsly.msgpack_loads(payload)]
     with _LOCK:
@@ -74,10 +67,11 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
     if isinstance(nlp.tokenizer, MemoryTokenizer):
         tokenized = nlp.tokenizer.pipe(texts)
     keep_tags = _ASSIGNS["tag"] not in assigns
-    docs = nlp.pipe(
+    annotated_docs = nlp.pipe(
         next(tokenized) if record.tokens is None else _doc(nlp, record.tokens, keep_tags=keep_tags)
         for record in records
     )
+    docs = map(mend_spans, annotated_docs) if _retokenizes(nlp) else annotated_docs
     if job.format == "spacy":
         stored = DocBin(store_user_data=True)
         for doc, record in zip(docs, records, strict=True):
@@ -99,6 +93,11 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
         )
         pieces += WRITERS[job.format].write(annotated)
     return "".join(pieces).encode("utf-8", "backslashreplace")
+
+
+def _retokenizes(nlp: Language) -> bool:
+    """Any component but ours may, whether it says so or not."""
+    return not all(isinstance(pipe, MemoryPipe) for _, pipe in nlp.pipeline)
 
 
 def _fields(nlp: Language, format: str, assigns: Collection[str]) -> list[str]:

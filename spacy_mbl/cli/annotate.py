@@ -49,6 +49,9 @@ def annotate(
     ] = False,
     workers: Annotated[int, typer.Option(min=1, help="The processes to share the work.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
+    wait: Annotated[
+        int, typer.Option(min=1, help="The seconds to wait for the scheduler, or for a worker.")
+    ] = 30,
     shard_words: Annotated[int, typer.Option(min=1, help="About how many a shard has.")] = 50_000,
     format: Annotated[
         str | None, typer.Option(help="text, jsonl or a corpus format, if not detected.")
@@ -60,6 +63,7 @@ def annotate(
     """Annotate text or a corpus of any size. Run it again to resume."""
     from spacy_mbl.annotating import inputs as readers
     from spacy_mbl.annotating import shards
+    from spacy_mbl.annotating.models import fingerprint
     from spacy_mbl.annotating.runners import open_runner
     from spacy_mbl.annotating.worker import Job
     from spacy_mbl.corpus.formats import list_files
@@ -73,10 +77,9 @@ def annotate(
     check_choice("--format", format, (None, *readers.FORMATS))
     columns = common.reading(format, encoding, column)["columns"]
     place = str(Path(model).resolve()) if Path(model).exists() else model
-    job = Job(
-        place, shards.fingerprint(place, code), str(code.resolve()) if code else None, to, flat_tree
-    )
     learned = load_config(place, code)["nlp"]["tokenizer"].get("@tokenizers") == TOKENIZER
+    code_file = str(code.resolve()) if code else None
+    job = Job(place, fingerprint(place, code_file), code_file, to, flat_tree)
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(TemporaryDirectory()))
         kept = output is not None and (output.is_file() or not output.exists())
@@ -102,7 +105,7 @@ def annotate(
                 keep_lines=to == "conllu",
             )
         )
-        runner = stack.enter_context(open_runner(job, workers, scheduler))
+        runner = stack.enter_context(open_runner(job, workers, scheduler, wait))
         done = shards.run(job, shards.cut(records, shard_words), runner, folder, common.progress)
         if output is None:
             shards.join(done, to, sys.stdout.buffer)

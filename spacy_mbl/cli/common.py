@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.vocab import Vocab, create_vocab
 
 if TYPE_CHECKING:
     from spacy_mbl.io.source import Source
@@ -32,7 +33,9 @@ Code = Annotated[
 ]
 Format = Annotated[
     str | None,
-    typer.Option(help="conllu, brackets, slashed, lexicon, columns or spacy, if not detected."),
+    typer.Option(
+        help="conllu, columns, slashed, pos, brackets, jsonl, lexicon or spacy, if not detected."
+    ),
 ]
 Encoding = Annotated[str | None, typer.Option(help="The files' encoding, if it is not detected.")]
 Column = Annotated[
@@ -91,6 +94,11 @@ def reading(
             raise typer.BadParameter(f"{choice!r} is not like tag=3", param_hint="--column")
         columns[role] = int(column) if column.isdecimal() else column
     return {"format": format, "encoding": encoding, "columns": columns}
+
+
+def new_vocab(lang: str) -> Vocab:
+    """That of a blank pipeline, without the packages that its tokenizer may need."""
+    return create_vocab(lang, spacy.util.get_lang_class(lang).Defaults)
 
 
 def read_corpus(nlp: Language, path: Path, settings: Mapping[str, Any], size: int) -> list[Doc]:

@@ -34,19 +34,22 @@ def train(
 
     from spacy_mbl.doc.segmentation import TREEBANK, has_real_spacing
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.training.configs import plan, sample, spacy_language, write_config
+    from spacy_mbl.training.configs import plan, spacy_language, write_config
+    from spacy_mbl.training.intake import take_in
     from spacy_mbl.training.retraining import train_config
 
     check_choice("--tokenizer", tokenizer, ("auto", "learned", "spacy"))
     common.check_output(output)
-    reading = common.reading(format, encoding, column)
-    samples = {path: sample(path, reading) for path in data}
-    components, sources = plan(samples, preset)
-    spaced = [path for path, docs in samples.items() if has_real_spacing(docs)]
-    texts = {"auto": spaced, "learned": [*spaced, *data], "spacy": []}[tokenizer]
-    text_source = texts[0] if texts else None
     if (known := spacy_language(lang)) != lang:
         common.progress(f"spaCy has no language {lang!r}, so the pipeline's is {known!r}")
+    reading, vocab = common.reading(format, encoding, column), common.new_vocab(known)
+    corpora = {path: take_in(vocab, path, reading, common.progress) for path in data}
+    components, sources = plan(corpora, preset)
+    if dev is not None:  # so that a bad file shows before training
+        plan({dev: take_in(common.new_vocab(known), dev, reading, common.progress)}, preset)
+    spaced = [path for path, docs in corpora.items() if has_real_spacing(docs)]
+    texts = {"auto": spaced, "learned": [*spaced, *data], "spacy": []}[tokenizer]
+    text_source = texts[0] if texts else None
     if text_source is not None:
         common.progress(f"the tokenizer learns from {text_source}")
     else:
@@ -55,13 +58,12 @@ def train(
     for name, path in sources.items():
         common.progress(f"{name} learns from {path}")
     if "mbl_lemmatizer" not in components and any(
-        TREEBANK in d[0].user_data for d in samples.values()
+        TREEBANK in d[0].user_data for d in corpora.values()
     ):
         common.progress("there is no lemmatizer, since the treebank has no lemmas")
-    if dev is not None:
-        plan({dev: sample(dev, reading)}, preset)  # so that a bad file shows before training
     text = write_config(components, sources, reading, dev=dev, lang=known, tokenizer=text_source)
-    nlp = train_config(text)
+    paths = sources | ({} if text_source is None else {"tokenizer": text_source})
+    nlp = train_config(text, vocab, {name: corpora[path] for name, path in paths.items()})
     if dev is not None:
         train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
     common.save_pipeline(nlp, output, {CONFIG_FILE: text})

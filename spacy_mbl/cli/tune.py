@@ -43,15 +43,19 @@ def tune(
     from spacy_mbl.evaluation.summary import percent
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.training.configs import plan, sample, spacy_language, write_config
+    from spacy_mbl.training.configs import ENTITIES, plan, spacy_language, write_config
+    from spacy_mbl.training.intake import take_in
     from spacy_mbl.training.retraining import retrain, split_docs
     from spacy_mbl.training.tuning import climb
 
     reading = common.reading(format, encoding, column)
-    lang, docs = spacy_language(lang), sample(data, reading)
+    lang = spacy_language(lang)
+    docs = take_in(common.new_vocab(lang), data, reading, common.progress)
     components, sources = plan({data: docs}, preset)
     tokenizer = data if has_real_spacing(docs) else None
-    tunable = [name for name in components if name != "mbl_lemmatizer"] or list(components)
+    tunable = [name for name in components if name not in ("mbl_lemmatizer", ENTITIES)] or list(
+        components
+    )
     name = component or tunable[-1]
     check_choice("--component", name, [*components, *OTHER_TAGGERS * ("mbl_tagger" in components)])
     if name in OTHER_TAGGERS:
@@ -66,7 +70,7 @@ def tune(
 
     def make(changes: Mapping[str, Any]) -> Any:
         return nlp.create_pipe(
-            name, config={k: v for k, v in own.items() if k != "factory"} | {**changes}
+            own["factory"], config={k: v for k, v in own.items() if k != "factory"} | {**changes}
         )
 
     def allows(changes: Mapping[str, Any]) -> bool:

@@ -3,18 +3,24 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
+from spacy_mbl.corpus.evidence import columns_of, spread_sample
 from spacy_mbl.corpus.output import AnnotatedDoc
 from spacy_mbl.corpus.roles import ColumnChoices
-from spacy_mbl.corpus.sentence import Sentence, read_layer
-from spacy_mbl.doc.trees import ROOT, TREES_KEY, get_parse_string, unescape
+from spacy_mbl.corpus.sentence import Reading, Sentence, read_layer
+from spacy_mbl.doc.groups import TREES_KEY
+from spacy_mbl.doc.trees import ROOT, get_parse_string, unescape
 from spacy_mbl.io.limits import MAX_DEPTH
 from spacy_mbl.io.source import Source
 
 WRAPPERS = ("", ROOT, "TOP")
 TRACE = "-NONE-"
+NOTES = ("ID", "CODE")
 _TOKEN = re.compile(r"[()]|[^() \t]+")
 _START = re.compile(r"\s*\(\s*([^\s()/]*\s*\(|$)|\s*\([^\s()/]+\s*$")
+_LEAF = re.compile(r"\([^\s()]+\s+([^\s()]+)(?:\s+([^\s()]+))?\s*\)")
+_EMPTY_LEAF = re.compile(r"\*.*|0")
 _FUNCTION = re.compile(r"(?<=[^-=|])[-=|].+")
 _COMMENTS = ("#", "%%", ";;", "*x*", "-DOCSTART-")
 
@@ -35,14 +41,32 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     return (
         any(_START.match(line.strip()[:200]) for line in lines[:20])
         and 2 * opens > len(lines)
-        and any(re.search(r"\([^\s()]+\s+[^\s()]+\s*\)", line) for line in lines)
+        and any(_LEAF.search(line) for line in lines)
     )
 
 
-def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
+def read(source: Source, columns: ColumnChoices) -> Reading:
     if columns:
         raise source.error(None, "trees have no columns to choose from")
-    builder = _Builder(source)
+    mark = _lemma_mark(source)
+    leaves = "(tag word)" if mark is None else f"(tag word{mark}lemma)"
+    return Reading("bracketed trees", leaves, _sentences(source, _Builder(source, mark)))
+
+
+def _lemma_mark(source: Source) -> str | None:
+    """What parts the word from its lemma, if most leaves have one: a space or a hyphen."""
+    leaves = chain.from_iterable(spread_sample(_LEAF.findall(line) for _, line in source.lines()))
+    spaced = [leaf for leaf in leaves if any(map(str.isalpha, leaf[0]))]
+    hyphenated = [word.partition("-")[::2] for word, _ in spaced]
+    for mark, pairs in ((" ", spaced), ("-", hyphenated)):
+        if pairs:
+            words, lemmas = columns_of([pairs])
+            if lemmas.filled > 0.5 and lemmas.resembles(words):
+                return mark
+    return None
+
+
+def _sentences(source: Source, builder: "_Builder") -> Iterator[Sentence]:
     started = False
     for number, line in source.lines():
         text = line.strip()
@@ -50,7 +74,7 @@ def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
             if text.startswith(_COMMENTS):
                 continue
             if not started and "(" not in text:
-                source.warn(number, f"passing over {text!r}, which looks like a title")
+                source.pass_title(number, text)
                 continue
         for token in _TOKEN.findall(text):
             started = True
@@ -63,14 +87,16 @@ def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
 class _Builder:
     """Takes a file's brackets and words one by one, and gives a sentence when its tree closes."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, lemma_mark: str | None) -> None:
         self.source = source
+        self.lemma_mark = lemma_mark
         self.open: list[Node] = []
         self._reset()
 
     def _reset(self) -> None:
         self.words: list[str] = []
         self.tags: list[str] = []
+        self.lemmas: list[str] = []
         self.spans: list[tuple[int, int, str] | None] = []
 
     def unclosed(self) -> ValueError:
@@ -103,31 +129,56 @@ class _Builder:
 
     def _close(self, node: Node) -> None:
         label, *word = node.texts or [""]
-        if word and label != TRACE:
-            self.words.append(unescape(" ".join(word)))
+        if word and not self._is_no_word(label, word):
+            form, lemma = self._part(word)
+            self.words.append(unescape(form))
+            self.lemmas.append(unescape(lemma))
             self.tags.append(label)
             self.source.check_length(node.line, len(self.words))
             self.source.check_words(self.words[-1:], [node.line])
         elif not word and not node.n_children and node.texts:
             raise self.source.error(node.line, f"({label}) needs a tag and a word")
         elif len(self.words) > node.first:
-            self.spans[node.place] = (node.first, len(self.words), _FUNCTION.sub("", label))
+            self.spans[node.place] = (node.first, len(self.words), label)
+
+    def _is_no_word(self, label: str, texts: Sequence[str]) -> bool:
+        """A trace, or a tree's name or a note, as the historical treebanks have them."""
+        if label == TRACE or (label in NOTES and (len(self.open) == 1 or texts[0][0] in "<{")):
+            return True
+        has_no_lemma = self.lemma_mark is not None and len(texts) == 1
+        return has_no_lemma and _EMPTY_LEAF.fullmatch(texts[0]) is not None
+
+    def _part(self, texts: Sequence[str]) -> tuple[str, str]:
+        """A leaf's word and lemma. Either may have the mark in it, and then both do."""
+        text = " ".join(texts)
+        if self.lemma_mark is None:
+            return text, ""
+        pieces = text.split(self.lemma_mark)
+        half = (len(pieces) + 1) // 2
+        form, lemma = (self.lemma_mark.join(some) for some in (pieces[:half], pieces[half:]))
+        return (form, lemma) if form else (text, "")
 
     def _finish(self, root: Node) -> Sentence | None:
-        words, tags, spans = self.words, self.tags, list(filter(None, self.spans))
+        words, spans = self.words, list(filter(None, self.spans))
+        cells = {"tag": self.tags, **({"lemma": self.lemmas} if self.lemma_mark else {})}
         self._reset()
         if not words:
             self.source.warn(root.line, "passing over this tree, which has no words")
             return None
-        while spans and spans[0][2] in WRAPPERS and spans[0][:2] == (0, len(words)):
-            del spans[0]
-        if not spans or spans[0][:2] != (0, len(words)):
-            spans.insert(0, (0, len(words), ROOT))
-        layers = {"tag": read_layer(self.source, "tag", tags, [root.line] * len(tags))}
-        return Sentence(words, {**layers, "chunk": _base_nps(spans, len(words))}, brackets=spans)
+        spans, lines = rooted(spans, len(words)), [root.line] * len(words)
+        layers = {role: read_layer(self.source, role, some, lines) for role, some in cells.items()}
+        return Sentence(words, {**layers, "chunk": base_nps(spans, len(words))}, brackets=spans)
 
 
-def _base_nps(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[str]:
+def rooted(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[tuple[int, int, str]]:
+    """Constituents without their functions, under one root that is no mere wrapper."""
+    plain = [(start, end, _FUNCTION.sub("", label)) for start, end, label in spans]
+    while plain and plain[0][2] in WRAPPERS and plain[0][:2] == (0, n_words):
+        del plain[0]
+    return plain if plain and plain[0][:2] == (0, n_words) else [(0, n_words, ROOT), *plain]
+
+
+def base_nps(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[str]:
     """The NPs with no NP in them."""
     nps = [(start, end) for start, end, label in spans if label == "NP"]
     labels = ["O"] * n_words

@@ -1,108 +1,137 @@
-"""A token per row, with a blank line or <utt> after each sentence: CoNLL columns, Mbt and CSV."""
+"""A token per row: CoNLL's columns of any year, Mbt's format, vertical text and CSV."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from spacy.parts_of_speech import IDS as POS_IDS
-
+from spacy_mbl.corpus.breaks import LONG_BLOCK, BlockCount, blocks, sentence_rows
+from spacy_mbl.corpus.evidence import FEW_ROWS, Column
 from spacy_mbl.corpus.output import OUTPUT_FIELDS, AnnotatedDoc, plain_cells
-from spacy_mbl.corpus.roles import ColumnChoices, choose, plain, roles_in
-from spacy_mbl.corpus.sentence import MISSING, SPAN_LAYERS, Sentence, read_layer
-from spacy_mbl.corpus.table import Row, Table
-from spacy_mbl.decoding.schemes import CHUNK_LABEL
-from spacy_mbl.io.source import SAMPLE_LINES, Source
+from spacy_mbl.corpus.roles import ColumnChoices, choose, roles_in
+from spacy_mbl.corpus.rows import Layout, Row, sample_columns
+from spacy_mbl.corpus.sentence import Reading, Sentence
+from spacy_mbl.corpus.table import SEPARATORS, Table
+from spacy_mbl.io.source import SAMPLE_LINES, CorpusError, Source
+
+_SENTENCE_END = re.compile(r"\w[.!?]$")
 
 
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
     return True  # it is tried last, and says what it expected
 
 
-def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
+def is_certain(source: Source, lines: Sequence[str]) -> bool:
+    """Prose can fall into columns too, but none of those holds labels."""
     table = Table(source)
-    rows = table.rows()
-    head = list(islice(rows, SAMPLE_LINES))
-    sample = [cells for _, cells in head if cells]
-    if not sample:
-        sample = [cells for _, cells in islice(filter(lambda r: r[1], table.rows()), SAMPLE_LINES)]
-    if not sample:
-        return
-    named = any(isinstance(column, str) for column in columns.values())
-    header = sample.pop(0) if named or _is_header(sample[0]) else []
-    chosen = choose(source, columns, header, table.width)
-    guessed = _guess_roles(source, header, sample)
-    # A column that the user gave another meaning is no longer taken for spans.
-    roles = {r: c for r, c in guessed.items() if r not in SPAN_LAYERS or c not in chosen.values()}
-    roles |= chosen
-
-    sentence: list[Row] = []
-    current = ""
-    for line, cells in chain(head, rows, [(0, [])]):
-        if header and cells == header:
-            cells = []  # it comes again where files were joined
-        number = cells[roles["sentence"]] if cells and "sentence" in roles else ""
-        if sentence and (not cells or number not in ("", current)):
-            yield _sentence(source, roles, sentence)
-            sentence = []
-        current = number or current
-        if cells:
-            sentence.append((line, cells))
-            source.check_length(line, len(sentence))
-
-
-def _is_header(cells: Sequence[str]) -> bool:
-    roles = roles_in(cells)
-    return "word" in roles and len(roles) > 1
-
-
-def _guess_roles(
-    source: Source, header: Sequence[str], sample: Sequence[Sequence[str]]
-) -> dict[str, int]:
-    spans = [c for c, cells in enumerate(zip(*sample, strict=True)) if c and _has_spans(cells)]
-    if _is_header(header):
-        roles = roles_in(header)
-        if roles.get("tag") in spans and "chunk" not in roles:
-            roles["chunk"] = roles.pop("tag")  # "tag" and "label" head chunk labels as well
-        if "pos" in roles:
-            roles.setdefault("tag", roles["pos"])
-            # Outside Universal Dependencies, "POS" heads any tag set.
-            universal = all(row[roles["pos"]] in (*POS_IDS, *MISSING) for row in sample)
-            if not universal and plain(header[roles["pos"]]) == "pos":
-                if roles["tag"] != roles["pos"]:
-                    source.warn(
-                        None, "its POS column is not read, since its tags are not universal"
-                    )
-                del roles["pos"]
-        return roles
-    numbered = len(sample) > 1 and len(sample[0]) > 2 and all(row[0].isdecimal() for row in sample)
-    roles = {"word": int(numbered), **dict(zip(SPAN_LAYERS, spans, strict=False))}
-    return roles if numbered + 1 in spans else {**roles, "tag": numbered + 1}
-
-
-def _has_spans(cells: Sequence[str]) -> bool:
-    """Most must fit, so that a malformed label is reported as one. Tags such as "S" or "I" alone
-    do not make a column one of spans."""
-    fitting = [cell for cell in cells if CHUNK_LABEL.fullmatch(cell)]
-    marked = (
-        any(cell[1:2] == "-" for cell in fitting)
-        or {"I", "O"} <= {*fitting}
-        or {"B", "O"} <= {*fitting}
+    if "<utt>" in map(str.strip, lines) or table.declared:
+        return True
+    if table.fit < 0.8:
+        return False
+    try:
+        head = list(islice(table.rows(), SAMPLE_LINES))
+    except CorpusError:  # so it is a damaged corpus, or prose
+        return table.is_vertical or table.separator == "\t" or _ends_in_codes(lines)
+    if not (columns := sample_columns(blocks(head))) or any(map(_has_sentences, columns)):
+        return False
+    named = len(roles_in([column.cells[0] for column in columns])) > 1
+    in_sentences = len(columns[0].sentences) > 1 or table.width == 2
+    labelled = columns[0].notation or any(
+        column.notation
+        or (column.is_coded and (len(column.values) > 1 or column is columns[-1]))
+        or (column.has_labels and len(column.values) > 2 and in_sentences)
+        for column in columns[1:]
     )
-    return marked and 2 * len(fitting) >= sum(cell not in MISSING for cell in cells)
+    labelled = labelled and columns[-1].share(_SENTENCE_END.search) < 0.5
+    return bool(table.is_vertical or table.separator == "\t" or named or labelled)
 
 
-def _sentence(source: Source, roles: dict[str, int], rows: list[Row]) -> Sentence:
-    lines = [line for line, _ in rows]
-    cells = list(zip(*(cells for _, cells in rows), strict=True))
-    words = list(cells[roles["word"]])
-    source.check_words(words, lines)
-    if "" in words:
-        raise source.error(lines[words.index("")], "the word is empty")
-    layers = {
-        role: read_layer(source, role, cells[column], lines)
-        for role, column in roles.items()
-        if role not in ("word", "sentence")
-    }
-    return Sentence(words, layers)
+def _ends_in_codes(lines: Sequence[str]) -> bool:
+    return Column(0, [[line.split()[-1] for line in lines]]).is_coded
+
+
+def _has_sentences(column: Column) -> bool:
+    return column.share(lambda value: value.count(" ") > 2) > 0.5
+
+
+def read(source: Source, choices: ColumnChoices) -> Reading:
+    table = Table(source)
+    if table.fit < 0.5:
+        raise source.error(
+            source.sample()[0][0],
+            "this is not CoNLL-U, word/tag lines, or columns with a word and its labels",
+        )
+    name = (
+        "vertical text" if table.is_vertical else f"columns between {SEPARATORS[table.separator]}"
+    )
+    header = table.declared if len(table.declared) == table.width else _header(table, choices)
+
+    def rows() -> Iterator[Row]:
+        # A header comes again where files were joined.
+        return ((line, [] if cells == header else cells) for line, cells in table.rows())
+
+    count = BlockCount()
+    columns = sample_columns(count.parts(rows()))
+    if not columns:
+        return Reading(name, "", iter(()))
+    chosen = choose(source, choices, header, table.width)
+    if not header and not chosen and count.n_blocks == 1:
+        _refuse_feature_rows(source, columns)
+    layout = Layout(source, columns, header, chosen, in_sentences=count.in_sentences)
+    for role in ("word", "tag"):
+        if role in layout.roles.keys() - chosen and _has_sentences(
+            c := columns[layout.roles[role]]
+        ):
+            raise source.error(None, f"{c} holds sentences, and a row must be one word")
+
+    def sentences() -> Iterator[Sentence]:
+        for some in sentence_rows(rows(), layout, count):
+            sentence = layout.sentence(some)
+            if table.glued:
+                sentence.spaces = [line not in table.glued for line, _ in some]
+            yield sentence
+
+    return Reading(name, layout.description, sentences())
+
+
+def _header(table: Table, choices: ColumnChoices) -> list[str]:
+    """The first row, if it names roles or is unlike all that follows."""
+    rows = list(islice((row for row in table.rows() if row[1]), SAMPLE_LINES))
+    if not rows:
+        return []
+    (line, first), roles = rows[0], roles_in(rows[0][1])
+    if any(isinstance(column, str) for column in choices.values()) or (
+        "word" in roles and len(roles) > 1
+    ):
+        return first
+    below = sample_columns([rows[1:]]) if len(rows) > FEW_ROWS else []
+    if not any(map(_is_heading, first, below)):
+        return []
+    table.source.warn(line, f"reading {' '.join(first)!r} as the names of the columns")
+    return first
+
+
+def _is_heading(cell: str, below: Column) -> bool:
+    if cell in below.values or len(cell) < 3 or not cell[0].isalpha():
+        return False
+    if below.notation or below.is_index:
+        return cell.isalpha() and bool(below.is_index or roles_in([cell]) or not cell.isupper())
+    return not cell.isupper() and below.is_coded and not below.share(str.islower)
+
+
+def _refuse_feature_rows(source: Source, columns: Sequence[Column]) -> None:
+    """A corpus in one block of rows has at most a word and two tags that nothing else explains."""
+    filled = [column for column in columns if column.values]
+    if any(c.has_runs or (c.is_index and len(c.values) <= LONG_BLOCK) for c in filled[:2]):
+        return
+    plain = [c for c in filled if not (c.notation or c.has_features or c.has_heads)]
+    words = max(chain(plain, columns[:1]), key=lambda column: len(column.values))
+    if sum(column is words or not column.resembles(words) for column in plain) > 3:
+        raise source.error(
+            source.sample()[0][0],
+            f"these are rows of {len(columns) - 1} features and a class, as TiMBL reads, and not "
+            "words in sentences. spacy_mbl.MemoryClassifier learns from such rows. If one column "
+            "does hold running words, name it with --column word=N.",
+        )
 
 
 def write(doc: AnnotatedDoc) -> Iterator[str]:

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, compress, islice
+from itertools import islice
 
-from spacy_mbl.corpus.roles import ColumnChoices, choose, plain
-from spacy_mbl.corpus.sentence import MISSING, Sentence, read_layer
+from spacy.parts_of_speech import IDS as POS_IDS
+
+from spacy_mbl.corpus.roles import ColumnChoices, choose, describe, plain
+from spacy_mbl.corpus.rows import Row
+from spacy_mbl.corpus.sentence import MISSING, Reading, Sentence, read_layer
 from spacy_mbl.io.source import Source
 
 FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
@@ -13,56 +16,103 @@ ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(len(FIELDS)
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
 _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
+_SPAN_NOTE = re.compile(r"(?<![^|])((?i:chunk|ner|ne|name))=[BI]-")
 FEW_WORDS = 5
 MAX_WARNINGS = 5
 
 Comment = tuple[int, str]  # a line's number and text
-Row = tuple[int, list[str]]  # a line's number and fields
 
 
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
-    rows = [line.split() for line in lines if not line.lstrip().startswith("#")]
+    """CoNLL-X has ten fields too, but its tags and features are not universal."""
+    rows = [split_row(line.strip(" \t")) for line in lines if not line.lstrip().startswith("#")]
     numbered = [row for row in rows if _ID.fullmatch(row[0])]
     declared = ".conllu" in source.path.suffixes or any(
         re.match(r"#\s*(sent_id|text)\s*=", line) for line in lines
     )
-    if not rows:
-        return declared
-    wide = sum(len(row) >= (6 if declared else len(FIELDS)) for row in numbered)
-    return 2 * wide >= len(rows) or (
-        ".conllu" in source.path.suffixes and 2 * len(numbered) > len(rows)
-    )
+    full = [row for row in numbered if len(row) == len(FIELDS)]
+    if not rows or 2 * len(full) < len(rows):
+        return declared and not rows
+    names = (line.partition("=")[2].split() for line in lines if "global.columns" in line)
+    if any(tuple(some) != FIELDS for some in names):
+        return False
+    tags = [row[UPOS] in POS_IDS for row in full if row[UPOS] not in MISSING]
+    features = ["=" in row[FEATS] for row in full if row[FEATS] not in MISSING]
+    if declared or any("-" in row[ID] for row in full):
+        return 2 * sum(tags) >= len(tags) or len(tags) < FEW_WORDS
+    return sum(tags) >= 0.98 * len(tags) and 2 * sum(features) >= len(features)
 
 
-def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
-    def is_used(column: int) -> bool:
-        return any(fields[column] not in MISSING for _, fields in _rows(source))
-
-    if not is_used(FORM) and len(list(islice(_rows(source), FEW_WORDS))) == FEW_WORDS:
+def read(source: Source, columns: ColumnChoices) -> Reading:
+    use = _Use(source)
+    if not use.filled[FORM] and use.n_words >= FEW_WORDS:
         raise source.error(
             None,
             "every word is _. Some treebanks leave their text out for licence reasons; their "
             "README says how to put it back.",
         )
-    roles = {"word": FORM, "lemma": LEMMA, "pos": UPOS, "tag": XPOS if is_used(XPOS) else UPOS}
-    if is_used(FEATS):  # only then does "_" say that a word has no features
+    has_xpos = use.filled[XPOS] > 0 and 2 * use.filled[XPOS] >= use.filled[UPOS]
+    roles = {"word": FORM, "lemma": LEMMA, "pos": UPOS, "tag": XPOS if has_xpos else UPOS}
+    if use.filled[FEATS]:  # only then does "_" say that a word has no features
         roles["morph"] = FEATS
-    roles |= choose(source, columns, FIELDS, len(FIELDS))
+    chosen = choose(source, columns, FIELDS, len(FIELDS))
+    if use.filled[XPOS] and not has_xpos and "tag" not in chosen:
+        source.warn(
+            use.first_xpos,
+            f"only {use.filled[XPOS]:,} of {use.n_words:,} words have an XPOS, the first of them "
+            "here, so the tags are read from UPOS. To have XPOS, give --column tag=XPOS.",
+        )
+    roles |= chosen
     roles.pop("sentence", None)
+    notes = {role: key for role, key in use.notes.items() if role not in roles}
+    used = {role: place for role, place in roles.items() if use.filled[place]}
+    described = describe(used | dict.fromkeys(notes, MISC), FIELDS, len(FIELDS)).split()
+    shown = " ".join(column for column in described if not column.endswith("=unread"))
+    return Reading("CoNLL-U", shown, _sentences(source, roles, notes))
+
+
+class _Use:
+    """How many words of a file fill each field, and the keys in MISC that have span labels."""
+
+    def __init__(self, source: Source) -> None:
+        self.filled = [0] * len(FIELDS)
+        self.n_words = 0
+        self.first_xpos: int | None = None
+        self.notes: dict[str, str] = {}
+        rows = (row for row in _rows(source) if row[1][ID].isdecimal())
+        while some := list(islice(rows, 10_000)):
+            cells = list(zip(*(fields for _, fields in some), strict=True))
+            self.n_words += len(some)
+            for place, column in enumerate(cells):
+                self.filled[place] += len(column) - sum(map(column.count, MISSING))
+            if self.filled[XPOS] and self.first_xpos is None:
+                self.first_xpos = next(line for line, row in some if row[XPOS] not in MISSING)
+            for key in _SPAN_NOTE.findall("|".join(dict.fromkeys(cells[MISC]))):
+                self.notes.setdefault("chunk" if key.lower() == "chunk" else "entity", key)
+
+
+def _sentences(source: Source, roles: dict[str, int], notes: dict[str, str]) -> Iterator[Sentence]:
     n_disagreeing = 0
     for comments, words, tokens in _blocks(source):
         sentence = _sentence(source, roles, words, tokens)
         sentence.has_xpos = roles["tag"] != UPOS
+        for role, key in notes.items():
+            labels = [_note(fields[MISC], key) or "O" for _, fields in words]
+            sentence.layers[role] = read_layer(source, role, labels, sentence.lines)
         for line, comment in comments:
             sentence.new_paragraph |= _NEW_PARAGRAPH.match(comment) is not None
             text = _TEXT.match(comment)
-            if text and roles["word"] == FORM and not _take_spacing(sentence, text[1]):
+            if text and roles["word"] == FORM and not sentence.take_spacing(text[1]):
                 n_disagreeing += 1
                 if n_disagreeing <= MAX_WARNINGS:
                     source.warn(line, "this text is not what its tokens spell, so they are used")
         yield sentence
     if n_disagreeing > MAX_WARNINGS:
         source.warn(None, f"{n_disagreeing - MAX_WARNINGS:,} more texts disagree with their tokens")
+
+
+def _note(misc: str, key: str) -> str:
+    return f"|{misc}".partition(f"|{key}=")[2].partition("|")[0]
 
 
 def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row]]]:
@@ -89,27 +139,6 @@ def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row
         yield comments, words, tokens
 
 
-def _take_spacing(sentence: Sentence, text: str) -> bool:
-    """Return whether a sentence's tokens spell its text. If no SpaceAfter says where the spaces
-    are, the text does."""
-    tokens, spaces = list(sentence.words), list(sentence.spaces or ())
-    for start, end, written in sentence.contractions:
-        tokens[start:end] = [""] * (end - start - 1) + [written]
-        spaces[start : end - 1] = [False] * (end - start - 1)
-    spelled = "".join([token + " " * space for token, space in zip(tokens, spaces, strict=True)])
-    if spelled.split() == text.split():
-        return True
-    if "".join(spelled.split()) != "".join(text.split()) or not all(compress(spaces, tokens)):
-        return False
-    spaced_after = set(accumulate(map(len, text.split())))
-    ends = accumulate(len("".join(token.split())) for token in tokens)
-    sentence.spaces = [
-        end in spaced_after if token else old
-        for token, end, old in zip(tokens, ends, sentence.spaces or (), strict=True)
-    ]
-    return True
-
-
 def _rows(source: Source, comments: list[Comment] | None = None) -> Iterator[Row]:
     """Comments that come before a row are added to the list, if there is one."""
     started = False
@@ -126,7 +155,7 @@ def _rows(source: Source, comments: list[Comment] | None = None) -> Iterator[Row
             if started:
                 raise source.error(number, f"a line starts with an ID or '#', not {fields[ID]!r}")
             if plain(fields[ID]) != "id":
-                source.warn(number, f"passing over {line!r}, which looks like a title")
+                source.pass_title(number, line)
             continue
         if len(fields) != len(FIELDS):
             raise source.error(number, f"a CoNLL-U line has 10 fields, and this has {len(fields)}")

@@ -3,12 +3,24 @@
 from collections.abc import Iterator
 from itertools import groupby, islice
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus import brackets, conllu, conllu_output, docbin, jsonl, lexicon, slashed
+from spacy_mbl.corpus import (
+    brackets,
+    conllu,
+    conllu_output,
+    docbin,
+    jsonl,
+    lexicon,
+    penn_pos,
+    slashed,
+    token_lists,
+)
 from spacy_mbl.corpus import columns as column_files
+from spacy_mbl.corpus.foreign import refuse_foreign
 from spacy_mbl.corpus.roles import ColumnChoices
 from spacy_mbl.corpus.sentence import Sentence, make_doc
 from spacy_mbl.io.settings import check_choice, check_count
@@ -16,8 +28,10 @@ from spacy_mbl.io.source import CorpusError, Source
 
 # In the order in which they are tried.
 READERS = {
+    "jsonl": token_lists,
     "conllu": conllu,
     "brackets": brackets,
+    "pos": penn_pos,
     "slashed": slashed,
     "lexicon": lexicon,
     "columns": column_files,
@@ -25,6 +39,15 @@ READERS = {
 WRITERS = {"conllu": conllu_output, "columns": column_files, "jsonl": jsonl, "brackets": brackets}
 FORMATS = (*READERS, "spacy")
 CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
+ABOUT = ("readme", "license", "licence", "copying")  # files that come with a corpus
+
+
+class CorpusFile(NamedTuple):
+    """A file's Docs, and what it was taken for."""
+
+    source: Source
+    description: str
+    docs: Iterator[Doc]
 
 
 def list_files(path: Path) -> list[Path]:
@@ -43,14 +66,17 @@ def list_files(path: Path) -> list[Path]:
     ]
 
 
-def detect_format(source: Source) -> str:
+def detect_format(source: Source, columns: ColumnChoices) -> str:
     if docbin.recognizes(source):
         return "spacy"
+    if "phonemes" in columns:
+        return "lexicon"
+    refuse_foreign(source)
     lines = [line for _, line in source.sample()]
     return next(name for name, reader in READERS.items() if reader.recognizes(source, lines))
 
 
-def read_docs(
+def read_files(
     vocab: Vocab,
     path: Path,
     *,
@@ -58,19 +84,29 @@ def read_docs(
     encoding: str | None = None,
     columns: ColumnChoices | None = None,
     sentences_per_doc: int = 1,
-) -> Iterator[Doc]:
-    """The annotated Docs of a file or folder. Those of a .spacy file stay as they are."""
+) -> Iterator[CorpusFile]:
+    """A file, or each of a folder's. The Docs of a .spacy file stay as they are."""
     check_choice("format", format, (None, *FORMATS))
     check_count("sentences_per_doc", sentences_per_doc, 1)
-    empty = True
     for file in list_files(path):
+        if file != path and file.stem.lower() in ABOUT:
+            continue
         source = Source(file, encoding)
-        name = format or detect_format(source)
-        if name == "spacy":
-            docs = docbin.read(source, vocab)
-        else:
-            docs = _join(vocab, READERS[name].read(source, columns or {}), sentences_per_doc)
-        for doc in docs:
+        if (name := format or detect_format(source, columns or {})) == "spacy":
+            yield CorpusFile(source, "spaCy's DocBin", docbin.read(source, vocab))
+            continue
+        reading = READERS[name].read(source, columns or {})
+        if reading.fault is not None:
+            raise reading.fault
+        description = f"{reading.format}, {source.encoding}; {reading.roles}"
+        yield CorpusFile(source, description, _join(vocab, reading.sentences, sentences_per_doc))
+
+
+def read_docs(vocab: Vocab, path: Path, **settings: Any) -> Iterator[Doc]:
+    """The annotated Docs of a file or folder. The settings are those of `read_files`."""
+    empty = True
+    for file in read_files(vocab, path, **settings):
+        for doc in file.docs:
             empty = False
             yield doc
     if empty:
@@ -78,6 +114,6 @@ def read_docs(
 
 
 def _join(vocab: Vocab, sentences: Iterator[Sentence], size: int) -> Iterator[Doc]:
-    for _, alike in groupby(sentences, Sentence.span_layers):
+    for _, alike in groupby(sentences, lambda s: (s.span_layers(), s.heads is None)):
         while some := list(islice(alike, size)):
             yield make_doc(vocab, some)

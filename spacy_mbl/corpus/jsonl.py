@@ -19,15 +19,27 @@ def read(source: Source, *, learned: bool) -> Iterator[tuple[str, str]]:
 
 
 def _parse(source: Source, number: int, line: str, learned: bool) -> tuple[str, str]:
+    fields = parse_line(source, number, line)
+    if not isinstance(text := fields.pop("text", None), str):
+        raise source.error(number, 'a line needs an object with a string under "text"')
+    check_text(source, number, text)
+    return checked(source, number, *normalize([text]), learned=learned), json.dumps(fields)
+
+
+def parse_line(source: Source, number: int, line: str) -> dict[str, Any]:
     try:
         fields = json.loads(line)
     except (RecursionError, ValueError) as error:
-        raise source.error(number, f"this is not JSON ({getattr(error, 'msg', error)})") from None
-    if not isinstance(fields, dict) or not isinstance(text := fields.pop("text", None), str):
-        raise source.error(number, 'a line needs an object with a string under "text"')
+        cause = f"this is not JSON with an object to a line ({getattr(error, 'msg', error)})"
+        raise source.error(number, cause) from None
+    if not isinstance(fields, dict):
+        raise source.error(number, "a line needs an object, in braces")
+    return fields
+
+
+def check_text(source: Source, number: int, text: str) -> None:
     if re.search("[\ud800-\udfff]", text):
         raise source.error(number, "the text has half of a surrogate pair")
-    return checked(source, number, *normalize([text]), learned=learned), json.dumps(fields)
 
 
 def write(annotated: AnnotatedDoc) -> Iterator[str]:

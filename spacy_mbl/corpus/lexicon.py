@@ -1,53 +1,80 @@
-"""A pronunciation per line: CMUdict, word-tab-phonemes, and Kaldi's or MFA's lexicons."""
+"""A pronunciation per line: CMUdict, Kaldi's and MFA's lexicons, and tables of words and IPA."""
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from itertools import takewhile
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice, pairwise, takewhile
 
-from spacy_mbl.corpus.roles import ColumnChoices
-from spacy_mbl.corpus.sentence import Sentence
-from spacy_mbl.io.source import Source
+from spacy_mbl.corpus import ipa
+from spacy_mbl.corpus.evidence import spread_sample
+from spacy_mbl.corpus.lexicon_lines import PROBABILITY, Line, LineFormat
+from spacy_mbl.corpus.roles import ColumnChoices, roles_in
+from spacy_mbl.corpus.sentence import Reading, Sentence
+from spacy_mbl.io.source import SAMPLE_LINES, Source
 
 SUFFIXES = {".dict", ".dic", ".lex"}
-_VARIANT = re.compile(r"(?<=.)\(\d+\)$")
-_COMMENT = re.compile(r"\s#(\s.*)?$")
-_PROBABILITY = re.compile(r"\d*\.\d+(e-?\d+)?|\d+e-\d+")
 _ARPABET = re.compile(r"[A-Z]{1,2}|[AEIOU][A-Z][012]")
-_HEADER = re.compile(r"(word|grapheme|spelling)s?\s+(phon|pron|ipa|transcr)\w*", re.IGNORECASE)
-_SPACES = re.compile(r"[ \t]+")
+_FREQUENCY = re.compile(r"(?=\d\d)\d*[06-9]\d*")  # a number that no tone has
 
 
-class Line(NamedTuple):
-    """A line of the file: its word, and any probabilities and then the phonemes."""
+def _is_declared(source: Source, lines: Sequence[str]) -> bool:
+    suffixed = not SUFFIXES.isdisjoint(source.path.suffixes)
+    return suffixed or any(line.startswith(";;;") for line in lines[:3])
 
-    number: int
-    word: str
-    fields: list[str]
+
+def _pronunciations(form: LineFormat, lines: Sequence[str]) -> list[list[str]]:
+    """Those of some lines, without numbers."""
+    entries = (s for s in lines if not s.startswith("#") and form.cells(s) != form.header)
+    rows = (_after_output_form(form.split(0, line).fields) for line in entries)
+    return [[f for f in row if not PROBABILITY.fullmatch(f) and not f.isdecimal()] for row in rows]
+
+
+def _after_output_form(fields: list[str]) -> list[str]:
+    """HTK has the word once more, in brackets."""
+    has_one = len(fields) > 1 and fields[0][0] + fields[0][-1] == "[]" and fields[1][0] != "["
+    return fields[has_one:]
+
+
+def _is_phonetic(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether it is ARPAbet with stress, or IPA."""
+    symbols, texts = list(chain(*rows)), list(map(" ".join, rows))
+    if all(map(_ARPABET.fullmatch, symbols)) and any(s[-1].isdigit() for s in symbols):
+        return True
+    delimited = sum(bool(ipa.transcriptions(text)) for text in texts)
+    # Some languages are written with letters of the IPA, but their lines have longer words.
+    spelled = [len(row) == 1 or max(map(len, row), default=0) <= 5 for row in rows]
+    special = sum(map(ipa.has_ipa_letters, texts))
+    return 2 * delimited > len(rows) or (2 * special > len(rows) and sum(spelled) > 0.9 * len(rows))
+
+
+def _n_breaks(source: Source) -> int:
+    """The blank lines near the start that follow two rows or more, as sentences' ends do."""
+    blank = "".join(" " if not s.strip() else "x" for _, s in islice(source.lines(), SAMPLE_LINES))
+    return blank.count("xx ")
 
 
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
     """Unlike the rows of columns, a lexicon's have short symbols, and more for a longer word."""
-    if any(line.startswith(";;;") for line in lines[:3]) or SUFFIXES & {*source.path.suffixes}:
+    if _is_declared(source, lines):
         return True
-    lines = list(map(_tabulator(lines), lines))
-    lines = [line for line in lines if not line.startswith("#") and not _HEADER.fullmatch(line)]
-    cells = [[c for c in line.split("\t")[1:] if c.strip() and not _is_number(c)] for line in lines]
-    if 2 * sum(len(some) > 1 for some in cells) > len(lines):
-        return False  # tabs separate several labels
-    rows = [_split(0, line).fields for line in lines]
-    rows = [[field for field in row if not _is_number(field)] for row in rows]
-    symbols = [symbol for row in rows for symbol in row]
+    form = LineFormat(source, lines, {})
+    if form.header:  # a corpus may have a column of phonemes too
+        return roles_in(form.header).keys() <= {"word"} or not _n_breaks(source)
+    rows = _pronunciations(form, lines)
+    symbols = list(chain(*rows))
+    if form.n_texts > 2:
+        return form.evidence > 0.6 and _n_breaks(source) < 2 and len({*map(len, rows)}) > 1
+    if symbols and _is_phonetic(rows):
+        return True
     if len(symbols) <= len(rows) or sum(len(s) > 3 for s in symbols) > len(symbols) / 5:
+        return False
+    if _n_breaks(source) > max(1, len(rows) / 50):
         return False
     widths = Counter(map(len, filter(None, rows)))
     usual = max(widths.values())
     return (
         (widths.total() - usual > widths.total() / 5 and widths[1] < widths.total() / 2)
         or all(line.count("\t") == 1 and "-" not in line.split("\t")[1] for line in lines)
-        or (all(map(_ARPABET.fullmatch, symbols)) and any(s[-1].isdigit() for s in symbols))
         or (
             not all(map(str.isascii, symbols))
             and all(len(symbol) == 1 or not symbol.isascii() for symbol in symbols)
@@ -55,35 +82,28 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     )
 
 
-def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
-    if columns:
-        raise source.error(None, "a lexicon has no columns to choose from")
-    lines = _entries(source)
-    # Where every line starts with a number, a plain "1" is a probability and not a phoneme.
-    numbered = all(line.fields[0] in ("0", "1") or _is_number(line.fields[0]) for line in lines)
-    variants: dict[str, list[tuple[float, str]]] = {}
-    for number, word, fields in lines:
-        first = int(numbered)
-        skipped = first + len(list(takewhile(_is_number, fields[first:])))
-        if skipped == len(fields):
-            raise source.error(number, f"{word!r} has a probability but no phonemes")
-        weight = float(fields[0]) if skipped else 1.0
-        variants.setdefault(word, []).append((weight, " ".join(fields[skipped:])))
-    unspaced = [line for line in lines if len(line.fields) == 1 and len(line.fields[0]) > 4]
-    if 2 * len(unspaced) > len(lines):
-        source.warn(unspaced[0].number, "with no spaces, each pronunciation is read as one phoneme")
-    for word, weighted in variants.items():
-        ranked = sorted(weighted, key=lambda variant: -variant[0])
-        yield Sentence([word], {}, pronunciations=list(dict.fromkeys(p for _, p in ranked)))
+def is_certain(source: Source, lines: Sequence[str]) -> bool:
+    """Prose of short words can pass for a lexicon, but it has no small set of symbols."""
+    if _is_declared(source, lines) or ".tsv" in source.path.suffixes:
+        return True
+    form = LineFormat(source, lines, {})
+    rows = _pronunciations(form, lines)
+    symbols = Counter(chain(*rows))
+    few_symbols = symbols.total() >= max(100, 5 * len(symbols)) and len(symbols) > 10
+    tabbed = all("\t" in line for line in lines)
+    return bool(form.header) or tabbed or few_symbols or _is_phonetic(rows)
 
 
-def _entries(source: Source) -> list[Line]:
-    with_tabs = _tabulator([line for _, line in source.sample()])
-    lines = [
-        _split(number, text)
-        for number, text in ((number, with_tabs(line)) for number, line in source.lines())
-        if text.strip() and not text.startswith(";;;") and not _HEADER.fullmatch(text.strip())
-    ]
+def read(source: Source, choices: ColumnChoices) -> Reading:
+    texts = [(n, s) for n, s in source.lines() if s.strip() and not s.startswith(";;;")]
+    sample = [text for ((_, text),) in spread_sample([item] for item in texts)]
+    form = LineFormat(source, sample, choices)
+    lines = [form.split(n, s) for n, s in texts if not form.header or form.cells(s) != form.header]
+    lines = _without_extras(_entries(source, lines))
+    return Reading("lexicon", form.description, _sentences(source, lines))
+
+
+def _entries(source: Source, lines: Sequence[Line]) -> list[Line]:
     phonemes = {field for line in lines if line.word[:1] != "#" for field in line.fields}
     longest, characters = max(map(len, phonemes), default=0), set("".join(phonemes))
     # "#" starts a comment, unless what follows could be phonemes.
@@ -103,36 +123,72 @@ def _entries(source: Source) -> list[Line]:
     return lines
 
 
-def _tabulator(sample: Sequence[str]) -> Callable[[str], str]:
-    """What turns a line of this file into plain cells between tabs, if a spreadsheet saved it."""
-
-    def cells(line: str, separator: str) -> list[str]:
-        try:
-            return next(csv.reader([line.strip(" ")], delimiter=separator, strict=True))
-        except csv.Error:
-            return [line]
-
-    quoted = all(line.startswith('"') for line in sample)
-    for separator in ("\t" * quoted) + (",;" * all("\t" not in line for line in sample)):
-        if all(len(cells(line, separator)) == 2 for line in sample):
-            return lambda line: "\t".join(cells(line, separator))
-    return str
-
-
 def _is_title(line: Line, others: Sequence[Line]) -> bool:
+    if len(others) <= 3:
+        return False
+    if all(ipa.transcriptions(" ".join(other.fields)) for other in others[:SAMPLE_LINES]):
+        return not ipa.transcriptions(" ".join(line.fields))
     longest = max((len(field) for other in others for field in other.fields), default=0)
-    return len(others) > 3 and any(len(field) > longest + 1 for field in line.fields)
+    is_spaced = 2 * sum(len(other.fields) > 1 for other in others) > len(others)
+    return is_spaced and any(len(field) > longest + 1 for field in line.fields)
 
 
-def _is_number(field: str) -> bool:
-    return _PROBABILITY.fullmatch(field) is not None
+def _without_extras(lines: list[Line]) -> list[Line]:
+    """Drop what every line has that is no phoneme: HTK's [output form], or a last count."""
+    if all(_after_output_form(fields) != fields for *_, fields in lines):
+        lines = [line._replace(fields=line.fields[1:]) for line in lines]
+    counted = all(len(fields) > 1 and fields[-1].isdecimal() for *_, fields in lines)
+    if counted and any(_FREQUENCY.fullmatch(fields[-1]) for *_, fields in lines):
+        lines = [line._replace(fields=line.fields[:-1]) for line in lines]
+    return lines
 
 
-def _split(number: int, text: str) -> Line:
-    text = text.rstrip()
-    if "\t" in text:
-        word, rest = text.split("\t", 1)
-    else:
-        word, *others = _SPACES.split(text.lstrip(), 1)
-        rest = _COMMENT.sub("", "".join(others))
-    return Line(number, _VARIANT.sub("", word.strip()), rest.split())
+def _sentences(source: Source, lines: Sequence[Line]) -> Iterator[Sentence]:
+    # Where every line starts with a number, a whole one is no phoneme, as it is in SAMPA.
+    numbered = all(f[0].isdecimal() or PROBABILITY.fullmatch(f[0]) for *_, f in lines)
+    variants: dict[str, list[tuple[float, list[str]]]] = {}
+    for number, word, fields in lines:
+        first = int(numbered)
+        skipped = first + len(list(takewhile(PROBABILITY.fullmatch, fields[first:])))
+        if skipped == len(fields):
+            raise source.error(number, f"{word!r} has a probability but no phonemes")
+        variants.setdefault(word, []).append(
+            (float(fields[0]) if skipped else 1.0, fields[skipped:])
+        )
+    ranks = (sorted(weight for weight, _ in some) for some in variants.values())
+    # Variant numbers count up, and a likelier variant has a higher probability or count.
+    counts_up = numbered and all(
+        some[0] <= 1 and all(b == a + 1 for a, b in pairwise(some)) for some in ranks
+    )
+    cut = _Cutter(source, lines, [fields for some in variants.values() for _, fields in some])
+    for word, weighted in variants.items():
+        ranked = sorted(weighted, key=lambda variant: variant[0], reverse=not counts_up)
+        found = dict.fromkeys(chain.from_iterable(cut(fields) for _, fields in ranked))
+        if not all(found):
+            line = next(line.number for line in lines if line.word == word)
+            raise source.error(line, f"{word!r} has no phonemes")
+        yield Sentence([word], {}, pronunciations=list(found))
+
+
+class _Cutter:
+    """From a line's fields to its pronunciations, with a space between phonemes."""
+
+    def __init__(self, source: Source, lines: Sequence[Line], rows: Sequence[list[str]]) -> None:
+        texts = [" ".join(fields) for (fields,) in spread_sample([row] for row in rows)]
+        listed = list(map(ipa.transcriptions, texts))
+        self.delimited = 2 * sum(map(bool, listed)) > len(texts)
+        bare = [some[0] if some else text for some, text in zip(listed, texts, strict=True)]
+        unspaced = [text for text in bare if " " not in text and len(ipa.segment(text)) > 2]
+        is_ipa = self.delimited or any(map(ipa.has_ipa_letters, unspaced))
+        self.unspaced = is_ipa and 2 * len(unspaced) > sum(" " in text for text in bare)
+        if not is_ipa and 2 * sum(len(text) > 4 for text in unspaced) > len(texts):
+            source.warn(
+                lines[0].number, "with no spaces, each pronunciation is read as one phoneme"
+            )
+
+    def __call__(self, fields: Sequence[str]) -> list[str]:
+        text = " ".join(fields)
+        texts = (self.delimited and ipa.transcriptions(text)) or [text]
+        if self.unspaced:
+            return [" ".join(ipa.segment(one)) for some in texts for one in some.split(", ")]
+        return [" ".join(some.split()) for some in texts]

@@ -71,7 +71,7 @@ def sentences_of(docs: Sequence[Doc], fields: Collection[str]) -> list[list[Outp
         start = edges[number := bisect_right(edges, first := int(word_of_row[row])) - 1]
         if first + len(multiword.words) <= edges[number + 1]:
             by_sentence[start][first - start] = (len(multiword.words), multiword.text)
-    tokens = np.arange(sum(map(len, docs)))[batch.token_of_row][is_word]
+    tokens = np.arange(sum(map(len, docs)), dtype=np.intp)[batch.token_of_row][is_word]
     token_starts = starts_of(map(len, docs))
     for owner, (start, end) in zip(owners.tolist(), pairwise(edges), strict=True):
         if start < end:

@@ -1,7 +1,7 @@
 """Saying which column of a file holds what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TypeAlias
 
 from spacy_mbl.features.text import OUTSIDE_PREFIX
@@ -14,12 +14,12 @@ ColumnChoices: TypeAlias = Mapping[
 # What each role may be called in a header row.
 HEADINGS = {
     "word": ("word", "words", "token", "tokens", "form", "text"),
-    "tag": ("tag", "tags", "xpos", "postag", "label"),
-    "pos": ("upos", "pos"),
+    "tag": ("tag", "tags", "xpos", "postag", "label", "xpostag", "postags", "xpostags", "labels"),
+    "pos": ("upos", "pos", "upostag", "upostags"),
     "morph": ("morph", "feats", "features"),
-    "lemma": ("lemma",),
-    "chunk": ("chunk", "chunks", "chunktag", "iob", "bio"),
-    "entity": ("entity", "entities", "ner", "nertag", "ne"),
+    "lemma": ("lemma", "lemmas"),
+    "chunk": ("chunk", "chunks", "chunktag", "iob", "bio", "chunktags"),
+    "entity": ("entity", "entities", "ner", "nertag", "ne", "nertags"),
     "sentence": ("sentence", "sent", "sentenceid", "sentid"),
 }
 
@@ -39,14 +39,18 @@ def roles_in(header: Sequence[str]) -> dict[str, int]:
 
 
 def choose(
-    source: Source, columns: ColumnChoices, header: Sequence[str], width: int
+    source: Source,
+    columns: ColumnChoices,
+    header: Sequence[str],
+    width: int,
+    known: Collection[str] = tuple(HEADINGS),
 ) -> dict[str, int]:
     """The places of the columns that the user chose."""
     names = list(map(plain, header))
     roles = {}
     for role, column in columns.items():
-        if role not in HEADINGS and not role.startswith(OUTSIDE_PREFIX):
-            raise source.error(None, f"columns names {role!r}; the roles are {', '.join(HEADINGS)}")
+        if role not in known and not role.startswith(OUTSIDE_PREFIX):
+            raise source.error(None, f"columns names {role!r}; the roles are {', '.join(known)}")
         if isinstance(column, int) and 1 <= column <= width:
             roles[role] = column - 1
         elif isinstance(column, str) and plain(column) in names:
@@ -55,3 +59,12 @@ def choose(
             named = f", named {', '.join(header)}" if header else ""
             raise source.error(None, f"it has no column {column!r}, only 1 to {width}{named}")
     return roles
+
+
+def describe(roles: Mapping[str, int], header: Sequence[str], width: int) -> str:
+    """As in "1=word 2=tag 3=unread". The columns of a header go by their names."""
+    return " ".join(
+        f"{header[place] if header else place + 1}="
+        + ("+".join(role for role in roles if roles[role] == place) or "unread")
+        for place in range(width)
+    )

@@ -1,8 +1,9 @@
 """What every reader of text yields, and its way into a Doc."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import accumulate, compress
+from typing import Any, NamedTuple
 
 from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, Span
@@ -10,13 +11,14 @@ from spacy.vocab import Vocab
 
 from spacy_mbl.decoding.schemes import CHUNK_LABEL, read_labels
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
-from spacy_mbl.doc.chunks import CHUNKS_KEY
+from spacy_mbl.doc.chunks import ENTITY_COPY
+from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.doc.phonemes import store_listing
 from spacy_mbl.doc.segmentation import TREEBANK
-from spacy_mbl.doc.trees import TREES_KEY, add_tree_extensions
+from spacy_mbl.doc.trees import add_tree_extensions
 from spacy_mbl.features.text import OUTSIDE_PREFIX
-from spacy_mbl.io.source import Source
+from spacy_mbl.io.source import CorpusError, Source
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.learners.symbols import Symbols
 
@@ -39,10 +41,47 @@ class Sentence:
     lines: Sequence[int] = ()  # of a treebank's words
     new_paragraph: bool = False
     has_xpos: bool = True
+    chunks_are_entities: bool = False  # whether one column gave both layers
+    meta: str | None = None  # a JSON line's other keys, as JSON
 
     def span_layers(self) -> list[str]:
         """Those that are labelled. A Doc cannot say that only some of its sentences are."""
         return [name for name in SPAN_LAYERS if any(self.layers.get(name, ()))]
+
+    def take_spacing(self, text: str) -> bool:
+        """Return whether the tokens spell its text. If no SpaceAfter says where the spaces
+        are, the text does."""
+        given = self.spaces or [True] * len(self.words)
+        tokens, spaces = list(self.words), list(given)
+        for start, end, written in self.contractions:
+            tokens[start:end] = [""] * (end - start - 1) + [written]
+            spaces[start : end - 1] = [False] * (end - start - 1)
+        spelled = "".join(
+            [token + " " * space for token, space in zip(tokens, spaces, strict=True)]
+        )
+        if spelled.split() == text.split():
+            return True
+        if "".join(spelled.split()) != "".join(text.split()) or not all(compress(spaces, tokens)):
+            return False
+        spaced_after = set(accumulate(map(len, text.split())))
+        ends = accumulate(len("".join(token.split())) for token in tokens)
+        self.spaces = [
+            end in spaced_after if token else old
+            for token, end, old in zip(tokens, ends, given, strict=True)
+        ]
+        return True
+
+
+class Reading(NamedTuple):
+    """What a reader made of a file: its format and its columns' roles, in words, and its sentences.
+
+    `fault` says why its labels are of no use, though its words are.
+    """
+
+    format: str
+    roles: str
+    sentences: Iterator[Sentence]
+    fault: CorpusError | None = None
 
 
 def read_layer(source: Source, name: str, cells: Sequence[str], lines: Sequence[int]) -> list[str]:
@@ -102,6 +141,8 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     doc = Doc(vocab, words=words, spaces=spaces, sent_starts=firsts, **layers)
     if (chunks := _spans(doc, sentences, "chunk")) is not None:
         doc.spans[CHUNKS_KEY] = chunks
+        if sentences[0].chunks_are_entities:
+            doc.spans[CHUNKS_KEY].attrs[ENTITY_COPY] = True
     if (entities := _spans(doc, sentences, "entity")) is not None:
         doc.set_ents(entities)
     if outside := [name for name in sentences[0].layers if name.startswith(OUTSIDE_PREFIX)]:

@@ -1,41 +1,100 @@
-"""A sentence per line, as in "The/DT dog/NN"."""
+"""Words with their labels attached, as in "The/DT dog/NN", "The_DT" or "The|DT|B-NP"."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from spacy_mbl.corpus.roles import ColumnChoices
-from spacy_mbl.corpus.sentence import Sentence, read_layer
+from spacy_mbl.corpus import markup
+from spacy_mbl.corpus.breaks import BlockCount, blocks, sentence_rows
+from spacy_mbl.corpus.evidence import NEARLY_ALL, Column
+from spacy_mbl.corpus.roles import ColumnChoices, choose
+from spacy_mbl.corpus.rows import Layout, Row, sample_columns
+from spacy_mbl.corpus.sentence import Reading
 from spacy_mbl.io.source import Source
 
+MARKS = "/_|"
 _TOKEN = re.compile(r"[^ \t]+")
 
 
+def cut(token: str, mark: str) -> list[str]:
+    """The word, and the label after the last mark, unless that mark is the label, as in "///"."""
+    at = len(token) - 2 if len(token) > 2 and token.endswith(2 * mark) else token.rfind(mark)
+    return [token[:at], token[at + 1 :]] if at > 0 else [token]
+
+
+def _lines_of_tokens(lines: Sequence[str]) -> list[list[str]]:
+    return [line.split() for line in lines if markup.tag_of(line) is None]
+
+
+def _find_mark(lines: Sequence[str]) -> str | None:
+    """In columns, the words may have slashes ("1/2"), but not also the labels at the lines' ends.
+    Prose and code have the other marks, so what follows those must be like labels."""
+    split, found = _lines_of_tokens(lines), {}
+    tokens, ends = [token for some in split for token in some], [some[-1] for some in split]
+    for mark in MARKS:
+        labels, last = (
+            [p[1] for t in some if (p := cut(t, mark))[1:] and p[1]] for some in (tokens, ends)
+        )
+        if not labels or 2 * len(labels) < len(tokens) or 2 * len(last) < len(ends):
+            continue
+        # Columns such as "dog<tab>N_SG" have one mark to two cells.
+        nearly_all = len(labels) >= 0.8 * len(tokens)
+        rows = all(len(some) == 2 for some in split) and len(split) > 2
+        if (mark == "/" and (nearly_all or not rows)) or (nearly_all and _are_labels(labels)):
+            found[mark] = len(labels)
+    return max(found, key=found.__getitem__, default=None)
+
+
+def _are_labels(labels: Sequence[str]) -> bool:
+    return Column(0, [labels]).has_labels or (
+        len(labels) >= 10 and len({*labels}) < 0.8 * len(labels)
+    )
+
+
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
-    # In columns, the words may have slashes ("1/2"), but not also the labels at the lines' ends.
-    tokens = [token for line in lines for token in line.split()]
-    ends = [line.split()[-1] for line in lines]
-    return all(2 * sum("/" in token[1:] for token in some) >= len(some) for some in (tokens, ends))
+    return _find_mark(lines) is not None
 
 
-def read(source: Source, columns: ColumnChoices) -> Iterator[Sentence]:
-    if columns:
-        raise source.error(None, "word/tag lines have no columns to choose from")
+def read(source: Source, choices: ColumnChoices) -> Reading:
+    lines = [line for _, line in source.sample()]
+    mark, split = _find_mark(lines) or "/", _lines_of_tokens(lines)
+    n_marks = Counter(token.count(mark) for some in split for token in some)
+    n_labels, times = n_marks.most_common(1)[0] if n_marks else (1, 0)
+    n_labels = n_labels if n_labels > 1 and times >= max(3, NEARLY_ALL * n_marks.total()) else 1
+    a_word_per_line = len(split) > 2 and sum(len(s) == 1 for s in split) >= NEARLY_ALL * len(split)
+
+    def rows() -> Iterator[Row]:
+        return _rows(source, mark, n_labels, a_word_per_line=a_word_per_line)
+
+    count = BlockCount()
+    columns = sample_columns(count.parts(rows()))
+    name = f"word{mark}tag, a {'word' if a_word_per_line else 'sentence'} to a line"
+    if not columns:
+        return Reading(name, "", iter(()))
+    layout = Layout(source, columns, [], {"word": 0} | choose(source, choices, [], n_labels + 1))
+    found = sentence_rows(rows(), layout, count) if a_word_per_line else blocks(rows())
+    return Reading(name, layout.description, layout.sentences(found))
+
+
+def _rows(source: Source, mark: str, n_labels: int, *, a_word_per_line: bool) -> Iterator[Row]:
     started = False
     for number, line in source.lines():
         tokens = [token for token in _TOKEN.findall(line) if token != "<utt>"]
-        if not tokens or line.isspace() or tokens[0].startswith("-DOCSTART-"):
+        is_markup = markup.tag_of(line) is not None
+        if not tokens or line.isspace() or is_markup or tokens[0].startswith("-DOCSTART-"):
+            yield number, []
             continue
-        if not started and "/" not in line:
-            source.warn(number, f"passing over {line.strip()!r}, which looks like a title")
+        if not started and mark not in line:
+            source.pass_title(number, line)
             continue
         started = True
-        # The tag follows the last slash, unless that slash is the tag, as in "///".
-        cuts = [len(t) - 2 if len(t) > 2 and t.endswith("//") else t.rfind("/") for t in tokens]
-        if min(cuts) < 1:
-            token = tokens[cuts.index(min(cuts))]
-            raise source.error(number, f"{token!r} is not word/tag. For no tag, write word/_.")
-        words = [token[:cut] for token, cut in zip(tokens, cuts, strict=True)]
-        tags = [token[cut + 1 :] for token, cut in zip(tokens, cuts, strict=True)]
-        source.check_length(number, len(words))
-        source.check_words(words, [number] * len(words))
-        yield Sentence(words, {"tag": read_layer(source, "tag", tags, [number] * len(tags))})
+        for token in tokens:
+            cells = cut(token, mark) if n_labels == 1 else token.rsplit(mark, n_labels)
+            if len(cells) <= n_labels:
+                form = "word" + f"{mark}tag" * n_labels
+                raise source.error(
+                    number, f"{token!r} is not {form}. For no tag, write word{mark}_."
+                )
+            yield number, cells
+        if not a_word_per_line:
+            yield number, []

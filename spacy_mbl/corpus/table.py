@@ -4,38 +4,56 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TypeAlias
 
+from spacy_mbl.corpus import markup
+from spacy_mbl.corpus.rows import Row
 from spacy_mbl.io.source import Source
 
-Row: TypeAlias = tuple[int, list[str]]  # a line's number and cells; none at a sentence's end
-
 SEPARATORS = {"\t": "tabs", ",": "commas", ";": "semicolons", " ": "spaces"}
+WIDE = 11  # from here on, CoNLL-2008 to 2012 add a column for each predicate of a sentence
 _BREAK = re.compile(r'[\s,;]*|\s*"?(<utt>|-DOCSTART-)"?([\s,;].*)?')
-_COMMENT = re.compile(r"#\t*[\w. ]+=[^\t]*")
+_COMMENT = re.compile(r"#\t*[\w. ]+=[^\t]*|#\s*(begin|end) document\b.*")
+_DECLARED = re.compile(r"#\s*global\.columns\s*=(.*)")
 
 
 class Table:
     """The rows of a file. Its separator is the one that gives the most lines the same number of
-    cells."""
+    cells.
+
+    `fit` is the share of the first lines that have that number. `declared` has the columns' names
+    from a comment, as in CoNLL-U Plus. `glued` gathers the lines with no space after their word.
+    """
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        lines = [line for _, line in source.sample() if not _BREAK.fullmatch(line)]
-        lines = [line for line in lines if not _COMMENT.fullmatch(line)]
+        self.glued: set[int] = set()
+        sample = source.sample()
+        self.is_vertical = markup.is_marked_up(line for _, line in sample)
+        self.declared = next((m[1].split() for _, s in sample if (m := _DECLARED.match(s))), [])
+        self._commented = _has_comments(sample)
+        lines = [
+            line
+            for _, line in sample
+            if not (_BREAK.fullmatch(line) or _COMMENT.fullmatch(line))
+            and not (self._commented and line.startswith("#"))
+            and not (self.is_vertical and markup.tag_of(line) is not None)
+        ]
         self._quoted = all(line.startswith('"') for line in lines)
         fits = {separator: self._fit(lines, separator) for separator in SEPARATORS}
         self.separator = max(fits, key=lambda separator: fits[separator][0])
-        n_fitting, self.width = fits[self.separator]
-        if lines and 2 * n_fitting < len(lines):
-            raise source.error(
-                source.sample()[0][0],
-                "this is not CoNLL-U, word/tag lines, or columns with a word and its labels",
-            )
+        n_fitting, self.width, self._ragged = fits[self.separator]
+        if self.is_vertical and 2 * sum(len(line.split()) == 1 for line in lines) > len(lines):
+            n_fitting, self.width, self.separator = len(lines), 1, "\t"
+        self.fit = n_fitting / len(lines) if lines else 1.0
 
-    def _fit(self, lines: Sequence[str], separator: str) -> tuple[int, int]:
-        widths = Counter(len(self._split(line, separator) or ()) for line in lines)
-        return max(((n, width) for width, n in widths.items() if width > 1), default=(0, 2))
+    def _fit(self, lines: Sequence[str], separator: str) -> tuple[int, int, bool]:
+        """How many lines fit, the width, and whether that may vary from sentence to sentence."""
+        rows = [self._split(line, separator) or [] for line in lines]
+        wide = [len(row) for row in rows if len(row) >= WIDE and any(map(str.isdecimal, row[:3]))]
+        if separator in "\t " and wide and 2 * len(wide) > len(rows):
+            return len(wide), max(wide), True
+        widths = Counter(map(len, rows))
+        return *max(((n, w) for w, n in widths.items() if w > 1), default=(0, 2)), False
 
     def _split(self, line: str, separator: str) -> list[str] | None:
         if separator == " ":
@@ -52,32 +70,45 @@ class Table:
         return [cell.strip(" ") for cell in cells]
 
     def rows(self) -> Iterator[Row]:
-        started = False
+        last_row, width = 0, 0  # the width of this sentence's rows, once it has one
         for number, line in self.source.lines():
+            if self.is_vertical and (tag := markup.tag_of(line)) is not None:
+                self.glued.update([last_row] * (tag == markup.GLUE))
+                if not markup.ends_sentence(tag):
+                    continue
+                line = ""
             if self._is_break(line):
+                width = 0
                 yield number, []
                 continue
-            cells = self._cells(line.rstrip(" "))
-            if (
-                cells is not None
-                and len(cells) == self.width
-                and (started or cells[1:].count("") < self.width - 1)
-            ):
-                started = True
-                yield number, cells
-            elif _COMMENT.fullmatch(line):
+            cells = self._cells((markup.unescape(line) if self.is_vertical else line).rstrip(" "))
+            if cells and self._ragged and not width and len(cells) >= WIDE:
+                expected = len(cells)
+            else:
+                expected = width or self.width
+            fits = cells is not None and len(cells) == expected
+            if line[0] == "#" and self._is_comment(line, fits=fits, opens=not width):
                 continue
-            elif not started and self._is_title(cells):
-                self.source.warn(number, f"passing over {line.strip()!r}, which looks like a title")
+            if cells and fits and (last_row or self.width == 1 or any(cells[1:])):
+                last_row, width = number, expected
+                yield number, (cells + ["_"] * self.width)[: self.width] if self._ragged else cells
+            elif not last_row and self._is_title(cells):
+                self.source.pass_title(number, line)
             elif cells is None:
                 raise self.source.error(number, "a quotation mark is not closed")
             else:
                 raise self.source.error(
                     number,
-                    f"it has {len(cells)} column(s), where the file has {self.width}, separated by "
+                    f"it has {len(cells)} column(s), where the file has {expected}, separated by "
                     f"{SEPARATORS[self.separator]}. Write _ for a missing label, and use tabs if "
                     "words have spaces.",
                 )
+
+    def _is_comment(self, line: str, *, fits: bool, opens: bool) -> bool:
+        """A "#" can be a word too, so a comment is no row, or stands where others do."""
+        if opens and line[1:2].isspace() and (self._commented or not fits):
+            return True
+        return _COMMENT.fullmatch(line) is not None and (not fits or " document" in line)
 
     def _is_break(self, line: str) -> bool:
         # A comma with the tag "," is a word unless commas separate the cells.
@@ -92,9 +123,19 @@ class Table:
         if self.separator == "\t" and '"' not in line and line.count("\t") == self.width - 1:
             return [cell.strip(" ") for cell in line.split("\t")]  # keeps empty cells
         cells = self._split(line, self.separator)
+        if self._ragged and cells and len(cells) >= WIDE:
+            return cells
         if cells is not None and len(cells) != self.width and self.separator in " \t":
             gaps = ["[ \t]{2,}|\t"] if "\t" in line else ["  +", " +"]
             for gap in gaps:
                 if len(other := re.split(gap, line.strip(" \t"))) == self.width:
                     return other
         return cells
+
+
+def _has_comments(sample: Sequence[tuple[int, str]]) -> bool:
+    """Whether most sentences follow a line that starts with "#" and a space or tab."""
+    numbers = {number for number, _ in sample}
+    openers = [line for number, line in sample if number - 1 not in numbers]
+    n_comments = sum(line[0] == "#" and line[1:2].isspace() for line in openers)
+    return n_comments > max(1, len(openers) / 2)

@@ -36,7 +36,7 @@ def align(
         lengths += [length] * len(firsts)
     lattices = Lattices(sources, source_starts, runs, target_starts)
     items, their_runs = lattices.list_links().T
-    sizes = np.array(lengths)[their_runs]
+    sizes = np.array(lengths, np.intp)[their_runs]
     costs = LONG_RUN ** np.maximum(sizes - 1, 0)
     weights = costs * np.where(sizes, 1, LONG_RUN)
     for _ in range(ROUNDS):

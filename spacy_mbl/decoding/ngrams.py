@@ -38,7 +38,9 @@ class NGrams:
         # Competing sequences share most of their n-grams.
         rows, firsts = distinct_rows(values, labels + 1)
         ranking = Ranking.certain(labels[firsts])
-        terms = self.forest.terms(values[firsts], ranking, np.arange(len(firsts)))[0][1:]
+        terms = self.forest.terms(values[firsts], ranking, np.arange(len(firsts), dtype=np.intp))[
+            0
+        ][1:]
         if weights is not None:
             terms = (weights[:, None] * terms).sum(axis=0, keepdims=True)
         return sum_runs(terms.take(rows, axis=1), starts)

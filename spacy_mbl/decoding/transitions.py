@@ -58,7 +58,9 @@ class Transitions(Stored):
         contexts = np.tile(np.arange(n_classes + 1, dtype=np.int32), (n_classes + 1, 1))
         scores = [(bigrams + trigrams) * np.log(short / prior)]
         if trigrams:
-            contexts[pairs[:, 0], pairs[:, 1]] = n_classes + 1 + np.arange(len(pairs))
+            contexts[pairs[:, 0], pairs[:, 1]] = (
+                n_classes + 1 + np.arange(len(pairs), dtype=np.intp)
+            )
             theirs = short[pairs[:, 1]]
             long = _smooth(counts, theirs)
             scores.append(bigrams * np.log(theirs / prior) + trigrams * np.log(long / prior))
@@ -69,7 +71,7 @@ class Transitions(Stored):
         branch for yes. A split into two leaves is undone unless it gains `least_gain` bits."""
         n_classes, (pairs, counts, _) = len(self.labels), self._by_context()
         nodes: list[tuple[int, int, float]] = []
-        pending = [np.arange(len(pairs))]
+        pending = [np.arange(len(pairs), dtype=np.intp)]
         while pending:
             here = pending.pop()
             nodes.append(node := _split(pairs[here], counts[here], least_gain))
@@ -90,7 +92,7 @@ class Transitions(Stored):
         contexts = np.empty((n_classes + 1, n_classes + 1), np.int32)
         leaves: list[Doubles] = []
         pending: list[tuple[Indices, Bools, Doubles]] = [
-            (np.arange(len(pairs)), np.ones((2, n_classes + 1), np.bool_), prior)
+            (np.arange(len(pairs), dtype=np.intp), np.ones((2, n_classes + 1), np.bool_), prior)
         ]
         for place, label in zip(nodes[:, 0], classes_of(nodes[:, 1], n_classes), strict=True):
             here, allowed, above = pending.pop()
@@ -154,7 +156,9 @@ def _split(pairs: Ints, counts: Doubles, least_gain: float) -> tuple[int, int, f
     for place in (1, 0) if _bits(total) >= least_gain else ():
         values, rows = np.unique(pairs[:, place], return_inverse=True)
         order = np.argsort(rows, kind="stable")
-        yes = np.add.reduceat(counts[order], np.searchsorted(rows[order], np.arange(len(values))))
+        yes = np.add.reduceat(
+            counts[order], np.searchsorted(rows[order], np.arange(len(values), dtype=np.intp))
+        )
         gains = _bits(total) - _bits(yes) - _bits(total - yes)
         if gains.max() > best[2]:
             best = (place, int(values[gains.argmax()]), float(gains.max()))

@@ -74,7 +74,7 @@ class Batch:
         for row, multiword in self.multiwords:
             repeats[row + multiword.end - multiword.start - 1] += len(multiword.extra_words)
         rows = starts_of(repeats)
-        self.token_of_row = np.repeat(np.arange(len(array)), repeats)
+        self.token_of_row = np.repeat(np.arange(len(array), dtype=np.intp), repeats)
         self.multiwords = [(int(rows[row]), multiword) for row, multiword in self.multiwords]
         self.starts, array = rows[self.starts], array[self.token_of_row]
         extra, strings = self._extra_rows(), self.docs[0].vocab.strings
@@ -120,7 +120,7 @@ class Batch:
         given = self.tokens.sent_starts
         if not (unmarked := given == 0).any():
             return
-        words = np.arange(len(given))[sentences.positions]
+        words = np.arange(len(given), dtype=np.intp)[sentences.positions]
         openers = sentences.starts[:-1]
         # A sentence has its start already if one is marked on the whitespace before it.
         marked_so_far = np.cumsum(given == 1)[words]

@@ -1,5 +1,6 @@
 """Reading chunks from Docs: as gold spans, as `doc.noun_chunks` and as `token._.chunk_tag`."""
 
+import re
 import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,10 +11,20 @@ from typing import Any
 from spacy.tokens import Doc, Span, Token
 from spacy.util import filter_spans
 
-CHUNKS_KEY = "chunks"
-MARK = "mbl_chunker"  # in the attrs of a span group that a chunker wrote
+from spacy_mbl.doc.extensions import register_per_token
+from spacy_mbl.doc.groups import CHUNKS_KEY, MARK, current_group, spans_from
+
+ENTITY_COPY = (
+    "mbl_entities"  # in the attrs of a span group that a reader filled with a file's entities
+)
+_PHRASE_TYPE = re.compile(r"|[A-Z]{1,2}P|AD[JV]P|[NVP][CX]|VG[A-Z]*|SBAR|PRT|CONJP", re.IGNORECASE)
 
 NounChunkIterator = Callable[[Doc | Span], Iterable[tuple[int, int, int]]]
+
+
+def is_phrase_type(label: str) -> bool:
+    """Whether a span's label is such as NP or VP, and so no entity's."""
+    return _PHRASE_TYPE.fullmatch(label) is not None
 
 
 def gold_chunks(doc: Doc, key: str | None) -> Sequence[Span] | None:
@@ -21,8 +32,8 @@ def gold_chunks(doc: Doc, key: str | None) -> Sequence[Span] | None:
     are the spans under the default key, where a corpus reader puts them."""
     if key is None and doc.has_annotation("ENT_IOB"):
         return doc.ents
-    group = doc.spans.get(key, doc.spans.get(CHUNKS_KEY))
-    return None if group is None else list(group)
+    key = key if key is not None and key in doc.spans else CHUNKS_KEY
+    return list(current_group(doc, key)) if key in doc.spans else None
 
 
 def chunk_labels(doc: Doc, spans: Sequence[Span] | None) -> list[str]:
@@ -62,9 +73,11 @@ class NounChunks:
             )
         elif not unchunked:
             start, end = (0, len(doc)) if isinstance(part, Doc) else (part.start, part.end)
-            spans = doc.ents if self.key is None else doc.spans[self.key]
-            for number in range(bisect_right(spans, start - 1, key=lambda s: s.start), len(spans)):
-                if (span := spans[number]).end > end:
+            spans = (
+                doc.ents if self.key is None else current_group(doc, self.key, range(start, end))
+            )
+            for span in spans_from(spans, start):
+                if span.end > end:
                     break
                 if span.label_ in self.labels:
                     yield span.start, span.end, span.label
@@ -78,18 +91,22 @@ def serve_noun_chunks(
     vocab.get_noun_chunks = NounChunks(key, labels, None if over_parse else from_parse)
 
 
-def written_chunks(doc: Doc) -> Any:
+def written_chunks(doc: Doc, near: range | None = None) -> Any:
     """The default span group, or else the first that a chunker wrote, or None."""
-    if CHUNKS_KEY in doc.spans:
-        return doc.spans[CHUNKS_KEY]
-    return next((group for group in doc.spans.values() if MARK in group.attrs), None)
+    written = (key for key, group in doc.spans.items() if MARK in group.attrs)
+    key = CHUNKS_KEY if CHUNKS_KEY in doc.spans else next(written, None)
+    return None if key is None else current_group(doc, key, near)
 
 
 def get_chunk_tag(token: Token) -> str | None:
-    spans = written_chunks(token.doc)
+    spans = written_chunks(token.doc, range(token.i, token.i + 1))
     if spans is None:
         return None
     after = bisect_right(spans, token.i, key=lambda span: span.start)
     if not after or (span := spans[after - 1]).end <= token.i:
         return "O"
     return f"{'B' if span.start == token.i else 'I'}-{span.label_}"
+
+
+def add_chunk_extensions() -> None:
+    register_per_token("chunk_tag", get_chunk_tag)

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from rapidfuzz.distance import Prefix
 from spacy.tokens import Doc, Span, Token
 
+from spacy_mbl.doc.extensions import register, register_per_token
 from spacy_mbl.doc.records import records
 from spacy_mbl.features.edits import lower
 
@@ -119,6 +120,6 @@ def get_extra_words(token: Token) -> list[dict[str, str]]:
 
 
 def add_multiword_extensions() -> None:
-    getters = {"form": get_form, "multiword": get_multiword, "extra_words": get_extra_words}
-    for name, getter in getters.items():
-        Token.set_extension(name, getter=getter, force=True)
+    register_per_token("form", get_form)
+    register_per_token("extra_words", get_extra_words)
+    register(Token, "multiword", getter=get_multiword)

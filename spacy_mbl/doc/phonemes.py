@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from spacy.tokens import Doc, Token
 
+from spacy_mbl.doc.extensions import register_per_token
 from spacy_mbl.doc.records import record_key, records
 from spacy_mbl.tasks.g2p.writing import LEXICON, USER, Answer
 
@@ -83,6 +84,6 @@ def get_phoneme_alternatives(token: Token) -> list[tuple[list[str], float]] | No
 
 
 def add_phoneme_extensions() -> None:
-    Token.set_extension("phonemes", getter=get_phonemes, setter=set_phonemes, force=True)
-    Token.set_extension("phonemes_source", getter=get_source, force=True)
-    Token.set_extension("phonemes_alternatives", getter=get_phoneme_alternatives, force=True)
+    register_per_token("phonemes", get_phonemes, setter=set_phonemes)
+    register_per_token("phonemes_source", get_source)
+    register_per_token("phonemes_alternatives", get_phoneme_alternatives)

@@ -12,6 +12,7 @@ import numpy as np
 from spacy.tokens import Token
 
 from spacy_mbl.doc.batch import Batch
+from spacy_mbl.doc.extensions import register_per_token
 from spacy_mbl.doc.records import record_key, records
 from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.tasks.tagging.tagger import Tagging
@@ -75,14 +76,18 @@ def get_alternatives(attr: str, token: Token) -> list[tuple[str, float]] | None:
 
 
 def get_confidence(attr: str, token: Token) -> float | None:
-    """The probability of the label that the token has now, whoever set it."""
+    """The probability of the label that the token has now, whoever set it.
+
+    In a tagged Doc it is always a number, so that a `Matcher` can compare it: 0 for a token that
+    was not judged, as whitespace is not.
+    """
     alternatives = get_alternatives(attr, token)
     if alternatives is None:
-        return None
+        return 0.0 if any(records(token.doc, record_name(attr))) else None
     return dict(alternatives).get(label_of(token, attr), 0.0)
 
 
 def add_tag_extensions(attr: str) -> None:
     getters = {"known": get_known, "confidence": get_confidence, "alternatives": get_alternatives}
     for name, getter in getters.items():
-        Token.set_extension(f"{attr.lower()}_{name}", getter=partial(getter, attr), force=True)
+        register_per_token(f"{attr.lower()}_{name}", partial(getter, attr))

@@ -10,7 +10,9 @@ from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
-TREES_KEY = "brackets"
+from spacy_mbl.doc.extensions import register, register_per_span
+from spacy_mbl.doc.groups import TREES_KEY, current_group
+
 ROOT = "ROOT"
 UNTAGGED = "_"
 _BRACKETS = dict(zip(("-LRB-", "-RRB-", "-LSB-", "-RSB-", "-LCB-", "-RCB-"), "()[]{}", strict=True))
@@ -29,15 +31,15 @@ def escape(text: str) -> str:
     return text + " " if text.endswith("\\") else text  # or it would escape the bracket after it
 
 
-def _group(doc: Doc) -> Any:
-    if TREES_KEY not in doc.spans:
+def _group(span: Span) -> Any:
+    if TREES_KEY not in span.doc.spans:
         raise ValueError(f"The Doc has no doc.spans[{TREES_KEY!r}]. Run mbl_brackets on it first.")
-    return doc.spans[TREES_KEY]
+    return current_group(span.doc, TREES_KEY, range(span.start, span.end))
 
 
 def _inside(span: Span) -> list[Span]:
     """The constituents within a span. For a constituent, it is the first of them."""
-    group = _group(span.doc)
+    group = _group(span)
     first = bisect_left(group, span.start, key=lambda other: other.start)
     end = bisect_left(group, span.end, key=lambda other: other.start)
     found = [other for i in range(first, end) if (other := group[i]).end <= span.end]
@@ -116,7 +118,7 @@ def get_children(span: Span) -> list[Span]:
 
 
 def get_parent(span: Span) -> Span | None:
-    group = _group(span.doc)
+    group = _group(span)
     parent, sentence_start = None, span.start
     while sentence_start and not span.doc[sentence_start].is_sent_start:
         sentence_start -= 1
@@ -156,11 +158,7 @@ def gold_marks(doc: Doc, spans: Sequence[Span]) -> list[str]:
 
 
 def add_tree_extensions() -> None:
-    getters = {
-        "parse_string": get_parse_string,
-        "drawing": get_drawing,
-        "children": get_children,
-        "parent": get_parent,
-    }
-    for name, getter in getters.items():
-        Span.set_extension(name, getter=getter, force=True)
+    register_per_span("parse_string", get_parse_string)
+    register_per_span("drawing", get_drawing)
+    register(Span, "children", getter=get_children)
+    register(Span, "parent", getter=get_parent)

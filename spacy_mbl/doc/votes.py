@@ -7,8 +7,10 @@ stands for, joined by tabs.
 from collections import Counter
 from functools import partial
 
-from spacy.tokens import Token
+from spacy.tokens import Doc, Token
 
+from spacy_mbl.doc.extensions import register_per_token
+from spacy_mbl.doc.records import records
 from spacy_mbl.doc.tags import read_details
 
 
@@ -29,11 +31,13 @@ def get_votes(attr: str, token: Token) -> dict[str, str] | None:
 
 def get_disagreement(attr: str, token: Token) -> float | None:
     if (votes := read_votes(token, attr)) is None:
-        return None
+        return 0.0 if any(records(token.doc, votes_record(attr))) else None
     counts = Counter(meant for _, _, meant in votes if meant)
     return 1 - max(counts.values(), default=1) / max(counts.total(), 1)
 
 
 def add_vote_extensions(attr: str) -> None:
     for name, getter in {"votes": get_votes, "disagreement": get_disagreement}.items():
-        Token.set_extension(f"{attr.lower()}_{name}", getter=partial(getter, attr), force=True)
+        register_per_token(f"{attr.lower()}_{name}", partial(getter, attr))
+    if not Doc.has_extension("outside_tags"):
+        Doc.set_extension("outside_tags", default=None)

@@ -13,7 +13,8 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_mbl.doc.trees import ROOT, TREES_KEY
+from spacy_mbl.doc.groups import TREES_KEY
+from spacy_mbl.doc.trees import ROOT
 from spacy_mbl.evaluation.measures import MatchCounts, prefixed, share
 from spacy_mbl.evaluation.prediction import Prediction, pipes_of
 from spacy_mbl.learners.arrays import Ints, starts_of

@@ -9,7 +9,7 @@ from spacy.tokens import Doc, Span
 
 from spacy_mbl.decoding.schemes import read_labels, write_labels
 from spacy_mbl.doc.chunks import chunk_labels, gold_chunks
-from spacy_mbl.doc.trees import TREES_KEY
+from spacy_mbl.doc.groups import TREES_KEY
 from spacy_mbl.evaluation.measures import MatchCounts, prefixed, share
 from spacy_mbl.evaluation.prediction import Prediction, pipes_of
 from spacy_mbl.learners.arrays import starts_of
@@ -23,7 +23,10 @@ def score_chunking(nlp: Language, predictions: Sequence[Prediction]) -> dict[str
     scores: dict[str, Any] = {}
     for pipe in pipes_of(nlp, MemoryChunker):
         if pairs := chunk_pairs(pipe, predictions):
-            scores |= prefixed(pipe.score_name, score_spans(pairs))
+            found = score_spans(pairs)
+            scores |= prefixed(pipe.score_name, found) | (
+                prefixed("ents", found) if pipe.set_ents else {}
+            )
     return scores
 
 

@@ -10,8 +10,8 @@ from spacy.pipeline import Pipe
 from spacy.scorer import Scorer
 from spacy.training import Example
 
+from spacy_mbl.doc.groups import TREES_KEY
 from spacy_mbl.doc.phonemes import best_of, read_listing
-from spacy_mbl.doc.trees import TREES_KEY
 from spacy_mbl.evaluation.brackets import brackets_of, parseval
 from spacy_mbl.evaluation.g2p import error_rates, phoneme_errors
 from spacy_mbl.pipeline.brackets import MemoryBrackets
@@ -32,9 +32,14 @@ def score_component(pipe: Pipe, examples: Sequence[Example]) -> dict[str, Any]:
         return Scorer.score_token_attr(examples, "lemma")
     if isinstance(pipe, MemoryChunker):
         annotated = [eg for eg in examples if pipe.gold(eg.reference) is not None]
-        return Scorer.score_spans(
-            annotated, pipe.score_name, getter=lambda doc, _: pipe.gold(doc) or []
-        )
+        names = {pipe.score_name, *["ents"] * pipe.set_ents}
+        return {
+            key: score
+            for name in sorted(names)
+            for key, score in Scorer.score_spans(
+                annotated, name, getter=lambda doc, _: pipe.gold(doc) or []
+            ).items()
+        }
     if isinstance(pipe, MemoryBrackets):
         docs = [(eg.reference, eg.predicted) for eg in examples if TREES_KEY in eg.reference.spans]
         pairs = [brackets_of(*pair, evalb=True) for pair in docs]

@@ -10,9 +10,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from spacy.language import Language
 from spacy.tokens import Token
 
+from spacy_mbl.doc.groups import TREES_KEY
 from spacy_mbl.doc.phonemes import read_listing
 from spacy_mbl.doc.tags import label_of
-from spacy_mbl.doc.trees import TREES_KEY
 from spacy_mbl.evaluation.chunking import SpanPair, chunk_pairs
 from spacy_mbl.evaluation.g2p import phoneme_errors
 from spacy_mbl.evaluation.prediction import Prediction, pipes_of

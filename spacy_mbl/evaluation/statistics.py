@@ -49,7 +49,7 @@ def p_value(one: Tally, other: Tally) -> float | None:
 
     if len(one) < 2:
         return None
-    both, rows = np.array([*one, *other], np.float64), np.arange(len(one))
+    both, rows = np.array([*one, *other], np.float64), np.arange(len(one), dtype=np.intp)
     result = permutation_test(
         (rows, rows + len(one)),
         lambda a, b, axis: _ratio(both, a, axis) - _ratio(both, b, axis),

@@ -19,7 +19,7 @@ def explain_stack(
     stack: Stack, sequence: Sequences, focus: int, value_at: ValueAt, start: Ranking | None = None
 ) -> StackExplanation:
     """Forests each show what they add. Of other learners, the last one alone decides."""
-    here, inputs = np.array([focus]), stack.inputs(sequence, start)
+    here, inputs = np.array([focus], np.intp), stack.inputs(sequence, start)
     cases = [
         NamedCase.of(stage.window, stage.cases(sequence, earlier, here)[0], focus, value_at)
         for stage, earlier in zip(stack.stages, inputs, strict=True)

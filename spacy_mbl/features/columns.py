@@ -85,7 +85,7 @@ class WordColumns(Columns):
         """For explaining a sentence of these tokens."""
 
         def value(column: int, place: int) -> str:
-            here = np.array([place])
+            here = np.array([place], np.intp)
             return self.values(self.names[column], tokens.words_at(here), tokens.tags_at(here))[0]
 
         return value

@@ -46,6 +46,10 @@ class CorpusWarning(UserWarning):
     """Something about a file was guessed, or a line of it was passed over."""
 
 
+class Ambiguity(CorpusWarning, CorpusError):
+    """A file has two plausible readings. It is a warning, but `train` stops at it."""
+
+
 class Source:
     """A text file, plain or gzipped, that can be read many times. Its encoding is detected
     unless one is given. `name` is what messages call it."""
@@ -54,6 +58,7 @@ class Source:
         self.path = path
         self.name = name or str(path)
         self._measured = False
+        self._said: set[str] = set()
         if encoding is not None:
             try:
                 "".encode(encoding)
@@ -64,8 +69,14 @@ class Source:
     def error(self, line: int | None, cause: str) -> CorpusError:
         return CorpusError(self._locate(line, cause))
 
-    def warn(self, line: int | None, cause: str) -> None:
-        warnings.warn(self._locate(line, cause), CorpusWarning, stacklevel=2)
+    def warn(self, line: int | None, cause: str, kind: type[Warning] = CorpusWarning) -> None:
+        """Each thing is said once, however often the file is read."""
+        if (message := self._locate(line, cause)) not in self._said:
+            self._said.add(message)
+            warnings.warn(message, kind, stacklevel=2)
+
+    def pass_title(self, line: int, text: str) -> None:
+        self.warn(line, f"passing over {text.strip()!r}, which looks like a title")
 
     def _locate(self, line: int | None, cause: str) -> str:
         return f"{self.name}{'' if line is None else f', line {line}'}: {cause}"

@@ -41,7 +41,7 @@ class Ranking(NamedTuple):
     @classmethod
     def of_classes(cls, probs: NDArray[Any], width: int) -> "Ranking":
         """Rank the columns of a matrix."""
-        labels = np.broadcast_to(np.arange(probs.shape[1]), probs.shape)
+        labels = np.broadcast_to(np.arange(probs.shape[1], dtype=np.intp), probs.shape)
         return cls.of(labels, probs, width).resize(width)
 
     @classmethod
@@ -95,7 +95,9 @@ def starts_of(lengths: Iterable[int]) -> Ints:
 
 def runs_from(firsts: Ints | Indices, lengths: Ints | Indices) -> Indices:
     """The places in runs with the given first places and lengths, end to end."""
-    return np.arange(lengths.sum()) + np.repeat(firsts - starts_of(lengths)[:-1], lengths)
+    return np.arange(lengths.sum(), dtype=np.intp) + np.repeat(
+        firsts - starts_of(lengths)[:-1], lengths
+    )
 
 
 def sum_runs(values: NDArray[Any], starts: Ints) -> NDArray[Any]:

@@ -50,7 +50,7 @@ class CaseBase:
         """Each class's place in a tie: the more frequent first, then the one seen earlier."""
         totals = np.bincount(self.labels, self.weights)
         first_seen = np.full(len(totals), len(self))
-        first_seen[self.labels[::-1]] = np.arange(len(self))[::-1]
+        first_seen[self.labels[::-1]] = np.arange(len(self), dtype=np.intp)[::-1]
         return np.lexsort((first_seen, -totals)).argsort().astype(np.int32)
 
     def count_into(self, tree: CountTree) -> CountTree:

@@ -175,7 +175,7 @@ def _merge_useless(by_value: Doubles, groups: Indices) -> Indices:
 def _prune(nodes: list[Node]) -> list[Node]:
     """Minimal cost-complexity pruning (Breiman et al. 1984): cut the weakest links in turn, and
     keep the smallest tree of that series with the fewest held-out errors."""
-    ends = np.arange(1, len(nodes) + 1)  # of each node's descendants
+    ends = np.arange(1, len(nodes) + 1, dtype=np.intp)  # of each node's descendants
     for number in range(len(nodes) - 1, 0, -1):
         ends[nodes[number].parent] = max(ends[nodes[number].parent], ends[number])
     cost = np.array([node.counts.sum() - node.counts.max() for node in nodes])
@@ -199,7 +199,9 @@ def _prune(nodes: list[Node]) -> list[Node]:
             splits[number : ends[number]] = present[number + 1 : ends[number]] = False
 
     _, present, splits = best
-    numbers = np.append(np.cumsum(present) - 1, -1)  # the last serves the root's parent
+    numbers = np.append(
+        np.cumsum(present, dtype=np.intp) - 1, -1
+    )  # the last serves the root's parent
     return [
         Node(int(numbers[node.parent]), node.values, node.counts, node.feature if split else -1)
         for node, kept, split in zip(nodes, present, splits, strict=True)

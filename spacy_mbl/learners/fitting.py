@@ -39,7 +39,7 @@ def _weigh(options: LearnerOptions, cases: CaseBase) -> tuple[Doubles, Ints]:
         # A tree that is pruned to its root selects nothing, and a learner needs one feature.
         used = {node.feature for node in grow_tree(cases)} - {-1} or {order[0]}
         order = order[np.isin(order, list(used))]
-        weights = np.isin(np.arange(len(weights)), order).astype(np.float64)
+        weights = np.isin(np.arange(len(weights), dtype=np.intp), order).astype(np.float64)
     return weights, order
 
 
@@ -69,7 +69,7 @@ def _reliable(learner: Learner) -> Bools:
     reliable = wrong_and_right[:, 1] >= MIN_STRENGTH * wrong_and_right.sum(axis=1)
     # Entries are sorted by pattern and then class, so one key for the two finds a case's entry.
     n_classes = int(labels.max()) + 1
-    patterns = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    patterns = np.repeat(np.arange(len(starts) - 1, dtype=np.intp), np.diff(starts))
     entry_keys = patterns * n_classes + labels
     case_keys = ib1.index.pattern_of.astype(np.intp) * n_classes + cases.labels
     kept: Bools = reliable[np.searchsorted(entry_keys, case_keys)]

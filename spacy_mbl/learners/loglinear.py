@@ -23,7 +23,7 @@ def fit_weights(
 
     if not len(sizes):
         return prior
-    ends = np.cumsum(sizes)
+    ends = np.cumsum(sizes, dtype=np.intp)
     starts = ends - sizes
     # Seen from the gold candidate, terms are small and single precision is enough.
     margins = np.ascontiguousarray(terms.T)
@@ -47,7 +47,7 @@ def fit_weights(
     def hessian(weights: Doubles) -> Doubles:
         probs = softmax(weights.tobytes())[1]
         spread = margins * np.sqrt(probs * repeats)[:, None]
-        means = csr_array((probs, np.arange(len(probs)), np.r_[0, ends])) @ margins
+        means = csr_array((probs, np.arange(len(probs), dtype=np.intp), np.r_[0, ends])) @ margins
         means *= np.sqrt(counts)[:, None]
         return np.asarray(spread.T @ spread - means.T @ means + penalty * np.eye(len(prior)))
 
@@ -66,8 +66,8 @@ def fit_choices(
 
     Of several right candidates the first counts, and a case with none is left out.
     """
-    firsts, n_candidates = np.cumsum(sizes) - sizes, len(right)
-    places_if_right = np.where(right, np.arange(n_candidates), n_candidates)
+    firsts, n_candidates = np.cumsum(sizes, dtype=np.intp) - sizes, len(right)
+    places_if_right = np.where(right, np.arange(n_candidates, dtype=np.intp), n_candidates)
     gold = np.minimum.reduceat(places_if_right, firsts)
     usable = gold < n_candidates
     kept_terms, counts = terms[:, np.repeat(usable, sizes)], np.ones(usable.sum(), np.float32)

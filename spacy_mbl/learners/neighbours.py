@@ -51,7 +51,9 @@ class Index:
         self.pattern_of[by_row] = np.cumsum(is_new) - 1
 
         table = Contingency.of(self.pattern_of, cases.labels, cases.weights)
-        entry_starts = np.searchsorted(table.values, np.arange(len(self.patterns) + 1))
+        entry_starts = np.searchsorted(
+            table.values, np.arange(len(self.patterns) + 1, dtype=np.intp)
+        )
         self.entries = (entry_starts.astype(np.int32), table.labels.astype(np.int32), table.counts)
         self.trie = _trie(self.patterns, differs[is_new])
         self.blocks = _blocks(self.patterns)
@@ -69,7 +71,7 @@ def _trie(patterns: Ints, differs: Bools) -> tuple[Ints, Ints, Ints]:
     Nodes are numbered level by level from the root, and a spare one closes each level.
     """
     n_patterns = len(patterns)
-    levels = [np.array([0, n_patterns])]
+    levels = [np.array([0, n_patterns], np.intp)]
     levels += [np.append(np.flatnonzero(column), n_patterns) for column in differs.T]
     firsts = starts_of(map(len, levels))
     values = [np.zeros(2, np.int32)]

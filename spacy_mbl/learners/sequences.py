@@ -56,7 +56,7 @@ class Sequences:
         `decided` has each item's label and, if a feature asks for it, its runner-up.
         """
         if positions is None:
-            positions = np.arange(len(self))
+            positions = np.arange(len(self), dtype=np.intp)
         if decided.ndim == 1:
             decided = decided[:, None]
         decided = np.ascontiguousarray(decided)

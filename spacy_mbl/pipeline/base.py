@@ -1,5 +1,6 @@
 """What all components share: training in `initialize`, batching, saving and pickling."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import asdict
 from itertools import filterfalse, groupby, islice
@@ -60,7 +61,12 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         self._task: TaskType | None = None
         self._lock = RLock()
         self._prepared: Vocab | None = None
+        self._initialized = False
         self._add_extensions()
+
+    def meta(self) -> dict[str, Any]:
+        """The fields of spaCy's `FactoryMeta` that follow from this component's settings."""
+        return {}
 
     def select(self, docs: Sequence[Doc]) -> list[Doc]:
         """The Docs that have something for this component to learn."""
@@ -127,7 +133,20 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         self._fit(task, docs, nlp, report)
         self._ready(task)
         self._install(task)
+        self._initialized = True
         report(f"learned from {sum(map(len, docs)):,} tokens")
+
+    def update(self, examples: Iterable[Example], **options: Any) -> dict[str, float]:
+        """Nothing is learned step by step. spaCy calls this for all components but frozen ones."""
+        if self._task is not None and not self._initialized:
+            warnings.warn(
+                f"{self.name!r} learns nothing from this training. It learns all at once when it "
+                "is initialized, and spaCy does not initialize a sourced or loaded component. To "
+                "train it anew, give its factory in place of source. To add examples to it, use "
+                "learn. To keep it as it is, list it in frozen_components.",
+                stacklevel=1,
+            )
+        return {}
 
     def learn(self, examples: Iterable[Example] | Example) -> None:
         """Add corrected examples to the memory. They will come out as corrected."""

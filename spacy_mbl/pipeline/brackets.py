@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from spacy.tokens import Doc, SpanGroup
 
 from spacy_mbl.doc.batch import Batch, read_text
-from spacy_mbl.doc.trees import TREES_KEY, add_tree_extensions, gold_marks
+from spacy_mbl.doc.groups import TREES_KEY
+from spacy_mbl.doc.trees import add_tree_extensions, gold_marks
 from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.pipeline.span_labeller import SpanLabeller
@@ -53,4 +54,5 @@ class MemoryBrackets(SpanLabeller[Parser]):
         return Parser(settings)
 
     def _add_extensions(self) -> None:
+        super()._add_extensions()
         add_tree_extensions()

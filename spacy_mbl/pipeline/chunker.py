@@ -1,18 +1,28 @@
 """The `mbl_chunker` component."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from spacy.tokens import Doc, Span, SpanGroup, Token
+from spacy.tokens import Doc, Span, SpanGroup
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.batch import read_text
-from spacy_mbl.doc.chunks import MARK, chunk_labels, get_chunk_tag, gold_chunks, serve_noun_chunks
-from spacy_mbl.doc.trees import TREES_KEY
+from spacy_mbl.doc.chunks import (
+    ENTITY_COPY,
+    add_chunk_extensions,
+    chunk_labels,
+    gold_chunks,
+    is_phrase_type,
+    serve_noun_chunks,
+)
+from spacy_mbl.doc.groups import CHUNKS_KEY, MARK, TREES_KEY
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.pipeline.span_labeller import SpanLabeller
 from spacy_mbl.tasks.chunking.chunker import Chunker
 from spacy_mbl.tasks.chunking.settings import ChunkerSettings
 from spacy_mbl.tasks.chunking.span_task import SPANS
+
+ENTITY_ASSIGNS = ["doc.ents", "token.ent_iob", "token.ent_type"]
 
 
 class MemoryChunker(SpanLabeller[Chunker]):
@@ -30,6 +40,7 @@ class MemoryChunker(SpanLabeller[Chunker]):
 
     spans_key: str
     ents: bool
+    set_ents: bool
     noun_labels: Sequence[str]
     noun_chunks: bool | None
 
@@ -42,28 +53,49 @@ class MemoryChunker(SpanLabeller[Chunker]):
     def score_name(self) -> str:
         return "ents" if self.key is None else f"spans_{self.key}"
 
+    def meta(self) -> dict[str, Any]:
+        weights = {f"{self.score_name}_{measure}": float(measure == "f") for measure in "fpr"}
+        assigns = ["doc.spans"] * (not self.ents) + ENTITY_ASSIGNS * (self.ents or self.set_ents)
+        return super().meta() | {"assigns": assigns, "default_score_weights": weights}
+
     def select(self, docs: Sequence[Doc]) -> list[Doc]:
         """A tree marks base NPs alone, which would teach that there are no other chunks."""
-        able = [doc for doc in docs if gold_chunks(doc, self.key) is not None]
-        full = [doc for doc in able if TREES_KEY not in doc.spans]
+        able = [doc for doc in docs if self._gold_spans(doc) is not None]
+        able = [doc for doc in able if not self._borrows(doc)] or able
+        full = [doc for doc in able if self.ents or TREES_KEY not in doc.spans]
         return full or (able if set(self.labels) <= {"NP"} else [])
+
+    def _borrows(self, doc: Doc) -> bool:
+        """Whether a Doc has only chunks for a finder of entities, or the other way round."""
+        if self.ents:
+            return not doc.has_annotation("ENT_IOB")
+        group = doc.spans.get(self.key, doc.spans.get(CHUNKS_KEY))
+        return ENTITY_COPY in group.attrs and not self.set_ents
+
+    def _gold_spans(self, doc: Doc) -> Sequence[Span] | None:
+        """Once trained, it takes spans of the other kind only if its own labels are of that kind."""
+        spans = gold_chunks(doc, self.key)
+        if spans is not None and self.labels and self._borrows(doc):
+            theirs = any(is_phrase_type(span.label_) for span in spans)
+            if (spans or not self.ents) and theirs != any(map(is_phrase_type, self.labels)):
+                return None
+        return spans
 
     def gold(self, doc: Doc) -> list[Span] | None:
         """The chunks that the component should find in an annotated Doc."""
-        spans, wanted = gold_chunks(doc, self.key), self.task.settings.labels
+        spans, wanted = self._gold_spans(doc), self.task.settings.labels
         return None if spans is None else [s for s in spans if not wanted or s.label_ in wanted]
 
     def _write(self, doc: Doc, spans: SpanGroup) -> None:
         if self.key is not None:
-            spans.name, spans.attrs = self.key, {MARK: True}
+            spans.name, spans.attrs[MARK] = self.key, True
             doc.spans[self.key] = spans
-        elif earlier := doc.ents:
+        if self.ents or self.set_ents:
             # As with spaCy's recogniser, entities that an earlier component set are kept.
+            earlier = doc.ents
             taken = {i for span in earlier for i in range(span.start, span.end)}
             free = [span for span in spans if taken.isdisjoint(range(span.start, span.end))]
             doc.set_ents([*earlier, *free])
-        else:
-            doc.set_ents(list(spans))
         # The Doc may be older than the vocabulary's iterator.
         doc.noun_chunks_iterator = doc.vocab.get_noun_chunks  # type: ignore[attr-defined]
 
@@ -88,7 +120,8 @@ class MemoryChunker(SpanLabeller[Chunker]):
         return Chunker(settings)
 
     def _add_extensions(self) -> None:
-        Token.set_extension("chunk_tag", getter=get_chunk_tag, force=True)
+        super()._add_extensions()
+        add_chunk_extensions()
 
     def _prepare(self, vocab: Vocab) -> None:
         super()._prepare(vocab)

@@ -132,7 +132,6 @@ class MemoryCombiner(MemoryTagger):
     def _add_extensions(self) -> None:
         super()._add_extensions()
         add_vote_extensions(self.attr)
-        Doc.set_extension("outside_tags", default=None, force=True)
 
 
 def _check_apart(training: Text, held_out: Text) -> None:

@@ -14,7 +14,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.batch import Batch
-from spacy_mbl.doc.phonemes import add_phoneme_extensions, read_listing, store_answers
+from spacy_mbl.doc.phonemes import add_phoneme_extensions, read_listing, set_phonemes, store_answers
 from spacy_mbl.explanations.pronunciation import PronunciationExplanation
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.cache import WordCache
@@ -78,7 +78,7 @@ class MemoryG2P(MemoryPipe[Converter]):
         if isinstance(examples, Mapping):
             words = Doc(self.vocab, words=list(examples))
             for token in words:
-                token._.phonemes = examples[token.text]
+                set_phonemes(token, examples[token.text])
             examples = [Example(words, words)] if words else []
         super().learn(examples)
 

@@ -47,6 +47,8 @@ class ChunkerOptions(SpanOptions):
     """Where spans are read and written. A gold Doc without this key gives the reader's."""
     ents: bool = setting(False)
     """Use `doc.ents` instead. Entities that a Doc has are kept."""
+    set_ents: bool = setting(False)
+    """Put the spans in `doc.ents` as well as in the span group."""
     noun_labels: list[str] = setting(["NP"])
     """The labels that are noun chunks."""
     noun_chunks: bool | None = setting(None)

@@ -11,6 +11,8 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.batch import Batch, add_label
+from spacy_mbl.doc.groups import add_group_extensions
+from spacy_mbl.doc.heads import HEAD_RULES, add_head_extension
 from spacy_mbl.doc.spans import SPAN_ATTRS, span_groups
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.sentences import Sentences
@@ -40,6 +42,10 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
     def labels(self) -> tuple[str, ...]:
         return () if self._task is None else tuple(self._task.types.symbols)
 
+    def meta(self) -> dict[str, Any]:
+        needs_tags = self._task is None or self._task.needs_tags
+        return {"requires": [f"token.{self.tag_attr.lower()}"] * needs_tags}
+
     def suspects(self) -> Sequence[Suspect]:
         return self.task.suspects
 
@@ -47,6 +53,7 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         firsts, lasts, types = self.task.spans(sentences)
         groups = span_groups(batch, sentences.positions, firsts, lasts, self._keys[types])
         for doc, group in zip(batch.docs, groups, strict=True):
+            group.attrs = {HEAD_RULES: (self.tag_attr, self.task.heads)}
             self._write(doc, group)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
@@ -71,6 +78,10 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
 
     def _learn(self, examples: Sequence[Example]) -> None:
         self.task.learn(self._read([with_seen_tags(eg, [self.tag_attr]) for eg in examples]))
+
+    def _add_extensions(self) -> None:
+        add_head_extension()
+        add_group_extensions()
 
     def _prepare(self, vocab: Vocab) -> None:
         self._keys = np.array([add_label(vocab, label) for label in self.labels], np.uint64)

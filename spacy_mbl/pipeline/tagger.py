@@ -1,6 +1,7 @@
 """The component that all taggers share. Its settings say which method it uses."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from spacy.language import Language
@@ -59,6 +60,12 @@ class MemoryTagger(MemoryPipe[Tagger]):
         """The attributes that are filled in from the tag."""
         wanted = {"POS": self.set_pos, "MORPH": self.set_morph}
         return [attr for attr, on in wanted.items() if on and self.attr == "TAG"]
+
+    def meta(self) -> dict[str, Any]:
+        return {
+            "assigns": [f"token.{attr.lower()}" for attr in (self.attr, *self.extras)],
+            "default_score_weights": {f"{self.attr.lower()}_acc": 1.0},
+        }
 
     def select(self, docs: Sequence[Doc]) -> list[Doc]:
         return [doc for doc in docs if doc.has_annotation(self.attr)]

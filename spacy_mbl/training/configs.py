@@ -1,42 +1,36 @@
 """Writing a config for what some corpora hold."""
 
-import warnings
 from collections.abc import Mapping, Sequence
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import spacy
+import numpy as np
 from spacy.tokens import Doc
 from spacy.util import get_lang_class
 from thinc.api import Config
 
-from spacy_mbl.corpus.formats import list_files, read_docs
-from spacy_mbl.doc.chunks import CHUNKS_KEY
+from spacy_mbl.doc.chunks import ENTITY_COPY
+from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
 from spacy_mbl.doc.phonemes import read_listing
-from spacy_mbl.doc.trees import TREES_KEY
-from spacy_mbl.io.source import CorpusWarning
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.tasks.chunking.presets import PRESETS
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
+from spacy_mbl.training.intake import SENTENCES_PER_DOC
 
-ORDER = ("mbl_tagger", "mbl_lemmatizer", "mbl_chunker", "mbl_brackets", "mbl_g2p")
-SURVEYED = 500  # sentences of each file
-
-
-def sample(path: Path, reading: Mapping[str, Any]) -> list[Doc]:
-    """The first sentences of each of a corpus's files."""
-    vocab = spacy.blank("xx").vocab
-    files = [file for file in list_files(path) if file.stat().st_size] or [path]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CorpusWarning)  # training reads the files again
-        return [
-            doc for file in files for doc in islice(read_docs(vocab, file, **reading), SURVEYED)
-        ]
+ENTITIES = "mbl_entities"  # a second chunker, where the first one has chunks to learn
+ORDER = ("mbl_tagger", "mbl_lemmatizer", "mbl_chunker", ENTITIES, "mbl_brackets", "mbl_g2p")
+STRAY = 0.05  # lemmas to a tag
 
 
 def _has_two_tag_sets(doc: Doc) -> bool:
-    return any(token.pos and token.pos_ != token.tag_ for token in doc)
+    pairs = {*map(tuple, doc.to_array(["POS", "TAG"]).tolist())}
+    return any(pos and doc.vocab.strings[pos] != doc.vocab.strings[tag] for pos, tag in pairs)
+
+
+def _has_lemmas(docs: Sequence[Doc]) -> bool:
+    """A few stray ones in a tagged corpus are nothing to learn from."""
+    lemmas, tags = np.count_nonzero(np.concatenate([d.to_array(["LEMMA", "TAG"]) for d in docs]), 0)
+    return bool(lemmas > STRAY * tags)
 
 
 def survey(path: Path, docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
@@ -49,19 +43,21 @@ def survey(path: Path, docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
             doc.has_annotation("MORPH") or _has_two_tag_sets(doc) for doc in docs
         ):
             found["mbl_tagger"]["joint"] = True
-    if any(doc.has_annotation("LEMMA") for doc in docs):
+    if _has_lemmas(docs):
         found["mbl_lemmatizer"] = {}
-    if any(doc.spans.get(CHUNKS_KEY) for doc in docs):
-        found["mbl_chunker"] = {}
-    elif any(doc.ents for doc in docs):
-        found["mbl_chunker"] = {"ents": True}
+    if groups := [group for doc in docs if (group := doc.spans.get(CHUNKS_KEY))]:
+        are_entities = all(ENTITY_COPY in group.attrs for group in groups)
+        found["mbl_chunker"] = {"set_ents": True} if are_entities else {}
+    if any(doc.ents for doc in docs):
+        found[ENTITIES] = {"factory": "mbl_chunker", "ents": True}
+        found.setdefault("mbl_chunker", {"ents": True})
     if any(TREES_KEY in doc.spans for doc in docs):
         found["mbl_brackets"] = {}
     if read_listing(docs):
         found["mbl_g2p"] = {}
     if not found:
         raise ValueError(
-            f"{path}: it has no tags, lemmas, chunks, trees or pronunciations to learn from"
+            f"{path}: it has no tags, lemmas, chunks, entities, trees or pronunciations to learn from"
         )
     return found
 
@@ -70,13 +66,19 @@ def plan(
     samples: Mapping[Path, Sequence[Doc]], preset: str
 ) -> tuple[dict[str, dict[str, Any]], dict[str, Path]]:
     """Each component's settings, and its corpus: the first that has its labels. For the chunker,
-    the base NPs of trees come last."""
+    chunks come before entities, and the base NPs of trees last."""
     surveys = {path: survey(path, docs) for path, docs in samples.items()}
-    components, sources = {}, {}
+    components: dict[str, dict[str, Any]] = {}
+    sources = {}
     for name in ORDER:
         if able := [path for path, found in surveys.items() if name in found]:
-            others = [path for path in able if "mbl_brackets" not in surveys[path]]
-            sources[name] = (others or able)[0] if name == "mbl_chunker" else able[0]
+            if name == "mbl_chunker":
+                able.sort(
+                    key=lambda p: ("mbl_brackets" in surveys[p], bool(surveys[p]["mbl_chunker"]))
+                )
+            if name == ENTITIES and components["mbl_chunker"].keys() & {"ents", "set_ents"}:
+                continue
+            sources[name] = able[0]
             components[name] = {"factory": name, "preset": preset, **surveys[sources[name]][name]}
     components.get("mbl_lemmatizer", {}).pop("preset", None)
     if preset == "paper":
@@ -87,7 +89,7 @@ def plan(
             "them in one folder."
         )
     attr = components.get("mbl_tagger", {}).get("attr")
-    for name in components.keys() & {"mbl_chunker", "mbl_brackets"}:
+    for name in components.keys() & {"mbl_chunker", ENTITIES, "mbl_brackets"}:
         components[name] |= {"tag_attr": attr} if attr else {"trees": untagged_trees(preset)}
     return components, sources
 
@@ -110,7 +112,7 @@ def write_config(
     lang: str,
     tokenizer: Path | None = None,
 ) -> str:
-    """A short config, like those in configs/. `tokenizer` is the corpus to learn one from."""
+    """A config like those in configs/. `tokenizer` is the corpus to learn one from."""
     train = next(iter(sources.values()))
     paths = {"train": train, "dev": dev or train}
     paths |= {name: path for name, path in sources.items() if path != train}
@@ -118,7 +120,7 @@ def write_config(
     def reader(name: str) -> dict[str, Any]:
         options = {key: value for key, value in reading.items() if value}
         if sources.get("mbl_g2p") == paths[name] or len(paths) > 2:
-            options["sentences_per_doc"] = 10
+            options["sentences_per_doc"] = SENTENCES_PER_DOC
         return {"@readers": "spacy_mbl.Corpus.v1", "path": f"${{paths.{name}}}", **options}
 
     own = {name: {"corpus": reader(name)} for name in sources if name in paths}
@@ -135,7 +137,12 @@ def write_config(
         if tokenizer != train:
             name = next(name for name in sources if sources[name] == tokenizer)
             config.setdefault("initialize", {})["tokenizer"] = {"corpus": reader(name)}
-    text = Config(config, is_interpolated=False).to_str(interpolate=False)
+    # `spacy debug data` fills in no defaults.
+    defaults = get_lang_class(lang).default_config.copy()
+    del defaults["corpora"]
+    if tokenizer is not None:
+        del defaults["nlp"]["tokenizer"]
+    text = defaults.merge(Config(config, is_interpolated=False)).to_str(interpolate=False)
     # Writing doubles the dollar signs of a path, and reading does not undo that.
     return text.replace("$$", "\\u0024") + "\n"
 

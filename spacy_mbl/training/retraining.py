@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import mean, stdev
-from typing import Any
+from typing import Any, cast
 
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.util import load_config_from_str, load_model_from_config, resolve_dot_names
+from spacy.util import load_config_from_str, load_model_from_config
+from spacy.vocab import Vocab
 
 from spacy_mbl.doc.phonemes import read_listing
 from spacy_mbl.evaluation.scores import score_pipeline
@@ -70,10 +71,14 @@ def cross_validate(
     return scores
 
 
-def train_config(text: str) -> Language:
-    """Train as `spacy train` does, but read the training corpus only once for all components."""
-    nlp = load_model_from_config(load_config_from_str(text), auto_fill=True)
-    (corpus,) = resolve_dot_names(nlp.config.interpolate(), ["corpora.train"])
-    examples = list(corpus(nlp))
-    nlp.initialize(lambda: examples)
+def train_config(text: str, vocab: Vocab, corpora: Mapping[str, Sequence[Doc]]) -> Language:
+    """Train as `spacy train` does, on corpora that have been read.
+
+    `corpora` has the Docs of each component, and of a learned "tokenizer".
+    """
+    nlp = load_model_from_config(load_config_from_str(text), vocab=vocab, auto_fill=True)
+    for name, learner in [("tokenizer", nlp.tokenizer), *nlp.pipeline]:
+        if name in corpora:
+            examples = [Example(doc, doc) for doc in corpora[name]]
+            cast(Any, learner).initialize(examples.copy, nlp=nlp)
     return nlp

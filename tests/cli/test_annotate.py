@@ -11,7 +11,7 @@ import spacy
 from distributed import Client, LocalCluster
 from spacy.tokens import DocBin
 
-from spacy_mbl.annotating import worker
+from spacy_mbl.annotating import models, worker
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from tests.helpers import ROOT, SAVED_AS, examples, python
 from tests.released.make import describe
@@ -103,7 +103,7 @@ def test_bad_input_leaves_the_old_output(run, model, tmp_path, content, message)
 
 def test_the_vocabulary_stays_bounded(run, model, long, monkeypatch):
     path, expected = long
-    worker.load.cache_clear()
+    models.load.cache_clear()
     monkeypatch.setattr(worker, "KEPT_WORDS", 0)
     loaded = []
     monkeypatch.setattr(
@@ -156,7 +156,7 @@ def test_a_dask_cluster_that_loses_a_worker(model, long, tmp_path):
             os.kill(victim, signal.SIGKILL)
             assert not output.exists()
             job.communicate()
-        loads = client.run(lambda: worker.load.cache_info().misses).values()
+        loads = client.run(lambda: models.load.cache_info().misses).values()
     assert (job.returncode, output.read_text(), max(loads)) == (0, expected, 1)
 
 

@@ -66,4 +66,4 @@ def test_errors_name_the_line(read, text, message):
 
 def test_pronunciations_with_no_spaces_get_a_warning(read):
     with pytest.warns(CorpusWarning, match="read as one phoneme"):
-        read("little\tlitəl\nstamp\tstæmp\n", format="lexicon")
+        read("little\tlIt@l\nstamp\tst{mp\n", format="lexicon")

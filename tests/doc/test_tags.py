@@ -41,4 +41,4 @@ def test_a_merged_token_has_none_and_the_others_keep_theirs(nlp):
     before = details(doc)
     with doc.retokenize() as retokenizer:
         retokenizer.merge(doc[1:3])
-    assert details(doc) == [before[0], (None, None, None), *before[3:]]
+    assert details(doc) == [before[0], (None, 0.0, None), *before[3:]]

@@ -80,7 +80,7 @@ class Cascade(Stored):
                 value_at = self.columns.value_at(items, sentence.tokens)
                 local = explain_stack(self.stack, self.columns.read(items, words), place, value_at)
                 first, last = items.fields[[FIRST_WORD, LAST_WORD], place]
-                covered = sentence.tokens.words_at(np.arange(first, last + 1))
+                covered = sentence.tokens.words_at(np.arange(first, last + 1, dtype=np.intp))
                 decisions.append(Decision(number, covered, in_sequence(label, local)))
         return BracketExplanation("", decisions)
 

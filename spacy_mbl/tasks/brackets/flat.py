@@ -36,7 +36,7 @@ class FlatPredictor(Stored):
     def parse(self, words: Sequences) -> Constituents:
         labels = self.stack.rank(words).labels[:, 0]
         opens, closes = (
-            np.array([label.count(bracket) for label in self.labels.symbols])[labels]
+            np.array([label.count(bracket) for label in self.labels.symbols], np.intp)[labels]
             for bracket in "()"
         )
         return read_sequences(opens, closes, words.starts)

@@ -33,7 +33,7 @@ class Items:
     @classmethod
     def of_words(cls, categories: Ints, starts: Ints) -> "Items":
         fields = np.zeros((N_FIELDS, len(categories)), np.int32)
-        fields[:CATEGORY] = np.arange(len(categories))
+        fields[:CATEGORY] = np.arange(len(categories), dtype=np.intp)
         fields[CATEGORY:HEIGHT] = categories
         return cls(fields, starts)
 
@@ -78,7 +78,7 @@ class Heads(Stored):
         """Each parent's head, as a place in `children`, which lie end to end."""
         parents, starts = np.repeat(parents, sizes), starts_of(sizes)
         scores = self.scores[self._known(parents), self._known(children)]
-        places = np.arange(len(children))
+        places = np.arange(len(children), dtype=np.intp)
         preference = np.where(parents == children, -places, 1 + places)
         preference[~is_run_maximum(scores, starts)] = -len(children)
         return np.flatnonzero(is_run_maximum(preference, starts))

@@ -59,7 +59,8 @@ class Parser(SpanTask[BracketSettings]):
         commonest = Counter(label for root in roots for label in root).most_common(1)
         self.types.add([commonest[0][0] if self.labelled and commonest else UNLABELLED])
         self.reader.segmenter.fit(text)
-        self.model.fit(self.columns.store(text)[1], self._trees(text), progress)
+        self._fit_heads(text, trees := self._trees(text))
+        self.model.fit(self.columns.store(text)[1], trees, progress)
 
     def learn(self, text: Text) -> None:
         trees = self._trees(text)

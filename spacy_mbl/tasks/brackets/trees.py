@@ -120,14 +120,18 @@ def read_sequences(opens: Indices, closes: Indices, starts: Ints) -> Constituent
     shortfall[openers] = 0
     # The closes dropped so far are the sentence's greatest shortfall so far. Each sentence is
     # lifted above the one before, so that one running maximum serves all.
-    lift = np.repeat(np.arange(len(lengths)), lengths) * (int(shortfall.max(initial=0)) + 1)
+    lift = np.repeat(np.arange(len(lengths), dtype=np.intp), lengths) * (
+        int(shortfall.max(initial=0)) + 1
+    )
     dropped = np.maximum.accumulate(shortfall + lift) - lift
     depth_before = raw_depth + dropped
     depth_at_word = depth_before + opens
     depth_after = np.append(depth_before[1:], 0)
     closed_after = depth_at_word - depth_after
     # At each depth, opens and closes take turns.
-    firsts, lasts = (np.repeat(np.arange(len(opens)), times) for times in (opens, closed_after))
+    firsts, lasts = (
+        np.repeat(np.arange(len(opens), dtype=np.intp), times) for times in (opens, closed_after)
+    )
     open_order = np.argsort(runs_from(depth_before, opens), kind="stable")
     close_order = np.argsort(runs_from(depth_after, closed_after), kind="stable")
     matched = np.empty_like(lasts)

@@ -33,12 +33,13 @@ class Chunker(SpanTask[ChunkerSettings]):
         self.stack = build_stack(settings, self.columns, self.labels.symbols)
 
     def fit(self, text: Text, progress: Progress) -> None:
-        _, labels = self._encode(text)
+        chunks, labels = self._encode(text)
         if absent := sorted(set(self.settings.labels) - self.types.codes.keys()):
             raise ValueError(f"labels names types that the corpus lacks: {', '.join(absent)}.")
         if not self.types:
             raise ValueError("The chunker has no labels to learn from: no word is in a chunk.")
         self.reader.segmenter.fit(text)
+        self._fit_heads(text, chunks.spans())
         if held_out := self.stack.fit(self.columns.store(text)[1], labels, progress):
             names = self.labels.symbols
             self.suspects = list(find_suspects(text.words, text.starts, labels, held_out, names))

@@ -9,11 +9,13 @@ from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.sentences import SentenceReader, Sentences
 from spacy_mbl.features.settings import StackSettings
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.state import State
 from spacy_mbl.learners.arrays import Indices, Ints
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks import Task
+from spacy_mbl.tasks.chunking.heads import learn_head_rules, phrases_of
 
 SPANS = "spans"  # the layer of a Text to learn from, in the form that the task describes
 
@@ -21,7 +23,7 @@ SpanSettings = TypeVar("SpanSettings", bound=StackSettings)
 
 
 class SpanTask(Task[SpanSettings], ABC):
-    """Finds labelled spans. `types` numbers their labels."""
+    """Finds labelled spans. `types` numbers their labels, and `heads` has their head rules."""
 
     reader: SentenceReader
 
@@ -29,10 +31,27 @@ class SpanTask(Task[SpanSettings], ABC):
         super().__init__(settings)
         self.types: Symbols[str] = Symbols(first=0)
         self.suspects: Sequence[Suspect] = ()
+        self.heads: dict[str, list[str]] = {}
 
     @property
     def needs_tags(self) -> bool:
         return "tag" in self.reader.columns.names
+
+    def _fit_heads(self, text: Text, spans: tuple[Indices, Indices, Ints]) -> None:
+        firsts, lasts, types = spans
+        if any(tags := text.layers.get(TAGS, ())):
+            rows = zip(firsts.tolist(), lasts.tolist(), self.types.decode(types), strict=True)
+            self.heads = learn_head_rules(phrases_of(rows, text.words, tags))
+
+    def to_state(self) -> State:
+        return {**super().to_state(), "head_rules": self.heads}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        stored = state.get("head_rules", {})  # format 1 has none
+        self.heads = {
+            str(label): [str(rule[0]), *map(str, rule[1:])] for label, rule in stored.items()
+        }
 
     @abstractmethod
     def fit(self, text: Text, progress: Progress) -> None: ...

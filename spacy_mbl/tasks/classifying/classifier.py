@@ -1,7 +1,10 @@
 """The core's learners for rows of symbols, with scikit-learn's interface."""
 
 import os
+import sys
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
+from importlib import import_module
 from inspect import signature
 from threading import RLock
 from typing import Any
@@ -25,6 +28,13 @@ DEFAULT = LearnerOptions()
 
 class NotFittedError(ValueError, AttributeError):
     """The classifier has no cases yet."""
+
+
+def _from_sklearn(name: str, otherwise: type[Exception]) -> Any:
+    """One of scikit-learn's exceptions or warnings, if the caller can know it."""
+    if "sklearn" not in sys.modules:
+        return otherwise
+    return getattr(import_module("sklearn.exceptions"), name)
 
 
 class MemoryClassifier:
@@ -207,7 +217,9 @@ class MemoryClassifier:
 
     def _check_fitted(self) -> None:
         if not hasattr(self, "_learner"):
-            raise NotFittedError("This MemoryClassifier is not fitted yet. Call fit first.")
+            raise _from_sklearn("NotFittedError", NotFittedError)(
+                "This MemoryClassifier is not fitted yet. Call fit first."
+            )
 
     def _check_columns(self, rows: Any) -> None:
         names = column_names(rows)
@@ -237,7 +249,13 @@ def _check_lengths(rows: Sequence[Any], items: Sequence[Any], name: str) -> None
 
 
 def _check_labels(y: Any) -> list[Any]:
+    if y is None:
+        raise ValueError("MemoryClassifier requires y to be passed, but the target y is None.")
     labels = as_list(y, "y")
+    if labels and all(isinstance(label, list) and len(label) == 1 for label in labels):
+        message = "A column-vector y was passed when a 1d array was expected, so it is flattened."
+        warnings.warn(message, _from_sklearn("DataConversionWarning", UserWarning), stacklevel=4)
+        labels = [label for (label,) in labels]
     try:
         distinct = set(labels)
     except TypeError:
@@ -261,6 +279,6 @@ def _check_training(
     _check_lengths(rows, weights.tolist(), "weights")
     usable = (weights > 1e-20) & (weights < 1e20)
     if weights.ndim != 1 or not (usable | (weights == 0)).all() or not usable.any():
-        raise ValueError("Each sample_weight is 0 or from 1e-20 to 1e20, and not all are 0.")
+        raise ValueError("Each sample_weight is zero or from 1e-20 to 1e20, and not all are zero.")
     kept = np.flatnonzero(usable).tolist()
     return [rows[i] for i in kept], [labels[i] for i in kept], weights[kept]

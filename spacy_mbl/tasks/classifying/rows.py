@@ -19,6 +19,10 @@ def as_list(items: Any, name: str) -> list[Any]:
     if hasattr(items, "to_numpy"):
         # Column by column, so that whole numbers are not widened to the type of their neighbours.
         items = items.astype(object).to_numpy() if hasattr(items, "astype") else items.to_numpy()
+    if hasattr(items, "toarray"):
+        raise ValueError(f"{name} is sparse, and that is not supported. Give {name}.toarray().")
+    if hasattr(items, "__array__") and not hasattr(items, "tolist"):
+        items = items.__array__()
     if hasattr(items, "tolist"):
         items = items.tolist()
     if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
@@ -30,19 +34,30 @@ def check_rows(rows: list[Any], width: int | None) -> list[list[Any]]:
     """Make each row a list of `width` symbols, by default as many as the first row has."""
     checked = []
     for number, row in enumerate(rows):
+        if isinstance(row, str | int | float):
+            raise ValueError(
+                f"Row {number} must be a list, not {row!r:.60}. Reshape your data into a list of "
+                "rows, even for one row or one feature."
+            )
         if type(row) is not list:
             row = as_list(row, f"Row {number}")
         if width is None:
             width = len(row)
         if len(row) != width:
-            raise ValueError(f"Row {number} has {len(row)} values, but must have {width}.")
+            raise ValueError(
+                f"Row {number} has {len(row)} values, but must have {width}: X has {len(row)} "
+                f"features, but MemoryClassifier is expecting {width} features as input."
+            )
         try:
             hash(tuple(row))
         except TypeError as error:
             raise ValueError(f"Row {number} has a value that is no symbol ({error}).") from None
         checked.append(row)
     if width == 0:
-        raise ValueError("The rows have no values.")
+        raise ValueError(
+            f"The rows have no values: 0 feature(s) (shape=({len(rows)}, 0)) while a minimum of 1 "
+            "is required."
+        )
     return checked
 
 

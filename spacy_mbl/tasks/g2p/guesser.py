@@ -114,7 +114,7 @@ class Guesser(Stored):
             first, end = np.searchsorted(paths.starts, [fold.start, fold.stop]).tolist()
             starts: Ints = paths.starts[first : end + 1] - np.int32(fold.start)
             part = Paths(paths.letters[fold], paths.labels[fold], starts)
-            ranking = held_out.take(np.arange(fold.start, fold.stop))
+            ranking = held_out.take(np.arange(fold.start, fold.stop, dtype=np.intp))
             found = Hypotheses.of(
                 part.letters, starts, ranking, self.settings.hypotheses, LEAST_ODDS
             )
@@ -122,8 +122,8 @@ class Guesser(Stored):
             terms.append(self.reranker.terms(found))
             self.reranker.add(part)
             sizes.append(np.diff(found.firsts))
-            owners = np.repeat(np.arange(first, end), sizes[-1]).tolist()
-            guesses = self.pronounce(found.paths, np.arange(len(owners)))
+            owners = np.repeat(np.arange(first, end, dtype=np.intp), sizes[-1]).tolist()
+            guesses = self.pronounce(found.paths, np.arange(len(owners), dtype=np.intp))
             right += [(entries[i][0], g) in listed for i, g in zip(owners, guesses, strict=True)]
         self.reranker.fit(np.concatenate(terms, axis=1), np.concatenate(sizes), np.array(right))
 

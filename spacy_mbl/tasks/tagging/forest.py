@@ -45,7 +45,7 @@ class WordStage(ForestStage):
     ) -> Ranking:
         rows, types = sequences.rows, Sequences.of(sequences.table, groups=sequences.groups)
         a_use = np.empty(len(types), np.intp)  # of each type
-        a_use[rows] = np.arange(len(rows))
+        a_use[rows] = np.arange(len(rows), dtype=np.intp)
         counts = np.bincount(rows).astype(np.float32)
         cases = Cases(self.cases(types, None), labels[a_use], counts, types.groups_at())
         type_folds = [slice(rows[fold].min(), rows[fold].max() + 1) for fold in folds]

@@ -80,7 +80,7 @@ class Net(CandidateModel[NetSettings]):
         outputs, (places,) = self._run(lexical, starts), self._places(starts)[[focus]]
         without = np.where(np.eye(len(places) + 1, len(places), dtype=np.bool_), -1, places)
         scores = self.network.predict(self._inputs(lexical, outputs, without)) / np.log(2)
-        texts, candidates = sentence.tokens.words_at(np.arange(starts[-1])), []
+        texts, candidates = sentence.tokens.words_at(np.arange(starts[-1], dtype=np.intp)), []
         for label, probability in outputs.row(focus).items():
             supports = [
                 Support(f"{texts[place]!r} at {offset}", float(scores[-1, label] - row[label]))

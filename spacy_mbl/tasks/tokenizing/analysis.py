@@ -44,7 +44,7 @@ def impose(override: Override, analysis: Analysis) -> None:
     if edges != (start, start + len(fixed.text)):  # it ends inside an atom, or another cuts it
         return
     for token, split in gold_splits(fixed, tokens, start).items():
-        if split.is_multiword or ["".join(split.words)] == tokens.texts(np.array([token])):
+        if split.is_multiword or ["".join(split.words)] == tokens.texts(np.array([token], np.intp)):
             analysis.splits[token] = split
     analysis.norms.update({start + int(fixed.starts[n]): norm for n, norm in fixed.norms.items()})
     if fixed.sent_starts[1:].any() or (reason == CORRECTION and len(fixed.starts) == 1):

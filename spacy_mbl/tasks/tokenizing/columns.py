@@ -122,7 +122,9 @@ class PieceColumns(Columns):
         return Sequences.of(described.table, starts)
 
     def value_at(self, pieces: Pieces, column: int, place: int) -> str:
-        return self.spelling.values(self.names[column], pieces.texts(np.array([place])), ())[0]
+        return self.spelling.values(
+            self.names[column], pieces.texts(np.array([place], np.intp)), ()
+        )[0]
 
     def parts(self) -> Mapping[str, Any]:
         return self.spelling.symbols
@@ -219,7 +221,7 @@ def by_role(sequences: Sequences, tokens: Described) -> Sequences:
 
 def sentence_columns(roles: Ints, starts: Ints) -> dict[str, Ints]:
     """For `PieceColumns.place`: how far the nearest stops are, and what is open."""
-    places, lengths = np.arange(len(roles)), np.diff(starts)
+    places, lengths = np.arange(len(roles), dtype=np.intp), np.diff(starts)
     first, last = np.repeat(starts[:-1], lengths), np.repeat(starts[1:] - 1, lengths)
     is_stop = roles == STOP
     after_stop = np.concatenate([[0], np.where(is_stop, places + 1, 0)[:-1]])

@@ -172,7 +172,7 @@ class Tokenizer(Task[TokenizerSettings]):
 
         labels = [WHOLE] * len(tokens)
         for token, split in gold_splits(gold, tokens).items():
-            (text,) = normalize(tokens.texts(np.array([token])))
+            (text,) = normalize(tokens.texts(np.array([token], np.intp)))
             labels[token] = Split(normalize(split.words), split.is_multiword).label(text)
         self.split_labels.add(label for label, _ in Counter(labels).most_common(MAX_SPLITS))
         self._pool_splits()
@@ -325,7 +325,7 @@ class Tokenizer(Task[TokenizerSettings]):
         analysis = self.analyse(text)
         atoms, tokens = analysis.atoms, analysis.tokens
         token = int(np.searchsorted(tokens.ends, character, "right"))
-        (written,) = tokens.texts(np.array([token]))
+        (written,) = tokens.texts(np.array([token], np.intp))
         words = analysis.splits[token].words if token in analysis.splits else [written]
         ruled = ENDS if analysis.sentence_ends[token] else GOES_ON
 

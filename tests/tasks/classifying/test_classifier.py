@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from sklearn.base import clone, is_classifier
 from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.utils.estimator_checks import check_estimator
 
 from spacy_mbl import MemoryClassifier
 from spacy_mbl.explanations.learners import NeighbourExplanation, TreeExplanation
@@ -188,3 +189,17 @@ for classifier in pickle.load(open({file!r}, "rb")):
     print(*classifier.partial_fit([["they", "can"]], ["verb"]).predict([["we", "x"], ["a", "x"]]))
 """
     assert python("-c", code).stdout == "verb noun\n" * 3
+
+
+NOT_FOR_SYMBOLS = {
+    "check_complex_data": "any hashable value is a symbol, a complex number too",
+    "check_classifiers_regression_target": "a fraction is a label like any other",
+    "check_supervised_y_no_nan": "so is infinity, though NaN is refused as no label",
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*does not inherit from", "ignore:Skipping check")
+def test_scikit_learns_estimator_checks():
+    results = check_estimator(MemoryClassifier(), on_fail=None)
+    assert {r["check_name"] for r in results if r["status"] == "failed"} == NOT_FOR_SYMBOLS.keys()
+    assert len(results) > 40

@@ -101,7 +101,10 @@ class MetaLearner(Stored):
             counts = VoteCounts(cases[others], self.suggestions, self.tags)
             for method, parts in voted.items():
                 parts.append(counts.rank(method, cases.values[fold], 1))
-            own = {n: r.take(np.arange(fold.start, fold.stop)) for n, r in votes.rankings.items()}
+            own = {
+                n: r.take(np.arange(fold.start, fold.stop, dtype=np.intp))
+                for n, r in votes.rankings.items()
+            }
             by_fold.append(_voters_rankings(counts, cases.values[fold], own))
         found = {method: Ranking.join(parts) for method, parts in voted.items()}
 
