@@ -1,6 +1,13 @@
 """At the top, because pytest looks for options here and the doctests share the settings."""
 
+from importlib.util import find_spec
+
+import pytest
 from hypothesis import settings
+
+# Looking for doctests imports each module, and these two need the extra "encoder".
+if not (find_spec("torch") and find_spec("transformers")):
+    collect_ignore = [f"spacy_mbl/features/encoding/{name}.py" for name in ("int8", "transformer")]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -10,3 +17,10 @@ def pytest_addoption(parser):
     parser.addoption(
         "--no-skips", action="store_true", help="fail where a corpus or a program is missing"
     )
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "encoder" in getattr(item, "fixturenames", ()) or item.name.endswith("[encoder]"):
+            item.add_marker("encoder")

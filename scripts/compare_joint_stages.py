@@ -15,8 +15,8 @@ import spacy
 from spacy.training import Example
 
 from spacy_mbl.corpus.formats import read_docs
+from spacy_mbl.evaluation.conll2018 import LAYERS
 from spacy_mbl.evaluation.scores import score_pipeline
-from spacy_mbl.tasks.tagging.joint import LAYERS
 from spacy_mbl.tasks.tagging.presets import PRESETS
 
 STAGES = PRESETS["accuracy"]["joint_stages"]

@@ -32,7 +32,12 @@ from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 from spacy_mbl.tasks.tagging.combining.settings import CombinerSettings
 from spacy_mbl.tasks.tagging.constraints.settings import RelaxSettings
-from spacy_mbl.tasks.tagging.settings import HmmSettings, NetSettings, TaggerSettings
+from spacy_mbl.tasks.tagging.settings import (
+    HmmSettings,
+    NeighbourSettings,
+    NetSettings,
+    TaggerSettings,
+)
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER, TokenizerSettings
 
 TAG_ASSIGNS = ["token.tag", "token.pos", "token.morph"]
@@ -106,6 +111,13 @@ make_hmm_tagger = _factory(
 )
 make_net_tagger = _factory(
     "mbl_net_tagger", "tagger.MemoryTagger", TaggerOptions, NetSettings, assigns=TAG_ASSIGNS
+)
+make_encoder_tagger = _factory(
+    "mbl_encoder_tagger",
+    "tagger.MemoryTagger",
+    TaggerOptions,
+    NeighbourSettings,
+    assigns=TAG_ASSIGNS,
 )
 make_combiner = _factory(
     "mbl_combiner",

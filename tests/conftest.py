@@ -1,8 +1,12 @@
 import shutil
+from importlib.util import find_spec
 
 import pytest
+from typer.testing import CliRunner
 
-from tests.helpers import ROOT, train_treebank
+from spacy_mbl.cli.app import app
+from spacy_mbl.features.encoding.encoder import open_encoder
+from tests.helpers import ENCODER, ROOT, train_treebank
 from tests.treebank import treebank
 
 
@@ -23,6 +27,17 @@ def data(need):
 
 
 @pytest.fixture(scope="session")
+def encoder(need):
+    """The name of the smallest real one. It stays open, so that it is loaded once."""
+    need(find_spec("torch") and find_spec("transformers"), "spacy-mbl[encoder] is not installed")
+    try:
+        held = open_encoder(ENCODER, None, "int8")
+    except ValueError as error:
+        need(False, str(error))
+    yield held.transformer.name
+
+
+@pytest.fixture(scope="session")
 def timbl(need):
     need(shutil.which("timbl"), "timbl is not installed")
     return "timbl"
@@ -36,3 +51,15 @@ def toy(tmp_path_factory):
     (folder / "dev.conllu").write_text(treebank(60, seed=1), "utf-8")
     train_treebank(folder / "train.conllu").to_disk(folder / "model")
     return folder
+
+
+@pytest.fixture(scope="session")
+def run():
+    """Run a command in this process, and return its standard output."""
+
+    def invoke(*arguments, input=None):
+        done = CliRunner().invoke(app, list(map(str, arguments)), input, catch_exceptions=False)
+        assert done.exit_code == 0, done.output
+        return done.stdout
+
+    return invoke

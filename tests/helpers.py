@@ -20,6 +20,7 @@ from spacy_mbl.training.retraining import retrain
 
 ROOT = Path(__file__).parent.parent
 BLANK = spacy.blank("xx")
+ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
 PRESETS = ("paper", "efficiency", "accuracy")
 SAVED_AS = {
     "plain": str.encode,

@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -58,19 +59,22 @@ class Cluster:
     def _result(self, future: Any) -> bytes:
         from distributed import KilledWorker
 
+        try:
+            self._wait_for(future)
+            return bytes(future.result())
+        except (CancelledError, asyncio.CancelledError):
+            raise self._lost() from None
+        except KilledWorker:
+            raise OSError(
+                "Several workers died over one shard. They may be out of memory."
+            ) from None
+
+    def _wait_for(self, future: Any) -> None:
         manned = time.monotonic()
         while True:
-            try:
-                return bytes(future.result(timeout=POLL))
-            except (TimeoutError, asyncio.TimeoutError):  # two classes before Python 3.11
-                if future.status == "error":
-                    raise
-            except CancelledError:
-                raise self._lost() from None
-            except KilledWorker:
-                raise OSError(
-                    "Several workers died over one shard. They may be out of memory."
-                ) from None
+            with suppress(TimeoutError, asyncio.TimeoutError):  # two classes before Python 3.11
+                future.exception(timeout=POLL)
+                return
             if self._n_workers():
                 manned = time.monotonic()
             elif time.monotonic() - manned > self.patience:

@@ -25,6 +25,18 @@ def train(
     tokenizer: Annotated[
         str, typer.Option(help="learned or spacy. With auto, it is learned from real spacing.")
     ] = "auto",
+    encoder: Annotated[
+        str | None, typer.Option(help="A pretrained encoder: its Hugging Face name, or its folder.")
+    ] = None,
+    copy_encoder: Annotated[
+        bool, typer.Option("--copy-encoder", help="Save the encoder in the model, for use offline.")
+    ] = False,
+    no_sentences: Annotated[
+        bool, typer.Option("--no-sentences", help="Store no training sentences for the encoder.")
+    ] = False,
+    vectors: Annotated[
+        str | None, typer.Option(help="Static word vectors: a spaCy pipeline, or a text file.")
+    ] = None,
     format: common.Format = None,
     encoding: common.Encoding = None,
     column: common.Column = None,
@@ -32,19 +44,34 @@ def train(
     """Train the components that fit what the data holds."""
     from spacy.training.loop import train as train_loop
 
+    from spacy_mbl.corpus.vectors import add_vectors
     from spacy_mbl.doc.segmentation import TREEBANK, has_real_spacing
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.training.configs import plan, spacy_language, write_config
+    from spacy_mbl.training.configs import plan, spacy_language, with_encoder, write_config
     from spacy_mbl.training.intake import take_in
     from spacy_mbl.training.retraining import train_config
 
     check_choice("--tokenizer", tokenizer, ("auto", "learned", "spacy"))
+    if encoder is None and (copy_encoder or no_sentences):
+        raise typer.BadParameter("--copy-encoder and --no-sentences need --encoder.")
     common.check_output(output)
     if (known := spacy_language(lang)) != lang:
         common.progress(f"spaCy has no language {lang!r}, so the pipeline's is {known!r}")
     reading, vocab = common.reading(format, encoding, column), common.new_vocab(known)
+    if vectors is not None:
+        common.progress(f"reading the vectors of {vectors}")
+        add_vectors(vocab, vectors)
+        vectors = str(output.resolve()) if Path(vectors).is_file() else vectors  # for the config
     corpora = {path: take_in(vocab, path, reading, common.progress) for path in data}
     components, sources = plan(corpora, preset)
+    if encoder is not None:
+        place = str(Path(encoder).resolve()) if Path(encoder).is_dir() else encoder
+        settings = {"copy_encoder": copy_encoder, "keep_sentences": not no_sentences}
+        components, sources = with_encoder(components, sources, encoder=place, **settings)
+    if vectors is not None and (
+        preset == "paper" or not components.keys() & {"mbl_tagger", "mbl_combiner"}
+    ):
+        raise ValueError("--vectors serves a forest tagger, and there is none to train.")
     if dev is not None:  # so that a bad file shows before training
         plan({dev: take_in(common.new_vocab(known), dev, reading, common.progress)}, preset)
     spaced = [path for path, docs in corpora.items() if has_real_spacing(docs)]
@@ -61,7 +88,9 @@ def train(
         TREEBANK in d[0].user_data for d in corpora.values()
     ):
         common.progress("there is no lemmatizer, since the treebank has no lemmas")
-    text = write_config(components, sources, reading, dev=dev, lang=known, tokenizer=text_source)
+    text = write_config(
+        components, sources, reading, dev=dev, lang=known, tokenizer=text_source, vectors=vectors
+    )
     paths = sources | ({} if text_source is None else {"tokenizer": text_source})
     nlp = train_config(text, vocab, {name: corpora[path] for name, path in paths.items()})
     if dev is not None:

@@ -51,14 +51,14 @@ class BlockCount:
 
 
 def sentence_rows(rows: Iterable[Row], layout: Layout, count: BlockCount) -> Iterator[list[Row]]:
-    """A column that numbers the sentences decides. Next come the file's breaks, a count of the
-    words that starts anew, and last punctuation."""
+    """A column that numbers the sentences decides. Next come a count of the words that
+    starts anew, the file's breaks, and last punctuation."""
     roles = layout.roles
     if "index" in roles:  # a range or an empty node is no word
         rows = (row for row in rows if not row[1] or _is_word(row[1][roles["index"]]))
     if "sentence" in roles:
         rows = _break_at_names(rows, roles["sentence"])
-    elif not count.in_sentences and "index" in roles and count.n_rows > 1:
+    elif layout.counts_anew:
         rows = _break_at_restarts(rows, roles["index"])
     elif not count.in_sentences and not roles.keys() & {"tree", "head"}:
         rows = _break_at_punctuation(rows, layout)
@@ -83,12 +83,16 @@ def _break_at_names(rows: Iterable[Row], place: int) -> Iterator[Row]:
 
 
 def _break_at_restarts(rows: Iterable[Row], place: int) -> Iterator[Row]:
-    previous = ""
+    """An empty row ends no sentence if the count goes on after it."""
+    following, after_break = "", False
     for line, cells in rows:
-        if cells and cells[place] in ("0", "1") and previous + cells[place] != "01":
-            yield line, []
-        previous = cells[place] if cells else ""
-        yield line, cells
+        if cells:
+            number = cells[place]
+            if number != following and (after_break or number in ("0", "1")):
+                yield line, []
+            following = str(int(number) + 1) if number.isdecimal() and len(number) < 10 else ""
+            yield line, cells
+        after_break = not cells
 
 
 def _break_at_punctuation(rows: Iterable[Row], layout: Layout) -> Iterator[Row]:

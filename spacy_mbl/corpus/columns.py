@@ -1,7 +1,7 @@
 """A token per row: CoNLL's columns of any year, Mbt's format, vertical text and CSV."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 
 from spacy_mbl.corpus.breaks import LONG_BLOCK, BlockCount, blocks, sentence_rows
@@ -77,11 +77,7 @@ def read(source: Source, choices: ColumnChoices) -> Reading:
     if not header and not chosen and count.n_blocks == 1:
         _refuse_feature_rows(source, columns)
     layout = Layout(source, columns, header, chosen, in_sentences=count.in_sentences)
-    for role in ("word", "tag"):
-        if role in layout.roles.keys() - chosen and _has_sentences(
-            c := columns[layout.roles[role]]
-        ):
-            raise source.error(None, f"{c} holds sentences, and a row must be one word")
+    _check_guesses(source, {r: columns[at] for r, at in layout.roles.items() if r not in chosen})
 
     def sentences() -> Iterator[Sentence]:
         for some in sentence_rows(rows(), layout, count):
@@ -91,6 +87,15 @@ def read(source: Source, choices: ColumnChoices) -> Reading:
             yield sentence
 
     return Reading(name, layout.description, sentences())
+
+
+def _check_guesses(source: Source, guessed: Mapping[str, Column]) -> None:
+    for column in filter(None, map(guessed.get, ("word", "tag"))):
+        if _has_sentences(column):
+            raise source.error(None, f"{column} holds sentences, and a row must be one word")
+    words = guessed.get("word")
+    if words and len(words.cells) > FEW_ROWS and (words.is_numeric or words.notation):
+        raise source.error(None, f"no column holds words, unless {words} does: --column word=N")
 
 
 def _header(table: Table, choices: ColumnChoices) -> list[str]:
@@ -104,14 +109,15 @@ def _header(table: Table, choices: ColumnChoices) -> list[str]:
     ):
         return first
     below = sample_columns([rows[1:]]) if len(rows) > FEW_ROWS else []
-    if not any(map(_is_heading, first, below)):
+    recurs = any(cell in column.values for cell, column in zip(first, below, strict=False))
+    if recurs or not any(map(_is_heading, first, below)):
         return []
     table.source.warn(line, f"reading {' '.join(first)!r} as the names of the columns")
     return first
 
 
 def _is_heading(cell: str, below: Column) -> bool:
-    if cell in below.values or len(cell) < 3 or not cell[0].isalpha():
+    if len(cell) < 3 or not cell[0].isalpha():
         return False
     if below.notation or below.is_index:
         return cell.isalpha() and bool(below.is_index or roles_in([cell]) or not cell.isupper())

@@ -21,7 +21,7 @@ NEARLY_ALL = 0.9
 RESEMBLING = 0.4  # of the words resemble their lemmas, in any language; hardly any do their tags
 CHUNKED = 0.6  # chunks cover more of the words than this, and entities fewer
 FEW_ROWS = 10
-_NUMBER = re.compile(r"[-+]?\d+([-.:,]\d+)*(e-?\d+)?")
+_NUMBER = re.compile(r"[-+]?\d+([-.:,]\d+)*([eE][-+]?\d+)?")
 _FEATURES = re.compile(r"[^=|]+=[^=|]+(\|[^=|]+=[^=|]+)*")
 _ENTITY_TYPE = re.compile("PER|LOC|ORG|MISC|GPE|GEO|DATE|TIME?$", re.IGNORECASE)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import dropwhile
 
 from spacy_mbl.corpus import notations
 from spacy_mbl.corpus.evidence import FEW_ROWS, NEARLY_ALL, Column
@@ -100,9 +101,9 @@ class Guesser:
         texts = self._free_text()
         if len(self.columns) == 2 and "index" not in self.roles and self.columns[0].is_numeric:
             texts = []
-        if len(self.columns) > 2 and not all(column.is_constant for column in texts):
-            while texts[0].is_constant:
-                del texts[0]
+        varying = list(dropwhile(lambda column: column.is_constant, texts))
+        if len(self.columns) > 2 and varying and (len(varying) > 1 or not varying[0].is_coded):
+            texts = varying  # those before name the document or the speaker
         if not texts:
             free = [column for column in self.columns if column.place not in self.roles.values()]
             self._assign("word", free or self.columns)

@@ -40,7 +40,7 @@ def _is_phonetic(rows: Sequence[Sequence[str]]) -> bool:
     symbols, texts = list(chain(*rows)), list(map(" ".join, rows))
     if all(map(_ARPABET.fullmatch, symbols)) and any(s[-1].isdigit() for s in symbols):
         return True
-    delimited = sum(bool(ipa.transcriptions(text)) for text in texts)
+    delimited = sum(text[:1] == "/" and bool(ipa.transcriptions(text)) for text in texts)
     # Some languages are written with letters of the IPA, but their lines have longer words.
     spelled = [len(row) == 1 or max(map(len, row), default=0) <= 5 for row in rows]
     special = sum(map(ipa.has_ipa_letters, texts))
@@ -98,6 +98,10 @@ def read(source: Source, choices: ColumnChoices) -> Reading:
     texts = [(n, s) for n, s in source.lines() if s.strip() and not s.startswith(";;;")]
     sample = [text for ((_, text),) in spread_sample([item] for item in texts)]
     form = LineFormat(source, sample, choices)
+    for number, text in texts[:SAMPLE_LINES]:
+        if text in form.titles:
+            source.pass_title(number, text)
+            texts.remove((number, text))
     lines = [form.split(n, s) for n, s in texts if not form.header or form.cells(s) != form.header]
     lines = _without_extras(_entries(source, lines))
     return Reading("lexicon", form.description, _sentences(source, lines))

@@ -19,6 +19,7 @@ _HEADINGS = {
     "word": re.compile(r"(word|grapheme|spelling|token|form|headword|entry|ortho\w*)s?", re.I),
     "phonemes": re.compile(r"(phon|pron|ipa|transcr|arpabet|x?-?sampa)\w*", re.IGNORECASE),
 }
+_CELL = re.compile(r'[^\s,;"]+')
 _SPACES = re.compile(r"[ \t]+")
 
 
@@ -40,6 +41,10 @@ class LineFormat:
 
     def __init__(self, source: Source, lines: Sequence[str], choices: ColumnChoices) -> None:
         lines = [line for line in lines if not line.startswith((";;;", "#"))] or lines
+        # Lines above a header are its title.
+        heads = (i for i, line in enumerate(lines[:5]) if len(_roles_in(_CELL.findall(line))) == 2)
+        self.titles = lines[: next(heads, 0)]
+        lines = lines[len(self.titles) :]
         self._separator = _spreadsheet_separator(lines)
         rows = list(map(self.cells, lines))
         named = {} if not rows else _roles_in(rows[0])
@@ -88,7 +93,7 @@ class LineFormat:
             for at in range(first + 1, len(cells))
             if cells[at] and not _NUMBER.fullmatch(cells[at])
         ]
-        return [first, *(texts or [len(cells) - 1][: len(cells) - first - 1])]
+        return [first, *(texts or [first + 1] * (len(cells) == first + 2))]
 
     def split(self, number: int, text: str) -> Line:
         cells = self.cells(text)

@@ -38,6 +38,7 @@ class Layout:
         self.source = source
         self.roles = Guesser(source, columns, header, chosen, in_sentences=in_sentences).roles
         self.description = describe(self.roles, header, len(columns))
+        self.counts_anew = "index" in self.roles and columns[self.roles["index"]].values["1"] > 1
         self._notations = {
             role: columns[self.roles[role]].notation or notations.prefixed
             for role in self.roles.keys() & {*SPAN_LAYERS}

@@ -12,7 +12,7 @@ from spacy.vocab import Vocab
 from spacy_mbl.decoding.schemes import CHUNK_LABEL, read_labels
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
 from spacy_mbl.doc.chunks import ENTITY_COPY
-from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
+from spacy_mbl.doc.groups import CHUNKS_KEY, TOKENS, TREES_KEY, tokens_mark
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.doc.phonemes import store_listing
 from spacy_mbl.doc.segmentation import TREEBANK
@@ -153,6 +153,8 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     if brackets:
         doc.spans[TREES_KEY] = [Span(doc, *bracket) for bracket in brackets]
         add_tree_extensions()
+    for group in doc.spans.values():
+        group.attrs[TOKENS] = tokens_mark(doc.to_array("IDX"))
     if listing := {s.words[0]: s.pronunciations for s in sentences if s.pronunciations}:
         store_listing(doc, listing)
     if sentences[0].lines:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from spacy_mbl.corpus import markup
-from spacy_mbl.corpus.breaks import BlockCount, blocks, sentence_rows
+from spacy_mbl.corpus.breaks import BlockCount, blocks, is_final, sentence_rows
 from spacy_mbl.corpus.evidence import NEARLY_ALL, Column
 from spacy_mbl.corpus.roles import ColumnChoices, choose
 from spacy_mbl.corpus.rows import Layout, Row, sample_columns
@@ -33,7 +33,12 @@ def _find_mark(lines: Sequence[str]) -> str | None:
     tokens, ends = [token for some in split for token in some], [some[-1] for some in split]
     for mark in MARKS:
         labels, last = (
-            [p[1] for t in some if (p := cut(t, mark))[1:] and p[1]] for some in (tokens, ends)
+            [
+                p[1]
+                for t in some
+                if (p := cut(t.removesuffix('"') if t[0] == '"' else t, mark))[1:] and p[1]
+            ]
+            for some in (tokens, ends)
         )
         if not labels or 2 * len(labels) < len(tokens) or 2 * len(last) < len(ends):
             continue
@@ -62,6 +67,10 @@ def read(source: Source, choices: ColumnChoices) -> Reading:
     n_labels, times = n_marks.most_common(1)[0] if n_marks else (1, 0)
     n_labels = n_labels if n_labels > 1 and times >= max(3, NEARLY_ALL * n_marks.total()) else 1
     a_word_per_line = len(split) > 2 and sum(len(s) == 1 for s in split) >= NEARLY_ALL * len(split)
+
+    # Where nothing ends a sentence, it is a list of words that each stand alone.
+    has_breaks = source.sample()[-1][0] - source.sample()[0][0] >= len(split) if split else False
+    a_word_per_line &= has_breaks or any(is_final(cut(some[0], mark)[0]) for some in split)
 
     def rows() -> Iterator[Row]:
         return _rows(source, mark, n_labels, a_word_per_line=a_word_per_line)

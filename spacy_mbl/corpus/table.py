@@ -44,6 +44,7 @@ class Table:
         n_fitting, self.width, self._ragged = fits[self.separator]
         if self.is_vertical and 2 * sum(len(line.split()) == 1 for line in lines) > len(lines):
             n_fitting, self.width, self.separator = len(lines), 1, "\t"
+        self._last_cells = {(self._split(line, self.separator) or [""])[-1] for line in lines[1:]}
         self.fit = n_fitting / len(lines) if lines else 1.0
 
     def _fit(self, lines: Sequence[str], separator: str) -> tuple[int, int, bool]:
@@ -82,6 +83,10 @@ class Table:
                 yield number, []
                 continue
             cells = self._cells((markup.unescape(line) if self.is_vertical else line).rstrip(" "))
+            if cells and not any(cells):
+                width = 0
+                yield number, []
+                continue
             if cells and self._ragged and not width and len(cells) >= WIDE:
                 expected = len(cells)
             else:
@@ -116,6 +121,8 @@ class Table:
         return bool(marked and (marked[1] or not line.replace(self.separator, "").strip()))
 
     def _is_title(self, cells: list[str] | None) -> bool:
+        if cells and len(cells) > self.width and cells[-1] in self._last_cells:
+            return False  # it is a row whose word has the separator in it
         return cells is not None and (len(cells) > 1 or " " in cells[0] or self.separator != " ")
 
     def _cells(self, line: str) -> list[str] | None:

@@ -33,7 +33,9 @@ def gold_chunks(doc: Doc, key: str | None) -> Sequence[Span] | None:
     if key is None and doc.has_annotation("ENT_IOB"):
         return doc.ents
     key = key if key is not None and key in doc.spans else CHUNKS_KEY
-    return list(current_group(doc, key)) if key in doc.spans else None
+    if key not in doc.spans:
+        return None
+    return list(current_group(doc, key) if MARK in doc.spans[key].attrs else doc.spans[key])
 
 
 def chunk_labels(doc: Doc, spans: Sequence[Span] | None) -> list[str]:

@@ -4,6 +4,7 @@
 hold, so the group can be made anew. `Span.as_doc` drops all groups.
 """
 
+import zlib
 from bisect import bisect_left
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import srsly
+from numpy.typing import NDArray
 from spacy.tokens import Doc, Span, SpanGroup
 
 from spacy_mbl.doc.extensions import register
@@ -18,6 +20,7 @@ from spacy_mbl.doc.extensions import register
 CHUNKS_KEY = "chunks"
 TREES_KEY = "brackets"
 MARK = "mbl_chunker"  # in the attrs of a span group that a chunker wrote
+TOKENS = "mbl_tokens"  # there too: the `tokens_mark` that its spans fit, which spares a slow check
 
 # A span as spaCy stores it. Reading one as a `Span` would take its characters from the tokens.
 _STORED = np.dtype(
@@ -40,6 +43,20 @@ def current_group(doc: Doc, key: str, near: range | None = None) -> Any:
         edges = range(max(near.start - 1, 0), min(near.stop + 1, len(doc)))
         if all(doc[i].idx == offsets[i] for i in edges):
             return group
+    starts = doc.to_array("IDX")
+    if group.attrs.get(TOKENS) != (mark := tokens_mark(starts)):
+        doc.spans[key] = _mended(doc, group, nested=key == TREES_KEY)
+        doc.spans[key].attrs[TOKENS] = mark
+    _checked.setdefault(doc, {})[key] = (doc.spans[key], starts.tolist())
+    return doc.spans[key]
+
+
+def tokens_mark(offsets: NDArray[Any]) -> int:
+    """A checksum of where a Doc's tokens start."""
+    return zlib.crc32(offsets.astype("<u4").tobytes())
+
+
+def _mended(doc: Doc, group: Any, *, nested: bool) -> Any:
     starts, lengths = doc.to_array(["IDX", "LENGTH"]).reshape(-1, 2).astype(np.int64).T
     spans = np.frombuffer(b"".join(srsly.msgpack_loads(group.to_bytes())["spans"]), _STORED)
     firsts = np.searchsorted(starts, spans["start_char"])
@@ -47,14 +64,13 @@ def current_group(doc: Doc, key: str, near: range | None = None) -> Any:
     moved = (firsts != spans["start"]) | (ends != spans["end"])
     inside = spans["end"] > 0
     if moved.any() or ((starts + lengths)[ends[inside] - 1] != spans["end_char"][inside]).any():
-        if key != TREES_KEY:
+        if not nested:
             # A merged token goes to the first chunk that it touches.
             touched = np.searchsorted(starts + lengths, spans["start_char"], side="right")
             firsts = np.where(touched < np.append(0, ends[:-1]), firsts, touched)
         mended = list(_spans(doc, spans, firsts.tolist(), ends.tolist()))
-        doc.spans[key] = SpanGroup(doc, name=group.name, attrs=group.attrs, spans=mended)
-    _checked.setdefault(doc, {})[key] = (doc.spans[key], starts.tolist())
-    return doc.spans[key]
+        return SpanGroup(doc, name=group.name, attrs=group.attrs, spans=mended)
+    return group
 
 
 def _spans(doc: Doc, stored: Any, firsts: list[int], ends: list[int]) -> Iterator[Span]:
@@ -98,6 +114,7 @@ def as_doc(span: Span) -> Doc:
             if span.start <= s.start and s.end <= span.end
         ]
         doc.spans[key] = SpanGroup(doc, name=group.name, attrs=dict(group.attrs), spans=inside)
+        doc.spans[key].attrs[TOKENS] = tokens_mark(doc.to_array("IDX"))
     return doc
 
 

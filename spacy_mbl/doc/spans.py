@@ -8,6 +8,7 @@ import numpy as np
 from spacy.tokens import SpanGroup
 
 from spacy_mbl.doc.batch import Batch
+from spacy_mbl.doc.groups import TOKENS, tokens_mark
 from spacy_mbl.learners.arrays import Indices, Keys
 
 SPAN_ATTRS = ("IDX", "LENGTH")  # what a batch needs for this
@@ -33,8 +34,8 @@ def span_groups(
         labels,
     )
     rows = zip(*(field.tolist() for field in fields), strict=True)
-    for doc, size in zip(batch.docs, sizes.tolist(), strict=True):
-        group = SpanGroup(doc)
+    for doc, size, tokens in zip(batch.docs, sizes.tolist(), batch.slices, strict=True):
+        group = SpanGroup(doc, attrs={TOKENS: tokens_mark(characters[tokens])})
         # A group copies a span's fields, so one Span serves for all, at a third of the cost.
         span: Any = doc[:1]
         append = group.append

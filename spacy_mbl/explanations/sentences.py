@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from spacy_mbl.explanations.cases import shown
+from spacy_mbl.explanations.neighbours import EncoderExplanation
 from spacy_mbl.explanations.stacks import StackExplanation
 from spacy_mbl.explanations.supports import SupportExplanation, VoteExplanation
 
@@ -40,6 +41,7 @@ Explanation: TypeAlias = (
     StackExplanation
     | SequenceExplanation
     | CorrectionExplanation
+    | EncoderExplanation
     | SupportExplanation
     | VoteExplanation
 )

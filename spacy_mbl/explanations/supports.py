@@ -2,9 +2,10 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from spacy_mbl.explanations.cases import SHOWN, shown
-from spacy_mbl.explanations.stacks import StackExplanation
+from spacy_mbl.explanations.neighbours import EncoderExplanation
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,9 @@ class VoteExplanation:
     votes: Mapping[str, str]
     precisions: Mapping[str, float]
     trusted: Sequence[str]
-    evidence: SupportExplanation | StackExplanation
+    evidence: Any  # the method's, or that of the one voter that is followed
     pool: SupportExplanation | None  # the forest's starting point
+    neighbours: EncoderExplanation | None = None  # of the first voter with an encoder
 
     def __str__(self) -> str:
         lines = [f"{shown(self.label)}: trusting {', '.join(self.trusted) or 'no voter'}"]
@@ -75,4 +77,5 @@ class VoteExplanation:
             f"  {name} says {vote or 'nothing'}, and is then right {self.precisions[name]:.1%}"
             for name, vote in self.votes.items()
         ]
-        return "\n".join([*lines, *(str(part) for part in (self.pool, self.evidence) if part)])
+        parts = (self.neighbours, self.pool, self.evidence)
+        return "\n".join([*lines, *(str(part) for part in parts if part)])

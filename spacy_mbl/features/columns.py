@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from spacy_mbl.explanations.cases import ValueAt
+from spacy_mbl.features.encoding.settings import is_vote
 from spacy_mbl.features.spelling import Column, spelling_column
 from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, Feature
 from spacy_mbl.features.text import TAGS, Text, Tokens
@@ -58,10 +59,12 @@ class WordColumns(Columns):
         self._functions = {
             name: own.get(name) or spelling_column(name, others=[*own, *others])
             for name in self.names
-            if name != "tag"
+            if name != "tag" and not is_vote(name)
         }
 
     def values(self, name: str, words: Sequence[str], tags: Sequence[str]) -> Sequence[str]:
+        if is_vote(name):  # `VoteColumns` fills it, use by use
+            return [""] * len(words)
         return tags if name == "tag" else self._functions[name](words)
 
     def encode(self, words: Sequence[str], tags: Sequence[str] = (), *, grow: bool = False) -> Ints:

@@ -15,6 +15,7 @@ from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.segmenting import CLOSER, QUOTE, Segmenter, split_sentences
 from spacy_mbl.features.text import Text, Tokens
 from spacy_mbl.features.typography import CLOSING, OPENING, STRAIGHT, StandIns, opening_quotes
+from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Indices, Ints, Keys, starts_of
 from spacy_mbl.learners.kernels.coding import encode
@@ -67,7 +68,8 @@ class SentenceReader(Stored):
     """Reads tokens as `Sentences`. Each word, or pair of word and tag, is worked out only once.
 
     `label_sets` has the kinds of label that a corrected word is remembered with. `listed` gives
-    the words that the task knows although no column has them.
+    the words that the task knows although no column has them. A task whose templates name the
+    neighbours' columns sets `votes`.
     """
 
     def __init__(
@@ -81,6 +83,7 @@ class SentenceReader(Stored):
         self.segmenter = Segmenter()
         self.corrections = Corrections(label_sets)
         self.cache = WordCache()
+        self.votes: VoteColumns | None = None
         self._analyse = analyse
         self._listed = listed
 
@@ -94,9 +97,11 @@ class SentenceReader(Stored):
             codes = correction_codes.take(rows) if self.corrections.sentences else rows
         positions, starts = split_sentences(tokens.sent_starts, flags.take(rows))
         corrected = self.corrections.find(codes[positions], starts)
-        return Sentences(
-            tokens, positions, Sequences(table, rows[positions], starts), analysed, corrected
-        )
+        sequences = Sequences(table, rows[positions], starts)
+        if self.votes is not None:
+            analysed = [array[sequences.rows] for array in analysed]
+            sequences = self.votes.read(tokens.select(positions, starts), sequences)
+        return Sentences(tokens, positions, sequences, analysed, corrected)
 
     def _look_up(self, tokens: Tokens) -> tuple[Ints, list[NDArray[Any]]]:
         def describe(places: Ints) -> list[NDArray[Any]]:
@@ -150,4 +155,5 @@ class SentenceReader(Stored):
             "columns": self.columns,
             "segmenter": self.segmenter,
             "corrections": self.corrections,
+            **({} if self.votes is None else {"votes": self.votes}),
         }

@@ -1,18 +1,21 @@
 """The settings of any task that has either a forest, or a published learner over one template."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, TypeVar
 
+from spacy_mbl.features.encoding.settings import EncoderSettings, check_votes
 from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, check_stages, features_of
-from spacy_mbl.io.settings import Settings, setting
+from spacy_mbl.io.settings import setting
 from spacy_mbl.learners.options import LearnerOptions
 
 PRESET_NAMES = ("accuracy", "efficiency", "paper")
 
+Self = TypeVar("Self", bound="StackSettings")
+
 
 @dataclass(frozen=True)
-class PresetSettings(Settings):
+class PresetSettings(EncoderSettings):
     """What all tasks with presets have: a forest, or a `learner` in its place."""
 
     preset: str = setting("accuracy", choices=PRESET_NAMES, stored=False)
@@ -30,6 +33,7 @@ class StackSettings(PresetSettings):
     """The templates and options from which `build_stack` makes a stack."""
 
     LABEL_COLUMN: ClassVar[str]  # what templates call the label from the stage before
+    ENCODER_TREES: ClassVar[Sequence[Sequence[str]]]  # an encoder puts these first in the stages
 
     features: str = setting("", method="learner")
     """The learner's template."""
@@ -44,6 +48,15 @@ class StackSettings(PresetSettings):
         check_stages(self.stages(), self.decisions())
         for _, options in self.memories():
             LearnerOptions.of_component(options)
+
+    @classmethod
+    def from_config(cls: type[Self], config: Mapping[str, Any]) -> Self:
+        settings = super().from_config(config)
+        if settings.encoder and settings.learner is None and not config.get("trees"):
+            stages = zip(cls.ENCODER_TREES, settings.trees, strict=False)
+            settings = replace(settings, trees=[[*added, *own] for added, own in stages])
+        check_votes(config, settings.columns())
+        return settings
 
     @classmethod
     def decisions(cls) -> tuple[str, ...]:

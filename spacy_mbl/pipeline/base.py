@@ -15,11 +15,13 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.explanations.suspects import Suspect
+from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.io import model_file
 from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.settings import Settings
 from spacy_mbl.io.state import State
+from spacy_mbl.pipeline.encoders import use_copies, with_shared_layer, write_copies
 from spacy_mbl.pipeline.examples import Reader, lessons_in, reporter, training_docs
 from spacy_mbl.tasks import Task
 
@@ -46,6 +48,9 @@ class MemoryPipe(Pipe, Generic[TaskType]):
     It has each of its `options` as an attribute. It has no `model` attribute, because spaCy
     would take that for a neural network. Its methods take turns, so threads can share it.
     """
+
+    copy_encoder = False
+    folder: Path | None = None  # that it was loaded from
 
     def __init__(
         self, vocab: Vocab, name: str, settings: Settings, options: Settings, scorer: Scoring
@@ -75,6 +80,13 @@ class MemoryPipe(Pipe, Generic[TaskType]):
     def suspects(self) -> Sequence[Suspect]:
         """Straight after training, the labels that held-out prediction contradicts most."""
         return ()
+
+    @property
+    def word_memories(self) -> Sequence[WordMemory]:
+        return () if self._task is None else self._task.word_memories()
+
+    def _training_settings(self, nlp: Language | None) -> Any:
+        return with_shared_layer(self.settings.with_files(), self.name, nlp)
 
     def _new_task(self, settings: Any) -> TaskType:
         """An empty task, to train or to restore."""
@@ -129,7 +141,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         report = reporter(self.name, shown=progress)
         docs = training_docs(self.name, get_examples, self.vocab, nlp, corpus, report)
         docs = self.select(docs) or docs  # with none, `_fit` says what is missing
-        task = self._new_task(self.settings.with_files())
+        task = self._new_task(self._training_settings(nlp))
         self._fit(task, docs, nlp, report)
         self._ready(task)
         self._install(task)
@@ -185,6 +197,8 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def _run(self, docs: Sequence[Doc]) -> None:
         with self._lock:
+            for memory in self.word_memories:
+                memory.encoder.trim()
             # A sourced component meets Docs of a vocabulary that is not its own.
             for vocab, group in groupby(docs, lambda doc: doc.vocab):
                 self._use(vocab)
@@ -216,9 +230,11 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         write_atomically(Path(path, MODEL_FILE), self.to_bytes())
+        if self.copy_encoder:
+            write_copies(self.word_memories, Path(path))
 
     def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
-        file = Path(path, MODEL_FILE)
+        file, self.folder = Path(path, MODEL_FILE), Path(path).resolve()
         return self._load(file.read_bytes(), str(file))
 
     def _load(self: Self, data: bytes, source: str) -> Self:
@@ -230,6 +246,8 @@ class MemoryPipe(Pipe, Generic[TaskType]):
                 self._ready(task)
             self._install(task)
 
+        if self.folder is not None:
+            use_copies(self.folder)
         model_file.load(data, build, source=source)
         return self
 

@@ -94,9 +94,8 @@ class MemoryCombiner(MemoryTagger):
                 )
         return found
 
-    def _new_task(self, settings: TaggingSettings) -> Tagger:
-        self._training = None
-        return Tagger(settings, self._layers, Combiner)
+    def _method(self, settings: TaggingSettings) -> type[Combiner]:
+        return Combiner
 
     def _fit(
         self, task: Tagger, docs: Sequence[Doc], nlp: Language | None, progress: Progress
@@ -115,7 +114,7 @@ class MemoryCombiner(MemoryTagger):
         if self._held_out is not None:
             docs = [example.reference for example in self._held_out(nlp or Language(self.vocab))]
         outside = self._outside(settings, docs, pipelines, first=True)
-        judged = read_text(docs, {self.attr: self.attr}, outside)
+        judged = read_text(docs, {attr: attr for attr in self._layers}, outside)
         if self._held_out is None:
             text = replace(text, layers={**judged.layers, **text.layers})
         else:

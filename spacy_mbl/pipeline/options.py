@@ -9,7 +9,16 @@ MAX_N_BEST = 100
 
 
 @dataclass(frozen=True)
-class TaggerOptions(Settings):
+class EncoderOptions(Settings):
+    """What a component with an encoder saves."""
+
+    copy_encoder: bool = setting(False)
+    """Save the encoder's files in the component's folder, for use offline. One copy serves the
+    components that follow."""
+
+
+@dataclass(frozen=True)
+class TaggerOptions(EncoderOptions):
     """What any tagger writes."""
 
     attr: str = setting("TAG", choices=TAG_ATTRS)
@@ -32,7 +41,7 @@ class CombinerOptions(TaggerOptions):
 
 
 @dataclass(frozen=True)
-class SpanOptions(Settings):
+class SpanOptions(EncoderOptions):
     """What a component that finds spans reads."""
 
     tag_attr: str = setting("TAG", choices=TAG_ATTRS)

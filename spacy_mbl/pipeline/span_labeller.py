@@ -53,7 +53,7 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         firsts, lasts, types = self.task.spans(sentences)
         groups = span_groups(batch, sentences.positions, firsts, lasts, self._keys[types])
         for doc, group in zip(batch.docs, groups, strict=True):
-            group.attrs = {HEAD_RULES: (self.tag_attr, self.task.heads)}
+            group.attrs[HEAD_RULES] = (self.tag_attr, self.task.heads)
             self._write(doc, group)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:

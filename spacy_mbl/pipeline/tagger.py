@@ -21,9 +21,11 @@ from spacy_mbl.learners.arrays import Keys
 from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.pipeline.encoders import StaticVectors, has_vectors
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.tasks.tagging.held_out import Training, cross_validate, held_out_tags
 from spacy_mbl.tasks.tagging.methods import method_of
+from spacy_mbl.tasks.tagging.model import TaggingModel
 from spacy_mbl.tasks.tagging.settings import TaggingSettings
 from spacy_mbl.tasks.tagging.tagger import Tagger, Tagging
 
@@ -124,7 +126,15 @@ class MemoryTagger(MemoryPipe[Tagger]):
 
     def _new_task(self, settings: TaggingSettings) -> Tagger:
         self._training = None
-        return Tagger(settings, self._layers, method_of(settings))
+        tagger = Tagger(settings, self._layers, self._method(settings))
+        return tagger.with_vectors(StaticVectors(self.vocab) if has_vectors(self.vocab) else None)
+
+    def _method(self, settings: TaggingSettings) -> type[TaggingModel[Any]]:
+        return method_of(settings)
+
+    def _training_settings(self, nlp: Language | None) -> Any:
+        settings = super()._training_settings(nlp)
+        return settings.with_vectors() if has_vectors(self.vocab) else settings
 
     def _fit(
         self, task: Tagger, docs: Sequence[Doc], nlp: Language | None, progress: Progress

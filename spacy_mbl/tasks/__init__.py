@@ -1,9 +1,13 @@
 """A folder per task. Each joins features, learners and a decoder, and none imports spaCy."""
 
-from typing import Generic, TypeVar
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from spacy_mbl.io.settings import Settings
 from spacy_mbl.io.state import State, Stored
+
+if TYPE_CHECKING:  # the factories import this, and must load no kernel
+    from spacy_mbl.features.encoding.word_memory import WordMemory
 
 SettingsType = TypeVar("SettingsType", bound=Settings)
 
@@ -13,6 +17,10 @@ class Task(Stored, Generic[SettingsType]):
 
     def __init__(self, settings: SettingsType) -> None:
         self.settings = settings
+
+    def word_memories(self) -> Sequence["WordMemory"]:
+        """Its parts that use an encoder."""
+        return ()
 
     def to_state(self) -> State:
         return {"settings": self.settings.to_state(), **super().to_state()}

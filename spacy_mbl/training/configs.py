@@ -13,7 +13,8 @@ from spacy_mbl.doc.chunks import ENTITY_COPY
 from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
 from spacy_mbl.doc.phonemes import read_listing
 from spacy_mbl.pipeline.options import TAG_ATTRS
-from spacy_mbl.tasks.chunking.presets import PRESETS
+from spacy_mbl.tasks.chunking.presets import ENCODER_TREES, PRESETS
+from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 from spacy_mbl.training.intake import SENTENCES_PER_DOC
 
@@ -94,13 +95,42 @@ def plan(
     return components, sources
 
 
+def with_encoder(
+    components: Mapping[str, Mapping[str, Any]], sources: Mapping[str, Path], **encoder: Any
+) -> tuple[dict[str, dict[str, Any]], dict[str, Path]]:
+    """A plan in which a combiner takes the tagger's place, and the neighbours vote on spans too.
+
+    `encoder` has their settings. Only the first such component makes a copy of the encoder.
+    """
+    changed: dict[str, dict[str, Any]] = {}
+    for name, own in components.items():
+        if own.get("preset") == "paper" and name != "mbl_g2p":
+            raise ValueError("The preset 'paper' has no encoder. Use 'accuracy' or 'efficiency'.")
+        if name == "mbl_tagger":
+            forest = ENCODER_VOTERS["forest"] | {"preset": own["preset"]}
+            name, own = "mbl_combiner", {key: own[key] for key in ("attr", "joint") if key in own}
+            own = {"factory": name, **own, "voters": ENCODER_VOTERS | {"forest": forest}}
+        elif "trees" in own:
+            stages = zip(_without_tags(ENCODER_TREES), own["trees"], strict=False)
+            own = {**own, "trees": [[*added, *trees] for added, trees in stages]}
+        changed[name] = dict(own)
+        if own["factory"] in ("mbl_combiner", "mbl_chunker", "mbl_brackets"):
+            changed[name] |= encoder
+            encoder.pop("copy_encoder", None)
+    if not any("encoder" in own for own in changed.values()):
+        raise ValueError("An encoder serves tags, chunks and trees, and the data has none of them.")
+    return changed, dict(zip(changed, sources.values(), strict=True))
+
+
+def _without_tags(stages: Sequence[Sequence[str]]) -> list[list[str]]:
+    return [[tree.replace("tag[", "suffix2[") for tree in stage] for stage in stages]
+
+
 def untagged_trees(preset: str) -> list[list[str]]:
     """A chunker's trees for a corpus with no tags, with endings in their place."""
     if "trees" not in PRESETS[preset]:
         raise ValueError(f"The preset {preset!r} needs tags, and the corpus has none.")
-    return [
-        [tree.replace("tag[", "suffix2[") for tree in stage] for stage in PRESETS[preset]["trees"]
-    ]
+    return _without_tags(PRESETS[preset]["trees"])
 
 
 def write_config(
@@ -111,8 +141,10 @@ def write_config(
     dev: Path | None,
     lang: str,
     tokenizer: Path | None = None,
+    vectors: str | None = None,
 ) -> str:
-    """A config like those in configs/. `tokenizer` is the corpus to learn one from."""
+    """A config like those in configs/. `tokenizer` is the corpus to learn one from, and `vectors` a
+    pipeline that has word vectors."""
     train = next(iter(sources.values()))
     paths = {"train": train, "dev": dev or train}
     paths |= {name: path for name, path in sources.items() if path != train}
@@ -125,7 +157,7 @@ def write_config(
 
     own = {name: {"corpus": reader(name)} for name in sources if name in paths}
     config: dict[str, dict[str, Any]] = {
-        "paths": {name: str(path.resolve()) for name, path in paths.items()},
+        "paths": {name: str(path.resolve()) for name, path in paths.items()} | {"vectors": vectors},
         "nlp": {"lang": lang, "pipeline": list(components)},
         "components": {name: dict(settings) for name, settings in components.items()},
         "corpora": {"train": reader("train"), "dev": reader("dev")},

@@ -20,6 +20,7 @@ from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.combining.combiner import Combiner
 from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
 from spacy_mbl.tasks.tagging.mbt import Mbt
+from spacy_mbl.tasks.tagging.neighbours import NeighbourTagging
 from spacy_mbl.tasks.tagging.tagger import Tagger
 
 N_BRANCHES = 4  # the fullest of each node
@@ -38,7 +39,7 @@ def stacks_of(task: Any) -> Iterator[tuple[str, Stack]]:
         yield "guesser", model.guesser.stack
     elif isinstance(model, Combiner):
         yield "combiner", model.meta_learner.stacks["forest"]
-    else:
+    elif not isinstance(model, NeighbourTagging):
         yield "", model.stack
 
 
@@ -90,6 +91,13 @@ def _facts(task: Task[Any]) -> Iterator[list[str]]:
     labels = task.tags if isinstance(task, Tagger) else task.types
     yield ["Labels", f"{len(labels):,}: {' '.join(labels.symbols[:60])}"]
     yield ["Corrected sentences", f"{len(task.reader.corrections.sentences):,}"]
+    for own in task.word_memories():
+        yield ["Encoder", f"{own.name} at revision {own.revision}, up to layer {own.layer}"]
+        n_cases, width = own.memory.keys.shape
+        yield [
+            "Its memory",
+            f"{n_cases:,} words in {width} dimensions, {len(own.sentences):,} sentences",
+        ]
     if not isinstance(task, Tagger):
         return
     counts = task.lexicon.counts

@@ -13,6 +13,8 @@ from spacy.vocab import Vocab
 from spacy_mbl.doc.phonemes import read_listing
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.evaluation.statistics import HEADLINES
+from spacy_mbl.features.encoding.encoder import open_encoder
+from spacy_mbl.features.encoding.settings import EncoderSettings
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
@@ -77,8 +79,16 @@ def train_config(text: str, vocab: Vocab, corpora: Mapping[str, Sequence[Doc]]) 
     `corpora` has the Docs of each component, and of a learned "tokenizer".
     """
     nlp = load_model_from_config(load_config_from_str(text), vocab=vocab, auto_fill=True)
+    # An encoder that cannot be had shows before any training.
+    wanted = [getattr(pipe, "settings", None) for _, pipe in nlp.pipeline]
+    encoders = [
+        open_encoder(own.encoder, None, own.precision)
+        for own in wanted
+        if isinstance(own, EncoderSettings) and own.encoder
+    ]
     for name, learner in [("tokenizer", nlp.tokenizer), *nlp.pipeline]:
         if name in corpora:
             examples = [Example(doc, doc) for doc in corpora[name]]
             cast(Any, learner).initialize(examples.copy, nlp=nlp)
+    del encoders
     return nlp

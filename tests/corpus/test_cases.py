@@ -25,7 +25,7 @@ VIEWS = {
 
 
 @pytest.mark.filterwarnings("ignore:.*words have an XPOS")
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::spacy_mbl.io.source.CorpusWarning")
 @pytest.mark.parametrize("saved_as", ["plain", "utf16", "crlf", "trailing spaces", "blank lines"])
 @pytest.mark.parametrize("keeps_name", [True, False])
 @pytest.mark.parametrize("name", READABLE)

@@ -283,3 +283,19 @@ def test_ipa_is_cut_into_phonemes(read, transcription, phonemes):
 def test_what_is_not_read_is_refused_with_the_cause(read, text, cause):
     with pytest.raises(CorpusError, match=f"corpus.*{cause}"):
         read(text)
+
+
+@strict
+def test_an_empty_row_inside_a_counted_sentence_does_not_end_it(read):
+    assert list(map(len, read("1\ta\tX\n\t\t\n2\tb\tY\n3\td\tY\n\n1\tc\tX\n"))) == [3, 1]
+    assert list(map(len, read('"a","X"\n"",""\n"b","Y"\n'))) == [1, 1]
+
+
+def test_a_first_row_with_too_many_cells_is_no_title(read):
+    with pytest.raises(CorpusError, match="line 1: it has 3 column"):
+        read("New York NNP\nand CC\nOslo NNP\n")
+
+
+def test_a_title_above_a_lexicons_header(read):
+    with pytest.warns(CorpusWarning, match="line 1: passing over 'My words'"):
+        assert entries(read("My words\nIPA\tword\nt ɪ n\ttin\n")) == {"tin": ["t ɪ n"]}

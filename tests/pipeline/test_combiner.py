@@ -62,7 +62,7 @@ def test_each_method_but_the_majority_finds_the_expert(panel, method):
     doc._.outside_tags = {"expert": ["a", "", "b"], "one": ["A", "", "C"], "other": ["A", "", "C"]}
     first, space, last = nlp(doc)
     assert last._.tag_votes == {"expert": "b", "one": "C", "other": "C"}
-    assert [t._.tag_disagreement for t in (first, space, last)] == [0, None, pytest.approx(1 / 3)]
+    assert [t._.tag_disagreement for t in (first, space, last)] == [0, 0, pytest.approx(1 / 3)]
     why = nlp.get_pipe("mbl_combiner").explain(doc, 2)
     assert why.trusted == (["one", "other"] if method == "majority" else ["expert"])
     assert "expert says b, and is then right 100.0%" in str(why)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,10 +15,12 @@ from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation,
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentences import SentenceReader, Sentences
 from spacy_mbl.features.text import Text
+from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, require
 from spacy_mbl.learners.sequences import cut_long
 from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.tasks.brackets.boundaries import KINDS, OFFSETS, boundary_labels
 from spacy_mbl.tasks.brackets.cascade import Cascade
 from spacy_mbl.tasks.brackets.columns import OWN, word_columns
 from spacy_mbl.tasks.brackets.flat import FlatPredictor
@@ -53,6 +56,7 @@ class Parser(SpanTask[BracketSettings]):
             self.columns = WordColumns(settings.columns(), others=["tag"])
             self.model = FlatPredictor(settings, self.columns)
         self.reader = SentenceReader(self.columns, [self.marks])
+        self.reader.votes = VoteColumns.if_named(settings, self.columns, KINDS, OFFSETS)
 
     def fit(self, text: Text, progress: Progress) -> None:
         roots = [text.layers[SPANS][first].split("\t")[1:2] for first in text.starts[:-1]]
@@ -60,11 +64,13 @@ class Parser(SpanTask[BracketSettings]):
         self.types.add([commonest[0][0] if self.labelled and commonest else UNLABELLED])
         self.reader.segmenter.fit(text)
         self._fit_heads(text, trees := self._trees(text))
-        self.model.fit(self.columns.store(text)[1], trees, progress)
+        labels = partial(boundary_labels, trees, len(text.words), self.types)
+        self.model.fit(self._store(text, labels, progress), trees, progress)
 
     def learn(self, text: Text) -> None:
         trees = self._trees(text)
-        self.model.add(self.columns.store(text)[1], trees)
+        labels = partial(boundary_labels, trees, len(text.words), self.types)
+        self.model.add(self._store(text, labels, None), trees)
         marks = self.marks.encode(write_marks(trees, len(text.words), self.types), grow=True)
         self.reader.remember(text, marks[:, None])
 

@@ -56,3 +56,25 @@ PRESETS: dict[str, dict[str, Any]] = {
         "min_runner_up": 0.01,
     },
 }
+
+
+# What an encoder adds to each stage. scripts/compare_encoder_settings.py shows what it gains.
+ENCODER_TREES = [
+    [],
+    [
+        "label[0] last_neighbour[0] last_neighbour[-1]",
+        "label[0] last_neighbour_closes[0] label[1]",
+        "label[0] last_neighbour_closes[-1] label[-1]",
+        "label[0] last_neighbour_joint[0] last_neighbour_joint[-1]",
+        "label[0] last_neighbour_ends[0] last_neighbour_ends_share[0]",
+        "label[0] last_neighbour_starts[-1] last_neighbour_starts_share[-1]",
+        "last_neighbour[0] last_neighbour_share[0] label[0]",
+        "last_neighbour[-1] last_neighbour_share[-1] label[0]",
+        "last_neighbour_closes[0] last_neighbour_closes_share[0] height[0]",
+    ],
+    [
+        "chunk[0] last_neighbour[0] last_neighbour_runner_up[0]",
+        "chunk[0] last_neighbour[-1] last_neighbour_runner_up[-1]",
+        "chunk[0] last_neighbour[1]",
+    ],
+]

@@ -11,4 +11,5 @@ class BracketSettings(StackSettings):
     """The settings of `mbl_brackets`: the cascade or, with a `learner`, the paper's method."""
 
     PRESETS = presets.PRESETS
+    ENCODER_TREES = presets.ENCODER_TREES
     LABEL_COLUMN = "chunk"

@@ -1,6 +1,7 @@
 """The chunker: a label per word from stacked learners, read as spans."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation,
 from spacy_mbl.explanations.stacks import explain_stack
 from spacy_mbl.explanations.suspects import find_suspects
 from spacy_mbl.features.columns import WordColumns
+from spacy_mbl.features.encoding.settings import VOTE
 from spacy_mbl.features.sentences import SentenceReader, Sentences
 from spacy_mbl.features.stacks import build_stack
 from spacy_mbl.features.text import Text
+from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.arrays import Indices, Ints
 from spacy_mbl.learners.symbols import NO_LABEL
@@ -20,6 +23,7 @@ from spacy_mbl.tasks.chunking.settings import ChunkerSettings
 from spacy_mbl.tasks.chunking.span_task import SPANS, SpanTask
 
 TYPE, BEGINS = range(2)  # what a corrected word is remembered with
+VOTE_OFFSETS = (-1, 0, 1)  # a label says how a word stands to both of the words beside it
 
 
 class Chunker(SpanTask[ChunkerSettings]):
@@ -30,6 +34,7 @@ class Chunker(SpanTask[ChunkerSettings]):
         self.labels = LabelSet(self.types, scheme=settings.scheme)
         self.columns = WordColumns(settings.columns(), others=["tag", *settings.decisions()])
         self.reader = SentenceReader(self.columns, [self.types, (False, True)])
+        self.reader.votes = VoteColumns.if_named(settings, self.columns, [VOTE], VOTE_OFFSETS)
         self.stack = build_stack(settings, self.columns, self.labels.symbols)
 
     def fit(self, text: Text, progress: Progress) -> None:
@@ -40,13 +45,14 @@ class Chunker(SpanTask[ChunkerSettings]):
             raise ValueError("The chunker has no labels to learn from: no word is in a chunk.")
         self.reader.segmenter.fit(text)
         self._fit_heads(text, chunks.spans())
-        if held_out := self.stack.fit(self.columns.store(text)[1], labels, progress):
+        sequences = self._store(text, partial(self._names, labels), progress)
+        if held_out := self.stack.fit(sequences, labels, progress):
             names = self.labels.symbols
             self.suspects = list(find_suspects(text.words, text.starts, labels, held_out, names))
 
     def learn(self, text: Text) -> None:
         chunks, labels = self._encode(text)
-        self.stack.add(self.columns.store(text)[1], labels)
+        self.stack.add(self._store(text, partial(self._names, labels), None), labels)
         begins = np.where(labels < 0, NO_LABEL, chunks.begins)
         self.reader.remember(text, np.stack([chunks.types, begins], axis=1))
 
@@ -75,6 +81,9 @@ class Chunker(SpanTask[ChunkerSettings]):
         sentence, focus = sentences.around(word)
         value_at = self.columns.value_at(sentence.tokens)
         return in_sequence(label, explain_stack(self.stack, sentence.sequences, focus, value_at))
+
+    def _names(self, labels: Ints) -> list[Sequence[str]]:
+        return [np.array([*self.labels.symbols.symbols, ""], object)[labels].tolist()]
 
     def _encode(self, text: Text) -> tuple[Chunks, Ints]:
         given, wanted = text.layers[SPANS], self.settings.labels

@@ -83,3 +83,16 @@ PRESETS: dict[str, dict[str, Any]] = {
         "min_runner_up": 0.002,
     },
 }
+
+
+# What an encoder adds to each stage. scripts/compare_encoder_settings.py shows what it gains.
+ENCODER_TREES = [
+    [
+        "neighbour[0] neighbour_share[0] neighbour_runner_up[0]",
+        "neighbour[0] tag[0]",
+        "neighbour[-1] neighbour_share[-1] tag[0]",
+        "neighbour[1] neighbour_share[1] tag[0]",
+    ],
+    ["neighbour[0] neighbour_runner_up[0] neighbour_share[0]", "neighbour[0] lower[0]"],
+    ["chunk[0] neighbour[0] neighbour_share[0]", "neighbour[-1] neighbour[1] neighbour[0]"],
+]

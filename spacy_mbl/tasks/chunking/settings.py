@@ -17,6 +17,7 @@ class ChunkerSettings(StackSettings):
     """The settings of `mbl_chunker`. Its learner may have a second one behind it."""
 
     PRESETS = presets.PRESETS
+    ENCODER_TREES = presets.ENCODER_TREES
     LABEL_COLUMN = "chunk"
 
     labels: list[str] = setting([])

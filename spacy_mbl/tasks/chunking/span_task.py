@@ -1,18 +1,20 @@
 """What the tasks have in common that find spans in tagged words: chunks and trees."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from spacy_mbl.explanations.brackets import BracketExplanation
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.suspects import Suspect
+from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.features.sentences import SentenceReader, Sentences
 from spacy_mbl.features.settings import StackSettings
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State
 from spacy_mbl.learners.arrays import Indices, Ints
+from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks import Task
 from spacy_mbl.tasks.chunking.heads import learn_head_rules, phrases_of
@@ -36,6 +38,20 @@ class SpanTask(Task[SpanSettings], ABC):
     @property
     def needs_tags(self) -> bool:
         return "tag" in self.reader.columns.names
+
+    def word_memories(self) -> Sequence[WordMemory]:
+        return [] if self.reader.votes is None else [self.reader.votes.words]
+
+    def _store(
+        self, text: Text, labels: Callable[[], Sequence[Sequence[str]]], progress: Progress | None
+    ) -> Sequences:
+        """Code text to train on or, with no `progress`, a lesson. Neighbours learn the `labels`."""
+        sequences, votes = self.reader.columns.store(text)[1], self.reader.votes
+        if votes is None:
+            return sequences
+        if progress is None:
+            return votes.add(text, sequences, labels())
+        return votes.fit(text, sequences, labels(), progress)
 
     def _fit_heads(self, text: Text, spans: tuple[Indices, Indices, Ints]) -> None:
         firsts, lasts, types = spans

@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.stacks import explain_stack
 from spacy_mbl.features.columns import WordColumns
+from spacy_mbl.features.encoding.settings import VOTE
 from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.stacks import forest_stages
 from spacy_mbl.features.text import Text
+from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, unpack_ints
 from spacy_mbl.learners.arrays import Ints, Ranking
@@ -65,6 +67,7 @@ class ForestTagging(TaggingModel[TaggerSettings]):
         super().__init__(settings, columns, lexicon)
         by_word, by_context = self._stages()
         self.stack = Stack([*by_word, *by_context])
+        self.votes = VoteColumns.if_named(settings, columns, [VOTE], (0,))
         self.by_word, self.by_context = Stack(by_word), Stack(by_context)
 
     def _stages(self) -> tuple[Sequence[ForestStage], Sequence[ForestStage]]:
@@ -90,7 +93,14 @@ class ForestTagging(TaggingModel[TaggerSettings]):
         self.lexicon.add(entries_of(text.words, labels))
         classes = self._classes(text, labels)
         sequences = self._held_out_words(text, labels, classes)
-        return cast(Ranking, self.stack.fit(sequences, classes, progress))
+        if self.votes is None:
+            return cast(Ranking, self.stack.fit(sequences, classes, progress))
+        by_word = self.by_word.fit(sequences, classes, progress)
+        sequences = self.votes.fit(text, sequences, self._names(labels), progress)
+        return cast(Ranking, self.by_context.fit(sequences, classes, progress, by_word))
+
+    def _names(self, labels: Ints) -> list[Sequence[str]]:
+        return [np.array([*self.tags.symbols, ""], object)[labels].tolist()]
 
     def _held_out_words(self, text: Text, labels: Ints, classes: Ints) -> Sequences:
         """Describe each fold's words by the other folds' lexicon, so that training meets unknown
@@ -112,7 +122,10 @@ class ForestTagging(TaggingModel[TaggerSettings]):
     def add(self, text: Text, labels: Ints) -> None:
         # The cases come first, so that they show the words as they were before the lesson.
         words, sequences = self.columns.store(text)
-        self.stack.add(replace(sequences, groups=self._groups(words)), self._classes(text, labels))
+        sequences = replace(sequences, groups=self._groups(words))
+        if self.votes is not None:
+            sequences = self.votes.add(text, sequences, self._names(labels))
+        self.stack.add(sequences, self._classes(text, labels))
         self.lexicon.add(entries_of(text.words, labels))
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:

@@ -9,9 +9,11 @@ from spacy_mbl.tasks.tagging.hmm import Hmm
 from spacy_mbl.tasks.tagging.joint import JointTagging
 from spacy_mbl.tasks.tagging.mbt import Mbt
 from spacy_mbl.tasks.tagging.model import TaggingModel
+from spacy_mbl.tasks.tagging.neighbours import NeighbourTagging
 from spacy_mbl.tasks.tagging.net import Net
 from spacy_mbl.tasks.tagging.settings import (
     HmmSettings,
+    NeighbourSettings,
     NetSettings,
     TaggerSettings,
     TaggingSettings,
@@ -19,6 +21,7 @@ from spacy_mbl.tasks.tagging.settings import (
 
 _METHODS: dict[type[TaggingSettings], type[TaggingModel[Any]]] = {
     HmmSettings: Hmm,
+    NeighbourSettings: NeighbourTagging,
     NetSettings: Net,
     RelaxSettings: Relaxation,
 }

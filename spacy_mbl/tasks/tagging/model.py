@@ -9,13 +9,19 @@ from numpy.typing import NDArray
 
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.features.columns import WordColumns
+from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.text import Text
+from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, Stored
 from spacy_mbl.learners.arrays import Ints, Ranking
+from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.settings import TaggingSettings
+
+HELD_OUT_WIDTH = 6
+HELD_OUT_BUNDLES = 12
 
 MethodSettings = TypeVar("MethodSettings", bound=TaggingSettings)
 
@@ -26,9 +32,8 @@ class TagChoice(NamedTuple):
     labels: Ints  # (words,)
     ranking: Ranking  # as wide as was asked for, if the method has that many candidates
     votes: tuple[Sequence[str], Ints] | None = None  # a combiner's: names, and (words, voters)
-    extras: Mapping[
-        str, tuple[Sequence[str], Ints]
-    ] = {}  # by layer: labels, and each word's number
+    extras: Mapping[str, tuple[Sequence[str], Ints]] = {}  # by layer: labels, and each word's
+    bundles: tuple[Symbols[str], Ranking] | None = None  # if it chose among those
 
     def chosen_first(self) -> Ranking:
         """The ranking, changed so that where a decoder passed over a word's own best tag, the
@@ -50,7 +55,28 @@ class TaggingModel(Stored, ABC, Generic[MethodSettings]):
         self.columns = columns
         self.lexicon = lexicon
         self.tags = lexicon.tags
-        self.held_out_extras: Mapping[str, Sequence[str]] = {}  # straight after `fit`, by layer
+        # Straight after `fit`, if the method ranks bundles: the held-out labels and those rankings.
+        self.held_out_extras: Mapping[str, Sequence[str]] = {}
+        self.held_out_bundles: tuple[Symbols[str], Ranking] | None = None
+        self.votes: VoteColumns | None = None  # if its templates name the neighbours' columns
+
+    def hold(self, choice: TagChoice) -> Ranking:
+        """Keep what later learners need of a held-out choice, and return its ranking of tags."""
+        self.held_out_extras = {
+            layer: list(map(names.__getitem__, numbers.tolist()))
+            for layer, (names, numbers) in choice.extras.items()
+        }
+        if choice.bundles is not None:
+            names, ranking = choice.bundles
+            self.held_out_bundles = names, ranking.resize(HELD_OUT_BUNDLES).copy()
+        return choice.chosen_first()
+
+    def taggers(self) -> Sequence[Any]:
+        """The `Tagger`s inside it."""
+        return ()
+
+    def word_memories(self) -> Sequence[WordMemory]:
+        return [] if self.votes is None else [self.votes.words]
 
     @abstractmethod
     def fit(self, text: Text, labels: Ints, progress: Progress) -> Ranking | None:

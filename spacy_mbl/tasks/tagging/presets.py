@@ -159,3 +159,15 @@ PRESETS["efficiency"]["joint_stages"] = [
     {"label": "POS", "trees": _CONTEXT},
     {"label": "all", "trees": _CONTEXT},
 ]
+
+
+# What an encoder adds to the context trees, and static vectors to the word trees.
+ENCODER_TREES = [
+    "neighbour[0] neighbour_share[0] neighbour_runner_up[0]",
+    "neighbour[0] lower[0]",
+    "neighbour[-1] neighbour[1]",
+]
+SIMILAR_TREES = [
+    "rare[0] similar[0] similar_share[0] similar_runner_up[0]",
+    "similar[0] case[0] suffix1[0]",
+]

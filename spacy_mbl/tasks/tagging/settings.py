@@ -1,9 +1,10 @@
 """The settings of each way of tagging."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from spacy_mbl.features.encoding.settings import EncoderSettings, check_votes, is_vote
 from spacy_mbl.features.settings import PresetSettings
 from spacy_mbl.features.templates import (
     RUNNER_UP_COLUMNS,
@@ -20,6 +21,7 @@ from spacy_mbl.tasks.tagging.patterns import parse_features
 
 DECISIONS = ("tag", *RUNNER_UP_COLUMNS)  # the columns that hold a tagger's own labels
 JOINT_DECISIONS = (*DECISIONS, "pos")
+SIMILAR_COLUMNS = ("similar", "similar_runner_up", "similar_share")  # from static vectors
 WHOLE = "all"  # the label of a joint stage that counts whole bundles
 
 
@@ -35,6 +37,11 @@ class TaggingSettings(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         refuse_runner_up("extra_features", parse_template(self.extra_features))
+        _refuse_votes("extra_features", parse_template(self.extra_features))
+
+    def with_vectors(self) -> "TaggingSettings":
+        """The settings for a pipeline that has static word vectors."""
+        return self
 
     def features(self) -> list[Feature]:
         """Those of the method's templates."""
@@ -46,8 +53,18 @@ class TaggingSettings(Settings):
         return sorted({column for column, _ in features} - {*DECISIONS})
 
 
+def sees_context(trees: Sequence[str]) -> bool:
+    return any(n or c in JOINT_DECISIONS or is_vote(c) for c, n in features_of(trees))
+
+
+def _refuse_votes(name: str, features: Sequence[Feature]) -> None:
+    for column in filter(is_vote, (column for column, _ in features)):
+        raise ValueError(f"{name} cannot use {column}, which only a forest's context stages have.")
+
+
 def _check_word_trees(templates: Sequence[str]) -> None:
     check_stages([templates], DECISIONS)
+    _refuse_votes("word_trees", features_of(templates))
     for feature in features_of(templates):
         if feature.offset:
             raise ValueError(f"word_trees see only the word itself, not {feature}.")
@@ -69,6 +86,8 @@ class TaggerSettings(TaggingSettings, PresetSettings):
     """Learn TAG, POS and MORPH [together](#tags-and-features-together)."""
     joint_stages: list[dict[str, Any]] = setting([], method="forest")
     """With `joint`, these take the place of `word_trees` and `context_trees`."""
+    vectors: bool = setting(True, method="forest")
+    """Use the pipeline's [static word vectors](encoder.md#static-vectors), if it has any."""
     unknown_learner: dict[str, Any] | None = setting(None, method="learner")
     """Other options than `learner` for unknown words."""
     known_features: str = setting("ddfa", method="learner")
@@ -88,6 +107,35 @@ class TaggerSettings(TaggingSettings, PresetSettings):
     beam: int = setting(1, 1, 100, method="learner")
     """The tag sequences kept. Above 1, an IGTree is left unpruned."""
 
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any]) -> "TaggerSettings":
+        settings = super().from_config(config)
+        own_trees = config.get("context_trees") or config.get("joint_stages")
+        if settings.encoder and settings.learner is None and not own_trees:
+            settings = settings._with_trees([], presets.ENCODER_TREES)
+        check_votes(config, settings.columns())
+        return settings
+
+    def with_vectors(self) -> "TaggerSettings":
+        if self.learner is not None or not self.vectors or SIMILAR_COLUMNS[0] in self.columns():
+            return self
+        return self._with_trees(presets.SIMILAR_TREES, [])
+
+    def _with_trees(self, of_word: Sequence[str], of_context: Sequence[str]) -> "TaggerSettings":
+        """With more trees in the stages that see the word alone, and in the first that see more."""
+        if not self.joint:
+            first, *rest = self.context_trees or [[]]
+            later = list(filter(None, [[*first, *of_context], *rest]))
+            return replace(self, word_trees=[*self.word_trees, *of_word], context_trees=later)
+        stages = []
+        for stage in self.joint_stages:
+            added = of_context if sees_context(stage["trees"]) else of_word
+            stages.append(
+                stage
+                | {"trees": [*stage["trees"], *(added if stage["label"] in (WHOLE, "POS") else ())]}
+            )
+        return replace(self, joint_stages=stages)
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.joint:
@@ -96,6 +144,7 @@ class TaggerSettings(TaggingSettings, PresetSettings):
             _check_word_trees(self.word_trees)
             check_stages([self.word_trees, *self.context_trees], DECISIONS)
             return
+        _refuse_votes("A learner", self.features())
         for feature in self.features():
             undecided = feature.offset <= 0 if self.backward else feature.offset >= 0
             if feature.column in RUNNER_UP_COLUMNS or (feature.column == "tag" and undecided):
@@ -182,3 +231,8 @@ class NetSettings(CandidateSettings):
     """The units of a hidden layer, or 0 for none."""
     epochs: int = setting(4, 1, 1000)
     """The passes over the corpus. A small one gets more."""
+
+
+@dataclass(frozen=True)
+class NeighbourSettings(TaggingSettings, EncoderSettings):
+    """The settings of `mbl_encoder_tagger`."""

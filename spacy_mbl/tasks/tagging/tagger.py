@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation
 from spacy_mbl.features.columns import WordColumns
+from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.features.sentences import SentenceReader, Sentences
 from spacy_mbl.features.templates import parse_template
 from spacy_mbl.features.text import Text, Tokens
@@ -21,7 +22,8 @@ from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks import Task
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
-from spacy_mbl.tasks.tagging.settings import DECISIONS, TaggingSettings
+from spacy_mbl.tasks.tagging.settings import DECISIONS, SIMILAR_COLUMNS, TaggingSettings
+from spacy_mbl.tasks.tagging.similar import SimilarWords, WordVectors
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Tagging:
     ranking: Ranking  # of the tags
     known: Bools  # (words,): whether each is in the lexicon
     votes: tuple[Sequence[str], Ints] | None  # as in a `TagChoice`
+    bundles: tuple[Symbols[str], Ranking] | None  # likewise
 
 
 class Tagger(Task[TaggingSettings]):
@@ -46,11 +49,15 @@ class Tagger(Task[TaggingSettings]):
         self.main = layers[0]
         self.tags = self.labels[self.main]
         self.lexicon = Lexicon(self.tags, threshold=settings.threshold)
-        self.columns = WordColumns(settings.columns(), self.lexicon.columns(), DECISIONS)
+        self.similar = SimilarWords(self.tags)
+        own = self.lexicon.columns() | self.similar.columns()
+        self.columns = WordColumns(settings.columns(), own, DECISIONS)
+        self._has_similar = not self.columns.numbers.keys().isdisjoint(SIMILAR_COLUMNS)
         self.model = method(settings, self.columns, self.lexicon)
         self.reader = SentenceReader(
             self.columns, list(self.labels.values()), self._analyse, self.model.listed_words
         )
+        self.reader.votes = self.model.votes
         window = self.columns.window(parse_template(settings.extra_features), self.tags)
         in_order = LearnerOptions("igtree", weighting="order")
         self.extras = {
@@ -64,12 +71,26 @@ class Tagger(Task[TaggingSettings]):
 
     def untrained(self) -> "Tagger":
         """A new tagger of the tag alone, with these settings."""
-        return Tagger(self.settings, [self.main], type(self.model))
+        other = Tagger(self.settings, [self.main], type(self.model))
+        return other.with_vectors(self.similar.vectors_of)
+
+    def with_vectors(self, vectors_of: WordVectors | None) -> "Tagger":
+        self.similar.vectors_of = vectors_of
+        for inner in self.model.taggers():
+            inner.with_vectors(vectors_of)
+        return self
+
+    def word_memories(self) -> Sequence[WordMemory]:
+        inner = (memory for tagger in self.model.taggers() for memory in tagger.word_memories())
+        return [*self.model.word_memories(), *inner]
 
     def fit(self, text: Text, progress: Progress) -> Ranking | None:
         """Return a held-out ranking for the text, if training gives one."""
         labels = self._encode(text)
         self.reader.segmenter.fit(text)
+        if self._has_similar:
+            progress("similar words")
+            self.similar.fit(text.words, labels[self.main])
         held_out = self.model.fit(text, labels[self.main], progress)
         self._add_extras(text, labels, [layer for layer in self.extras if self.labels[layer]])
         return held_out
@@ -115,7 +136,7 @@ class Tagger(Task[TaggingSettings]):
                 places, taught = corrections.labelled(sentences.corrected, kind)
                 labels[layer][places] = taught
         known = sentences.analysed[-1].take(sentences.sequences.rows)
-        return Tagging(sentences, labels, ranking, known, choice.votes)
+        return Tagging(sentences, labels, ranking, known, choice.votes, choice.bundles)
 
     def _extra(self, layer: str, sentences: Sentences, tags: Ints, choice: TagChoice) -> Ints:
         """The method's own labels where it gives them and its tag stands, and else the tree's."""
@@ -130,8 +151,15 @@ class Tagger(Task[TaggingSettings]):
 
     def vote(self, tokens: Tokens, width: int) -> Ranking:
         """A ranking of just that width, in which each word's tag is first."""
+        return self.ballot(tokens, width)[0]
+
+    def ballot(
+        self, tokens: Tokens, width: int
+    ) -> tuple[Ranking, tuple[Symbols[str], Ranking] | None]:
+        """As `vote`, with the ranking of bundles if the method has one."""
         tagging = self.tag(tokens, width=width)
-        return TagChoice(tagging.labels[self.main], tagging.ranking.resize(width)).chosen_first()
+        choice = TagChoice(tagging.labels[self.main], tagging.ranking.resize(width))
+        return choice.chosen_first(), tagging.bundles
 
     def explain(self, tokens: Tokens, token: int) -> Explanation:
         tagging = self.tag(tokens, width=1)
@@ -157,7 +185,8 @@ class Tagger(Task[TaggingSettings]):
                 self.extras[layer].add(sequences, of_tagged_words, Ranking.certain(tags))
 
     def parts(self) -> Mapping[str, Any]:
-        own = {"lexicon": self.lexicon, "model": self.model, "extras": self.extras}
+        own: dict[str, Any] = {"lexicon": self.lexicon, "model": self.model, "extras": self.extras}
+        own |= {"similar": self.similar} if self._has_similar else {}
         return {"labels": self.labels, **self.reader.parts(), **own}
 
     def to_state(self) -> State:

@@ -54,6 +54,7 @@ class Votes:
     starts: Ints  # of the sentences
     suggestions: Sequence[tuple[Sequence[str], Ints]]  # per voter: names, and each word's number
     rankings: Mapping[int, Ranking]  # by the voter's number
+    pooled: Ranking | None = None  # of the tags, if the voters' bundles were pooled instead
 
     def columns(self) -> list[tuple[Sequence[str], Ints]]:
         """The words in lower case, then the suggestions, all in the form of the suggestions."""
@@ -110,9 +111,10 @@ class MetaLearner(Stored):
 
         rankings = [Ranking.join(parts) for parts in zip(*by_fold, strict=True)]
         self.pool.fit(rankings, labels)
+        pooled = votes.pooled or self.pool.rank(rankings)
         for method, stack in self.stacks.items():
             progress(method)
-            start = self.pool.rank(rankings) if method == "forest" else found["majority"]
+            start = pooled if method == "forest" else found["majority"]
             found[method] = cast(Ranking, stack.fit(sequences, labels, silent, start))
         self.accuracies = {m: float((found[m].best == labels)[labelled].mean()) for m in METHODS}
         return found
@@ -134,6 +136,8 @@ class MetaLearner(Stored):
 
     def _start(self, method: str, suggested: Ints, votes: Votes) -> Ranking:
         """What a method's stack improves on."""
+        if method == "forest" and votes.pooled is not None:
+            return votes.pooled.copy()
         if method == "forest":
             return self.pool.rank(_voters_rankings(self.counts, suggested, votes.rankings))
         return self.counts.rank("majority", suggested, 1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from spacy_mbl.learners.arrays import Floats, Ints, Ranking, softmax
 from spacy_mbl.learners.loglinear import fit_choices
+from spacy_mbl.tasks.tagging.bundles import Part
 
 WIDTH = 6  # candidates, of the pool and of each voter
 NAMED = 3  # of each voter's candidates can enter the pool
@@ -16,11 +17,13 @@ PENALTY = 25.0
 class Pool:
     """A log-linear mix of the voters' rankings.
 
-    Each voter has two `weights`: for the log of its probability, and for its first choice.
+    Each voter has `weights` for the log of its probability, for its first choice and, where the
+    classes are bundles, for the log of its probability of each of their `parts`.
     """
 
-    def __init__(self, n_voters: int) -> None:
-        self.weights = np.tile(np.array([1 / n_voters, 0], np.float32), n_voters)
+    def __init__(self, n_voters: int, parts: Sequence[Part] = ()) -> None:
+        self.parts = parts
+        self.weights = np.tile(np.array([1 / n_voters, 0, *[0] * len(parts)], np.float32), n_voters)
 
     def fit(self, rankings: Sequence[Ranking], labels: Ints) -> None:
         candidates, terms = self._terms(rankings)
@@ -38,23 +41,27 @@ class Pool:
         """The candidates, and what each voter adds to their scores."""
         candidates, terms = self._terms(rankings)
         terms *= self.weights[:, None, None]
-        return candidates, terms[::2] + terms[1::2]
+        return candidates, terms.reshape(len(rankings), 2 + len(self.parts), *candidates.shape).sum(
+            axis=1
+        )
 
-    @staticmethod
-    def _terms(rankings: Sequence[Ranking]) -> tuple[Ints, Floats]:
+    def _terms(self, rankings: Sequence[Ranking]) -> tuple[Ints, Floats]:
         """The candidates, as (words, WIDTH), and their terms, as (weights, words, WIDTH)."""
         named = np.sort(np.hstack([ranking.labels[:, :NAMED] for ranking in rankings]), axis=1)
         named[:, 1:][named[:, 1:] == named[:, :-1]] = -1  # each tag once
-        total = sum((_probs(ranking, named) for ranking in rankings), np.zeros(named.shape))
+        total = sum((probs_of(ranking, named) for ranking in rankings), np.zeros(named.shape))
         candidates = Ranking.of(named, total, WIDTH).labels
-        terms = np.empty((2 * len(rankings), *candidates.shape), np.float32)
-        for voter, ranking in enumerate(rankings):
-            terms[2 * voter] = np.log1p(_probs(ranking, candidates) / FLOOR)
-            terms[2 * voter + 1] = candidates == ranking.labels[:, :1]
+        terms = np.empty((len(self.weights), *candidates.shape), np.float32)
+        for ranking, own in zip(rankings, np.split(terms, len(rankings)), strict=True):
+            own[0] = np.log1p(probs_of(ranking, candidates) / FLOOR)
+            own[1] = candidates == ranking.labels[:, :1]
+            for term, part in zip(own[2:], self.parts, strict=True):
+                of_part = Ranking(part.of_bundle[ranking.labels], ranking.probs)
+                term[:] = np.log1p(probs_of(of_part, part.of_bundle[candidates]) / FLOOR)
         return candidates, terms
 
 
-def _probs(ranking: Ranking, labels: Ints) -> Floats:
+def probs_of(ranking: Ranking, labels: Ints) -> Floats:
     probs = np.zeros(labels.shape, np.float32)
     for its, prob in zip(ranking.labels.T, ranking.probs.T, strict=True):
         probs += (labels == its[:, None]) * prob[:, None]

@@ -1,0 +1,1 @@
+"""Word vectors from a frozen, pretrained encoder. Only `transformer` and `int8` import torch."""
