@@ -37,6 +37,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "combiner-methods": combiner.methods,
     "combiner-speed": combiner.speed,
     "encoder-accuracy": encoder.accuracy,
+    "encoder-upos": encoder.upos_alone,
     "encoder-skipping": encoder.skipping,
     "encoder-static": encoder.static_vectors,
     "pipeline": pipeline.measure,

@@ -24,7 +24,7 @@ CORPORA = {
     "Spanish UPOS": ("ud-es-gsd/dev.conllu", "ud-es-gsd/test.conllu", "pos_acc"),
     "Wolof UPOS": ("ud-wo-wtb/train.conllu", "ud-wo-wtb/test.conllu", "pos_acc"),
     "CoNLL-2000 F1": ("conll2000/train.txt", "conll2000/test.txt", "spans_chunks_f"),
-    "Brackets F1": ("ptb-sample/train.mrg", "ptb-sample/test.mrg", "brackets_f"),
+    "Brackets F1": ("ptb-sample/train.mrg", "ptb-sample/test.mrg", "brackets_all_f"),
 }
 SKIPPED_BELOW = (0, 0.07, 0.095, 0.12, 1)
 STAND_IN_LAYER, STAND_IN_WIDTH = 4, 300
@@ -53,6 +53,18 @@ def accuracy(setup: Setup) -> None:
             "GB",
         ]
         report(f"With an encoder: {name}", header, [row])
+
+
+def upos_alone(setup: Setup) -> None:
+    """`train` learns tags and features together. This is a combiner of UPOS and nothing else."""
+    rows = []
+    for name in ("Dutch UPOS", "Spanish UPOS"):
+        train, test = (setup.data / file for file in CORPORA[name][:2])
+        config = {"mbl_combiner": {"attr": "POS", "encoder": DEFAULT_ENCODER}}
+        scores = harness.score(harness.train(config, train, setup.work / "upos").path, test)
+        voters = [percent(voter["acc"]) for voter in scores["combiner_voters"].values()]
+        rows.append([name, *voters, percent(scores["pos_acc"])])
+    report("With an encoder, for UPOS alone", ["", "Forest", "Neighbours", "Both"], rows)
 
 
 def _model(setup: Setup, name: str) -> Path:

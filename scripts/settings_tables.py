@@ -2,7 +2,8 @@
 
 A table stands between `<!-- settings CLASS PART -->` and `<!-- end -->`. PART is "all"; "run" or
 "train" for those that take effect then; or "forest" or "learner" for those of that method alone.
-Settings that the class shares with one named after `except` are left out.
+Settings that the class shares with one named after `except` are left out, and so are those of an
+encoder, which have tables of their own.
 """
 
 import ast
@@ -17,7 +18,9 @@ from pathlib import Path
 from typing import Any
 
 import spacy_mbl.factories  # noqa: F401  it imports every class of settings
+from spacy_mbl.features.encoding.settings import EncoderSettings
 from spacy_mbl.io.settings import Setting, Settings
+from spacy_mbl.pipeline.options import EncoderOptions
 
 DOCS = Path(__file__).parent.parent / "docs"
 BLOCK = re.compile(
@@ -75,7 +78,11 @@ def table(kind: type[Settings], part: str, shared: type[Settings]) -> str:
     rows = ["| Setting | Default | Range | Meaning |", "|---|---|---|---|"]
     for name, (_, declared) in kind.declarations().items():
         its_part = declared.method or ("run" if declared.run_time else "train")
-        if part in ("all", its_part) and name not in shared.declarations():
+        elsewhere = (
+            shared,
+            *(base for base in (EncoderSettings, EncoderOptions) if base is not kind),
+        )
+        if part in ("all", its_part) and not any(name in base.declarations() for base in elsewhere):
             older = f" Its older name, `{declared.formerly}`, works too." * bool(declared.formerly)
             cells = (default_of(kind, name, declared), range_of(declared), help_of(kind, name))
             rows.append(f"| `{name}` | {' | '.join(cells)}{older} |")

@@ -8,11 +8,14 @@ import pytest
 
 from scripts.settings_tables import classes, updated
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
+from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
 from tests.helpers import ROOT, python
 from tests.treebank import treebank
 
 SAMPLES = {"mrg": TREES, "dict": LEXICON}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ENCODER_PAGE = ROOT / "docs/encoder.md"
+BASE_PAGES = [page for page in PAGES if page != ENCODER_PAGE]
 
 
 def blocks(page, language):
@@ -24,7 +27,9 @@ def folder(tmp_path_factory):
     """A folder in which the commands of all pages have run."""
     folder = tmp_path_factory.mktemp("docs")
     shutil.copytree(ROOT / "configs", folder / "configs")
-    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+    lines = [
+        line for page in BASE_PAGES for block in blocks(page, "sh") for line in block.splitlines()
+    ]
     text = "".join(page.read_text("utf-8") for page in PAGES)
     (lesson,) = (block for block in blocks(ROOT / "docs/tutorial.md", "python") if "Path(" in block)
     python("-c", lesson, cwd=folder)
@@ -39,9 +44,20 @@ def folder(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in BASE_PAGES if blocks(p, "python")], ids=lambda p: p.name
+)
 def test_code(folder, page):
     assert python("-c", "\n".join(blocks(page, "python")), cwd=folder).stdout
+
+
+def test_the_encoders_page_with_a_smaller_one(encoder, run, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "treebank.conllu").write_text(treebank(), "utf-8")
+    (command,) = blocks(ENCODER_PAGE, "sh")
+    run(*shlex.split(command.replace(DEFAULT_ENCODER, encoder))[3:])
+    exec("\n".join(blocks(ENCODER_PAGE, "python")), {})
+    assert "the nearest words vote" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

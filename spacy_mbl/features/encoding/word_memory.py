@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain, pairwise
+from math import ceil
 
 import numpy as np
 
@@ -17,10 +18,10 @@ from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.symbols import Symbols, distinct_rows, number_symbols
 from spacy_mbl.learners.vector_memory import Neighbours, VectorMemory, Vectors
 
-MOST_USES = 40  # of one word with one label are stored; more would only slow the search
+MOST_USES = 20  # of one word with one label are stored; more would only slow the search
 LESSON_WEIGHT = 5.0  # a correction has no others like it yet, and must be heard among old cases
 TRIAL_WORDS = 8000  # on which the layers are compared
-AS_GOOD = 1.02  # times the least loss; the lowest such layer is the fastest
+AS_GOOD = 1.01  # times the least loss; the lowest such layer is the fastest
 N_FOLDS = 5
 
 
@@ -117,7 +118,10 @@ class WordMemory(Stored):
         """By the held-out loss on sentences from all over the text. They are not encoded again."""
         starts = starts_of(map(len, sentences))
         labelled = np.flatnonzero(np.maximum.reduceat(classes, starts[:-1]) >= 0)
-        chosen = labelled[:: 1 + int(np.diff(starts)[labelled].sum()) // TRIAL_WORDS]
+        share = min(TRIAL_WORDS / np.diff(starts)[labelled].sum(), 1)
+        chosen = labelled[
+            np.linspace(0, len(labelled) - 1, ceil(share * len(labelled)), dtype=np.intp)
+        ]
         classes = classes[runs_from(starts[chosen], np.diff(starts)[chosen])]
         sample = [sentences[number] for number in chosen]
         folds = fold_slices(starts_of(map(len, sample)), 3)
