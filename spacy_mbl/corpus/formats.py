@@ -73,7 +73,9 @@ def detect_format(source: Source, columns: ColumnChoices) -> str:
         return "lexicon"
     refuse_foreign(source)
     lines = [line for _, line in source.sample()]
-    return next(name for name, reader in READERS.items() if reader.recognizes(source, lines))
+    # A role such as the tag's shows that it is no lexicon.
+    names = [name for name in READERS if name != "lexicon" or columns.keys() <= {"word"}]
+    return next(name for name in names if READERS[name].recognizes(source, lines))
 
 
 def read_files(

@@ -40,11 +40,11 @@ def _is_phonetic(rows: Sequence[Sequence[str]]) -> bool:
     symbols, texts = list(chain(*rows)), list(map(" ".join, rows))
     if all(map(_ARPABET.fullmatch, symbols)) and any(s[-1].isdigit() for s in symbols):
         return True
-    delimited = sum(text[:1] == "/" and bool(ipa.transcriptions(text)) for text in texts)
-    # Some languages are written with letters of the IPA, but their lines have longer words.
-    spelled = [len(row) == 1 or max(map(len, row), default=0) <= 5 for row in rows]
-    special = sum(map(ipa.has_ipa_letters, texts))
-    return 2 * delimited > len(rows) or (2 * special > len(rows) and sum(spelled) > 0.9 * len(rows))
+    if 2 * sum(text[:1] == "/" and bool(ipa.transcriptions(text)) for text in texts) > len(rows):
+        return True
+    # Some languages are written with letters of the IPA, but their spaces part words, not sounds.
+    sounds = [len(ipa.segment(symbol)) == 1 for row in rows if len(row) > 1 for symbol in row]
+    return 2 * sum(map(ipa.has_ipa_letters, texts)) > len(rows) and sum(sounds) >= 0.7 * len(sounds)
 
 
 def _n_breaks(source: Source) -> int:
@@ -64,11 +64,11 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     symbols = list(chain(*rows))
     if form.n_texts > 2:
         return form.evidence > 0.6 and _n_breaks(source) < 2 and len({*map(len, rows)}) > 1
+    if _n_breaks(source) > max(1, len(rows) / 50):
+        return False
     if symbols and _is_phonetic(rows):
         return True
     if len(symbols) <= len(rows) or sum(len(s) > 3 for s in symbols) > len(symbols) / 5:
-        return False
-    if _n_breaks(source) > max(1, len(rows) / 50):
         return False
     widths = Counter(map(len, filter(None, rows)))
     usual = max(widths.values())
@@ -91,7 +91,7 @@ def is_certain(source: Source, lines: Sequence[str]) -> bool:
     symbols = Counter(chain(*rows))
     few_symbols = symbols.total() >= max(100, 5 * len(symbols)) and len(symbols) > 10
     tabbed = all("\t" in line for line in lines)
-    return bool(form.header) or tabbed or few_symbols or _is_phonetic(rows)
+    return bool(form.header) or tabbed or few_symbols or (len(rows) > 2 and _is_phonetic(rows))
 
 
 def read(source: Source, choices: ColumnChoices) -> Reading:

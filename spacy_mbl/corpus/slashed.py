@@ -32,14 +32,7 @@ def _find_mark(lines: Sequence[str]) -> str | None:
     split, found = _lines_of_tokens(lines), {}
     tokens, ends = [token for some in split for token in some], [some[-1] for some in split]
     for mark in MARKS:
-        labels, last = (
-            [
-                p[1]
-                for t in some
-                if (p := cut(t.removesuffix('"') if t[0] == '"' else t, mark))[1:] and p[1]
-            ]
-            for some in (tokens, ends)
-        )
+        labels, last = _labels(tokens, mark), _labels(ends, mark)
         if not labels or 2 * len(labels) < len(tokens) or 2 * len(last) < len(ends):
             continue
         # Columns such as "dog<tab>N_SG" have one mark to two cells.
@@ -48,6 +41,13 @@ def _find_mark(lines: Sequence[str]) -> str | None:
         if (mark == "/" and (nearly_all or not rows)) or (nearly_all and _are_labels(labels)):
             found[mark] = len(labels)
     return max(found, key=found.__getitem__, default=None)
+
+
+def _labels(tokens: Sequence[str], mark: str) -> list[str]:
+    """Those that tokens seem to have. An address has none, nor has a quoted "/transcription/"."""
+    unquoted = (token.removesuffix('"') if token[0] == '"' else token for token in tokens)
+    parts = (cut(token, mark) for token in unquoted if not token.startswith(("http:", "https:")))
+    return [some[1] for some in parts if some[1:] and some[1]]
 
 
 def _are_labels(labels: Sequence[str]) -> bool:

@@ -79,7 +79,13 @@ def test_a_corpus_keeps_its_tokens(run, model, corpus, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "lines", ["We swim\nThey go\n", "I am up\nso it is\nno\n", "Yes, we can.\n"]
+    "lines",
+    [
+        "We swim\nThey go\n",
+        "I am up\nso it is\nno\n",
+        "Yes, we can.\n",
+        "Mele ɖe afi\nEva ɖo me\nWo le ɖe\n",
+    ],
 )
 def test_short_lines_are_text(run, model, lines):
     found = run("annotate", model, "--to", "jsonl", input=lines).splitlines()

@@ -299,3 +299,8 @@ def test_a_first_row_with_too_many_cells_is_no_title(read):
 def test_a_title_above_a_lexicons_header(read):
     with pytest.warns(CorpusWarning, match="line 1: passing over 'My words'"):
         assert entries(read("My words\nIPA\tword\nt ɪ n\ttin\n")) == {"tin": ["t ɪ n"]}
+
+
+def test_a_language_that_is_written_with_letters_of_the_ipa(read):
+    docs = read("NOUN\tgecə\nVERB\tgəldi\nPRON\tmən\n\nADJ\tgözəl\nNOUN\tşəhər\n\n" * 2)
+    assert (docs[0].text, docs[0][1].tag_) == ("gecə gəldi mən ", "VERB")

@@ -170,6 +170,7 @@ def test_the_combiner_beats_its_voters_and_skips_where_the_forest_is_sure(
     forest, neighbours = (voter["acc"] for voter in scores["combiner_voters"].values())
     assert scores["tag_acc"] > some > forest
     assert scores["tag_acc"] > max(forest, neighbours) + 0.005
+    assert (tags(skipping("\n")), tags(nlp("\n"))) == (["_SP"], ["_SP"])
     sure = skipping("It is the first of the three.")
     assert sure[0]._.tag_votes == {"forest": "PRP", "neighbours": ""}
     assert skipping.get_pipe("mbl_combiner").explain(sure, 0).label == "PRP"

@@ -195,8 +195,8 @@ class Combiner(TaggingModel[CombinerSettings]):
     def _numbered(
         self, voter: Tagger, tags: Ranking, bundles: tuple[Symbols[str], Ranking] | None
     ) -> Ballot:
-        of_bundles = self.joint.numbered(*bundles) if self.joint and bundles else None
-        return Ballot(renumber(tags, voter.tags, self.tags), of_bundles)
+        numbered = self.joint.numbered(*bundles) if self.joint and bundles else None
+        return Ballot(renumber(tags, voter.tags, self.tags), numbered)
 
     def _collect(
         self, words: Tokens, starts: Ints, ballots: Mapping[str, Ballot]
