@@ -138,7 +138,7 @@ def static_vectors(setup: Setup) -> None:
 
 
 def _stand_in_vectors(folder: Path, corpora: Iterable[Path]) -> Path:
-    """In place of fastText's: a low layer of the encoder for each word alone, in fewer dimensions."""
+    """In place of fastText's: a low layer's vector of each word alone, in fewer dimensions."""
     if not folder.exists():
         nlp = spacy.blank("xx")
         words = sorted(

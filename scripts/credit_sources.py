@@ -9,8 +9,8 @@ from pathlib import Path
 import srsly
 
 LICENCE = "Non-commercial use only; see LICENSES_SOURCES"
-TERMS = """This pipeline holds text and labels from the corpora that LICENSES_SOURCES lists. The terms of
-each apply to it. Together they allow non-commercial use only.
+TERMS = """This pipeline holds text and labels from the corpora that LICENSES_SOURCES lists.
+The terms of each apply to it. Together they allow non-commercial use only.
 """
 
 

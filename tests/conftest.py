@@ -34,7 +34,7 @@ def encoder(need):
         held = open_encoder(ENCODER, None, "int8")
     except ValueError as error:
         need(False, str(error))
-    yield held.transformer.name
+    return held.transformer.name
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,10 @@ from tests.released.make import COMPONENTS, TREEBANK_TEXT, describe_words, outpu
 from tests.treebank import treebank
 
 # These take their type from their arguments' values, or widen small integers to the default.
-DEFAULTING = "arange array asarray full repeat tile append concatenate cumsum where stack".split()
+DEFAULTING = [
+    *("arange", "array", "asarray", "full", "repeat", "tile"),
+    *("append", "concatenate", "cumsum", "where", "stack"),
+]
 
 
 def is_wide(value):

@@ -15,7 +15,7 @@ POLL = 1.0  # seconds
 
 
 class Cluster:
-    """A scheduler's workers. `patience` is the seconds to wait for it to answer, or for a worker."""
+    """A scheduler's workers. `patience` is the seconds to wait for an answer or a worker."""
 
     def __init__(self, job: Job, address: str, patience: float) -> None:
         try:
@@ -79,6 +79,6 @@ class Cluster:
                 manned = time.monotonic()
             elif time.monotonic() - manned > self.patience:
                 raise OSError(
-                    f"The Dask scheduler at {self.address} has had no workers for {self.patience:g} "
-                    f"s. Start some with 'dask worker {self.address}', or give a longer --wait."
+                    f"The Dask scheduler at {self.address} has had no workers for "
+                    f"{self.patience:g} s. Start some with 'dask worker', or give a longer --wait."
                 )

@@ -75,10 +75,10 @@ class Guesser:
         # Outside Universal Dependencies, "POS" heads any tag set.
         pos = named.get("pos")
         if pos and plain(header[pos.place]) == "pos" and pos.values and not pos.is_universal:
-            if named.setdefault("tag", named.pop("pos")) is not pos:
-                self.source.warn(
-                    None, "its POS column is not read, since its tags are not universal"
-                )
+            named.setdefault("tag", named.pop("pos"))
+            if named["tag"] is not pos:
+                cause = "its POS column is not read, since its tags are not universal"
+                self.source.warn(None, cause)
         morph = named.get("morph")
         if morph and morph.values and morph.share(lambda value: "=" in value) < 0.5:
             self.source.warn(None, f"{named.pop('morph')} is not read: it is not like Case=Nom")

@@ -73,7 +73,7 @@ class MemoryChunker(SpanLabeller[Chunker]):
         return ENTITY_COPY in group.attrs and not self.set_ents
 
     def _gold_spans(self, doc: Doc) -> Sequence[Span] | None:
-        """Once trained, it takes spans of the other kind only if its own labels are of that kind."""
+        """Once trained, it takes spans of the other kind only if its own labels are such."""
         spans = gold_chunks(doc, self.key)
         if spans is not None and self.labels and self._borrows(doc):
             theirs = any(is_phrase_type(span.label_) for span in spans)

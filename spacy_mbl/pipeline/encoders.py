@@ -53,7 +53,7 @@ def _is_floret(vocab: Vocab) -> bool:
 
 @dataclass(frozen=True)
 class StaticVectors:
-    """A vocabulary's vectors for some words. A word with none has that of its lower case, or zeros."""
+    """A vocabulary's vectors. A word with none has that of its lower case, or zeros."""
 
     vocab: Vocab
 

@@ -16,7 +16,7 @@ def merge_chunks(doc: Doc) -> Doc:
     >>> import spacy
     >>> from spacy.training import Example
     >>> nlp = spacy.blank("xx")
-    >>> _ = nlp.add_pipe("mbl_tagger"), nlp.add_pipe("mbl_chunker"), nlp.add_pipe("mbl_merge_chunks")
+    >>> _ = [nlp.add_pipe(f"mbl_{name}") for name in ("tagger", "chunker", "merge_chunks")]
     >>> gold = {"tags": ["DT", "NN", "VBZ"], "spans": {"chunks": [(0, 7, "NP")]}}
     >>> _ = nlp.initialize(lambda: [Example.from_dict(nlp.make_doc("the cat naps"), gold)] * 9)
     >>> [(token.text, token.tag_) for token in nlp("the cat naps")]

@@ -58,7 +58,7 @@ def survey(path: Path, docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
         found["mbl_g2p"] = {}
     if not found:
         raise ValueError(
-            f"{path}: it has no tags, lemmas, chunks, entities, trees or pronunciations to learn from"
+            f"{path}: it has no tags, lemmas, spans, trees or pronunciations to learn from"
         )
     return found
 

@@ -66,7 +66,13 @@ def test_entities_give_a_pipeline_that_sets_them_and_the_span_group(run, train, 
 
 def test_chunks_and_entities_get_a_chunker_each_and_keep_to_their_own(run, train, tmp_path):
     doc = train(BOTH * 9)[0]("Mira left Oslo.")
-    assert [span.label_ for span in (*doc.ents, *doc.spans["chunks"])] == "PER LOC NP VP NP".split()
+    assert [span.label_ for span in (*doc.ents, *doc.spans["chunks"])] == [
+        "PER",
+        "LOC",
+        "NP",
+        "VP",
+        "NP",
+    ]
     for lesson in ("Zed NNP B-ORG\nsank VBD O\n", "very RB B-ADJP\nold JJ I-ADJP\n"):
         (tmp_path / "fix").write_text(lesson)
         run("learn", tmp_path / "model", tmp_path / "fix", "-o", tmp_path / "model")

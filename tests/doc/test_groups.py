@@ -1,5 +1,6 @@
 """Chunks and trees after spaCy has changed, cut or stored a Doc."""
 
+import itertools
 import json
 
 import pytest
@@ -62,9 +63,9 @@ def test_after_a_merge_and_a_split_that_leave_the_length(nlp):
 @given(cuts=st.sets(st.integers(1, 6)))
 def test_any_merges_leave_flat_chunks_and_a_tree_with_every_word(nlp, cuts):
     edges = [0, *sorted(cuts), 7]
-    doc = merge(nlp(TEXT), *zip(edges, edges[1:], strict=False))._.mend_spans()
+    doc = merge(nlp(TEXT), *itertools.pairwise(edges))._.mend_spans()
     chunks = list(doc.spans["chunks"])
-    assert all(a.start < a.end <= b.start for a, b in zip(chunks, chunks[1:], strict=False))
+    assert all(a.start < a.end <= b.start for a, b in itertools.pairwise(chunks))
     tree = next(doc.sents)._.parse_string
     assert tree.count("(") == tree.count(")")
     assert all(f" {token.text.replace(' ', '_')})" in tree for token in next(doc.sents))

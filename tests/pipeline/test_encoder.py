@@ -208,7 +208,7 @@ def test_a_copy_serves_offline_and_other_vectors_are_refused(encoder, tmp_path):
     model = transformers.AutoModel.from_pretrained(encoder)
     model.encoder.layer[1].output.dense.weight.data *= 1.2
     shutil.rmtree(folder)
-    with pytest.raises(ValueError, match="cannot be loaded. It must be a folder"):
+    with pytest.raises(ValueError, match="It must be a folder"):
         spacy.load(tmp_path / "plain")
     model.save_pretrained(folder)
     transformers.AutoTokenizer.from_pretrained(encoder).save_pretrained(folder)

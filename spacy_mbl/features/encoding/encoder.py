@@ -34,7 +34,7 @@ class Encoder:
             from spacy_mbl.features.encoding.transformer import Transformer
         except ImportError as error:
             raise ImportError(
-                f"An encoder needs torch and transformers: pip install 'spacy-mbl[encoder]' ({error})"
+                f"An encoder needs an extra: pip install 'spacy-mbl[encoder]' ({error})"
             ) from None
         self.transformer = Transformer(location, revision, int8=precision == "int8")
         self.n_layers = len(self.transformer.layers)

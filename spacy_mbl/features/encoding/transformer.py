@@ -1,4 +1,4 @@
-"""Running a Hugging Face model over sentences of words, no further than the layers that are wanted."""
+"""Running a Hugging Face model over sentences of words, no further than the wanted layers."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -22,7 +22,32 @@ LONGEST_WORD = 200  # characters, likewise
 WINDOW = 256  # subwords, unless the model takes fewer
 BATCH = 384  # subwords; more would not stay in the processor's cache
 # Its vectors are an encoder's fingerprint, and show how great each layer's inputs get.
-PROBE = "The 3 old ferries , née Zoë , don't leave ; ¿ сколько стоит ? 我们 走 了 。 نعم हाँ".split()
+PROBE = [
+    *("The", "3", "old", "ferries", ",", "née", "Zoë", ",", "don't", "leave", ";", "¿"),
+    *("сколько", "стоит", "?", "我们", "走", "了", "。", "نعم", "हाँ"),
+]
+    "The",
+    "3",
+    "old",
+    "ferries",
+    ",",
+    "née",
+    "Zoë",
+    ",",
+    "don't",
+    "leave",
+    ";",
+    "¿",
+    "сколько",
+    "стоит",
+    "?",
+    "我们",
+    "走",
+    "了",
+    "。",
+    "نعم",
+    "हाँ",
+]
 
 
 class Window(NamedTuple):
@@ -94,7 +119,7 @@ class Transformer:
         return {w: _ends(ids, most) or [self._unknown] for w, ids in zip(words, found, strict=True)}
 
     def _windows(self, words: Sequence[list[int]], first: int) -> Iterator[Window]:
-        """A long sentence is cut into parts, each with up to a quarter of the window on each side."""
+        """A long sentence is cut into parts, with a quarter of the window on each side."""
         edges, ids = starts_of(map(len, words)), list(chain(*words))
         margin = 0 if len(ids) <= self._room else self._room // 4
         start = 0
@@ -126,7 +151,7 @@ class Transformer:
         return np.stack([sum(mix) / len(mix) for mix in mixes])
 
     def _probe(self, *, int8: bool) -> Floats:
-        """Each layer's vectors for PROBE, in full precision. With `int8`, the layers then change."""
+        """Each layer's vectors for PROBE, in full precision. `int8` then changes the layers."""
         linears = {
             (parent, name): child
             for parent in self.layers.modules()

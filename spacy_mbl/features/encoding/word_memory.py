@@ -171,7 +171,7 @@ class WordMemory(Stored):
             and self.encoder.gives(self.layer, fingerprint)
             and width == len(self.memory.projection.mean),
             f"the encoder {self.name!r} gives other vectors than the one that it was trained with, "
-            f"{state['name']!r} at revision {state['revision']}. Give it that one, or train it anew.",
+            f"{state['name']!r} at revision {state['revision']}. Give it that, or train anew.",
         )
 
 

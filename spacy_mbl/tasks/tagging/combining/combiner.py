@@ -137,7 +137,7 @@ class Combiner(TaggingModel[CombinerSettings]):
         return self.joint.bundles.choose(self.joint.reweigh(bundles, tags), width)
 
     def _record(self, votes: Votes, skipped: Bools) -> tuple[list[str], Ints]:
-        """Each voter's name, suggestion and its meaning. One that was not asked suggests nothing."""
+        """Each voter's name, suggestion and its meaning. One that was not asked has none."""
         names: list[str] = []
         table = np.empty((len(skipped), len(self.names)), np.int32)
         for voter, (suggestions, chosen) in enumerate(votes.suggestions):

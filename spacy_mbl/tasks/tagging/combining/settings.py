@@ -52,8 +52,8 @@ class CombinerSettings(TaggingSettings, EncoderSettings):
     joint: bool = setting(False)
     """Combine [TAG, POS and MORPH together](#tags-and-features-together)."""
     skip_below: float = setting(0.0, 0, 1, run_time=True)
-    """A sentence is left to the first forest, and [not encoded](encoder.md#asking-only-in-doubt), if
-    its doubt is below this."""
+    """A sentence is left to the first forest, and [not encoded](encoder.md#asking-only-in-doubt),
+    if its doubt is below this."""
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "CombinerSettings":
