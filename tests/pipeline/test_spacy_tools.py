@@ -39,7 +39,8 @@ def test_debug_data_runs_on_every_config(config, corpora, tagger, tmp_path, caps
     (tmp_path / "ud.conllu").write_text(treebank(), "utf-8")
     (tmp_path / "x.dict").write_text("".join(f"ab{n} A B\n" for n in range(1000)))
     own = {"brackets": corpora / "b.mrg", "g2p": tmp_path / "x.dict", "pipeline": corpora}
-    path = (own | {"ud": tmp_path / "ud.conllu"}).get(config.stem, corpora / "a.tsv")
+    own |= dict.fromkeys(("ud", "encoder"), tmp_path / "ud.conllu")
+    path = own.get(config.stem, corpora / "a.tsv")
     overrides = {"paths.train": str(path), "paths.dev": str(path)}
     if config.stem == "combiner-neural":
         overrides["paths.neural"] = str(tagger)
