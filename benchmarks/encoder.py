@@ -126,7 +126,19 @@ def static_vectors(setup: Setup) -> None:
                 "--components.mbl_tagger.attr",
                 attr,
             )
-            harness.run(sys.executable, "-m", "spacy", "train", CONFIG, "-o", model, *paths, *more)
+            harness.run(
+                sys.executable,
+                "-m",
+                "spacy",
+                "train",
+                CONFIG,
+                "-o",
+                model,
+                "--nlp.lang",
+                "xx",
+                *paths,
+                *more,
+            )
         best = {kind: model / "model-best" for kind, model in models.items()}
         runners = {
             k: partial(harness.pipe_speed, model, warm_up, test) for k, model in best.items()
