@@ -28,7 +28,7 @@ SETTINGS = {"neighbours": (10, 50), "sharpness": (15, 40), "dimensions": (32, 96
 CONSTANTS = {
     (projection, "SHRINKAGE"): (0.005, 0.1),
     (projection, "EMPHASIS"): (0, 0.6),
-    (word_memory, "MOST_USES"): (5, 100),
+    (word_memory, "MOST_USES"): (20, 100),
 }
 
 

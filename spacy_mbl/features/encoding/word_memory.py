@@ -18,7 +18,7 @@ from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.symbols import Symbols, distinct_rows, number_symbols
 from spacy_mbl.learners.vector_memory import Neighbours, VectorMemory, Vectors
 
-MOST_USES = 20  # of one word with one label are stored; more would only slow the search
+MOST_USES = 40  # of one word with one label are stored; more would only slow the search
 LESSON_WEIGHT = 5.0  # a correction has no others like it yet, and must be heard among old cases
 TRIAL_WORDS = 8000  # on which the layers are compared
 AS_GOOD = 1.01  # times the least loss; the lowest such layer is the fastest
