@@ -22,5 +22,5 @@ def pytest_addoption(parser):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "encoder" in getattr(item, "fixturenames", ()) or item.name.endswith("[encoder]"):
+        if "encoder" in getattr(item, "fixturenames", ()) or "[encoder" in item.name:
             item.add_marker("encoder")

@@ -153,8 +153,10 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     if brackets:
         doc.spans[TREES_KEY] = [Span(doc, *bracket) for bracket in brackets]
         add_tree_extensions()
-    for group in doc.spans.values():
-        group.attrs[TOKENS] = tokens_mark(doc.to_array("IDX"))
+    if doc.spans:
+        mark = tokens_mark(doc.to_array("IDX"))
+        for group in doc.spans.values():
+            group.attrs[TOKENS] = mark
     if listing := {s.words[0]: s.pronunciations for s in sentences if s.pronunciations}:
         store_listing(doc, listing)
     if sentences[0].lines:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import itemgetter
 from typing import TypeAlias, TypeVar
 
@@ -14,6 +14,26 @@ Column: TypeAlias = Callable[[Sequence[str]], Sequence[str]]
 WordFunction = TypeVar("WordFunction", bound=Callable[[str], object])
 
 _registry = catalogue.create("spacy_mbl", "columns", entry_points=True)
+
+
+class ColumnGroup:
+    """Columns that one function works out together. They ask in turn, so its answer is kept."""
+
+    def __init__(
+        self, names: Sequence[str], describe: Callable[[Sequence[str]], Sequence[Sequence[str]]]
+    ) -> None:
+        self.columns = {name: partial(self._values, n) for n, name in enumerate(names)}
+        self._describe = describe
+        self.forget()
+
+    def forget(self) -> None:
+        self._words: list[str] = []
+        self._answer: Sequence[Sequence[str]] = [()] * len(self.columns)
+
+    def _values(self, number: int, words: Sequence[str]) -> Sequence[str]:
+        if self._words != words:
+            self._answer, self._words = self._describe(words), list(words)
+        return self._answer[number]
 
 
 class _Shapes(dict[int, str]):

@@ -51,6 +51,10 @@ class Symbols(Stored, Generic[Symbol]):
     def decode(self, codes: Ints) -> list[Symbol]:
         return list(map(self.symbols.__getitem__, (codes - self.first).tolist()))
 
+    def names(self: "Symbols[str]", codes: Ints) -> list[str]:
+        """As `decode`, with "" for the code of any other symbol, such as NO_LABEL."""
+        return list(map([*self.symbols, ""].__getitem__, (codes - self.first).tolist()))
+
     def encode(self, symbols: Collection[Symbol], *, grow: bool = False) -> Ints:
         if grow:
             self.add(symbols)

@@ -50,7 +50,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
     """
 
     copy_encoder = False
-    folder: Path | None = None  # that it was loaded from
+    _folder: Path | None = None  # that it was loaded from
 
     def __init__(
         self, vocab: Vocab, name: str, settings: Settings, options: Settings, scorer: Scoring
@@ -234,7 +234,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
             write_copies(self.word_memories, Path(path))
 
     def from_disk(self: Self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
-        file, self.folder = Path(path, MODEL_FILE), Path(path).resolve()
+        file, self._folder = Path(path, MODEL_FILE), Path(path).resolve()
         return self._load(file.read_bytes(), str(file))
 
     def _load(self: Self, data: bytes, source: str) -> Self:
@@ -246,14 +246,15 @@ class MemoryPipe(Pipe, Generic[TaskType]):
                 self._ready(task)
             self._install(task)
 
-        if self.folder is not None:
-            use_copies(self.folder)
+        if self._folder is not None:
+            use_copies(self._folder)
         model_file.load(data, build, source=source)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings = {name: value for name, value in vars(self).items() if name[0] != "_"}
-        return _blank, (type(self),), ({**settings, "name": self.name}, self.to_bytes())
+        settings |= {"name": self.name, "_folder": self._folder}
+        return _blank, (type(self),), (settings, self.to_bytes())
 
     def __setstate__(self, state: tuple[dict[str, Any], bytes]) -> None:
         settings, data = state

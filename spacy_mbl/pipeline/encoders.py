@@ -62,7 +62,9 @@ class StaticVectors:
         if _is_floret(self.vocab) and words:
             return np.asarray(table.get_batch(list(words)), np.float32)
         rows = np.fromiter(map(self._row, words), np.intp, len(words))
-        return np.asarray(table.data[rows] * (rows >= 0)[:, None], np.float32)
+        vectors = np.asarray(table.data.take(rows, axis=0), np.float32)
+        vectors[rows < 0] = 0
+        return vectors
 
     def _row(self, word: str) -> int:
         rows = self.vocab.vectors.key2row

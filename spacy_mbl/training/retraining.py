@@ -1,8 +1,9 @@
 """Training new copies of a pipeline: for cross-validation, learning curves and tuning."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from statistics import mean, stdev
-from typing import Any, cast
+from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -13,7 +14,7 @@ from spacy.vocab import Vocab
 from spacy_mbl.doc.phonemes import read_listing
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.evaluation.statistics import HEADLINES
-from spacy_mbl.features.encoding.encoder import open_encoder
+from spacy_mbl.features.encoding.encoder import Encoder, open_encoder
 from spacy_mbl.features.encoding.settings import EncoderSettings
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base import MemoryPipe
@@ -23,9 +24,8 @@ from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 def retrain(config: Any, docs: Sequence[Doc]) -> Language:
     """Train the components that have something to learn in the Docs, on those Docs alone."""
     nlp = load_model_from_config(config, vocab=docs[0].vocab, auto_fill=True)
-    examples = [Example(doc, doc) for doc in docs]
     if isinstance(nlp.tokenizer, MemoryTokenizer):
-        nlp.tokenizer.initialize(lambda: examples, nlp=nlp, progress=False)
+        _initialize(nlp.tokenizer, docs, nlp, progress=False)
     for name, pipe in nlp.pipeline:
         if not isinstance(pipe, MemoryPipe):
             if hasattr(pipe, "initialize") and hasattr(pipe, "model"):
@@ -33,7 +33,7 @@ def retrain(config: Any, docs: Sequence[Doc]) -> Language:
                     f"{name!r} is no component of spacy-mbl, so it cannot be retrained."
                 )
         elif pipe.select(docs):
-            pipe.initialize(lambda: examples, nlp=nlp, progress=False)
+            _initialize(pipe, docs, nlp, progress=False)
         else:
             nlp.remove_pipe(name)
     if not any(isinstance(pipe, MemoryPipe) for _, pipe in nlp.pipeline):
@@ -79,16 +79,24 @@ def train_config(text: str, vocab: Vocab, corpora: Mapping[str, Sequence[Doc]]) 
     `corpora` has the Docs of each component, and of a learned "tokenizer".
     """
     nlp = load_model_from_config(load_config_from_str(text), vocab=vocab, auto_fill=True)
-    # An encoder that cannot be had shows before any training.
+    with _open_encoders(nlp):
+        for name, learner in [("tokenizer", nlp.tokenizer), *nlp.pipeline]:
+            if name in corpora:
+                _initialize(learner, corpora[name], nlp, progress=True)
+    return nlp
+
+
+def _initialize(learner: Any, docs: Sequence[Doc], nlp: Language, *, progress: bool) -> None:
+    learner.initialize(lambda: (Example(doc, doc) for doc in docs), nlp=nlp, progress=progress)
+
+
+@contextmanager
+def _open_encoders(nlp: Language) -> Iterator[list[Encoder]]:
+    """So that one which cannot be had shows before any training."""
     wanted = [getattr(pipe, "settings", None) for _, pipe in nlp.pipeline]
     encoders = [
         open_encoder(own.encoder, None, own.precision)
         for own in wanted
         if isinstance(own, EncoderSettings) and own.encoder
     ]
-    for name, learner in [("tokenizer", nlp.tokenizer), *nlp.pipeline]:
-        if name in corpora:
-            examples = [Example(doc, doc) for doc in corpora[name]]
-            cast(Any, learner).initialize(examples.copy, nlp=nlp)
-    del encoders
-    return nlp
+    yield encoders

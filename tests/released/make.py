@@ -7,14 +7,17 @@ import json
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import spacy
 from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 
+from spacy_mbl import add_extensions
+from spacy_mbl.cli.app import app
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.io.model_file import FORMAT_VERSION
-from tests.helpers import train_treebank
+from tests.helpers import ENCODER, train_treebank
 from tests.treebank import treebank
 
 LESSON = "The old man the boats."
@@ -73,8 +76,24 @@ def store_treebank_pipeline(folder):
     (folder / "treebank.json").write_text(json.dumps(describe_words(doc)) + "\n")
 
 
+# And a third and a fourth have static vectors and an encoder. Each is a whole run of `train`.
+def store_trained(folder, name):
+    with TemporaryDirectory() as scratch:
+        rng, lines = np.random.default_rng(0), [*SAMPLE.read_text("utf-8").split(), "zorp"]
+        rows = (f"{w} {' '.join(map(str, rng.integers(9, size=6)))}\n" for w in sorted({*lines}))
+        (vectors := Path(scratch, "words.vec")).write_text("".join(rows), "utf-8")
+        more = [f"--{name}", ENCODER if name == "encoder" else vectors, "--preset", "efficiency"]
+        command = ["train", TREES, "-o", scratch + "/model", "--lang", "xx", *more]
+        app(list(map(str, command)), standalone_mode=False)
+        nlp = spacy.load(scratch + "/model")
+    nlp.config["paths"] = dict.fromkeys(nlp.config["paths"])
+    nlp.to_disk(folder / name)
+    (folder / f"{name}.json").write_text(json.dumps(describe(nlp(TEXT))) + "\n")
+
+
 def describe(doc):
     """Text to compare exactly, and numbers to compare roughly."""
+    add_extensions()
     labels, numbers = [], []
     for t in doc:
         sounds = t._.phonemes_alternatives or []
@@ -113,3 +132,5 @@ if __name__ == "__main__":
     DocBin(docs=[doc], store_user_data=True).to_disk(folder / "docs.spacy")
     (folder / "expected.json").write_text(json.dumps(expected) + "\n")
     store_treebank_pipeline(folder)
+    store_trained(folder, "vectors")
+    store_trained(folder, "encoder")

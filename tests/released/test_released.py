@@ -8,7 +8,7 @@ import spacy
 from spacy.tokens import DocBin
 
 from spacy_mbl.io.model_file import FORMAT_VERSION
-from tests.released.make import TREEBANK_TEXT, describe, describe_words, outputs
+from tests.released.make import TEXT, TREEBANK_TEXT, describe, describe_words, outputs
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -33,3 +33,14 @@ def test_stored_tokenizers_joint_taggers_and_lemmatizers_do_too(version):
     assert describe_words(stored) == expected
     assert describe_words(nlp(TREEBANK_TEXT)) == expected
     assert describe_words(nlp.from_bytes(nlp.to_bytes())(TREEBANK_TEXT)) == expected
+
+
+@pytest.mark.parametrize("version", range(2, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("name", ["vectors", "encoder"])
+def test_stored_memories_of_vectors_do_too(request, version, name):
+    if name == "encoder":
+        request.getfixturevalue("encoder")
+    folder = Path(__file__).parent / f"format-{version}"
+    expected = json.loads((folder / f"{name}.json").read_text())
+    expected["numbers"] = pytest.approx(expected["numbers"], abs=0.02)  # as processors round
+    assert describe(spacy.load(folder / name)(TEXT)) == expected

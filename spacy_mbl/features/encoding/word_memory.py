@@ -1,14 +1,15 @@
 """A memory of training words in their sentences, each under its vector from an encoder."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain, pairwise
-from math import ceil
 
 import numpy as np
 
 from spacy_mbl.explanations.cases import Counts
 from spacy_mbl.explanations.neighbours import EncoderExplanation, NearWord
 from spacy_mbl.features.encoding.encoder import Encoder, Halves, Sentence, open_encoder
+from spacy_mbl.features.encoding.layers import best_layer
 from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER, EncoderSettings
 from spacy_mbl.features.text import Text, Tokens
 from spacy_mbl.io.progress import Progress
@@ -20,8 +21,6 @@ from spacy_mbl.learners.vector_memory import Neighbours, VectorMemory, Vectors
 
 MOST_USES = 40  # of one word with one label are stored; more would only slow the search
 LESSON_WEIGHT = 5.0  # a correction has no others like it yet, and must be heard among old cases
-TRIAL_WORDS = 8000  # on which the layers are compared
-AS_GOOD = 1.01  # times the least loss; the lowest such layer is the fastest
 N_FOLDS = 5
 
 
@@ -68,7 +67,9 @@ class WordMemory(Stored):
         sentences, classes = _sentences(text.words, text.starts), labels[:, 0].copy()
         if not self.layer:
             progress(f"comparing the layers of {self.name}")
-            self.layer = self._best_layer(sentences, classes, groups)
+            self.layer = best_layer(
+                self.encoder, sentences, classes, groups, partial(self._new_memory, 2)
+            )
         progress(f"encoding {len(text.words):,} words, up to layer {self.layer}")
         vectors = self._vectors(sentences)
         progress("held-out neighbours")
@@ -113,30 +114,6 @@ class WordMemory(Stored):
         if not sentences:
             return lambda items: np.zeros((0, len(self.memory.projection.mean)), np.float32)
         return _in_context(self.encoder.vectors(sentences, self.layer), sentences, self.offsets)
-
-    def _best_layer(self, sentences: Sequence[Sentence], classes: Ints, groups: Ints | None) -> int:
-        """By the held-out loss on sentences from all over the text. They are not encoded again."""
-        starts = starts_of(map(len, sentences))
-        labelled = np.flatnonzero(np.maximum.reduceat(classes, starts[:-1]) >= 0)
-        share = min(TRIAL_WORDS / np.diff(starts)[labelled].sum(), 1)
-        chosen = labelled[
-            np.linspace(0, len(labelled) - 1, ceil(share * len(labelled)), dtype=np.intp)
-        ]
-        classes = classes[runs_from(starts[chosen], np.diff(starts)[chosen])]
-        sample = [sentences[number] for number in chosen]
-        folds = fold_slices(starts_of(map(len, sample)), 3)
-        by_layer, losses = self.encoder.every_layer(sample), []
-        for halves in by_layer:
-            trial, weights = self._new_memory(1), (classes >= 0).astype(np.float32)
-            found = trial.fit(
-                _in_context(halves, sample, (0,)), classes[:, None], weights, folds, groups
-            )
-            labels, shares = trial.shares(found, 0)
-            right = (shares * (labels == classes[:, None])).sum(axis=1)
-            losses.append(-np.log(0.99 * right[classes >= 0] + 0.01).mean() + 1e-6)
-        best = next(n for n, loss in enumerate(losses) if loss <= AS_GOOD * min(losses))
-        self.encoder.keep(sample, best + 1, by_layer[best])
-        return best + 1
 
     def to_state(self) -> State:
         types, words = number_symbols(list(chain(*self.sentences)))

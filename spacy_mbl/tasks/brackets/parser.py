@@ -70,7 +70,7 @@ class Parser(SpanTask[BracketSettings]):
     def learn(self, text: Text) -> None:
         trees = self._trees(text)
         labels = partial(boundary_labels, trees, len(text.words), self.types)
-        self.model.add(self._store(text, labels, None), trees)
+        self.model.add(self._store_lesson(text, labels), trees)
         marks = self.marks.encode(write_marks(trees, len(text.words), self.types), grow=True)
         self.reader.remember(text, marks[:, None])
 

@@ -1,7 +1,6 @@
 """The chunker: a label per word from stacked learners, read as spans."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -45,14 +44,16 @@ class Chunker(SpanTask[ChunkerSettings]):
             raise ValueError("The chunker has no labels to learn from: no word is in a chunk.")
         self.reader.segmenter.fit(text)
         self._fit_heads(text, chunks.spans())
-        sequences = self._store(text, partial(self._names, labels), progress)
+        sequences = self._store(text, lambda: [self.labels.symbols.names(labels)], progress)
         if held_out := self.stack.fit(sequences, labels, progress):
             names = self.labels.symbols
             self.suspects = list(find_suspects(text.words, text.starts, labels, held_out, names))
 
     def learn(self, text: Text) -> None:
         chunks, labels = self._encode(text)
-        self.stack.add(self._store(text, partial(self._names, labels), None), labels)
+        self.stack.add(
+            self._store_lesson(text, lambda: [self.labels.symbols.names(labels)]), labels
+        )
         begins = np.where(labels < 0, NO_LABEL, chunks.begins)
         self.reader.remember(text, np.stack([chunks.types, begins], axis=1))
 
@@ -81,9 +82,6 @@ class Chunker(SpanTask[ChunkerSettings]):
         sentence, focus = sentences.around(word)
         value_at = self.columns.value_at(sentence.tokens)
         return in_sequence(label, explain_stack(self.stack, sentence.sequences, focus, value_at))
-
-    def _names(self, labels: Ints) -> list[Sequence[str]]:
-        return [np.array([*self.labels.symbols.symbols, ""], object)[labels].tolist()]
 
     def _encode(self, text: Text) -> tuple[Chunks, Ints]:
         given, wanted = text.layers[SPANS], self.settings.labels

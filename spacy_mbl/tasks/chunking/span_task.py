@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from spacy_mbl.explanations.brackets import BracketExplanation
 from spacy_mbl.explanations.sentences import Explanation
@@ -21,6 +21,7 @@ from spacy_mbl.tasks.chunking.heads import learn_head_rules, phrases_of
 
 SPANS = "spans"  # the layer of a Text to learn from, in the form that the task describes
 
+VoteLabels: TypeAlias = Callable[[], Sequence[Sequence[str]]]  # made only if there is an encoder
 SpanSettings = TypeVar("SpanSettings", bound=StackSettings)
 
 
@@ -42,16 +43,14 @@ class SpanTask(Task[SpanSettings], ABC):
     def word_memories(self) -> Sequence[WordMemory]:
         return [] if self.reader.votes is None else [self.reader.votes.words]
 
-    def _store(
-        self, text: Text, labels: Callable[[], Sequence[Sequence[str]]], progress: Progress | None
-    ) -> Sequences:
-        """Code text to train on or, with no `progress`, a lesson. Neighbours learn the `labels`."""
+    def _store(self, text: Text, labels: VoteLabels, progress: Progress) -> Sequences:
+        """Code text to train on. Any neighbours learn the `labels`."""
         sequences, votes = self.reader.columns.store(text)[1], self.reader.votes
-        if votes is None:
-            return sequences
-        if progress is None:
-            return votes.add(text, sequences, labels())
-        return votes.fit(text, sequences, labels(), progress)
+        return sequences if votes is None else votes.fit(text, sequences, labels(), progress)
+
+    def _store_lesson(self, text: Text, labels: VoteLabels) -> Sequences:
+        sequences, votes = self.reader.columns.store(text)[1], self.reader.votes
+        return sequences if votes is None else votes.add(text, sequences, labels())
 
     def _fit_heads(self, text: Text, spans: tuple[Indices, Indices, Ints]) -> None:
         firsts, lasts, types = spans

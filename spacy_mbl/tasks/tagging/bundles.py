@@ -55,7 +55,7 @@ class Bundles(Stored):
 
     def add(self, text: Text, tags: Ints) -> Ints:
         """Each word's bundle, or -1 if it has no tag."""
-        named = np.array([*self.tags.symbols, ""], object)[tags].tolist()
+        named = self.tags.names(tags)
         others = [text.layers.get(layer, [""] * len(named)) for layer in LAYERS[1:]]
         triples, numbers = number_symbols(list(zip(named, *others, strict=True)))
         names = list(map(self._complete, triples.symbols))

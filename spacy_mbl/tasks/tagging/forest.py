@@ -96,11 +96,8 @@ class ForestTagging(TaggingModel[TaggerSettings]):
         if self.votes is None:
             return cast(Ranking, self.stack.fit(sequences, classes, progress))
         by_word = self.by_word.fit(sequences, classes, progress)
-        sequences = self.votes.fit(text, sequences, self._names(labels), progress)
+        sequences = self.votes.fit(text, sequences, [self.tags.names(labels)], progress)
         return cast(Ranking, self.by_context.fit(sequences, classes, progress, by_word))
-
-    def _names(self, labels: Ints) -> list[Sequence[str]]:
-        return [np.array([*self.tags.symbols, ""], object)[labels].tolist()]
 
     def _held_out_words(self, text: Text, labels: Ints, classes: Ints) -> Sequences:
         """Describe each fold's words by the other folds' lexicon, so that training meets unknown
@@ -124,7 +121,7 @@ class ForestTagging(TaggingModel[TaggerSettings]):
         words, sequences = self.columns.store(text)
         sequences = replace(sequences, groups=self._groups(words))
         if self.votes is not None:
-            sequences = self.votes.add(text, sequences, self._names(labels))
+            sequences = self.votes.add(text, sequences, [self.tags.names(labels)])
         self.stack.add(sequences, self._classes(text, labels))
         self.lexicon.add(entries_of(text.words, labels))
 

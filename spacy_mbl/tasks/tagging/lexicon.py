@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spacy_mbl.features.spelling import Column
+from spacy_mbl.features.spelling import Column, ColumnGroup
 from spacy_mbl.io.state import State, Stored, pack, unpack_ints, unpack_strings
 from spacy_mbl.learners.arrays import Bools, Ints
 from spacy_mbl.learners.symbols import Symbols
@@ -77,7 +77,7 @@ class Lexicon(Stored):
         self.tags = tags
         self._words = _TagCounts(tags, threshold)
         self._sorted: list[str] | None = None
-        self._latest: tuple[list[str], list[tuple[str, str]]] = [], []
+        self._relatives = ColumnGroup(("relative", "analogy"), self._relatives_of)
         self.counts = self._words.counts
         self.ambitags = self._words.ambitags
 
@@ -86,7 +86,8 @@ class Lexicon(Stored):
         self._words.add(entries)
         if "_lower" in vars(self):
             self._lower.add([(word.lower(), label, count) for word, label, count in entries])
-        self._sorted, self._latest = None, ([], [])
+        self._sorted = None
+        self._relatives.forget()
 
     @cached_property
     def _lower(self) -> _TagCounts:
@@ -116,8 +117,7 @@ class Lexicon(Stored):
             "rare": lambda words: ["yes" if n < 4 else "no" for n in self.frequencies(words)],
             "known": lambda words: ["yes" if word in self.counts else "no" for word in words],
             **{f"stem{n}": partial(self._stems, n) for n in (1, 2, 3)},
-            "relative": lambda words: [tag for tag, _ in self._relatives(words)],
-            "analogy": lambda words: [change for _, change in self._relatives(words)],
+            **self._relatives.columns,
         }
 
     def _stems(self, n: int, words: Sequence[str]) -> list[str]:
@@ -125,11 +125,9 @@ class Lexicon(Stored):
         likeliest = self._lower.likeliest
         return [likeliest(w.lower()[:-n]) if len(w) - n >= MIN_STEM else "" for w in words]
 
-    def _relatives(self, words: Sequence[str]) -> list[tuple[str, str]]:
-        """Two columns ask for them in turn, so the latest answer is kept."""
-        if self._latest[0] != words:
-            self._latest = list(words), [self._relative(word.lower()) for word in words]
-        return self._latest[1]
+    def _relatives_of(self, words: Sequence[str]) -> list[list[str]]:
+        found = [self._relative(word.lower()) for word in words]
+        return [[tag for tag, _ in found], [change for _, change in found]]
 
     def _relative(self, word: str) -> tuple[str, str]:
         """Of the other word that starts most like this one: its tag, and how their ends differ."""

@@ -1,12 +1,11 @@
 """Columns from static word vectors: the tags of the known words that are most like a word."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
-from spacy_mbl.features.spelling import Column
+from spacy_mbl.features.spelling import ColumnGroup
 from spacy_mbl.io.state import State, Stored, pack, require, unpack, unpack_ints, unpack_strings
 from spacy_mbl.learners.arrays import Floats, Ints, starts_of
 from spacy_mbl.learners.folds import fold_slices
@@ -17,9 +16,9 @@ from spacy_mbl.tasks.tagging.settings import SIMILAR_COLUMNS
 
 WordVectors: TypeAlias = Callable[[Sequence[str]], Floats]  # zeros for a word that has none
 
-MOST_CASES = 12_000  # the search for each new word must cost less than the rest of tagging it
+MOST_CASES = 4000  # the search for each new word must cost less than the rest of tagging it
 SHARE_EDGES = (0.4, 0.6, 0.8, 0.95)
-SHARES = ("<40%", "40-60%", "60-80%", "80-95%", "95%+")
+SHARES = Symbols(["<40%", "40-60%", "60-80%", "80-95%", "95%+"], first=0)
 CHECKED_WORDS = 20
 
 
@@ -32,14 +31,11 @@ class SimilarWords(Stored):
     def __init__(self, tags: Symbols[str]) -> None:
         self.tags = tags
         self.vectors_of: WordVectors | None = None
-        self.memory = VectorMemory(1, k=20, sharpness=10, dimensions=24)
+        self.memory = VectorMemory(1, k=10, sharpness=10, dimensions=15)
         self.words: Symbols[str] = Symbols(first=0)
         self.held_out = np.zeros((0, len(SIMILAR_COLUMNS)), np.int32)
         self.fingerprint = np.zeros((0, 0), np.float32)  # the first words' vectors
-        self._latest: tuple[list[str], Ints] = [], self.held_out
-
-    def columns(self) -> dict[str, Column]:
-        return {name: partial(self._column, n) for n, name in enumerate(SIMILAR_COLUMNS)}
+        self.columns = ColumnGroup(SIMILAR_COLUMNS, self._describe).columns
 
     def fit(self, words: Sequence[str], labels: Ints) -> None:
         # The forms of a word that differ in case lie together, to be held out together.
@@ -82,18 +78,15 @@ class SimilarWords(Stored):
         bands = np.digitize(ranking.probs[:, :1], SHARE_EDGES)
         return np.hstack([ranking.labels, bands]).astype(np.int32)
 
-    def _column(self, number: int, words: Sequence[str]) -> list[str]:
-        """The columns ask in turn, so the latest answers are kept."""
-        if self._latest[0] != words:
-            rows = self.words.encode(words)
-            answers, new = self.held_out[rows], np.flatnonzero(rows < 0)
-            vectors = self._vectors([words[place] for place in new.tolist()])
-            answers[new], listed = -1, vectors.any(axis=1)
-            found = self.memory.search(vectors[listed].__getitem__, int(listed.sum()))
-            answers[new[listed]] = self._answers(found)
-            self._latest = list(words), answers
-        names = [*(self.tags.symbols if number < 2 else SHARES), ""]
-        return list(map(names.__getitem__, self._latest[1][:, number].tolist()))
+    def _describe(self, words: Sequence[str]) -> list[list[str]]:
+        rows = self.words.encode(words)
+        answers, new = self.held_out[rows], np.flatnonzero(rows < 0)
+        vectors = self._vectors([words[place] for place in new.tolist()])
+        answers[new], listed = -1, vectors.any(axis=1)
+        found = self.memory.search(vectors[listed].__getitem__, int(listed.sum()))
+        answers[new[listed]] = self._answers(found)
+        best, runner_up, bands = answers.T
+        return [self.tags.names(best), self.tags.names(runner_up), SHARES.names(bands)]
 
     def _fingerprint(self) -> Floats:
         return self._vectors(self.words.symbols[:CHECKED_WORDS])

@@ -50,7 +50,7 @@ class Tagger(Task[TaggingSettings]):
         self.tags = self.labels[self.main]
         self.lexicon = Lexicon(self.tags, threshold=settings.threshold)
         self.similar = SimilarWords(self.tags)
-        own = self.lexicon.columns() | self.similar.columns()
+        own = self.lexicon.columns() | self.similar.columns
         self.columns = WordColumns(settings.columns(), own, DECISIONS)
         self._has_similar = not self.columns.numbers.keys().isdisjoint(SIMILAR_COLUMNS)
         self.model = method(settings, self.columns, self.lexicon)

@@ -218,11 +218,10 @@ class Combiner(TaggingModel[CombinerSettings]):
         return Votes(words, starts, suggestions, numbered, tags), pooled
 
     def _tagged(self, text: Text, labels: Ints) -> Text:
-        names = [*self.tags.symbols, ""]
         others = {
             layer: text.layers[layer] for layer in LAYERS[1:] if self.joint and layer in text.layers
         }
-        return Text(text.words, text.starts, {TAGS: [names[n] for n in labels.tolist()], **others})
+        return Text(text.words, text.starts, {TAGS: self.tags.names(labels), **others})
 
     def parts(self) -> Mapping[str, Any]:
         joint = {"joint": self.joint} if self.joint else {}
