@@ -34,9 +34,8 @@ def add_vectors(vocab: Vocab, name: str) -> None:
             None,
             f"only its first {MOST_WORDS:,} words are read. For all, use 'spacy init vectors'.",
         )
-    vocab.vectors = Vectors(
-        strings=vocab.strings, data=np.stack(list(vectors.values())), keys=list(vectors)
-    )
+    keys = list(map(vocab.strings.add, vectors))
+    vocab.vectors = Vectors(strings=vocab.strings, data=np.stack(list(vectors.values())), keys=keys)
 
 
 def _entries(source: Source) -> Iterator[tuple[str, Floats]]:
