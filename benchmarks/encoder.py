@@ -26,7 +26,7 @@ CORPORA = {
     "CoNLL-2000 F1": ("conll2000/train.txt", "conll2000/test.txt", "spans_chunks_f"),
     "Brackets F1": ("ptb-sample/train.mrg", "ptb-sample/test.mrg", "brackets_all_f"),
 }
-SKIPPED_BELOW = (0, 0.07, 0.095, 0.12, 1)
+SKIPPED_BELOW = (0, 0.07, 0.09, 0.12, 1)
 STAND_IN_LAYER, STAND_IN_WIDTH = 4, 300
 CONFIG = Path(__file__).parent.parent / "configs" / "tagger.cfg"
 TRAIN = (sys.executable, "-m", "spacy_mbl", "train", "--lang", "xx")

@@ -15,7 +15,7 @@ from benchmarks import harness
 from benchmarks.harness import Setup, Trained, percent, rate, report, timed
 from benchmarks.tagging_peers import once
 from spacy_mbl.corpus.formats import read_docs
-from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.doc.listings import read_listing
 from spacy_mbl.evaluation.g2p import error_rates, phoneme_errors
 
 CORPORA = {

@@ -1,11 +1,11 @@
-"""Choose the trees of the tokenizer or the lemmatizer on several treebanks.
+"""Choose the trees of the tokenizer, the lemmatizer or the pronunciation on several corpora.
 
     python scripts/choose_trees.py tokenizer TRAIN.conllu... --rounds 4
 
-It starts from the preset. Each round adds random variants of its trees, trains on every treebank,
+It starts from the preset. Each round adds random variants of its trees, trains on every corpus,
 and drops the last levels of trees for as long as one is worth less than its price. A level's worth
 is the share by which the log loss on held-out folds would rise without it, as a mean over the
-treebanks, and is read off the loss's curvature with no further training. It prints the settings.
+corpora, and is read off the loss's curvature with no further training. It prints the settings.
 """
 
 import argparse
@@ -25,15 +25,17 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_mbl.corpus.formats import read_docs
+from spacy_mbl.doc.listings import entries_in
 from spacy_mbl.learners import forest
 from spacy_mbl.learners.loglinear import fit_weights
+from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER, TokenizerSettings
 
-MAX_WORDS = 60_000  # of each treebank
+MAX_WORDS = 60_000  # of each corpus
+MAX_ENTRIES = 30_000  # of each lexicon
 MAX_LEVELS = 5  # of a variant
-LEAST_LOSS = 100  # so that a decision which a treebank hardly needs has no great say
-FIXED_TERMS = 2  # the earlier probability and the prior come before the trees' terms
+LEAST_LOSS = 100  # so that a decision which a corpus hardly needs has no great say
 
 
 @dataclass
@@ -73,11 +75,12 @@ class Fit:
 
 
 def prune(trees: list[str], fits: Sequence[list[Fit]], n_fixed: int, price: float) -> list[str]:
-    """`fits` has, for each treebank, one for each group of cases."""
+    """`fits` has, for each corpus, one for each group of cases."""
     levels = [tree.split() for tree in trees]
-    firsts = list(accumulate(map(len, levels), initial=FIXED_TERMS))
+    n_other_terms = len(fits[0][0].weights) - sum(map(len, levels))  # they come first
+    firsts = list(accumulate(map(len, levels), initial=n_other_terms))
     losses = np.array([sum(fit.loss for fit in some) + LEAST_LOSS for some in fits])
-    scales = len(fits) * np.sqrt(losses * losses.mean())  # a hard treebank counts for more
+    scales = len(fits) * np.sqrt(losses * losses.mean())  # a hard corpus counts for more
 
     def tail(tree: int, kept: int) -> slice:
         return slice(firsts[tree] + kept, firsts[tree] + len(levels[tree]))
@@ -122,9 +125,16 @@ def lemmatizer(settings: dict[str, Any]) -> Any:
     return nlp
 
 
+def g2p(settings: dict[str, Any]) -> Any:
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("mbl_g2p", config={"ngrams": {}, "acronyms": False, **settings})
+    return nlp
+
+
 PARTS: dict[str, tuple[Callable[[dict[str, Any]], Any], dict[str, Any]]] = {
     "tokenizer": (tokenizer, {k: v for k, v in asdict(TokenizerSettings()).items() if "tree" in k}),
     "lemmatizer": (lemmatizer, {"trees": LemmatizerSettings().trees}),
+    "g2p": (g2p, {"trees": G2PSettings.from_config({}).trees}),
 }
 
 
@@ -157,21 +167,23 @@ def fits_in_training(nlp: Any, docs: Sequence[Doc]) -> list[list[Fit]]:
     return found
 
 
-def read_start(path: Path) -> list[Doc]:
+def read_sample(path: Path) -> list[Doc]:
     docs = list(read_docs(spacy.blank("xx").vocab, path, sentences_per_doc=10))
+    if entries_in(docs[:1]):  # a lexicon is sorted
+        docs = docs[:: 1 + sum(map(len, docs)) // MAX_ENTRIES]
     return docs[: len(list(takewhile(MAX_WORDS.__gt__, accumulate(map(len, docs)))))]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("part", choices=PARTS)
-    parser.add_argument("treebanks", type=Path, nargs="+")
+    parser.add_argument("corpora", type=Path, nargs="+")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--variants", type=int, default=16, help="per forest and round")
     parser.add_argument("--price", type=float, default=1e-4, help="of a level, as a share of loss")
     options = parser.parse_args()
     (build, preset), chance = PARTS[options.part], random.Random(0)
-    settings, corpora = json.loads(json.dumps(preset)), list(map(read_start, options.treebanks))
+    settings, corpora = json.loads(json.dumps(preset)), list(map(read_sample, options.corpora))
     stages = list(stages_in(settings))
     for number in range(options.rounds):
         for (trees, n_fixed), (given, _) in zip(stages, stages_in(preset), strict=True):

@@ -9,14 +9,16 @@ if TYPE_CHECKING:
     from spacy_mbl.doc.all_extensions import add_extensions
     from spacy_mbl.features.spelling import register_column
     from spacy_mbl.tasks.classifying.classifier import MemoryClassifier
+    from spacy_mbl.tasks.g2p.verbalizing import register_verbalizer
 
-__all__ = ["MemoryClassifier", "add_extensions", "register_column"]
+__all__ = ["MemoryClassifier", "add_extensions", "register_column", "register_verbalizer"]
 
 # Loaded on first use: spaCy imports this package for every pipeline, with or without it.
 _PUBLIC = {
     "MemoryClassifier": "tasks.classifying.classifier.MemoryClassifier",
     "add_extensions": "doc.all_extensions.add_extensions",
     "register_column": "features.spelling.register_column",
+    "register_verbalizer": "tasks.g2p.verbalizing.register_verbalizer",
 }
 
 

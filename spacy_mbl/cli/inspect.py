@@ -19,7 +19,7 @@ def inspect(
     code: common.Code = None,
 ) -> None:
     """Show a model's lexicon, feature weights and trees."""
-    from spacy_mbl.tasks.g2p.converter import Converter
+    from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
     from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
     from spacy_mbl.tasks.tagging.tagger import Tagger
     from spacy_mbl.training import inspection
@@ -30,7 +30,7 @@ def inspect(
             [some, pipe.name, inspection.look_up(pipe.task, some)]
             for some in word
             for pipe in pipes
-            if isinstance(pipe.task, Tagger | Converter | Lemmatizer)
+            if isinstance(pipe.task, Tagger | Pronouncer | Lemmatizer)
         ]
         common.print_table(["Word", "Component", "Entry"], rows, 3)
         return

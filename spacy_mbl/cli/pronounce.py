@@ -11,6 +11,7 @@ import typer
 
 from spacy_mbl.cli import common
 from spacy_mbl.pipeline.loading import load_pipeline
+from spacy_mbl.tasks.g2p.writing import UNRELIABLE, trimmed
 
 BATCH = 2000
 
@@ -20,6 +21,9 @@ def pronounce(
     words: Annotated[
         list[str] | None, typer.Argument(help="By default, the words on standard input.")
     ] = None,
+    text: Annotated[
+        bool, typer.Option("--text", help="Read each argument or line as running text.")
+    ] = False,
     n_best: Annotated[
         int, typer.Option("--n-best", "-n", min=1, help="The most pronunciations per word.")
     ] = 1,
@@ -27,38 +31,51 @@ def pronounce(
         bool, typer.Option("--scores", help="Add a column of probabilities, as Kaldi and MFA do.")
     ] = False,
     no_stress: Annotated[bool, typer.Option("--no-stress", help="Drop stress marks.")] = False,
+    ipa: Annotated[bool, typer.Option("--ipa", help="Write ARPAbet as IPA.")] = False,
+    lang: Annotated[
+        str | None, typer.Option(help="The language of numbers, if it is not the model's.")
+    ] = None,
     encoding: common.Encoding = None,
     code: common.Code = None,
 ) -> None:
     """Write a lexicon: each word, a tab, and its phonemes."""
+    from spacy_mbl.corpus.arpabet import check_writable, to_ipa
+    from spacy_mbl.doc.phonemes import written_words
     from spacy_mbl.pipeline.g2p import MemoryG2P
-    from spacy_mbl.tasks.g2p.writing import UNRELIABLE
 
     nlp = load_pipeline(model, code)
     pipe = next((pipe for _, pipe in nlp.components if isinstance(pipe, MemoryG2P)), None)
     if pipe is None:
         raise ValueError(f"{model} has no mbl_g2p, only: {', '.join(nlp.component_names)}")
-    stream = _split(words or _read_input(encoding))
-    size = 1 if not words and sys.stdin.isatty() else BATCH
-    while some := list(islice(stream, size)):
-        answers = pipe.convert(some, n_best=n_best, stress=False if no_stress else None)
-        for word, (source, scored) in zip(some, answers, strict=True):
-            sounded = [(phonemes, prob) for phonemes, prob in scored if phonemes]
-            if not sounded:
-                typer.echo(f"Warning: {word!r} has no pronunciation, and is left out.", err=True)
-            elif source == UNRELIABLE:
-                typer.echo(
-                    f"Warning: {word!r} has digits or unseen letters, so the guess is unreliable.",
-                    err=True,
-                )
-            for phonemes, prob in sounded:
-                print(word, *[f"{prob:.6f}"] * scores, phonemes, sep="\t")
+    stress = pipe.stress and not no_stress
+    # ARPAbet tells a schwa by its stress, so that is dropped last.
+    pipe.n_best, pipe.stress, pipe.lang = n_best, stress or ipa, lang or pipe.lang
+    if ipa:
+        check_writable(pipe.labels)
+
+    def write(word: str, source: str, scored: Iterable[tuple[str, float]]) -> None:
+        sounded = [(to_ipa(sounds) if ipa else sounds, prob) for sounds, prob in scored if sounds]
+        if not sounded:
+            typer.echo(f"Warning: {word!r} has no pronunciation, and is left out.", err=True)
+        elif source == UNRELIABLE:
+            cause = "has unseen letters, or digits or signs with no known words"
+            typer.echo(f"Warning: {word!r} {cause}, so the guess is unreliable.", err=True)
+        for sounds, prob in trimmed((source, sounded), n_best, stress=stress)[1]:
+            print(word, *[f"{prob:.6f}"] * scores, sounds, sep="\t")
+
+    lines = iter(words or _read_input(encoding))
+    stream = lines if text else (word for line in lines for word in line.split())
+    later = nlp.component_names[nlp.component_names.index(pipe.name) :]
+    while some := list(islice(stream, 1 if not words and sys.stdin.isatty() else BATCH)):
+        if text:
+            for doc in pipe.pipe(nlp.pipe(filter(None, map(str.strip, some)), disable=later)):
+                for word, answer in written_words(doc):
+                    write(word, *answer)
+                print()
+        else:
+            for word, answer in zip(some, pipe.pronounce(some), strict=True):
+                write(word, *answer)
         sys.stdout.flush()
-
-
-def _split(lines: Iterable[str]) -> Iterator[str]:
-    for line in lines:
-        yield from line.split()
 
 
 def _read_input(encoding: str | None) -> Iterator[str]:

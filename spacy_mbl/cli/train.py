@@ -47,7 +47,13 @@ def train(
     from spacy_mbl.corpus.vectors import add_vectors
     from spacy_mbl.doc.segmentation import TREEBANK, has_real_spacing
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.training.configs import plan, spacy_language, with_encoder, write_config
+    from spacy_mbl.training.configs import (
+        SENTENCES,
+        plan,
+        spacy_language,
+        with_encoder,
+        write_config,
+    )
     from spacy_mbl.training.intake import take_in
     from spacy_mbl.training.retraining import train_config
 
@@ -83,7 +89,11 @@ def train(
         cause = "" if tokenizer == "spacy" else ", since the corpus does not show its spacing"
         common.progress(f"the tokenizer is spaCy's for {known!r}{cause}")
     for name, path in sources.items():
-        common.progress(f"{name} learns from {path}")
+        learner = "mbl_g2p also" if name == SENTENCES else name
+        common.progress(f"{learner} learns from {path}")
+    if "mbl_g2p" in components:
+        common.progress(f"numbers and signs will be read in the language {lang!r}")
+        components["mbl_g2p"] |= {} if lang == known else {"lang": lang}
     if "mbl_lemmatizer" not in components and any(
         TREEBANK in d[0].user_data for d in corpora.values()
     ):
@@ -92,7 +102,10 @@ def train(
         components, sources, reading, dev=dev, lang=known, tokenizer=text_source, vectors=vectors
     )
     paths = sources | ({} if text_source is None else {"tokenizer": text_source})
-    nlp = train_config(text, vocab, {name: corpora[path] for name, path in paths.items()})
+    taught = {name: corpora[path] for name, path in paths.items()}
+    if SENTENCES in taught:
+        taught["mbl_g2p"] = taught["mbl_g2p"] + taught.pop(SENTENCES)
+    nlp = train_config(text, vocab, taught)
     if dev is not None:
         train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
     common.save_pipeline(nlp, output, {CONFIG_FILE: text})

@@ -17,6 +17,7 @@ _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
 _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 _SPAN_NOTE = re.compile(r"(?<![^|])((?i:chunk|ner|ne|name))=[BI]-")
+PHONEMES = "Phonemes"  # in MISC
 FEW_WORDS = 5
 MAX_WARNINGS = 5
 
@@ -72,7 +73,7 @@ def read(source: Source, columns: ColumnChoices) -> Reading:
 
 
 class _Use:
-    """How many words of a file fill each field, and the keys in MISC that have span labels."""
+    """How many words of a file fill each field, and the keys in MISC that have labels."""
 
     def __init__(self, source: Source) -> None:
         self.filled = [0] * len(FIELDS)
@@ -87,7 +88,10 @@ class _Use:
                 self.filled[place] += len(column) - sum(map(column.count, MISSING))
             if self.filled[XPOS] and self.first_xpos is None:
                 self.first_xpos = next(line for line, row in some if row[XPOS] not in MISSING)
-            for key in _SPAN_NOTE.findall("|".join(dict.fromkeys(cells[MISC]))):
+            notes = "|".join(dict.fromkeys(cells[MISC]))
+            if f"|{PHONEMES}=" in f"|{notes}":
+                self.notes["phonemes"] = PHONEMES
+            for key in _SPAN_NOTE.findall(notes):
                 self.notes.setdefault("chunk" if key.lower() == "chunk" else "entity", key)
 
 
@@ -97,7 +101,8 @@ def _sentences(source: Source, roles: dict[str, int], notes: dict[str, str]) -> 
         sentence = _sentence(source, roles, words, tokens)
         sentence.has_xpos = roles["tag"] != UPOS
         for role, key in notes.items():
-            labels = [_note(fields[MISC], key) or "O" for _, fields in words]
+            missing = "" if role == "phonemes" else "O"
+            labels = [_note(fields[MISC], key) or missing for _, fields in words]
             sentence.layers[role] = read_layer(source, role, labels, sentence.lines)
         for line, comment in comments:
             sentence.new_paragraph |= _NEW_PARAGRAPH.match(comment) is not None
@@ -112,7 +117,7 @@ def _sentences(source: Source, roles: dict[str, int], notes: dict[str, str]) -> 
 
 
 def _note(misc: str, key: str) -> str:
-    return f"|{misc}".partition(f"|{key}=")[2].partition("|")[0]
+    return f"|{misc}".partition(f"|{key}=")[2].partition("|")[0].replace("\\p", "|").strip()
 
 
 def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row]]]:

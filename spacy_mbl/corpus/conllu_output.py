@@ -3,13 +3,23 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from spacy_mbl.corpus.conllu import DEPREL, FEATS, HEAD, LEMMA, MISC, UPOS, XPOS, split_row
+from spacy_mbl.corpus.conllu import (
+    DEPREL,
+    FEATS,
+    HEAD,
+    LEMMA,
+    MISC,
+    PHONEMES,
+    UPOS,
+    XPOS,
+    split_row,
+)
 from spacy_mbl.corpus.output import AnnotatedDoc, Block, OutputSentence, plain_cells
 from spacy_mbl.corpus.sentence import MISSING, Sentence
 from spacy_mbl.io.source import Source
 
 PLACES = {"lemma": LEMMA, "upos": UPOS, "tag": XPOS, "feats": FEATS, "head": HEAD, "dep": DEPREL}
-NOTES = {"chunk": "Chunk", "entity": "NER", "phonemes": "Phonemes"}  # in MISC
+NOTES = {"chunk": "Chunk", "entity": "NER", "phonemes": PHONEMES}  # in MISC
 _ESCAPES = str.maketrans(
     {" ": "\\s", "\t": "\\t", "\n": "\\n", "\r": "\\r", "|": "\\p", "\\": "\\\\"}
 )

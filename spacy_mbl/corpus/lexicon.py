@@ -139,19 +139,20 @@ def _is_title(line: Line, others: Sequence[Line]) -> bool:
 
 def _without_extras(lines: list[Line]) -> list[Line]:
     """Drop what every line has that is no phoneme: HTK's [output form], or a last count."""
-    if all(_after_output_form(fields) != fields for *_, fields in lines):
+    if all(_after_output_form(fields) != fields for _, _, fields, _ in lines):
         lines = [line._replace(fields=line.fields[1:]) for line in lines]
-    counted = all(len(fields) > 1 and fields[-1].isdecimal() for *_, fields in lines)
-    if counted and any(_FREQUENCY.fullmatch(fields[-1]) for *_, fields in lines):
+    counted = all(len(fields) > 1 and fields[-1].isdecimal() for _, _, fields, _ in lines)
+    if counted and any(_FREQUENCY.fullmatch(fields[-1]) for _, _, fields, _ in lines):
         lines = [line._replace(fields=line.fields[:-1]) for line in lines]
     return lines
 
 
 def _sentences(source: Source, lines: Sequence[Line]) -> Iterator[Sentence]:
     # Where every line starts with a number, a whole one is no phoneme, as it is in SAMPA.
-    numbered = all(f[0].isdecimal() or PROBABILITY.fullmatch(f[0]) for *_, f in lines)
+    numbered = all(f[0].isdecimal() or PROBABILITY.fullmatch(f[0]) for _, _, f, _ in lines)
     variants: dict[str, list[tuple[float, list[str]]]] = {}
-    for number, word, fields in lines:
+    tagged: dict[str, dict[str, list[str]]] = {line.word: {} for line in lines if line.tag}
+    for number, word, fields, tag in lines:
         first = int(numbered)
         skipped = first + len(list(takewhile(PROBABILITY.fullmatch, fields[first:])))
         if skipped == len(fields):
@@ -159,6 +160,8 @@ def _sentences(source: Source, lines: Sequence[Line]) -> Iterator[Sentence]:
         variants.setdefault(word, []).append(
             (float(fields[0]) if skipped else 1.0, fields[skipped:])
         )
+        if word in tagged:
+            tagged[word].setdefault(tag, fields[skipped:])
     ranks = (sorted(weight for weight, _ in some) for some in variants.values())
     # Variant numbers count up, and a likelier variant has a higher probability or count.
     counts_up = numbered and all(
@@ -167,11 +170,13 @@ def _sentences(source: Source, lines: Sequence[Line]) -> Iterator[Sentence]:
     cut = _Cutter(source, lines, [fields for some in variants.values() for _, fields in some])
     for word, weighted in variants.items():
         ranked = sorted(weighted, key=lambda variant: variant[0], reverse=not counts_up)
-        found = dict.fromkeys(chain.from_iterable(cut(fields) for _, fields in ranked))
+        ties = {tag: cut(fields)[0] for tag, fields in tagged.get(word, {}).items()}
+        untagged = [ties[""]] if "" in ties else []
+        found = dict.fromkeys(chain(untagged, *(cut(fields) for _, fields in ranked)))
         if not all(found):
             line = next(line.number for line in lines if line.word == word)
             raise source.error(line, f"{word!r} has no phonemes")
-        yield Sentence([word], {}, pronunciations=list(found))
+        yield Sentence([word], {}, pronunciations=list(found), ties=ties)
 
 
 class _Cutter:

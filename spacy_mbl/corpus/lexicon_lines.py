@@ -11,6 +11,7 @@ from spacy_mbl.corpus.roles import ColumnChoices, choose, describe
 from spacy_mbl.io.source import Source
 
 ROLES = ("word", "phonemes")
+TAG = "tag"  # the heading of a column that ties pronunciations to tags
 PROBABILITY = re.compile(r"\d*\.\d+(e-?\d+)?|\d+e-\d+")
 _NUMBER = re.compile(rf"\d+|{PROBABILITY.pattern}")
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
@@ -29,6 +30,7 @@ class Line(NamedTuple):
     number: int
     word: str
     fields: list[str]
+    tag: str = ""
 
 
 class LineFormat:
@@ -54,6 +56,8 @@ class LineFormat:
         named = (named if self.header else {}) | choose(
             source, choices, self.header, self.width, ROLES
         )
+        headings = [cell.lower() for cell in self.header]
+        self._tag_at = headings.index(TAG) if TAG in headings else None
         self._all_cells = bool(named)
         self._has_ids = bool(rows) and all(len(row) > 2 and row[0].isdecimal() for row in rows)
         texts = [[row[place] for place in self._candidates(row)] for row in rows]
@@ -71,6 +75,7 @@ class LineFormat:
         self._joined = not named and not self.evidence and len(set(map(len, texts))) > 1
         first = self._candidates(rows[0]) if rows else []
         roles = {r: first[p] for r, p in zip(ROLES, self.places, strict=True) if p < len(first)}
+        roles |= {} if self._tag_at is None else {TAG: self._tag_at}
         self.description = describe(roles, self.header, len(self.header or [*rows, []][0]))
 
     def cells(self, text: str) -> list[str]:
@@ -103,7 +108,8 @@ class LineFormat:
         word_at, sounds_at = candidates[word_at], candidates[sounds_at]
         numbers = [cell for cell in cells[word_at + 1 : sounds_at] if _NUMBER.fullmatch(cell)]
         sounds = cells[word_at + 1 :] if self._joined else [*numbers, cells[sounds_at]]
-        return Line(number, _VARIANT.sub("", cells[word_at]), " ".join(sounds).split())
+        tag = "" if self._tag_at is None else "".join(cells[self._tag_at :][:1]).strip("_")
+        return Line(number, _VARIANT.sub("", cells[word_at]), " ".join(sounds).split(), tag)
 
 
 def _roles_in(cells: Sequence[str]) -> dict[str, int]:

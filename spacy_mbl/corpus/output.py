@@ -12,7 +12,7 @@ from spacy.tokens import Doc
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.chunks import chunk_labels, written_chunks
 from spacy_mbl.doc.multiwords import CONTRACTIONS, Multiword, multiwords
-from spacy_mbl.doc.phonemes import answers_in, best_of
+from spacy_mbl.doc.phonemes import phonemes_in
 from spacy_mbl.learners.arrays import Bools, starts_of
 
 ATTRS = {"word": "ORTH", "tag": "TAG", "upos": "POS", "feats": "MORPH", "lemma": "LEMMA"}
@@ -101,8 +101,7 @@ def _token_columns(docs: Sequence[Doc], fields: Collection[str]) -> dict[str, li
         groups = [doc.ents if (some := written_chunks(doc)) is None else some for doc in docs]
         columns["chunk"] = [*chain.from_iterable(map(chunk_labels, docs, map(list, groups)))]
     if "phonemes" in fields:
-        best = {word: best_of(answer) for doc in docs for word, answer in answers_in(doc).items()}
-        columns["phonemes"] = [best.get(token.text, "") for doc in docs for token in doc]
+        columns["phonemes"] = [*chain.from_iterable(map(phonemes_in, docs))]
     if "entity" in fields:
         columns["entity"] = [label for doc in docs for label in chunk_labels(doc, doc.ents)]
     return columns

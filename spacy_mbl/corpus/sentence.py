@@ -13,8 +13,9 @@ from spacy_mbl.decoding.schemes import CHUNK_LABEL, read_labels
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
 from spacy_mbl.doc.chunks import ENTITY_COPY
 from spacy_mbl.doc.groups import CHUNKS_KEY, TOKENS, TREES_KEY, tokens_mark
+from spacy_mbl.doc.listings import store_listing
 from spacy_mbl.doc.multiwords import CONTRACTIONS
-from spacy_mbl.doc.phonemes import store_listing
+from spacy_mbl.doc.phonemes import add_phoneme_extensions, set_phonemes
 from spacy_mbl.doc.segmentation import TREEBANK
 from spacy_mbl.doc.trees import add_tree_extensions
 from spacy_mbl.features.text import OUTSIDE_PREFIX
@@ -37,6 +38,7 @@ class Sentence:
     heads: list[int] | None = None
     contractions: list[tuple[int, int, str]] = field(default_factory=list)
     pronunciations: list[str] | None = None  # of a lexicon's entry, which is one word
+    ties: dict[str, str] | None = None  # those of them that go with a tag, by tag
     brackets: list[tuple[int, int, str]] | None = None  # each constituent's start, end and label
     lines: Sequence[int] = ()  # of a treebank's words
     new_paragraph: bool = False
@@ -158,7 +160,12 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         for group in doc.spans.values():
             group.attrs[TOKENS] = mark
     if listing := {s.words[0]: s.pronunciations for s in sentences if s.pronunciations}:
-        store_listing(doc, listing)
+        store_listing(doc, listing, {s.words[0]: s.ties for s in sentences if s.ties})
+    if "phonemes" in sentences[0].layers:
+        add_phoneme_extensions()
+        for i, sounds in enumerate(sounds for s in sentences for sounds in s.layers["phonemes"]):
+            if sounds:
+                set_phonemes(doc[i], sounds)
     if sentences[0].lines:
         doc.user_data[TREEBANK] = {"paragraphs": paragraphs, "xpos": sentences[0].has_xpos}
     if contractions:

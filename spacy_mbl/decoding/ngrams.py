@@ -4,48 +4,39 @@ from collections.abc import Sized
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Floats, Ints, Ranking, starts_of, sum_runs
-from spacy_mbl.learners.forest import Cases, Forest
+from spacy_mbl.decoding.kernels.ngrams import Automaton
+from spacy_mbl.io.state import State, Stored
+from spacy_mbl.learners.arrays import Floats, Ints, starts_of
+from spacy_mbl.learners.count_trees import pack_tree, unpack_tree
+from spacy_mbl.learners.kernels.tree import CountTree
 from spacy_mbl.learners.sequences import windows_of_labels
-from spacy_mbl.learners.symbols import distinct_rows
 
 END = 0  # the class that follows each sequence
 
 
-class NGrams:
-    """Counts of the runs of `n` symbols, with Witten-Bell smoothing. Symbols are numbered from 1.
+class NGrams(Stored):
+    """Counts of the runs of `n` symbols, which are numbered from 1.
 
-    Sequences come as their symbols end to end, and their starts.
+    `smoothing` is the Witten-Bell factor, or None for Kneser-Ney smoothing.
     """
 
-    def __init__(self, n: int, symbols: Sized, smoothing: float) -> None:
-        self.n = n
-        self.forest = Forest(
-            [range(n - 1)], lambda: len(symbols) + 1, smoothing=smoothing, cutoff=1
-        )
+    def __init__(self, n: int, symbols: Sized, smoothing: float | None) -> None:
+        self.n, self.symbols, self.smoothing = n, symbols, smoothing
+        self.tree = CountTree(range(n - 1))
 
     def add(self, symbols: Ints, starts: Ints, *, sign: int = 1) -> None:
-        values, labels, _ = self._cases(symbols, starts)
-        self.forest.add(Cases.of(values, labels), sign=sign)
-
-    def terms(self, symbols: Ints, starts: Ints, weights: Floats | None = None) -> Floats:
-        """A column per sequence. Its `n` rows add up to the log probability: the first is that
-        of the symbols alone, and each further one is what one more symbol of context adds.
-
-        With `weights`, there is only the rows' weighted sum.
-        """
-        values, labels, starts = self._cases(symbols, starts)
-        # Competing sequences share most of their n-grams.
-        rows, firsts = distinct_rows(values, labels + 1)
-        ranking = Ranking.certain(labels[firsts])
-        terms = self.forest.terms(values[firsts], ranking, np.arange(len(firsts), dtype=np.intp))[
-            0
-        ][1:]
-        if weights is not None:
-            terms = (weights[:, None] * terms).sum(axis=0, keepdims=True)
-        return sum_runs(terms.take(rows, axis=1), starts)
-
-    def _cases(self, symbols: Ints, starts: Ints) -> tuple[Ints, Ints, Ints]:
+        """Count sequences in or out. They come as their symbols end to end, and their starts."""
         labels = np.insert(symbols, starts[1:], END)
-        starts = starts_of(np.diff(starts) + 1)
-        return windows_of_labels(labels, starts, range(-1, -self.n, -1)), labels, starts
+        values = windows_of_labels(labels, starts_of(np.diff(starts) + 1), range(-1, -self.n, -1))
+        self.tree.add(values, labels, np.full(len(labels), sign, np.float32))
+
+    def compile(self, weights: Floats) -> Automaton:
+        """With a weight for each order. If all are 1, its scores are log probabilities."""
+        return Automaton(self.tree, weights, self.smoothing or 0, self.smoothing is None)
+
+    def to_state(self) -> State:
+        return {"trees": [pack_tree(self.tree)]}
+
+    def restore(self, state: State) -> None:
+        (packed,) = state["trees"]
+        unpack_tree(packed, self.tree, len(self.symbols) + 1)

@@ -11,7 +11,7 @@ from spacy.scorer import Scorer
 from spacy.training import Example
 
 from spacy_mbl.doc.groups import TREES_KEY
-from spacy_mbl.doc.phonemes import best_of, read_listing
+from spacy_mbl.doc.listings import read_listing
 from spacy_mbl.evaluation.brackets import brackets_of, parseval
 from spacy_mbl.evaluation.g2p import error_rates, phoneme_errors
 from spacy_mbl.pipeline.brackets import MemoryBrackets
@@ -19,6 +19,7 @@ from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.g2p import MemoryG2P
 from spacy_mbl.pipeline.lemmatizer import MemoryLemmatizer
 from spacy_mbl.pipeline.tagger import MemoryTagger
+from spacy_mbl.tasks.g2p.writing import best_of
 
 
 def score_component(pipe: Pipe, examples: Sequence[Example]) -> dict[str, Any]:

@@ -1,19 +1,20 @@
 """Scores for pronunciations: the error rates of words and of phonemes, and letter accuracy."""
 
 from collections.abc import Iterable, Sequence
-from itertools import compress
+from itertools import chain, compress
 from operator import itemgetter
 from typing import Any
 
 from rapidfuzz.distance import Levenshtein
 from spacy.language import Language
 
-from spacy_mbl.doc.phonemes import answers_in, best_of, read_listing
+from spacy_mbl.doc.listings import marks_in, read_listing
+from spacy_mbl.doc.phonemes import answers_in, phonemes_in
 from spacy_mbl.evaluation.measures import BY_DOC, Tally, prefixed, share
 from spacy_mbl.evaluation.prediction import Prediction, pipes_of
 from spacy_mbl.pipeline.g2p import MemoryG2P
 from spacy_mbl.tasks.g2p.converter import MAX_WORD, Converter, by_spelling
-from spacy_mbl.tasks.g2p.writing import UNRELIABLE, Answer, spell, without_stress
+from spacy_mbl.tasks.g2p.writing import UNRELIABLE, Answer, best_of, spell, without_stress
 
 
 def score_g2p(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:
@@ -25,7 +26,7 @@ def score_g2p(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any
     answers = _answers(pipe, list(gold), predictions)
     found, variants = list(map(best_of, answers)), list(gold.values())
     errors = phoneme_errors(found, variants, stress=pipe.stress)
-    unlisted = [source not in pipe.task.listed for source, _ in answers]
+    unlisted = [source not in pipe.task.converter.listed for source, _ in answers]
     kinds = {
         "": errors,
         "_no_stress": phoneme_errors(found, variants, stress=False),
@@ -38,12 +39,24 @@ def score_g2p(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any
     by_doc = [by_spelling(read_listing([prediction.gold])) for prediction in predictions]
     scores |= {
         f"wer{BY_DOC}": [(sum(wrong[word] for word in words), len(words)) for words in by_doc],
-        "letter_acc": _letter_accuracy(pipe.task, gold, stress=pipe.stress),
+        "letter_acc": _letter_accuracy(pipe.task.converter, gold, stress=pipe.stress),
         "n": len(gold),
         "listed_n": unlisted.count(False),
         "unreliable_n": sum(source == UNRELIABLE for source, _ in answers),
     }
+    by_doc_tokens = [_marked_tokens(p, stress=pipe.stress) for p in predictions]
+    if right := list(chain(*by_doc_tokens)):
+        scores |= {"token_acc": share(right), "token_n": len(right)}
+        scores[f"token_acc{BY_DOC}"] = [(sum(some), len(some)) for some in by_doc_tokens]
     return prefixed("g2p", scores)
+
+
+def _marked_tokens(prediction: Prediction, *, stress: bool) -> list[bool]:
+    """Whether each token that has phonemes in a sentence got those."""
+    marks = marks_in(prediction.gold)
+    said = phonemes_in(prediction.predicted) if marks else []
+    found = ["" if (place := prediction.places[i]) is None else said[place] for i in marks]
+    return [not edits for edits, _ in phoneme_errors(found, zip(marks.values()), stress=stress)]
 
 
 def phoneme_errors(found: Sequence[str], gold: Iterable[Sequence[str]], *, stress: bool) -> Tally:

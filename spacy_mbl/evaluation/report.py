@@ -11,7 +11,7 @@ from spacy.language import Language
 from spacy.tokens import Token
 
 from spacy_mbl.doc.groups import TREES_KEY
-from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.doc.listings import read_listing
 from spacy_mbl.doc.tags import label_of
 from spacy_mbl.evaluation.chunking import SpanPair, chunk_pairs
 from spacy_mbl.evaluation.g2p import phoneme_errors

@@ -6,7 +6,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.doc.listings import entries_in
 from spacy_mbl.evaluation.brackets import score_brackets
 from spacy_mbl.evaluation.chunking import score_chunking
 from spacy_mbl.evaluation.combining import score_voters
@@ -36,7 +36,7 @@ def score_predictions(
     scores |= score_brackets(nlp, predictions)
     scores |= score_g2p(nlp, predictions)
     gold = [prediction.gold for prediction in predictions]
-    if raw and (scores or isinstance(nlp.tokenizer, MemoryTokenizer)) and not read_listing(gold):
+    if raw and (scores or isinstance(nlp.tokenizer, MemoryTokenizer)) and not entries_in(gold):
         scores |= score_raw_text(nlp, gold)
     if not scores:
         raise ValueError(

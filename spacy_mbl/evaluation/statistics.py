@@ -16,6 +16,7 @@ HEADLINES = {
     "ents_f": "Entities F1",
     "brackets_f": "Brackets F1",
     "g2p_wer": "Word error rate",
+    "g2p_token_acc": "Pronunciations in context",
 }
 RESAMPLES = 2000
 

@@ -139,5 +139,7 @@ def _measures(scores: Mapping[str, Any]) -> Iterator[tuple[str, str, int | None]
                 scores["g2p_n"] - scores["g2p_listed_n"],
             )
         yield "Letter accuracy of guesses", "g2p_letter_acc", None
+    if "g2p_token_n" in scores:
+        yield "Pronunciations right in context", "g2p_token_acc", scores["g2p_token_n"]
     if "token_f" in scores:
         yield "Tokenization F1", "token_f", None

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from textwrap import indent
 
 from spacy_mbl.explanations.cases import SHOWN
+from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.stacks import StackExplanation
 
 _SOURCES = {
     "user": "the user's own entry",
     "lexicon": "listed in the training lexicon",
+    "context": "the reading that fits its context",
     "guess": "a guess",
-    "unreliable": "an unreliable guess: it has digits or unseen letters, or no sound",
+    "unreliable": "an unreliable guess: it has unseen letters, unknown signs, or no sound",
     "silent": "punctuation or whitespace",
 }
 
@@ -40,6 +42,10 @@ class PronunciationExplanation:
     `hypotheses` has the labellings that were weighed, the best first: each one's
     pronunciation, its probability, and what the letters and each n-gram model add to its
     score.
+
+    `word` is the whole written word, and `label` the token's share of it. If other words are said
+    for it, as for a number, `spoken` explains each. `choice` is why a homograph has this reading,
+    or why a word in capitals is or is not spelled out. `tag` is the one that an entry is tied to.
     """
 
     label: Sequence[str]
@@ -47,9 +53,19 @@ class PronunciationExplanation:
     source: str
     letters: Sequence[LetterExplanation]
     hypotheses: Sequence[tuple[str, float, Mapping[str, float]]]
+    spoken: Sequence["PronunciationExplanation"] = ()
+    choice: Explanation | None = None
+    tag: str | None = None
 
     def __str__(self) -> str:
         lines = [f"{' '.join(self.label) or '(silent)'}: {_SOURCES[self.source]}"]
+        if self.tag:
+            lines[0] += f", for the tag {self.tag}"
+        if self.spoken:
+            lines.append(f"  {self.word!r} is said as {' '.join(w.word for w in self.spoken)!r}")
+            lines += [indent(f"{word.word!r} -> {word}", "  ") for word in self.spoken]
+        if self.choice is not None:
+            lines.append(indent(str(self.choice), "  "))
         for pronunciation, probability, shares in self.hypotheses[: SHOWN // 2]:
             parts = ", ".join(f"{name} {share:.1f}" for name, share in shares.items())
             lines.append(f"  {probability:.3f}  {pronunciation}  ({parts})")

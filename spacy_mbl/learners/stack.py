@@ -43,9 +43,9 @@ class Stack(Stored):
         assert ranking is not None
         return ranking
 
-    def add(self, sequences: Sequences, labels: Ints) -> None:
+    def add(self, sequences: Sequences, labels: Ints, start: Ranking | None = None) -> None:
         """Store more cases, in which each stage sees the mistakes that are made so far."""
-        for stage, earlier in zip(self.stages, self.inputs(sequences), strict=True):
+        for stage, earlier in zip(self.stages, self.inputs(sequences, start), strict=True):
             stage.add(sequences, labels, earlier)
 
     def inputs(self, sequences: Sequences, start: Ranking | None = None) -> list[Ranking | None]:

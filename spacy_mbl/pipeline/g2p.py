@@ -1,36 +1,47 @@
 """The `mbl_g2p` component."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from spacy_mbl.doc.batch import Batch
-from spacy_mbl.doc.phonemes import add_phoneme_extensions, read_listing, set_phonemes, store_answers
+from spacy_mbl.doc.batch import Batch, read_text
+from spacy_mbl.doc.listings import entries_in, has_marks, marked_words, store_listing, ties_in
+from spacy_mbl.doc.phonemes import (
+    add_phoneme_extensions,
+    join_phonemes,
+    store_answers,
+    store_in_context,
+)
 from spacy_mbl.explanations.pronunciation import PronunciationExplanation
 from spacy_mbl.explanations.suspects import Suspect
-from spacy_mbl.features.cache import WordCache
-from spacy_mbl.features.text import Tokens
+from spacy_mbl.features.text import TAGS
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.settings import check_count
-from spacy_mbl.learners.arrays import Ints
 from spacy_mbl.pipeline.base import MemoryPipe
-from spacy_mbl.pipeline.examples import Reader
+from spacy_mbl.pipeline.examples import Reader, with_seen_tags
 from spacy_mbl.pipeline.options import MAX_N_BEST
-from spacy_mbl.tasks.g2p.converter import Converter
+from spacy_mbl.pipeline.tagger import held_out_tags_before
+from spacy_mbl.tasks.g2p.homographs import SOUNDS
+from spacy_mbl.tasks.g2p.pronouncer import ANY_TAG, Lesson, Pronouncer
 from spacy_mbl.tasks.g2p.settings import G2PSettings
+from spacy_mbl.tasks.g2p.speaker import Passage, Speaker
+from spacy_mbl.tasks.g2p.verbalizing import find_verbalizer
 from spacy_mbl.tasks.g2p.writing import Answer, without_stress
 
+# From a word, or a word and a tag, to its phonemes.
+Entries: TypeAlias = Mapping[Any, str | Sequence[str]]
 
-class MemoryG2P(MemoryPipe[Converter]):
+
+class MemoryG2P(MemoryPipe[Pronouncer]):
     """Looks up or guesses each token's phonemes. docs/g2p.md has the settings.
 
     >>> import spacy
@@ -46,12 +57,16 @@ class MemoryG2P(MemoryPipe[Converter]):
 
     stress: bool
     n_best: int
-    _cached_for: tuple[int, bool] | None  # the settings of the answers in the cache
+    lang: str | None
+    verbalizer: str | None
+    tag_attr: str
+    _speakers: dict[tuple[Any, ...], Speaker]  # the latest, by its settings
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The phonemes that a guess can have."""
-        labels = " ".join([] if self._task is None else self._task.guesser.labels.symbols)
+        runs = [] if self._task is None else self._task.converter.guesser.labels.symbols
+        labels = " ".join(runs)
         return tuple(sorted({*(labels if self.stress else without_stress(labels)).split()}))
 
     def initialize(
@@ -62,80 +77,148 @@ class MemoryG2P(MemoryPipe[Converter]):
         corpus: Reader | None = None,
         progress: bool = True,
         user_lexicon: str | Path | None = None,
+        sentences: str | Path | None = None,
+        spoken_forms: str | Path | None = None,
     ) -> None:
-        """The entries in the file `user_lexicon` come before those of the examples."""
-        self._own = {}
-        if user_lexicon is not None:
-            from spacy_mbl.corpus.formats import read_docs  # loading a model needs no reader
+        """The entries in the file `user_lexicon` come before those of the examples. `sentences`
+        is a further corpus with phonemes on some tokens, and `spoken_forms` a table."""
+        from spacy_mbl.corpus.formats import read_docs  # loading a model needs no reader
 
-            self._own = read_listing(read_docs(self.vocab, Path(user_lexicon), format="lexicon"))
+        def read(path: str | Path | None, **options: Any) -> list[Doc]:
+            if path is None:
+                return []
+            return list(read_docs(self.vocab, Path(path), sentences_per_doc=10, **options))
+
+        forms = {} if spoken_forms is None else _spoken_forms(spoken_forms)
+        self._own = self._lesson(read(user_lexicon, format="lexicon"))
+        self._sentences = list(filter(has_marks, read(sentences)))
+        if sentences is not None and not self._sentences:
+            raise ValueError(f"{sentences}: no token has phonemes. In CoNLL-U, MISC has Phonemes=.")
         super().initialize(get_examples, nlp=nlp, corpus=corpus, progress=progress)
+        self._sentences = []
+        self.add_spoken_forms(forms)
 
-    def learn(
-        self, examples: Iterable[Example] | Example | Mapping[str, str | Sequence[str]]
-    ) -> None:
-        """Add the user's own entries: Examples, or a mapping from words to their phonemes."""
+    def learn(self, examples: Iterable[Example] | Example | Entries) -> None:
+        """Add the user's own: Examples, or a mapping from words or (word, tag) to phonemes."""
         if isinstance(examples, Mapping):
-            words = Doc(self.vocab, words=list(examples))
-            for token in words:
-                set_phonemes(token, examples[token.text])
-            examples = [Example(words, words)] if words else []
+            examples = [Example(doc, doc) for doc in [self._lexicon(examples)] if doc]
         super().learn(examples)
 
+    def add_spoken_forms(self, table: Mapping[str, str] | str | Path) -> None:
+        """Add the words to say for symbols and abbreviations, from a mapping or a file."""
+        forms = _spoken_forms(table)
+        with self._lock:
+            self.task.spoken_forms |= forms
+            self._install(self.task)
+
     def select(self, docs: Sequence[Doc]) -> list[Doc]:
-        return [doc for doc in docs if read_listing([doc])]
+        return [doc for doc in docs if has_marks(doc) or entries_in([doc])]
 
     def suspects(self) -> Sequence[Suspect]:
-        return self.task.guesser.suspects
+        return self.task.converter.guesser.suspects
 
-    def convert(
-        self, words: Sequence[str], *, n_best: int | None = None, stress: bool | None = None
-    ) -> list[Answer]:
-        n = self.n_best if n_best is None else n_best
-        check_count("n_best", n, 1, MAX_N_BEST)
+    def convert(self, words: Sequence[str], *, n_best: int | None = None) -> list[Answer]:
+        """Look up or guess dictionary words."""
         with self._lock:
-            return self.task.convert(words, n=n, stress=self.stress if stress is None else stress)
+            return self.task.converter.convert(words, n=n_best or self.n_best, stress=self.stress)
+
+    def pronounce(self, words: Sequence[str]) -> list[Answer]:
+        """As `convert`, with numbers, signs and acronyms read out."""
+        with self._lock:
+            return self._speaker(self.vocab).words(words)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        if self._cached_for != (settings := (self.n_best, self.stress)):
-            self._cache, self._cached_for = WordCache(), settings
-        batch = Batch(docs)
-        written = replace(batch.tokens, keys=batch.columns["ORTH"])
-        rows, (items,) = self._cache.look_up(written.keys, partial(self._describe, written))
-        found = items[rows].tolist()
+        batch = self._batch(docs)
+        items, said = self._speaker(docs[0].vocab).read(self._passage(batch))
         for doc, tokens in zip(docs, batch.slices, strict=True):
-            store_answers(doc, dict(found[tokens]))
-
-    def _describe(self, tokens: Tokens, places: Ints) -> list[NDArray[Any]]:
-        """Pairs of a word as it is written, and its answer."""
-        words = list(map(tokens.text_of, tokens.keys[places].tolist()))
-        return [np.fromiter(zip(words, self.convert(words), strict=True), object, len(words))]
+            store_answers(doc, dict(items[tokens]))
+        places = np.fromiter(said, np.intp, len(said))
+        owners = np.searchsorted(batch.starts, places, side="right") - 1
+        offsets = batch.columns["IDX"][places].tolist()
+        for owner, offset, place in zip(owners.tolist(), offsets, said, strict=True):
+            store_in_context(docs[owner], offset, items[place][0], said[place])
 
     def _explain(self, doc: Doc, i: int) -> PronunciationExplanation:
-        return self.task.explain(doc[i].text, stress=self.stress)
+        return self._speaker(doc.vocab).explain(self._passage(self._batch([doc])), i)
+
+    def _batch(self, docs: Sequence[Doc]) -> Batch:
+        return Batch(docs, ["IDX", "SPACY", "POS"], tags=self.tag_attr)
+
+    def _passage(self, batch: Batch) -> Passage:
+        columns, tokens = batch.columns, batch.tokens
+
+        def tags_of(place: int) -> list[str]:
+            return [tokens.text_of(int(columns[attr][place])) for attr in (self.tag_attr, "POS")]
+
+        return Passage(columns["ORTH"], columns["SPACY"] > 0, batch.starts, tokens, tags_of)
+
+    def _speaker(self, vocab: Vocab) -> Speaker:
+        lang, name = self.lang or vocab.lang or "xx", self.verbalizer
+        if (key := (lang, name, self.n_best, self.stress)) not in self._speakers:
+            check_count("n_best", self.n_best, 1, MAX_N_BEST)
+            function = None if name is None else find_verbalizer(name)
+            speaker = Speaker(self.task, lang, function, n=self.n_best, stress=self.stress)
+            self._speakers = {key: speaker}
+        return self._speakers[key]
 
     def _fit(
-        self, task: Converter, docs: Sequence[Doc], nlp: Language | None, progress: Progress
+        self, task: Pronouncer, docs: Sequence[Doc], nlp: Language | None, progress: Progress
     ) -> None:
-        task.fit(self._read(docs), self._own, progress)
+        lesson = self._read([*docs, *self._sentences])
+        if (text := lesson.text) is not None:
+            tags = held_out_tags_before(self.name, self.tag_attr, text, nlp, progress)
+            lesson = replace(lesson, text=replace(text, layers={**text.layers, TAGS: tags}))
+        task.fit(lesson, self._own, progress)
 
     def _learn(self, examples: Sequence[Example]) -> None:
-        self.task.learn(self._read([example.reference for example in examples]))
+        self.task.learn(self._read([with_seen_tags(eg, [self.tag_attr]) for eg in examples]))
 
-    def _read(self, docs: Sequence[Doc]) -> dict[str, list[str]]:
-        if not (listing := read_listing(docs)):
+    def _read(self, docs: Sequence[Doc]) -> Lesson:
+        lesson = self._lesson(docs)
+        if not (lesson.listing or lesson.marked):
             raise ValueError(
                 f"{self.name!r} has no labels to learn from: no word of the {len(docs)} example(s) "
                 "has phonemes. Give it a lexicon, as its own corpus if other components train too. "
                 'If the file is one, set format = "lexicon" in the reader.'
             )
-        return listing
+        return lesson
 
-    def _new_task(self, settings: G2PSettings) -> Converter:
-        return Converter(settings)
+    def _lesson(self, docs: Sequence[Doc]) -> Lesson:
+        sentences, marked = list(filter(has_marks, docs)), defaultdict(list)
+        layers = [[""] * len(doc) for doc in sentences]
+        for doc, layer in zip(sentences, layers, strict=True):
+            for tokens, word, sounds in marked_words(doc):
+                marked[word].append(sounds)
+                layer[tokens[0]] = sounds if len(tokens) == 1 else ""
+        text = read_text(sentences, {TAGS: self.tag_attr}, {SOUNDS: list(chain(*layers))})
+        return Lesson(entries_in(docs), ties_in(docs), marked, text if sentences else None)
+
+    def _lexicon(self, entries: Entries) -> Doc:
+        by_tag: dict[str, dict[str, str]] = defaultdict(dict)
+        for key, phonemes in entries.items():
+            word, tag = (key, ANY_TAG) if isinstance(key, str) else key
+            by_tag[word][tag] = join_phonemes(word, phonemes)
+        doc = Doc(self.vocab, words=list(by_tag))
+        listing = {word: [some[tag] for tag in sorted(some)] for word, some in by_tag.items()}
+        store_listing(doc, listing, {word: some for word, some in by_tag.items() if any(some)})
+        return doc
+
+    def _new_task(self, settings: G2PSettings) -> Pronouncer:
+        return Pronouncer(settings)
 
     def _add_extensions(self) -> None:
         add_phoneme_extensions()
 
     def _prepare(self, vocab: Vocab) -> None:
-        self._cached_for = None
+        self._speakers = {}
+
+
+def _spoken_forms(table: Mapping[str, str] | str | Path) -> dict[str, str]:
+    from spacy_mbl.corpus.spoken_forms import check_spoken_form, read_spoken_forms
+
+    if not isinstance(table, Mapping):
+        return read_spoken_forms(Path(table))
+    for written, spoken in table.items():
+        if problem := check_spoken_form(written, spoken):
+            raise ValueError(f"The table of spoken forms cannot be used: {problem}.")
+    return dict(table)

@@ -67,12 +67,18 @@ class ChunkerOptions(SpanOptions):
 
 @dataclass(frozen=True)
 class G2POptions(Settings):
-    """What `mbl_g2p` writes."""
+    """What `mbl_g2p` reads and writes."""
 
     stress: bool = setting(True)
     """Keep stress marks."""
     n_best: int = setting(1, 1, MAX_N_BEST)
     """The most alternatives per token."""
+    lang: str | None = setting(None)
+    """The language in which numbers and signs are read. By default it is the pipeline's."""
+    verbalizer: str | None = setting(None)
+    """The name of [your own function](#your-own-words) from written text to words."""
+    tag_attr: str = setting("TAG", choices=TAG_ATTRS)
+    """The attribute that has the tags by which homographs are read."""
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base import Explained, MemoryPipe
-from spacy_mbl.pipeline.examples import components_before, with_seen_tags
-from spacy_mbl.pipeline.tagger import MemoryTagger
+from spacy_mbl.pipeline.examples import with_seen_tags
+from spacy_mbl.pipeline.tagger import held_out_tags_before
 from spacy_mbl.tasks.chunking.span_task import SpanTask
 
 SpanTaskType = TypeVar("SpanTaskType", bound=SpanTask[Any])
@@ -87,18 +87,13 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         self._keys = np.array([add_label(vocab, label) for label in self.labels], np.uint64)
 
     def _training_tags(self, text: Text, nlp: Language | None, progress: Progress) -> Sequence[str]:
-        """The tags that the component will meet: behind one of our taggers, its held-out ones."""
-        for name, pipe in components_before(self.name, nlp):
-            if isinstance(pipe, MemoryTagger) and pipe.attr == self.tag_attr:
-                progress(f"held-out tags from {name}")
-                return pipe.held_out(text, text.layers[TAGS])
-        if not any(text.layers[TAGS]):
+        if not any(tags := held_out_tags_before(self.name, self.tag_attr, text, nlp, progress)):
             raise ValueError(
                 f"{self.name!r} learns from tags, but no word of its examples has a "
                 f"{self.tag_attr}. Add tags to the corpus, or put a trained mbl_tagger before it "
                 "in the pipeline."
             )
-        return text.layers[TAGS]
+        return tags
 
     def _batch(self, docs: Sequence[Doc]) -> Batch:
         if not self.task.needs_tags:

@@ -15,13 +15,14 @@ from spacy_mbl.doc.segmentation import TREEBANK
 from spacy_mbl.doc.tags import add_tag_extensions, record_name, store_details
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.suspects import Suspect, find_suspects
-from spacy_mbl.features.text import Text, Tokens
+from spacy_mbl.features.text import TAGS, Text, Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.arrays import Keys
 from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.encoders import StaticVectors, has_vectors
+from spacy_mbl.pipeline.examples import components_before
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.tasks.tagging.held_out import Training, cross_validate, held_out_tags
 from spacy_mbl.tasks.tagging.methods import method_of
@@ -185,3 +186,15 @@ class MemoryTagger(MemoryPipe[Tagger]):
 
     def _add_extensions(self) -> None:
         add_tag_extensions(self.attr)
+
+
+def held_out_tags_before(
+    name: str, attr: str, text: Text, nlp: Language | None, progress: Progress
+) -> Sequence[str]:
+    """The tags that a component will meet: behind one of our taggers, its held-out ones, and else
+    the text's own."""
+    for other, pipe in components_before(name, nlp):
+        if isinstance(pipe, MemoryTagger) and pipe.attr == attr:
+            progress(f"held-out tags from {other}")
+            return pipe.held_out(text, text.layers[TAGS])
+    return text.layers[TAGS]

@@ -11,7 +11,7 @@ from thinc.api import Config
 
 from spacy_mbl.doc.chunks import ENTITY_COPY
 from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
-from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.doc.listings import entries_in, has_marks, read_listing
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.tasks.chunking.presets import ENCODER_TREES, PRESETS
 from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
@@ -20,6 +20,7 @@ from spacy_mbl.training.intake import SENTENCES_PER_DOC
 
 ENTITIES = "mbl_entities"  # a second chunker, where the first one has chunks to learn
 ORDER = ("mbl_tagger", "mbl_lemmatizer", "mbl_chunker", ENTITIES, "mbl_brackets", "mbl_g2p")
+SENTENCES = "sentences"  # the source of `mbl_g2p`'s homographs, beside that of its lexicon
 STRAY = 0.05  # lemmas to a tag
 
 
@@ -84,6 +85,12 @@ def plan(
     components.get("mbl_lemmatizer", {}).pop("preset", None)
     if preset == "paper":
         components.get("mbl_tagger", {}).pop("joint", None)
+    if "mbl_g2p" in sources:
+        able = [path for path, found in surveys.items() if "mbl_g2p" in found]
+        sources["mbl_g2p"] = next((p for p in able if entries_in(samples[p])), able[0])
+        others = (path for path in able if path != sources["mbl_g2p"])
+        if marked := next((p for p in others if any(map(has_marks, samples[p]))), None):
+            sources[SENTENCES] = marked
     if unused := [path for path in samples if path not in sources.values()]:
         raise ValueError(
             f"{unused[0]}: an earlier corpus has the same kind of labels. To train on both, put "
@@ -92,6 +99,8 @@ def plan(
     attr = components.get("mbl_tagger", {}).get("attr")
     for name in components.keys() & {"mbl_chunker", ENTITIES, "mbl_brackets"}:
         components[name] |= {"tag_attr": attr} if attr else {"trees": untagged_trees(preset)}
+    if attr not in (None, "TAG"):
+        components.get("mbl_g2p", {}).update(tag_attr=attr)
     return components, sources
 
 
@@ -119,7 +128,8 @@ def with_encoder(
             encoder.pop("copy_encoder", None)
     if not any("encoder" in own for own in changed.values()):
         raise ValueError("An encoder serves tags, chunks and trees, and the data has none of them.")
-    return changed, dict(zip(changed, sources.values(), strict=True))
+    renamed = dict(zip(components, changed, strict=True))
+    return changed, {renamed.get(name, name): path for name, path in sources.items()}
 
 
 def _without_tags(stages: Sequence[Sequence[str]]) -> list[list[str]]:
@@ -155,7 +165,12 @@ def write_config(
             options["sentences_per_doc"] = SENTENCES_PER_DOC
         return {"@readers": "spacy_mbl.Corpus.v1", "path": f"${{paths.{name}}}", **options}
 
-    own = {name: {"corpus": reader(name)} for name in sources if name in paths}
+    own: dict[str, dict[str, Any]] = {
+        name: {"corpus": reader(name)} for name in components if name in paths
+    }
+    if SENTENCES in sources:
+        name = SENTENCES if SENTENCES in paths else "train"
+        own.setdefault("mbl_g2p", {})[SENTENCES] = f"${{paths.{name}}}"
     config: dict[str, dict[str, Any]] = {
         "paths": {name: str(path.resolve()) for name, path in paths.items()} | {"vectors": vectors},
         "nlp": {"lang": lang, "pipeline": list(components)},

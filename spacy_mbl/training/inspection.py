@@ -14,7 +14,7 @@ from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage, Memory
 from spacy_mbl.tasks import Task
 from spacy_mbl.tasks.chunking.span_task import SpanTask
-from spacy_mbl.tasks.g2p.converter import Converter
+from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
 from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
 from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.combining.combiner import Combiner
@@ -29,10 +29,12 @@ N_COMMON = 8
 
 def stacks_of(task: Any) -> Iterator[tuple[str, Stack]]:
     """A task's learners, each with a title."""
-    model = (
-        task.guesser if isinstance(task, Converter | Lemmatizer) else getattr(task, "model", task)
-    )
-    if isinstance(model, Mbt):
+    model = task.guesser if isinstance(task, Lemmatizer) else getattr(task, "model", task)
+    if isinstance(model, Pronouncer):
+        yield "", model.converter.guesser.stack
+        if model.homographs:
+            yield "forest of homographs", model.homographs.stack
+    elif isinstance(model, Mbt):
         for title, memory in zip(("known words", "unknown words"), model.memories, strict=True):
             yield title, Stack([memory])
     elif isinstance(model, CandidateModel):
@@ -74,12 +76,19 @@ def inspect(task: Task[Any], tree: int, depth: int) -> Iterator[Table]:
 
 
 def _facts(task: Task[Any]) -> Iterator[list[str]]:
-    if isinstance(task, Converter):
-        for source, listed in task.listed.items():
+    if isinstance(task, Pronouncer):
+        for source, listed in task.converter.listed.items():
             yield [f"Words from the {source}", f"{len(listed):,}"]
-        yield ["Not aligned", f"{len(task.unaligned):,}: {' '.join(task.unaligned[:N_COMMON])}"]
-        yield ["Letters", " ".join(sorted(task.guesser.alphabet.symbols)[:100])]
-        yield ["Vowels", " ".join(task.guesser.columns.vowels[:100])]
+        guesser = task.converter.guesser
+        yield ["Letters", " ".join(sorted(guesser.alphabet.symbols)[:100])]
+        yield ["Vowels", " ".join(guesser.columns.vowels[:100])]
+        for title, words in {
+            "Not aligned": task.converter.unaligned,
+            "Homographs": sorted(task.homographs.of_word),
+            "Tied to tags": sorted(task.ties),
+            "Spoken forms": sorted(task.spoken_forms),
+        }.items():
+            yield [title, f"{len(words):,}: {' '.join(words[:N_COMMON])}"]
         return
     if isinstance(task, Lemmatizer):
         yield ["Words with their tags and lemma", f"{len(task.counts):,}"]
@@ -117,14 +126,14 @@ def _facts(task: Task[Any]) -> Iterator[list[str]]:
         )
 
 
-def look_up(task: Tagger | Converter | Lemmatizer, word: str) -> str:
+def look_up(task: Tagger | Pronouncer | Lemmatizer, word: str) -> str:
     """A word's entry in the lexicon."""
     if isinstance(task, Lemmatizer):
         uses = {f"{lemma} as {w.pos or w.xpos}" for w, lemma in task.counts if w.text == word}
         return ", ".join(sorted(uses)) or "not listed"
-    if isinstance(task, Converter):
-        ((source, scored),) = task.convert([word], n=100, stress=True)
-        return ", ".join(p for p, _ in scored) if source in task.listed else "not listed"
+    if isinstance(task, Pronouncer):
+        ((source, scored),) = task.converter.convert([word], n=100, stress=True)
+        return ", ".join(p for p, _ in scored) if source in task.converter.listed else "not listed"
     counts = Counter({task.tags[t]: n for t, n in task.lexicon.counts.get(word, {}).items()})
     return format_counts(dict(counts.most_common()), ",") or "not listed"
 

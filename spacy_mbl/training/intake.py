@@ -14,7 +14,7 @@ from spacy_mbl.corpus.formats import read_files
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.chunks import ENTITY_COPY
 from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
-from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.doc.listings import entries_in, marks_in
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.source import Ambiguity, CorpusError, Source
 
@@ -52,7 +52,7 @@ class Contents:
         self.words = Counter(batch.strings("ORTH"))
         self.labels = {attr: Counter(filter(None, batch.strings(attr))) for attr in _LAYERS}
         self.n_sentences = int(np.count_nonzero(batch.tokens.sent_starts == 1))
-        self.listing = read_listing(docs)
+        self.listing = entries_in(docs)
 
     def __str__(self) -> str:
         if self.listing:
@@ -76,6 +76,7 @@ class Contents:
             "words": self.words.total(),
             "different tags": len(self.labels["TAG"] or self.labels["POS"]),
             "different lemmas": len(self.labels["LEMMA"]),
+            "pronunciations": sum(len(marks_in(doc)) for doc in self.docs),
             "chunks": sum(len(group) for group in chunks if ENTITY_COPY not in group.attrs),
             "entities": sum(len(doc.ents) for doc in self.docs),
             "constituents": sum(len(doc.spans.get(TREES_KEY, ())) for doc in self.docs),

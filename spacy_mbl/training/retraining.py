@@ -11,7 +11,7 @@ from spacy.training import Example
 from spacy.util import load_config_from_str, load_model_from_config
 from spacy.vocab import Vocab
 
-from spacy_mbl.doc.phonemes import read_listing
+from spacy_mbl.doc.listings import read_listing
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.evaluation.statistics import HEADLINES
 from spacy_mbl.features.encoding.encoder import Encoder, open_encoder

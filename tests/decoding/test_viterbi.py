@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 
-from spacy_mbl.decoding.kernels.viterbi import best_paths, likeliest
+from spacy_mbl.decoding.kernels.viterbi import best_paths
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.learners.symbols import distinct_rows
 from tests.helpers import ints

@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Doubles, Floats, Ints
+from spacy_mbl.learners.arrays import Floats, Ints
 
 def best_paths(
     labels: Ints,
@@ -13,13 +13,4 @@ def best_paths(
     The last row and column of `transitions` stand for a sequence's edge. An item's candidates are
     its first label and the others whose probability reaches `least`, which is above 0. With
     `contexts`, the row of `transitions` is `contexts[second label before, label before]`.
-    """
-
-def likeliest(
-    labels: Ints, probs: Floats, starts: Ints, size: int, least: float
-) -> tuple[Ints, Ints, Doubles]:
-    """Up to `size` paths per sequence, best first, with items taken to be independent.
-
-    None is less than `least` times as likely as the best. Returns the paths' labels end to end,
-    each sequence's number of paths, and each path's log probability.
     """

@@ -5,8 +5,6 @@ import numpy as np
 from libc.math cimport INFINITY, logf
 from libc.stdint cimport int32_t, uint16_t
 
-from spacy_mbl.learners.kernels.classifier cimport rank
-
 
 def best_paths(
     const int32_t[:, ::1] labels,
@@ -70,49 +68,3 @@ def best_paths(
                 state = k * width + state // width if stride else k
                 best[at - 1] = labels[at - 1, state % width if stride else state]
     return best.base
-
-
-def likeliest(
-    const int32_t[:, ::1] labels,
-    const float[:, ::1] probs,
-    const int32_t[::1] starts,
-    int size,
-    float least,
-):
-    cdef int width = labels.shape[1]
-    # Per item, the paths so far, each as `width` * its predecessor + its candidate's place.
-    cdef int32_t[:, ::1] steps = np.empty((np.diff(starts).max(initial=0), size + 1), np.int32)
-    cdef int32_t[::1] paths = np.empty(labels.shape[0] * size, np.int32)
-    cdef int32_t[::1] n_paths = np.empty(starts.shape[0] - 1, np.int32)
-    cdef double[::1] logs = np.empty(n_paths.shape[0] * size)
-    cdef float[:, ::1] odds = np.empty((2, size + 1), np.float32)
-    cdef float* old = &odds[0, 0]  # against the best path
-    cdef float* new = &odds[1, 0]
-    cdef Py_ssize_t sequence, at, start, end, filled = 0, found = 0
-    cdef int h, k, n_old, n_new
-    cdef float chance
-    cdef double best
-    with nogil:
-        for sequence in range(n_paths.shape[0]):
-            start, end, best = starts[sequence], starts[sequence + 1], 0
-            n_old, old[0] = 1, 1
-            for at in range(start, end):
-                n_new = 0
-                for h in range(n_old):
-                    for k in range(width):
-                        chance = old[h] * probs[at, k] / probs[at, 0]
-                        if not chance >= least or (n_new == size and chance <= new[size - 1]):
-                            break
-                        rank(&steps[at - start, 0], new, n_new, h * width + k, chance)
-                        n_new = min(n_new + 1, size)
-                best += logf(probs[at, 0])
-                n_old, old, new = n_new, new, old
-            for h in range(n_old):
-                logs[found + h], k = best + logf(old[h]), h
-                for at in range(end - 1, start - 1, -1):
-                    paths[filled + at - start] = labels[at, steps[at - start, k] % width]
-                    k = steps[at - start, k] // width
-                filled += end - start
-            n_paths[sequence] = n_old
-            found += n_old
-    return paths.base[:filled], n_paths.base, logs.base[:found]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import compress, pairwise
+from itertools import compress, islice, pairwise
 
 import numpy as np
 
@@ -29,7 +29,17 @@ class Aligner(Stored):
         ratios = [(sounds.count(" ") + 1) / len(word) for word, sounds in entries]
         self.longest = int(np.clip(np.ceil(np.quantile(ratios, COVERED) + 0.5), 2, MAX_RUN))
 
-    def align(self, entries: Sequence[Entry]) -> tuple[list[bool], list[str]]:
+    def deal(self, entries: Sequence[Entry]) -> list[list[str]]:
+        """The labels of each entry's letters, by the known links alone. If it has too many
+        phonemes for that, its first letter gets them."""
+        fits, labels = self.align(entries, weight=0)
+        stream = iter(labels)
+        return [
+            list(islice(stream, len(word))) if fit else [sounds]
+            for (word, sounds), fit in zip(entries, fits, strict=True)
+        ]
+
+    def align(self, entries: Sequence[Entry], weight: int = 1) -> tuple[list[bool], list[str]]:
         """Whether each entry can be aligned, and the labels of the letters of those that can."""
         fits = [
             len(word) <= MAX_LETTERS and sounds.count(" ") < self.longest * len(word)
@@ -39,7 +49,7 @@ class Aligner(Stored):
             return fits, []
         # A known link is an entry with one alignment, which draws the new entries after it.
         words, pronunciations = zip(*kept, *self.links, strict=True)
-        repeats = np.array([1] * len(kept) + list(self.links.values()), np.float64)
+        repeats = np.array([weight] * len(kept) + list(self.links.values()), np.float64)
         phonemes = " ".join(pronunciations).split()
         stressed, numbers = number_symbols(phonemes)
         sizes = align(

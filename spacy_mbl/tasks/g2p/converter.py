@@ -1,7 +1,10 @@
 """From words to pronunciations: the user's entries, then the lexicon, then a guess."""
 
 import zlib
+from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -9,13 +12,12 @@ import numpy as np
 
 from spacy_mbl.explanations.pronunciation import LetterExplanation, PronunciationExplanation
 from spacy_mbl.io.progress import Progress
-from spacy_mbl.io.state import State, require
-from spacy_mbl.learners.arrays import Doubles
-from spacy_mbl.tasks import Task
+from spacy_mbl.io.state import State, Stored, require
+from spacy_mbl.tasks.g2p.clitics import Clitics, Split
 from spacy_mbl.tasks.g2p.guesser import Guesser
-from spacy_mbl.tasks.g2p.reranker import Hypotheses
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.writing import (
+    APOSTROPHE,
     GUESS,
     LEXICON,
     SILENT,
@@ -23,20 +25,19 @@ from spacy_mbl.tasks.g2p.writing import (
     USER,
     Answer,
     Entry,
-    Scored,
+    best_of,
     is_silent,
     spell,
-    without_stress,
+    trimmed,
 )
 
 Listing: TypeAlias = Mapping[str, Sequence[str]]  # the pronunciations of words
 
 PATHS = 20_000  # hypotheses at a time, which then stay in the cache
 MAX_WORD = 1000  # letters; a longer token is no word
-NEGLIGIBLE = 0.01  # beside the best hypothesis, unless more pronunciations are wanted
 
 
-class Converter(Task[G2PSettings]):
+class Converter(Stored):
     """Gives words their pronunciations.
 
     `listed` has the user's entries and the lexicon's, each from a spelling to its
@@ -45,18 +46,14 @@ class Converter(Task[G2PSettings]):
     """
 
     def __init__(self, settings: G2PSettings) -> None:
-        super().__init__(settings)
+        self.settings = settings
         self.guesser = Guesser(settings)
         self.listed: dict[str, dict[str, str]] = {USER: {}, LEXICON: {}}
         self.unaligned: list[str] = []
 
-    def fit(self, listing: Listing, own: Listing, progress: Progress) -> None:
-        self.listed = {USER: by_spelling(own), LEXICON: by_spelling(listing)}
-        # Not in alphabetical order, because a held-out word should have its relatives in training.
-        entries = sorted(
-            _entries(self.listed[LEXICON] | self.listed[USER]),
-            key=lambda entry: zlib.crc32(entry[0][::-1].encode("utf-8", "surrogatepass")),
-        )
+    def fit(self, listed: dict[str, str], own: dict[str, str], progress: Progress) -> None:
+        self.listed = {USER: own, LEXICON: listed}
+        entries = _entries({word: own.get(word) or listed[word] for word in shuffled(listed | own)})
         fits = self.guesser.fit(entries, progress)
         self.unaligned = sorted(word for (word, _), ok in zip(entries, fits, strict=True) if not ok)
         if self.unaligned:
@@ -65,29 +62,68 @@ class Converter(Task[G2PSettings]):
                 f"only looked up, such as {', '.join(map(repr, self.unaligned[:3]))}"
             )
 
-    def learn(self, listing: Listing) -> None:
-        own = by_spelling(listing)
+    def learn(self, own: Mapping[str, str]) -> None:
         self.guesser.add(_entries(own))
         self.listed[USER] |= own
+        vars(self).pop("clitics", None)
 
-    def convert(self, words: Sequence[str], *, n: int, stress: bool) -> list[Answer]:
-        spellings = spell(words)
+    @property
+    def all_listed(self) -> Mapping[str, str]:
+        return ChainMap(self.listed[USER], self.listed[LEXICON])
+
+    def is_listed(self, word: str) -> bool:
+        (spelling,) = spell([word])
+        return spelling in self.listed[LEXICON] or spelling in self.listed[USER]
+
+    @cached_property
+    def clitics(self) -> Clitics:
+        return Clitics(self.all_listed)
+
+    def convert(
+        self, words: Sequence[str], *, n: int, stress: bool, clitics: bool = False
+    ) -> list[Answer]:
+        """With `clitics`, those are used whatever the settings say."""
+        answers = self._convert(spell(words), n, clitics=clitics or self.settings.clitics)
+        return [
+            answer if stress and len(answer[1]) <= n else trimmed(answer, n, stress=stress)
+            for answer in answers
+        ]
+
+    def _convert(self, spellings: list[str], n: int, *, clitics: bool) -> list[Answer]:
         answers = list(map(self._look_up, spellings))
-        plain = {letter for letter in self.guesser.alphabet.symbols if not letter.isdecimal()}
         wanted = [i for i, answer in enumerate(answers) if answer is None]
+        splits = {}
+        for i in [i for i in wanted if APOSTROPHE in spellings[i]] if clitics else ():
+            if split := self.clitics.split(spellings[i]):
+                splits[i], spellings[i], answers[i] = split, split.host, self._look_up(split.host)
+        wanted = [i for i in wanted if answers[i] is None]
+        plain = {letter for letter in self.guesser.alphabet.symbols if not letter.isdecimal()}
         odd = {i for i in wanted if not plain.issuperset(spellings[i])}
-        for i in odd:
+        for i in list(odd):
+            if clitics and plain.issuperset(spellings[i].replace(APOSTROPHE, "")):
+                odd.remove(i)
             spellings[i], answers[i] = self._known_letters(spellings[i]), (UNRELIABLE, [])
         wanted = [i for i in wanted if spellings[i]]
         size = max(PATHS // self.guesser.n_hypotheses(n), 1)
         for start in range(0, len(wanted), size):
             some = wanted[start : start + size]
-            for i, scored in zip(some, self._guess([spellings[i] for i in some], n), strict=True):
+            for i, scored in zip(
+                some, self.guesser.guess([spellings[i] for i in some], n), strict=True
+            ):
                 answers[i] = (UNRELIABLE if i in odd or not scored[0][0] else GUESS, scored)
-        return [
-            answer if stress and len(answer[1]) <= n else _trim(answer, n, stress=stress)
-            for answer in filter(None, answers)
-        ]
+        found = list(filter(None, answers))
+        if splits:
+            self._add_clitics(found, splits)
+        return found
+
+    def _add_clitics(self, answers: list[Answer], splits: Mapping[int, Split]) -> None:
+        """Turn the answers for hosts into those for the whole words."""
+        hosts = [(split, sounds) for i, split in splits.items() for sounds, _ in answers[i][1]]
+        added = iter(self.clitics.sounds_on(hosts))
+        for i, split in splits.items():
+            source, scored = answers[i]
+            joined = [(split.join(sounds, next(added)), prob) for sounds, prob in scored]
+            answers[i] = (GUESS if source in (GUESS, *self.listed) else UNRELIABLE), joined
 
     def labels_of(self, spellings: Sequence[str]) -> list[str]:
         """Each letter's label in its word's best guess, whether or not the word is listed."""
@@ -95,44 +131,55 @@ class Converter(Task[G2PSettings]):
         size = PATHS // self.guesser.n_hypotheses(1)
         for start in range(0, len(spellings), size):
             hypotheses = self.guesser.hypotheses(spellings[start : start + size], 1)
-            probs, paths = self._probabilities(hypotheses), hypotheses.paths
+            probs, paths = self.guesser.reranker.probabilities(hypotheses), hypotheses.paths
             for first, end in pairwise(hypotheses.firsts.tolist()):
                 best = first + probs[first:end].argmax()
-                labels += self.guesser.labels.decode(paths.labels[slice(*paths.starts[best:][:2])])
+                labels += self.guesser.labels.decode(paths.labels(best))
         return labels
 
-    def explain(self, word: str, *, stress: bool) -> PronunciationExplanation:
-        ((source, scored),) = self.convert([word], n=1, stress=True)
-        (spelling,) = spell([word])
-        best = scored[0][0] if scored else ""
-        shown = self.convert([word], n=1, stress=stress)[0][1]
-        label = tuple(shown[0][0].split()) if shown else ()
+    def explain(
+        self, word: str, *, stress: bool, clitics: bool = False
+    ) -> PronunciationExplanation:
+        clitics, (spelling,) = clitics or self.settings.clitics, spell([word])
+        ((source, scored),) = self._convert([spelling], 1, clitics=clitics)
+        label = tuple(best_of(trimmed((source, scored[:1]), 1, stress=stress)).split())
+        why = PronunciationExplanation(label, word, source, [], [])
         if not scored:
-            return PronunciationExplanation(label, word, source, [], [])
+            return why
         if source in self.listed:
-            labels = self.guesser.aligner.align([(spelling, best)])[1]
-            letters = [
-                LetterExplanation(letter, tuple(its.split()), None)
-                for letter, its in zip(spelling, labels, strict=False)
-            ]
-            return PronunciationExplanation(label, word, source, letters, [])
-        evidence = self._evidence(self._known_letters(spelling), best)
-        return PronunciationExplanation(label, word, source, *evidence)
+            return replace(why, letters=self.letters_of(spelling, scored[0][0]))
+        if not (split := clitics and self.clitics.split(spelling)):
+            letters, hypotheses = self._evidence(self._known_letters(spelling), scored[0][0])
+            return replace(why, letters=letters, hypotheses=hypotheses)
+        host = self._look_up(split.host) or self._convert([split.host], 1, clitics=False)[0]
+        letters, hypotheses = self.letters_of(split.host, best_of(host)), []
+        if host[0] not in self.listed:
+            letters, hypotheses = self._evidence(self._known_letters(split.host), best_of(host))
+        evidence = self.clitics.explain(split, best_of(host))
+        clitic = LetterExplanation(split.clitic, tuple(str(evidence.label).split()), evidence)
+        letters.insert(len(letters) if split.follows else 0, clitic)
+        return replace(why, letters=letters, hypotheses=hypotheses)
+
+    def letters_of(self, spelling: str, sounds: str) -> list[LetterExplanation]:
+        """How a known pronunciation is aligned, if it can be."""
+        labels = self.guesser.aligner.align([(spelling, sounds)])[1]
+        pairs = zip(spelling, labels, strict=False)
+        return [LetterExplanation(letter, tuple(its.split()), None) for letter, its in pairs]
 
     def _evidence(
         self, spelling: str, best: str
     ) -> tuple[list[LetterExplanation], list[tuple[str, float, dict[str, float]]]]:
         guesser = self.guesser
         hypotheses = guesser.hypotheses([spelling], 1)
-        probs = self._probabilities(hypotheses)
+        probs = self.guesser.reranker.probabilities(hypotheses)
         order = np.argsort(-probs, kind="stable")
-        written = guesser.pronounce(hypotheses.paths, order)
+        written = hypotheses.paths.pronounce(order)
         shares = guesser.reranker.shares(hypotheses)
         weighed = [
             (text, float(probs[path]), {name: float(some[path]) for name, some in shares.items()})
             for path, text in zip(order, written, strict=True)
         ]
-        chosen = hypotheses.paths.labels.reshape(len(order), -1)[order[written.index(best)]]
+        chosen = hypotheses.paths.labels(order[written.index(best)])
         letters = [
             LetterExplanation(spelling[i], tuple(label.split()), guesser.explain(spelling, i))
             for i, label in enumerate(guesser.labels.decode(chosen))
@@ -148,29 +195,8 @@ class Converter(Task[G2PSettings]):
             return SILENT, []
         return None if len(spelling) <= MAX_WORD else (UNRELIABLE, [])
 
-    def _guess(self, spellings: Sequence[str], n: int) -> list[Scored]:
-        hypotheses = self.guesser.hypotheses(spellings, n)
-        probs, firsts, paths = self._probabilities(hypotheses), hypotheses.firsts, hypotheses.paths
-        tops = np.repeat(np.maximum.reduceat(probs, firsts[:-1]), np.diff(firsts))
-        chosen = np.flatnonzero(probs >= (NEGLIGIBLE * tops if n == 1 else 0))
-        written = self.guesser.pronounce(paths, chosen)
-        scored = list(zip(written, probs[chosen].tolist(), strict=True))
-        if len(scored) == len(spellings):
-            return list(zip(scored))
-        edges = pairwise(np.searchsorted(chosen, firsts).tolist())
-        return [_merge(scored[start:end]) for start, end in edges]
-
     def _known_letters(self, spelling: str) -> str:
         return "".join(filter(self.guesser.alphabet.codes.__contains__, spelling))
-
-    def _probabilities(self, hypotheses: Hypotheses) -> Doubles:
-        reranker = self.guesser.reranker
-        if not reranker.models:
-            return np.exp(hypotheses.logs)
-        scores = sum(reranker.shares(hypotheses).values(), np.zeros(1))
-        firsts, sizes = hypotheses.firsts[:-1], np.diff(hypotheses.firsts)
-        odds = np.exp(scores - np.repeat(np.maximum.reduceat(scores, firsts), sizes))
-        return np.asarray(odds / np.repeat(np.add.reduceat(odds, firsts), sizes))
 
     def parts(self) -> Mapping[str, Any]:
         return {"guesser": self.guesser}
@@ -199,15 +225,6 @@ def _entries(listed: Mapping[str, str]) -> list[Entry]:
     return [(word, variant) for word, found in listed.items() for variant in found.split("\t")]
 
 
-def _trim(answer: Answer, n: int, *, stress: bool) -> Answer:
-    source, scored = answer
-    if not stress:
-        scored = _merge((without_stress(pronunciation), prob) for pronunciation, prob in scored)
-    return source, scored[:n]
-
-
-def _merge(scored: Iterable[tuple[str, float]]) -> Scored:
-    sums: dict[str, float] = {}
-    for pronunciation, prob in scored:
-        sums[pronunciation] = sums.get(pronunciation, 0.0) + prob
-    return sorted(sums.items(), key=lambda item: -item[1])
+def shuffled(words: Iterable[str]) -> list[str]:
+    """Not in alphabetical order, because a held-out word should have its relatives in training."""
+    return sorted(words, key=lambda word: zlib.crc32(word[::-1].encode("utf-8", "surrogatepass")))

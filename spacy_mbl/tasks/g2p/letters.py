@@ -1,7 +1,6 @@
 """The columns of a word's letters, worked out for a batch of words at once."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
 
 import numpy as np
 
@@ -10,19 +9,22 @@ from spacy_mbl.features.spelling import spelling_column
 from spacy_mbl.features.text import code_points
 from spacy_mbl.io.state import State
 from spacy_mbl.learners.arrays import Ints, starts_of
+from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.tasks.g2p.relatives import COLUMNS, Relatives, Values
 
-Values: TypeAlias = tuple[Sequence[str], Ints]  # some values, and which of them each letter has
-
-OWN = ("letter", "vowel", "before", "after", "next_vowel", "last_vowel")
+OWN = ("letter", "vowel", "before", "after", "next_vowel", "last_vowel", *COLUMNS)
 COUNTS = ("0", "1", "2", "3", "4+")
 
 
 class LetterColumns(Columns):
     """A letter, its place among its word's `vowels`, and its word's spelling. `letter` is first."""
 
-    def __init__(self, names: Iterable[str], *, others: Iterable[str]) -> None:
+    def __init__(
+        self, names: Iterable[str], labels: Symbols[str], *, others: Iterable[str]
+    ) -> None:
         super().__init__(dict.fromkeys(["letter", *names]))
         self._of_words = {
             name: spelling_column(name, others=[*OWN, *others])
@@ -30,19 +32,44 @@ class LetterColumns(Columns):
             if name not in OWN
         }
         self.vowels = ""
+        self.relatives = None if self.numbers.keys().isdisjoint(COLUMNS) else Relatives(labels)
 
-    def read(self, words: Sequence[str], *, grow: bool = False) -> Sequences:
+    def read(self, words: Sequence[str]) -> Sequences:
         """A sequence per word, and a row per letter."""
         starts = starts_of(map(len, words))
-        table = self.table_of(self._describe(words, starts), starts[-1], grow=grow)
+        table = self.table_of(self._describe(words, starts, self.relatives), starts[-1], grow=False)
         return Sequences.of(table, starts)
 
-    def _describe(self, words: Sequence[str], starts: Ints) -> dict[str, Values]:
+    def store(self, words: Sequence[str], labels: Ints) -> Sequences:
+        """Read words to learn from. In training, none of a word's fold are its relatives."""
+        starts = starts_of(map(len, words))
+        letters, relatives = (
+            self.symbols["letter"].encode("".join(words), grow=True),
+            self.relatives,
+        )
+        is_lesson = relatives is None or len(relatives.labels)
+        if is_lesson:
+            table = self.table_of(self._describe(words, starts, relatives), starts[-1], grow=True)
+        if relatives is not None:
+            relatives.add(letters, labels, starts)
+        if not is_lesson:
+            table = np.empty((starts[-1], len(self.names)), np.int32)
+            for fold in fold_slices(starts):
+                some = words[slice(*np.searchsorted(starts, [fold.start, fold.stop]))]
+                found = self._describe(some, starts_of(map(len, some)), relatives.without(fold))
+                table[fold] = self.table_of(found, fold.stop - fold.start, grow=True)
+        return Sequences.of(table, starts)
+
+    def _describe(
+        self, words: Sequence[str], starts: Ints, relatives: Relatives | None
+    ) -> dict[str, Values]:
         alphabet, letters = _letters(words)
         owners = np.repeat(np.arange(len(words), dtype=np.int32), np.diff(starts))
         found = {name: (column(words), owners) for name, column in self._of_words.items()}
         found["letter"] = (alphabet, letters)
-        if len(found) < len(self.numbers):
+        if relatives is not None:
+            found |= relatives.describe(self.symbols["letter"].encode(alphabet)[letters], starts)
+        if not found.keys() >= self.numbers.keys():
             found |= self._syllables(alphabet, letters, starts[:-1][owners], starts[1:][owners])
         return found
 
@@ -68,15 +95,20 @@ class LetterColumns(Columns):
         }
 
     def value_at(self, word: str, column: int, place: int) -> str:
-        values, chosen = self._describe([word], starts_of([len(word)]))[self.names[column]]
+        values, chosen = self._describe([word], starts_of([len(word)]), self.relatives)[
+            self.names[column]
+        ]
         return values[int(chosen[place])]
 
     def to_state(self) -> State:
-        return {"vowels": self.vowels, "values": super().to_state()}
+        relatives = {} if self.relatives is None else {"relatives": self.relatives.to_state()}
+        return {"vowels": self.vowels, "values": super().to_state(), **relatives}
 
     def restore(self, state: State) -> None:
         self.vowels = "".join(state["vowels"])
         super().restore(state["values"])
+        if self.relatives is not None:
+            self.relatives.restore(state["relatives"])
 
 
 def find_vowels(words: Sequence[str]) -> str:

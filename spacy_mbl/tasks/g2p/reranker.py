@@ -6,130 +6,123 @@ weight for the letters' own score and one per order of each model are fitted on 
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from math import log
 from typing import Any
 
 import numpy as np
 
-from spacy_mbl.decoding.kernels.viterbi import likeliest
-from spacy_mbl.decoding.ngrams import END, NGrams
+from spacy_mbl.decoding.kernels.ngrams import Automaton, search
+from spacy_mbl.decoding.ngrams import NGrams
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import (
-    Bools,
-    Doubles,
-    Floats,
-    Indices,
-    Ints,
-    Ranking,
-    runs_from,
-    starts_of,
-)
+from spacy_mbl.learners.arrays import Bools, Doubles, Floats, Indices, Ints, Ranking, starts_of
 from spacy_mbl.learners.loglinear import fit_choices
-from spacy_mbl.learners.symbols import FIRST, Symbols, distinct_rows
-from spacy_mbl.tasks.g2p.letters import LetterColumns
-from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
+from spacy_mbl.tasks.g2p.links import Links, Paths
+from spacy_mbl.tasks.g2p.settings import G2PSettings
+from spacy_mbl.tasks.g2p.writing import BACKWARD
 
 LETTERS = "letters"
 PENALTY = 10.0
-
-
-@dataclass(frozen=True)
-class Paths:
-    """Labellings of words, end to end: a label for each letter."""
-
-    letters: Ints  # (letters,): their codes
-    labels: Ints  # (letters,)
-    starts: Ints  # of the labellings
+LEAST_ODDS = 5e-3  # of a hypothesis against the best, during the search
+FIRST_WEIGHT = 0.5  # that the guiding models share before fitting
+LEAST_WEIGHT = 0.1  # of the letters, in the search
 
 
 @dataclass(frozen=True)
 class Hypotheses:
-    """The likeliest labellings of some words by their letters alone, each word's best first."""
+    """The labellings that the search found for some words."""
 
     paths: Paths
     firsts: Ints  # (words + 1,): where each word's paths start
-    logs: Doubles  # (paths,): of the product of each path's letters' probabilities
-
-    @classmethod
-    def of(
-        cls, letters: Ints, starts: Ints, ranking: Ranking, size: int, least: float
-    ) -> "Hypotheses":
-        labels, n_paths, logs = likeliest(*ranking, starts, size, least)
-        lengths = np.repeat(np.diff(starts), n_paths)
-        places = runs_from(np.repeat(starts[:-1], n_paths), lengths)
-        return cls(Paths(letters[places], labels, starts_of(lengths)), starts_of(n_paths), logs)
+    logs: Floats  # (paths,): of the product of each path's letters' probabilities
+    guidance: Floats  # (paths,): what the guiding models add
 
 
 class Reranker(Stored):
-    """N-gram models of whole pronunciations. `orders` has each one's name and its n.
+    """N-gram models of whole pronunciations. The `guides` among them take part in the search.
 
     `weights` has one for the letters' own score, and then one per order of each model.
     """
 
-    def __init__(
-        self,
-        orders: Mapping[str, int],
-        smoothing: float,
-        columns: LetterColumns,
-        labels: Symbols[str],
-    ) -> None:
-        self.symbols: dict[str, Symbols[str]] = {
-            name.removesuffix(BACKWARD): Symbols(first=END + 1) for name in sorted(orders)
-        }
+    def __init__(self, settings: G2PSettings, links: Links) -> None:
+        smoothing = None if settings.kneser_ney else settings.smoothing
         self.models = {
-            name: NGrams(n, self.symbols[name.removesuffix(BACKWARD)], smoothing)
-            for name, n in sorted(orders.items())
+            name: NGrams(
+                settings.ngrams[name], links.symbols[name.removesuffix(BACKWARD)], smoothing
+            )
+            for name in links.models
         }
-        self.columns = columns
-        self.labels = labels
-        self.weights = np.zeros(1 + sum(orders.values()), np.float32)
-        self.weights[0] = 1
+        self.links = links
+        self.guides = [name for name in self.models if settings.guided and name.endswith(BACKWARD)]
+        self.weights = np.zeros(1 + sum(model.n for model in self.models.values()), np.float32)
+        self.weights[0] = 1 - FIRST_WEIGHT * bool(self.guides)
+        for name in self.guides:
+            self._weights_of(name)[:] = FIRST_WEIGHT / len(self.guides)
 
     def add(self, paths: Paths, *, sign: int = 1) -> None:
-        for name, sequences in self._view(paths, grow=True).items():
-            self.models[name].add(*sequences, sign=sign)
+        vars(self).pop("_automata", None)
+        for name, model in self.models.items():
+            model.add(*paths.symbols(name), sign=sign)
 
-    def terms(self, hypotheses: Hypotheses) -> Floats:
-        """A row per weight, and a column per hypothesis."""
-        return np.concatenate([*self._terms(hypotheses, {}).values()])
+    def search(
+        self, letters: Ints, starts: Ints, ranking: Ranking, size: int, n: int
+    ) -> Hypotheses:
+        """Up to `size` labellings of each word, to choose the best `n` from."""
+        listed, links = np.flatnonzero(ranking.probs), np.zeros(ranking.labels.shape, np.int32)
+        links.flat[listed], table = self.links.look_up(
+            letters[listed // links.shape[1]], ranking.labels.flat[listed]
+        )
+        guides = [(self._automata[name], table.seen[name]) for name in self.guides]
+        weight = max(float(self.weights[0]), LEAST_WEIGHT) if guides else 1
+        found, n_paths, logs, scores = search(
+            links, ranking.probs, starts, size, log(n**3 / LEAST_ODDS), weight, guides
+        )
+        paths = Paths(found, starts_of(np.repeat(np.diff(starts), n_paths)), table)
+        return Hypotheses(paths, starts_of(n_paths), logs, scores - weight * logs)
+
+    def probabilities(self, hypotheses: Hypotheses) -> Doubles:
+        if not self.models:
+            return np.exp(hypotheses.logs, dtype=np.float64)
+        scores = self.weights[0] * hypotheses.logs.astype(np.float64) + hypotheses.guidance
+        for name in self.models:
+            scores += 0 if name in self.guides else self._score(name, hypotheses.paths)
+        firsts, sizes = hypotheses.firsts[:-1], np.diff(hypotheses.firsts)
+        odds = np.exp(scores - np.repeat(np.maximum.reduceat(scores, firsts), sizes))
+        return np.asarray(odds / np.repeat(np.add.reduceat(odds, firsts), sizes))
 
     def shares(self, hypotheses: Hypotheses) -> dict[str, Floats]:
         """What the letters and each model add to each hypothesis's score."""
-        parts = np.split(self.weights, np.cumsum([1, *(m.n for m in self.models.values())]))
-        weights = dict(zip([LETTERS, *self.models], parts, strict=False))
-        return {name: terms[0] for name, terms in self._terms(hypotheses, weights).items()}
+        own = {name: self._score(name, hypotheses.paths) for name in self.models}
+        return {LETTERS: self.weights[0] * hypotheses.logs, **own}
+
+    def terms(self, hypotheses: Hypotheses) -> Floats:
+        """A row per weight, and a column per hypothesis."""
+        rows = [
+            model.compile(np.ones(model.n, np.float32)).terms(*_as_read_by(name, hypotheses.paths))
+            for name, model in self.models.items()
+        ]
+        return np.concatenate([hypotheses.logs[None], *rows])
 
     def fit(self, terms: Floats, sizes: Indices, right: Bools) -> None:
         """Learn from the held-out terms of words with `sizes` hypotheses each. Of several
         alignments of a right pronunciation, the likeliest counts."""
         self.weights[:] = fit_choices(terms, sizes, right, prior=self.weights, penalty=PENALTY)
+        vars(self).pop("_automata", None)
 
-    def _terms(self, hypotheses: Hypotheses, weights: Mapping[str, Floats]) -> dict[str, Floats]:
-        found = {LETTERS: (weights.get(LETTERS, 1) * hypotheses.logs[None]).astype(np.float32)}
-        for name, sequences in self._view(hypotheses.paths, grow=False).items():
-            terms = self.models[name].terms(*sequences, weights.get(name))
-            found[name] = terms[:, ::-1] if name.endswith(BACKWARD) else terms
-        return found
+    @cached_property
+    def _automata(self) -> dict[str, Automaton]:
+        return {name: model.compile(self._weights_of(name)) for name, model in self.models.items()}
 
-    def _view(self, paths: Paths, *, grow: bool) -> dict[str, tuple[Ints, Ints]]:
-        """What each model sees of the paths: its symbols end to end, and where each path starts."""
-        rows, firsts = distinct_rows(paths.letters[:, None], paths.labels)
-        alphabet = [""] * FIRST + self.columns.symbols["letter"].symbols
-        letters = [alphabet[code] for code in paths.letters[firsts].tolist()]
-        vowels = list(map(set(self.columns.vowels).__contains__, letters))
-        labels = self.labels.decode(paths.labels[firsts])
-        seen = {}
-        for view, symbols in self.symbols.items():
-            runs = list(map(VIEWS[view], letters, vowels, labels))
-            codes = symbols.encode([symbol for run in runs for symbol in run], grow=grow)
-            codes[codes == END] = -1  # an unseen symbol
-            edges = starts_of(map(len, runs))
-            lengths = np.diff(edges)[rows]
-            forward = codes[runs_from(edges[rows], lengths)]
-            starts = starts_of(lengths)[paths.starts]
-            seen[view] = (forward, starts)
-            seen[view + BACKWARD] = (forward[::-1], len(forward) - starts[::-1])
-        return {name: seen[name] for name in self.models}
+    def _score(self, name: str, paths: Paths) -> Floats:
+        return self._automata[name].score(*_as_read_by(name, paths))
+
+    def _weights_of(self, name: str) -> Floats:
+        parts = np.split(self.weights, np.cumsum([1, *(m.n for m in self.models.values())]))
+        return parts[1 + list(self.models).index(name)]
 
     def parts(self) -> Mapping[str, Any]:
-        forests = {name: model.forest for name, model in self.models.items()}
-        return {"weights": self.weights, "symbols": self.symbols, "models": forests}
+        return {"weights": self.weights, "symbols": self.links.symbols, "models": self.models}
+
+
+def _as_read_by(model: str, paths: Paths) -> tuple[Ints, Ints, Ints, bool]:
+    return paths.table.seen[model], paths.links, paths.starts, model.endswith(BACKWARD)

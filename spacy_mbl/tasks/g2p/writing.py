@@ -6,13 +6,18 @@ A spelling is a word reduced to its letters. A pronunciation is phonemes joined 
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from math import prod
 from typing import TypeAlias
 
 Entry: TypeAlias = tuple[str, str]  # a spelling and a pronunciation
 Scored: TypeAlias = Sequence[tuple[str, float]]  # pronunciations and probabilities, the best first
 Answer: TypeAlias = tuple[str, Scored]  # after one of the sources below
+Said: TypeAlias = tuple[str, Scored, Sequence[str]]  # an answer, and the words that are spoken
 
 USER, LEXICON, GUESS, UNRELIABLE, SILENT = "user", "lexicon", "guess", "unreliable", "silent"
+CONTEXT = "context"  # the source of a homograph's reading
+BY_DOUBT = (SILENT, USER, LEXICON, CONTEXT, GUESS, UNRELIABLE)
+APOSTROPHE = "'"  # in a spelling
 
 _ALIKE = str.maketrans(
     {
@@ -41,10 +46,46 @@ def spell(words: Iterable[str]) -> list[str]:
 
 def is_silent(word: str) -> bool:
     """Whether it is all punctuation and whitespace."""
-    return all(c.isspace() or unicodedata.category(c) in _SILENT for c in word)
+    return all(
+        c.isspace() or (unicodedata.category(c) in _SILENT and c not in _SPOKEN) for c in word
+    )
 
 
 _SILENT = {"Pc", "Pd", "Ps", "Pe", "Pi", "Pf", "Po", "Cf"}
+_SPOKEN = "&%@#§¶\N{PER MILLE SIGN}\N{ARABIC PERCENT SIGN}\N{FULLWIDTH PERCENT SIGN}"
+
+
+def best_of(answer: Answer) -> str:
+    """The likeliest pronunciation, or "" for none."""
+    return answer[1][0][0] if answer[1] else ""
+
+
+def merged(scored: Iterable[tuple[str, float]]) -> Scored:
+    """Equal pronunciations as one, and the likeliest first."""
+    sums: dict[str, float] = {}
+    for pronunciation, prob in scored:
+        sums[pronunciation] = sums.get(pronunciation, 0.0) + prob
+    return sorted(sums.items(), key=lambda item: -item[1])
+
+
+def in_a_row(parts: Sequence[Said]) -> Said:
+    """Several words have only their best pronunciation, and the most doubtful source."""
+    if len(parts) == 1:
+        return parts[0]
+    best = [scored[0] for _, scored, _ in parts if scored]
+    sounds = " ".join(filter(None, (pronunciation for pronunciation, _ in best)))
+    return (
+        max((source for source, _, _ in parts), key=BY_DOUBT.index),
+        [(sounds, prod(prob for _, prob in best))] if best else [],
+        [word for *_, words in parts for word in words],
+    )
+
+
+def trimmed(answer: Answer, n: int, *, stress: bool) -> Answer:
+    source, scored = answer
+    if not stress:
+        scored = merged((without_stress(pronunciation), prob) for pronunciation, prob in scored)
+    return source, scored[:n]
 
 
 def without_stress(pronunciation: str) -> str:
@@ -62,6 +103,14 @@ VIEWS: dict[str, Callable[[str, bool, str], Sequence[str]]] = {
     "vowels": lambda letter, vowel, label: [f"{letter} {label}"] if vowel else [],
     "phonemes": lambda letter, vowel, label: label.split(),
     "rhythm": lambda letter, vowel, label: [label if vowel else ""] if label else [],
+    "labels": lambda letter, vowel, label: [label],
+    "shape": lambda letter, vowel, label: [f"{letter} {label}" if vowel else "C" * bool(label)],
+    "consonants": lambda letter, vowel, label: ["V" if vowel else f"{letter} {label}"],
+    "frame": lambda letter, vowel, label: [("V" if vowel else label)] if label else [],
+    "unstressed": lambda letter, vowel, label: [f"{letter} {without_stress(label)}"],
+    "silence": lambda letter, vowel, label: [f"{letter} {min(len(label.split()), 2)}"],
+    "accents": lambda letter, vowel, label: [f"{letter} {stress_of(label)}" if vowel else "C"],
+    "nuclei": lambda letter, vowel, label: [label] if vowel and label else [],
     "stress": lambda letter, vowel, label: stress_of(label),
 }
 BACKWARD = "_backward"

@@ -1,0 +1,48 @@
+"""A user's table of symbols and abbreviations: the written form, and the words to say for it."""
+
+import csv
+import re
+from pathlib import Path
+
+from spacy_mbl.io.source import Source
+
+HEADER = ("written", "spoken")
+_COMMENT = re.compile(r"#[ #][^\t]*")
+
+
+def read_spoken_forms(path: Path) -> dict[str, str]:
+    """A tab, spaces or, in a .csv file, a comma or semicolon follow the written form."""
+    source, forms = Source(path), {}
+    for number, line in source.lines():
+        if not line.strip() or _COMMENT.fullmatch(line.lstrip()):
+            continue
+        written, *rest = _cells(line, is_csv=".csv" in path.suffixes)
+        if (written.lower(), *map(str.lower, rest[:1])) == HEADER:
+            continue
+        problem = check_spoken_form(written, rest[0]) if rest else f"{written!r} has no words"
+        if problem:
+            raise source.error(number, problem)
+        forms[written] = rest[0]
+    if not forms:
+        raise source.error(None, "it holds no spoken forms")
+    return forms
+
+
+def check_spoken_form(written: object, spoken: object) -> str | None:
+    """What is wrong with an entry, if anything."""
+    if not isinstance(written, str) or written.split() != [written]:
+        return f"a written form is text with no space in it, unlike {written!r}"
+    if not isinstance(spoken, str) or not any(map(str.isalpha, spoken)):
+        return f"{written!r} is said as {spoken!r}, which has no words"
+    return None
+
+
+def _cells(line: str, *, is_csv: bool) -> list[str]:
+    if "\t" in line.strip():
+        cells = line.strip().split("\t")
+    elif is_csv:
+        mark = next((c for c in line[1:] if c in ",;"), ",")
+        cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    else:
+        cells = line.split(maxsplit=1)
+    return [cell.strip() for cell in cells]

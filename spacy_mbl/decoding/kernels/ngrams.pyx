@@ -1,0 +1,397 @@
+"""N-gram models as automata, and a beam search that they guide.
+
+A node of an n-gram tree is a context, and its parent the context that is one symbol shorter. As a
+state it has an arc for each symbol that followed it, with the whole score and the next context.
+So a symbol costs one or two look-ups, whatever the order.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, logf
+from libc.stdint cimport int32_t, uint64_t
+
+from spacy_mbl.learners.kernels.classifier cimport rank
+from spacy_mbl.learners.kernels.table cimport child, prefetch
+from spacy_mbl.learners.kernels.tree cimport CountTree
+
+cdef enum:
+    END = 0  # the symbol after a sequence, and the filler of a row of symbols
+    PAD = 0  # as in symbols.py
+    FIRST = 2
+    FEW_ARCS = 4  # a state with no more has no free slots
+    MAX_ORDER = 20
+    MAX_GUIDES = 10
+
+
+cdef struct Arc:
+    int32_t symbol  # -1 in a free slot
+    int32_t next
+    float score
+
+
+cdef struct State:
+    # It takes the room of one arc, and its `mask + 1` arcs follow it.
+    int32_t mask
+    int32_t shorter  # the root, which is state 0, has -1
+    float back_off
+
+
+cdef inline Arc* slot_of(Arc* pool, int32_t state, int32_t symbol) noexcept nogil:
+    """The state's arc for a symbol, or else a free slot or another arc."""
+    cdef int32_t step, mask = (<State*>&pool[state]).mask
+    cdef Arc* slot = NULL
+    for step in range(mask + 1):
+        slot = &pool[state + 1 + ((symbol + step) & mask)]
+        if slot.symbol == symbol or slot.symbol < 0:
+            break
+    return slot
+
+
+cdef inline float follow(Arc* pool, int32_t* state, int32_t symbol) noexcept nogil:
+    """Move on by a symbol, and return its score. An unseen symbol is negative."""
+    cdef int32_t at = state[0]
+    cdef float score = 0
+    cdef Arc* slot
+    while at >= 0:
+        slot = slot_of(pool, at, symbol)
+        if slot.symbol == symbol and symbol >= 0:
+            state[0] = slot.next
+            return score + slot.score
+        score += (<State*>&pool[at]).back_off
+        at = (<State*>&pool[at]).shorter
+    state[0] = 0
+    return score
+
+
+cdef inline float follow_row(
+    Arc* pool, int32_t* state, const int32_t* symbols, Py_ssize_t width
+) noexcept nogil:
+    cdef float score = 0
+    cdef Py_ssize_t k
+    for k in range(width):
+        if symbols[k] == END:
+            break
+        score += follow(pool, state, symbols[k])
+    return score
+
+
+@cython.final
+cdef class Automaton:
+    cdef int32_t[:, ::1] memory
+    cdef Arc* pool
+    cdef int32_t start
+    cdef int order
+
+    def __init__(self, CountTree tree, const float[::1] weights, float smoothing, bint discounted):
+        cdef const int32_t[::1] parents, values, sizes, labels
+        cdef const float[::1] counts
+        parents, values, sizes, labels, counts = tree.export()
+        self.order = tree.depth + 1
+        if weights.shape[0] != self.order or self.order > MAX_ORDER:
+            raise ValueError("there must be a weight for each order")
+        wanted = np.maximum(sizes, 1) * np.where(np.asarray(sizes) > FEW_ARCS, 1.5, 1)
+        slots = 1 << np.ceil(np.log2(wanted)).astype(np.int64)
+        if slots.sum() + len(slots) >= 2**31:
+            raise MemoryError()
+        cdef int32_t[::1] places = np.append(0, slots + 1).cumsum(dtype=np.int32)
+        self.memory = np.full((places[parents.shape[0]], 3), -1, np.int32)
+        self.pool = <Arc*>&self.memory[0, 0]
+        cdef float[::1] own = np.zeros(self.memory.shape[0], np.float32)
+        cdef int32_t[::1] depths = np.zeros(parents.shape[0], np.int32)
+        self.lay_out(places, parents, sizes, labels, counts, own, depths)
+        cdef float[:, ::1] discounts = None
+        if discounted:
+            discounts = self.count_contexts(places, parents, values, own, depths)
+        self.smooth(places, own, depths, weights, smoothing, discounts)
+        self.link(tree, places, values)
+
+    cdef lay_out(
+        self,
+        const int32_t[::1] places,
+        const int32_t[::1] parents,
+        const int32_t[::1] sizes,
+        const int32_t[::1] labels,
+        const float[::1] counts,
+        float[::1] own,
+        int32_t[::1] depths,
+    ):
+        """Give each node its state and its arcs, with their counts in `own`."""
+        cdef Py_ssize_t node, at, filled = 0
+        cdef State* state
+        cdef Arc* slot
+        with nogil:
+            for node in range(parents.shape[0]):
+                state = <State*>&self.pool[places[node]]
+                state.mask = places[node + 1] - places[node] - 2
+                if node:
+                    state.shorter, depths[node] = places[parents[node]], depths[parents[node]] + 1
+                for at in range(filled, filled + sizes[node]):
+                    slot = slot_of(self.pool, places[node], labels[at])
+                    slot.symbol, own[slot - self.pool] = labels[at], counts[at]
+                filled += sizes[node]
+
+    cdef count_contexts(
+        self,
+        const int32_t[::1] places,
+        const int32_t[::1] parents,
+        const int32_t[::1] values,
+        float[::1] own,
+        const int32_t[::1] depths,
+    ):
+        """Kneser and Ney: count a symbol once for each longer context in which it occurs. Return
+        each order's discounts for the counts 1, 2 and more, as Chen and Goodman estimate them."""
+        cdef float[:, ::1] n = np.ones((self.order, 5), np.float32)
+        cdef Py_ssize_t node, at, above
+        with nogil:
+            for node in range(1, parents.shape[0]):
+                # Nothing comes before a sequence's start, so such a context keeps its counts.
+                for at in range(places[node] + 1, places[node + 1] if values[node] != PAD or values[parents[node]] != PAD or not parents[node] else 0):
+                    if self.pool[at].symbol >= 0:
+                        above = slot_of(self.pool, places[parents[node]], self.pool[at].symbol) - self.pool
+                        own[above] = min(own[above], 0) - 1
+            for node in range(parents.shape[0]):
+                for at in range(places[node] + 1, places[node + 1]):
+                    own[at] = abs(own[at])
+                    if 1 <= own[at] <= 4:
+                        n[depths[node], <int>own[at]] += 1
+        counts, sizes = np.asarray(n), np.arange(1, 4, dtype=np.float32)
+        share = counts[:, 1:2] / (counts[:, 1:2] + 2 * counts[:, 2:3])
+        found = sizes - (sizes + 1) * share * counts[:, 2:] / counts[:, 1:4]
+        return np.ascontiguousarray(found.clip(0.1 * sizes, 0.95 * sizes), np.float32)
+
+    cdef smooth(
+        self,
+        const int32_t[::1] places,
+        float[::1] own,
+        const int32_t[::1] depths,
+        const float[::1] weights,
+        float smoothing,
+        const float[:, ::1] discounts,
+    ):
+        """Turn the counts in `own` into probabilities, and give arcs and states their scores."""
+        cdef Py_ssize_t node, at, first, end
+        cdef State* state
+        cdef Arc* above
+        cdef float total, unseen, taken, weight
+        with nogil:
+            for node in range(depths.shape[0]):
+                state, first, end = <State*>&self.pool[places[node]], places[node] + 1, places[node + 1]
+                total, unseen, weight = 0, 0, weights[depths[node]]
+                for at in range(first, end):
+                    if self.pool[at].symbol >= 0 and node:
+                        if discounts is None:
+                            unseen += smoothing
+                        else:
+                            taken = min(own[at], discounts[depths[node], <int>max(1, min(own[at], 3)) - 1])
+                            own[at], unseen = own[at] - taken, unseen + taken
+                    total += own[at]
+                if not node:  # the root backs off to one imagined case of each symbol
+                    unseen = 1
+                total += unseen
+                state.back_off = weight * logf(unseen / total) if unseen else 0
+                for at in range(first, end):
+                    if self.pool[at].symbol >= 0 and not node:
+                        own[at] = (own[at] + 1) / total
+                        self.pool[at].score = weight * logf(own[at])
+                    elif self.pool[at].symbol >= 0:
+                        above = slot_of(self.pool, state.shorter, self.pool[at].symbol)
+                        if above.symbol != self.pool[at].symbol:
+                            with gil:
+                                raise ValueError("a context has a symbol that a shorter one lacks")
+                        own[at] = (own[at] + unseen * own[above - self.pool]) / total
+                        self.pool[at].score = above.score + weight * logf(own[at] / own[above - self.pool])
+
+    cdef link(self, CountTree tree, const int32_t[::1] places, const int32_t[::1] values):
+        """An arc leads where the shorter context's does, and one level further if there is one."""
+        cdef Py_ssize_t node, at
+        cdef int32_t shorter, longer, symbol, first = 0
+        with nogil:
+            for node in range(values.shape[0]):
+                shorter = (<State*>&self.pool[places[node]]).shorter
+                for at in range(places[node] + 1, places[node + 1]):
+                    symbol = self.pool[at].symbol
+                    if symbol >= 0:
+                        self.pool[at].next = slot_of(self.pool, shorter, symbol).next if node else 0
+                        longer = child(&tree.arcs.c, self.pool[at].next, values[node] if node else symbol + FIRST)
+                        self.pool[at].next = longer if longer > 0 else self.pool[at].next
+            for node in range(values.shape[0]):
+                for at in range(places[node] + 1, places[node + 1]):
+                    if self.pool[at].symbol >= 0:
+                        self.pool[at].next = places[self.pool[at].next]
+            for at in range(tree.depth):
+                first = max(first, child(&tree.arcs.c, first, PAD))
+        self.start = places[first]
+
+    def score(
+        self, const int32_t[:, ::1] rows, const int32_t[::1] items, const int32_t[::1] starts, bint backward
+    ):
+        cdef float[::1] scores = np.empty(starts.shape[0] - 1, np.float32)
+        cdef Py_ssize_t path, i, at
+        cdef int32_t state
+        cdef float score
+        with nogil:
+            for path in range(scores.shape[0]):
+                state, score = self.start, 0
+                for i in range(starts[path + 1] - starts[path]):
+                    at = starts[path + 1] - 1 - i if backward else starts[path] + i
+                    score += follow_row(self.pool, &state, &rows[items[at], 0], rows.shape[1])
+                scores[path] = score + follow(self.pool, &state, END)
+        return scores.base
+
+    def terms(
+        self, const int32_t[:, ::1] rows, const int32_t[::1] items, const int32_t[::1] starts, bint backward
+    ):
+        cdef float[:, ::1] terms = np.zeros((starts.shape[0] - 1, self.order), np.float32)
+        cdef Py_ssize_t path, i, k, at
+        cdef int32_t state
+        with nogil:
+            for path in range(terms.shape[0]):
+                state = self.start
+                for i in range(starts[path + 1] - starts[path]):
+                    at = starts[path + 1] - 1 - i if backward else starts[path] + i
+                    for k in range(rows.shape[1]):
+                        if rows[items[at], k] != END:
+                            self.add_terms(&state, rows[items[at], k], &terms[path, 0])
+                self.add_terms(&state, END, &terms[path, 0])
+        return terms.base.T
+
+    cdef void add_terms(self, int32_t* state, int32_t symbol, float* terms) noexcept nogil:
+        cdef int32_t contexts[MAX_ORDER]
+        cdef int32_t at = state[0]
+        cdef int depth, n = 0
+        cdef float score, shorter = 0
+        while at >= 0:
+            contexts[n], at, n = at, (<State*>&self.pool[at]).shorter, n + 1
+        for depth in range(n):
+            state[0] = contexts[n - 1 - depth]
+            score = follow(self.pool, state, symbol)
+            terms[depth], shorter = terms[depth] + score - shorter, score
+
+
+cdef struct Guide:
+    Arc* pool
+    int32_t start
+    const int32_t* rows
+    Py_ssize_t width
+
+
+def search(
+    const int32_t[:, ::1] items,
+    const float[:, ::1] probs,
+    const int32_t[::1] starts,
+    int size,
+    float margin,
+    float weight,
+    list guides,
+):
+    cdef Guide models[MAX_GUIDES]
+    cdef Automaton automaton
+    cdef const int32_t[:, ::1] rows
+    cdef int m, n_models = len(guides), width = items.shape[1]
+    if n_models > MAX_GUIDES:
+        raise ValueError("there are too many models")
+    for m, (automaton, rows) in enumerate(guides):
+        models[m] = Guide(automaton.pool, automaton.start, &rows[0, 0], rows.shape[1])
+    # Per place, the paths so far, each as `width` * its predecessor + its candidate's rank.
+    cdef int32_t[:, ::1] steps = np.empty((np.diff(starts).max(initial=0), size + 1), np.int32)
+    cdef int32_t[:, :, ::1] states = np.empty((2, size * width, n_models + 1), np.int32)
+    cdef int32_t[::1] paths = np.empty(items.shape[0] * size, np.int32)
+    cdef int32_t[::1] n_paths = np.empty(starts.shape[0] - 1, np.int32)
+    cdef float[:, ::1] found = np.empty((2, n_paths.shape[0] * size), np.float32)
+    cdef float[:, ::1] scores = np.empty((2, size + 1), np.float32)
+    cdef float[::1] logs = np.empty(width, np.float32)
+    cdef Py_ssize_t sequence, at, start, end, filled = 0, n_found = 0
+    cdef int h, k, step, now, n_old, n_new, n_candidates
+    cdef int32_t* before
+    cdef int32_t* after
+    cdef float score, floor
+    with nogil:
+        for sequence in range(n_paths.shape[0]):
+            start, end, n_old, now = starts[sequence], starts[sequence + 1], 1, 0
+            scores[0, 0] = 0
+            for m in range(n_models):
+                states[0, 0, m] = models[m].start
+            for at in range(end - 1, start - 1, -1):
+                n_candidates = 0
+                while n_candidates < width and probs[at, n_candidates] > 0:
+                    logs[n_candidates] = weight * logf(probs[at, n_candidates])
+                    if logs[n_candidates] < logs[0] - 2 * margin:
+                        break
+                    n_candidates += 1
+                n_new, floor = 0, -INFINITY
+                for h in range(n_old):
+                    before = &states[now, steps[at - start + 1, h] if at < end - 1 else 0, 0]
+                    for k in range(n_candidates):
+                        score = scores[now, h] + logs[k]
+                        if score <= floor:
+                            break
+                        after = &states[1 - now, h * width + k, 0]
+                        for m in range(n_models):
+                            after[m] = before[m]
+                            score += follow_row(models[m].pool, &after[m], models[m].rows + items[at, k] * models[m].width, models[m].width)
+                            if at == start:
+                                score += follow(models[m].pool, &after[m], END)
+                            prefetch(&models[m].pool[after[m]])
+                        if score > floor or not n_new:
+                            rank(&steps[at - start, 0], &scores[1 - now, 0], n_new, h * width + k, score)
+                            n_new = min(n_new + 1, size)
+                            floor = scores[1 - now, 0] - margin
+                            if n_new == size:
+                                floor = max(floor, scores[1 - now, size - 1])
+                while n_new > 1 and scores[1 - now, n_new - 1] < scores[1 - now, 0] - margin:
+                    n_new -= 1
+                n_old, now = n_new, 1 - now
+            for h in range(n_old):
+                step, score = h, 0
+                for at in range(start, end):
+                    step, k = steps[at - start, step] // width, steps[at - start, step] % width
+                    paths[filled] = items[at, k]
+                    score += logf(probs[at, k])
+                    filled += 1
+                found[0, n_found + h], found[1, n_found + h] = score, scores[now, h]
+            n_paths[sequence] = n_old
+            n_found += n_old
+    return paths.base[:filled], n_paths.base, found.base[0, :n_found], found.base[1, :n_found]
+
+
+def best_distinct(
+    const uint64_t[:, ::1] hashes,
+    const int32_t[::1] items,
+    const int32_t[::1] starts,
+    const int32_t[::1] firsts,
+    const double[::1] probs,
+    int n,
+    double least,
+):
+    cdef Py_ssize_t most = np.diff(firsts).max(initial=0)
+    cdef int32_t[::1] chosen = np.empty(starts.shape[0] + 1, np.int32)
+    cdef float[::1] shares = np.empty(chosen.shape[0], np.float32)
+    cdef int32_t[::1] n_chosen = np.empty(firsts.shape[0] - 1, np.int32)
+    cdef uint64_t[::1] keys = np.empty(most, np.uint64)
+    cdef double[::1] sums = np.empty(most)
+    cdef Py_ssize_t word, first, size, i, j, at, filled = 0
+    cdef double top
+    cdef int kept
+    with nogil:
+        for word in range(n_chosen.shape[0]):
+            first, size, top, kept = firsts[word], firsts[word + 1] - firsts[word], 0, 0
+            for i in range(size):
+                top = max(top, probs[first + i])
+            for i in range(size):
+                keys[i], sums[i] = 0, probs[first + i] if probs[first + i] >= least * top else -1
+                if sums[i] < 0:
+                    continue
+                for at in range(starts[first + i], starts[first + i + 1]):
+                    keys[i] = keys[i] * hashes[items[at], 0] + hashes[items[at], 1]
+                for j in range(i):
+                    if keys[j] == keys[i] and sums[j] >= 0:
+                        sums[j], sums[i] = sums[j] + sums[i], -1
+                        break
+            for i in range(size):
+                if sums[i] >= 0:
+                    rank(&chosen[filled], &shares[filled], kept, first + i, min(sums[i], 1))
+                    kept = min(kept + 1, n)
+            n_chosen[word] = kept
+            filled += kept
+    return chosen.base[:filled], shares.base[:filled], n_chosen.base

@@ -1,0 +1,213 @@
+"""Pronouncing running text. Each word, and each run of tokens, is worked out only once."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spacy_mbl.explanations.pronunciation import PronunciationExplanation
+from spacy_mbl.features.cache import WordCache
+from spacy_mbl.features.text import Tokens
+from spacy_mbl.learners.arrays import Bools, Indices, Ints, Keys, runs_from, starts_of
+from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
+from spacy_mbl.tasks.g2p.verbalizing import GAPS, OwnFunction, is_currency, is_plain
+from spacy_mbl.tasks.g2p.writing import (
+    APOSTROPHE,
+    CONTEXT,
+    USER,
+    Answer,
+    Said,
+    Scored,
+    best_of,
+    is_silent,
+    spell,
+    trimmed,
+)
+from spacy_mbl.tasks.g2p.written_words import WrittenWords
+
+# What a token is, as bits. A run is read as a whole if it has two WORDs, or a SPECIAL token.
+WORD, SPECIAL, BREAK, DIGITS, QUANTITY, CURRENCY, HOMOGRAPH, TIED = (1 << n for n in range(8))
+LONGEST_RUN = 64  # tokens
+_MIXERS = np.random.default_rng(0).integers(2**63, size=LONGEST_RUN, dtype=np.uint64) * 2 + 1
+
+
+class Passage(NamedTuple):
+    """The tokens of some Docs, end to end."""
+
+    keys: Keys  # of the tokens as they are written
+    spaces: Bools  # whether one follows each
+    starts: Ints  # of the Docs
+    tokens: Tokens  # with their tags
+    tags_of: Callable[[int], Sequence[str]]  # all that the token at a place has
+
+
+class Speaker:
+    """Runs a `Pronouncer` as it is now, with the settings of a component."""
+
+    def __init__(
+        self, model: Pronouncer, lang: str, function: OwnFunction | None, *, n: int, stress: bool
+    ) -> None:
+        self.model = model
+        self.written = WrittenWords(model, lang, function, n=n, stress=stress)
+        self.n, self.stress = n, stress
+        self._words, self._runs = WordCache(), WordCache()
+        forms = model.spoken_forms
+        self._form_starts = {form[:end] for form in forms for end in range(1, len(form) + 1)}
+
+    def read(self, passage: Passage) -> tuple[list[tuple[str, Answer]], dict[int, Said]]:
+        """Each token's text with its answer by itself; and, by place, what others say instead."""
+        items, flags = self._look_up(passage)
+        said = self._in_runs(passage, items, *_runs(flags, passage))
+        for place, (answer, _) in self._in_context(passage, items, flags, said).items():
+            said[place] = (*trimmed(answer, self.n, stress=self.stress), [items[place][0]])
+        return items, said
+
+    def words(self, words: Sequence[str]) -> list[Answer]:
+        """Each by itself, with no context."""
+        answers, flags = self._answers(words)
+        special = np.flatnonzero(flags & SPECIAL).tolist()
+        for i, (said,) in zip(
+            special, self.written.say([[words[i]] for i in special]), strict=True
+        ):
+            answers[i] = said[:2] if said else answers[i]
+        return answers
+
+    def explain(self, passage: Passage, place: int) -> PronunciationExplanation:
+        items, flags = self._look_up(passage)
+        firsts, lengths = _runs(flags, passage)
+        said, word = self._in_runs(passage, items, firsts, lengths), items[place][0]
+        if chosen := self._in_context(passage, items, flags, said).get(place):
+            (source, scored), tag = chosen
+            label = tuple(best_of(trimmed((source, scored), 1, stress=self.stress)).split())
+            why = None if tag else self.model.homographs.explain(passage.tokens, place)
+            letters = self.model.converter.letters_of(spell([word])[0], scored[0][0])
+            return PronunciationExplanation(label, word, source, letters, [], (), why, tag)
+        if place not in said and not flags[place] & SPECIAL:
+            return self.model.converter.explain(word, stress=self.stress)
+        run = int(np.searchsorted(firsts, place, side="right")) - 1
+        texts, offsets = _texts(passage, items, int(firsts[run]), int(lengths[run]))
+        return self.written.explain(texts, offsets.index(place - firsts[run]))
+
+    def _look_up(self, passage: Passage) -> tuple[list[tuple[str, Answer]], NDArray[np.uint8]]:
+        rows, (items, flags) = self._words.look_up(passage.keys, partial(self._describe, passage))
+        return items[rows].tolist(), flags[rows]
+
+    def _describe(self, passage: Passage, places: Ints) -> list[NDArray[Any]]:
+        words = list(map(passage.tokens.text_of, passage.keys[places].tolist()))
+        answers, flags = self._answers(words)
+        return [np.fromiter(zip(words, answers, strict=True), object, len(words)), flags]
+
+    def _answers(self, words: Sequence[str]) -> tuple[list[Answer], NDArray[np.uint8]]:
+        answers = self.model.converter.convert(words, n=self.n, stress=self.stress)
+        flags = np.array(
+            [WORD if w.isalpha() and w[1:].islower() else _flags(w) for w in words], np.uint8
+        )
+        if self.written.verbalizer.function:
+            flags[flags != BREAK] |= SPECIAL
+        if self._form_starts:
+            flags[_where(map(self._form_starts.__contains__, words))] |= SPECIAL
+        if self.model.ties or self.model.homographs:
+            flags[_where(map(self.model.ties.__contains__, spellings := spell(words)))] |= TIED
+            flags[_where(map(self.model.is_homograph, spellings))] |= HOMOGRAPH
+        return answers, flags
+
+    def _in_runs(
+        self, passage: Passage, items: Sequence[tuple[str, Answer]], firsts: Indices, lengths: Ints
+    ) -> dict[int, Said]:
+        """What tokens say in their runs, where that is not what they say by themselves."""
+        if not len(firsts):
+            return {}
+
+        def describe(new: Ints) -> list[NDArray[Any]]:
+            starts = firsts[new].tolist()
+            runs = list(map(partial(_texts, passage, items), starts, lengths[new].tolist()))
+            found = self.written.say([texts for texts, _ in runs])
+            changes = (
+                [
+                    (offset, said)
+                    for offset, said in zip(offsets, by_token, strict=True)
+                    if said and offset is not None and not _is_usual(said, *items[start + offset])
+                ]
+                for start, (_, offsets), by_token in zip(starts, runs, found, strict=True)
+            )
+            return [np.fromiter(changes, object, len(new))]
+
+        places, edges = runs_from(firsts, lengths), starts_of(lengths)
+        spaces = passage.spaces[places]
+        spaces[edges[1:] - 1] = False
+        mixed = (passage.keys[places] + spaces) * _MIXERS[places - np.repeat(firsts, lengths)]
+        keys = np.add.reduceat(mixed ^ (mixed >> np.uint64(32)), edges[:-1])
+        rows, (changes,) = self._runs.look_up(keys, describe)
+        runs = zip(firsts.tolist(), changes[rows].tolist(), strict=True)
+        return {first + offset: said for first, some in runs for offset, said in some}
+
+    def _in_context(
+        self,
+        passage: Passage,
+        items: Sequence[tuple[str, Answer]],
+        flags: NDArray[np.uint8],
+        taken: Mapping[int, Said],
+    ) -> dict[int, tuple[Answer, str | None]]:
+        """The answers for homographs that are words by themselves, each with any tag that it is
+        tied to."""
+        found: dict[int, tuple[Answer, str | None]] = {}
+        if len(places := np.flatnonzero(flags & HOMOGRAPH)):
+            chosen: Mapping[int, Scored] = self.model.homographs.choose(passage.tokens)
+            found = {p: ((CONTEXT, chosen[p]), None) for p in places.tolist() if p in chosen}
+        for place in np.flatnonzero(flags & TIED).tolist():
+            by_tag = self.model.ties[spell([items[place][0]])[0]]
+            if tag := next(filter(by_tag.__contains__, passage.tags_of(place)), None):
+                found[place] = (USER, [(by_tag[tag], 1.0)]), tag
+        return {place: choice for place, choice in found.items() if place not in taken}
+
+
+def _flags(token: str) -> int:
+    if token.isspace():
+        return QUANTITY if token in GAPS[1:] else BREAK
+    if is_silent(token):
+        return WORD if spell([token]) == [APOSTROPHE] else 0
+    if is_plain(token):
+        return WORD | (SPECIAL if sum(map(str.isupper, token)) > 1 else 0)
+    return (
+        SPECIAL
+        | (DIGITS if token[-1].isdecimal() else 0)
+        | (0 if token[0].isalpha() else QUANTITY)
+        | (CURRENCY if is_currency(token[0]) else 0)
+    )
+
+
+def _runs(flags: NDArray[np.uint8], passage: Passage) -> tuple[Indices, Ints]:
+    """The first token and the length of each run that must be read as a whole. A run is written
+    with no space, but for those that an amount may have, as in "12 000", "5 €" or "$5 million"."""
+    digits, quantity, currency = (flags & bit > 0 for bit in (DIGITS, QUANTITY, CURRENCY))
+    goes_on = ~passage.spaces | (digits & (currency | np.roll(currency, 1)))
+    goes_on[:-1] |= (digits | currency)[:-1] & quantity[1:]
+    opens = np.append(True, ~goes_on[:-1] | ((flags[:-1] | flags[1:]) & BREAK > 0))
+    opens[passage.starts[:-1]] = True
+    places = np.arange(len(flags), dtype=np.intp)
+    firsts = np.flatnonzero((places - np.maximum.accumulate(places * opens)) % LONGEST_RUN == 0)
+    wanted = np.add.reduceat(flags & (WORD | SPECIAL), firsts, dtype=np.int32) >= SPECIAL
+    return firsts[wanted], np.diff(firsts, append=len(flags)).astype(np.int32)[wanted]
+
+
+def _texts(
+    passage: Passage, items: Sequence[tuple[str, Answer]], first: int, length: int
+) -> tuple[list[str], list[int | None]]:
+    """A run's tokens and the spaces between them, and the place in the run of each token."""
+    texts: list[str] = []
+    offsets: list[int | None] = []
+    for offset in range(length):
+        if offset and passage.spaces[first + offset - 1]:
+            texts, offsets = [*texts, " "], [*offsets, None]
+        texts, offsets = [*texts, items[first + offset][0]], [*offsets, offset]
+    return texts, offsets
+
+
+def _is_usual(said: Said, word: str, answer: Answer) -> bool:
+    return said[0] == answer[0] and [*said[1]] == [*answer[1]] and [*said[2]] == [word]
+
+
+def _where(conditions: Iterable[bool]) -> Bools:
+    return np.fromiter(conditions, np.bool_)
