@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 DTYPES = ("|u1", "|i1", "<u2", "<i2", "<i4", "<f4", "<f8")
 MAX_WEIGHT = 1e6
+ESCAPE = 255  # stands for the next of an array's large numbers
 
 State: TypeAlias = dict[str, Any]
 
@@ -74,10 +75,23 @@ def pack(array: NDArray[Any]) -> State:
     return {"dtype": narrow.dtype.str, "shape": list(array.shape), "data": narrow.tobytes()}
 
 
+def pack_small(array: NDArray[Any]) -> State:
+    """Store whole numbers that are not negative. If few are large, the rest take one byte."""
+    plain, is_large = pack(array), array >= ESCAPE
+    if len(plain["data"]) == array.size or 3 * np.count_nonzero(is_large) > array.size:
+        return plain
+    return pack(array.clip(max=ESCAPE)) | {"large": pack(array[is_large])}
+
+
 def unpack(packed: State, shape: Sequence[int | None]) -> NDArray[Any]:
     """Read an array of finite numbers. `None` in the shape allows any length."""
     require(packed["dtype"] in DTYPES, "an array has an unknown type")
     array = np.frombuffer(packed["data"], packed["dtype"]).reshape(packed["shape"])
+    if "large" in packed:
+        places = np.flatnonzero(array == ESCAPE)
+        large = unpack(packed["large"], places.shape)
+        array = array.astype(np.result_type(array, large))
+        array.flat[places] = large
     fits = array.ndim == len(shape) and all(
         wanted in (None, found) for wanted, found in zip(shape, array.shape, strict=True)
     )

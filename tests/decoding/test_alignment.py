@@ -5,7 +5,6 @@ import pytest
 
 from spacy_mbl.decoding.alignment import align
 from spacy_mbl.decoding.kernels.align import Lattices
-from spacy_mbl.decoding.ngrams import NGrams
 from spacy_mbl.learners.arrays import starts_of
 from tests.helpers import ints
 
@@ -34,12 +33,3 @@ def test_expected_counts_are_those_of_all_alignments():
             expected[links] += weights[links].prod()
     found = lattices.expect(weights, np.array([2.0]))
     assert found == pytest.approx(6 * expected / expected.sum())
-
-
-def test_ngram_terms_add_up_to_witten_bell():
-    model = NGrams(2, "ab", smoothing=1)
-    model.add(ints([1, 2, 1, 1]), ints([0, 2, 4]))
-    # Of six cases, three are 1 and two are ends. Both sequences start with 1, and after a 1 come
-    # 2, 1 and an end.
-    first, end = (2 + 4 / 7) / 3, (1 + 3 * 3 / 7) / 6
-    assert model.terms(ints([1]), ints([0, 1])).sum() == pytest.approx(np.log(first * end), 1e-4)

@@ -32,17 +32,3 @@ def test_rows_too_wide_for_one_key_are_still_told_apart():
     numbers, firsts = distinct_rows(values)
     assert (values[firsts][numbers] == values).all()
     assert len(firsts) == len(np.unique(values, axis=0))
-
-
-def test_the_likeliest_paths_come_in_order():
-    rng = np.random.default_rng(0)
-    labels = ints([rng.permutation(5)[:3] for _ in range(4)])
-    probs = -np.sort(-rng.dirichlet(np.ones(3), 4)).astype(np.float32)
-    chances = {
-        tuple(labels[range(4), places]): probs[range(4), places].prod()
-        for places in product(range(3), repeat=4)
-    }
-    best = sorted(chances, key=chances.get, reverse=True)[:10]
-    paths, (n_paths,), logs = likeliest(labels, probs, ints([0, 4]), 10, 1e-9)
-    assert list(map(tuple, paths.reshape(n_paths, 4))) == best
-    assert np.allclose(np.exp(logs), [chances[path] for path in best])

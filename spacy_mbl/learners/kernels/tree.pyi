@@ -24,4 +24,5 @@ class CountTree:
     def restore(
         self, parents: Ints, values: Ints, sizes: Ints, labels: Ints, counts: Floats
     ) -> None:
-        """Fill an empty tree with what `export` gave."""
+        """Fill an empty tree with what `export` gave. If only the last nodes have `sizes`, they
+        are the leaves, and their counts are added up."""

@@ -159,15 +159,22 @@ cdef class CountTree:
         const float[::1] counts,
     ):
         cdef int64_t number, at, filled = 0, n_nodes = parents.shape[0]
+        cdef int64_t first = n_nodes - sizes.shape[0]
+        cdef Node node
         self.arcs.link(parents, values)
         with nogil:
             self.nodes = <Node*>grown(self.nodes, &self.node_room, n_nodes, sizeof(Node))
             self.counts = <Count*>grown(
                 self.counts, &self.count_room, 4 * labels.shape[0], sizeof(Count)
             )
-            for number in range(n_nodes):
-                if number:
-                    self.new_node()
-                for at in range(filled, filled + sizes[number]):
+            for number in range(1, n_nodes):
+                self.new_node()
+            for number in range(first, n_nodes):
+                for at in range(filled, filled + sizes[number - first]):
                     self.count(number, labels[at], counts[at])
-                filled += sizes[number]
+                filled += sizes[number - first]
+            for number in range(n_nodes - 1 if first else 0, 0, -1):
+                node = self.nodes[number]
+                for at in range(node.start, node.start + node.mask + 1):
+                    if self.counts[at].count > 0:
+                        self.count(parents[number], self.counts[at].label, self.counts[at].count)
