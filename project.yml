@@ -9,6 +9,7 @@ vars:
   preset: "accuracy"
   ewt: "https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/15d613d8447b3478787d4c278730a1e48a945efb"
   nltk: "https://raw.githubusercontent.com/nltk/nltk_data/5db857e6f7df11eabb5e5665836db9ec8df07e28/packages/corpora"
+  homographs: "f251f1cef2fcef9aae852780eafa7b39017da78b"
   sources:
     - name: "UD English EWT"
       author: "Silveira, Dozat, Manning, Schuster and others"
@@ -50,6 +51,11 @@ assets:
     url: "https://raw.githubusercontent.com/cmusphinx/cmudict/0f8072f814306c5ee4fbf992ed853601b12c01f9/cmudict.dict"
     checksum: "5837aa6e49fd070d482b8ca0525f28ef"
     description: "CMUdict"
+  # GitHub makes the archive anew each time, so the commit stands in for a checksum.
+  - dest: "assets/homographs.zip"
+    url: "https://github.com/google-research-datasets/WikipediaHomographData/archive/${vars.homographs}.zip"
+    extra: true
+    description: "The Wikipedia Homograph Data: Gorman, Mazovetskiy, Nikolaev and their annotators (Apache 2.0)"
 
 workflows:
   all: ["prepare", "train", "evaluate", "package"]
@@ -98,3 +104,15 @@ commands:
       - "python -m spacy package training/model-best packages --name ${vars.name} --version ${vars.version} --build wheel --force"
     deps: ["training/model-best"]
     outputs_no_cache: ["packages/en_${vars.name}-${vars.version}/dist"]
+
+  - name: "homographs"
+    help: "Train and score a pipeline for speech. It needs the extra asset."
+    script:
+      - "python -m zipfile -e assets/homographs.zip assets"
+      - "python scripts/homographs.py assets/WikipediaHomographData-${vars.homographs}/data assets/cmudict.dict corpus/homographs"
+      - >-
+        python -m spacy_mbl train assets/en_ewt-ud-train.conllu assets/cmudict.dict
+        corpus/homographs/homographs-train.conllu -o training/speech --tokenizer spacy --preset ${vars.preset}
+      - "python -m spacy_mbl evaluate training/speech corpus/homographs/homographs-test.conllu -o metrics/homographs.json"
+    deps: ["assets/homographs.zip", "assets/cmudict.dict", "assets/en_ewt-ud-train.conllu"]
+    outputs: ["training/speech", "metrics/homographs.json"]

@@ -32,6 +32,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "brackets": brackets.measure,
     "g2p-accuracy": g2p.accuracy,
     "g2p-speed": g2p.speed,
+    "g2p-homographs": g2p.homographs,
     "relax": relax.measure,
     "combiner-voters": combiner.voters,
     "combiner-methods": combiner.methods,

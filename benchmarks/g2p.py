@@ -1,9 +1,11 @@
 """Pronunciation beside Phonetisaurus."""
 
+import json
 import os
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -72,7 +74,8 @@ def accuracy(setup: Setup) -> None:
             table[name] += [_cell(scores[f"g2p_wer{k}"], scores[f"g2p_per{k}"]) for k in kinds]
             if corpus == "CMUdict":
                 load = median(harness.load_seconds(model.path) for _ in range(setup.rounds))
-                figures = (model.seconds, model.gigabytes, model.megabytes, load)
+                peaks = (model.gigabytes, _peak(setup, name))
+                figures = (model.seconds, *peaks, model.megabytes, load)
                 row = [f"{figure:.2f}" for figure in figures]
                 costs.append([name, percent(scores["g2p_letter_acc"]), *row])
         peer, gold = Phonetisaurus(setup, corpus), _listing(test)
@@ -82,10 +85,18 @@ def accuracy(setup: Setup) -> None:
         ]
         if corpus == "CMUdict":
             size = peer.model.stat().st_size / 1e6
-            costs.append([PEER, "", f"{peer.seconds:.0f}", "", f"{size:.2f}", ""])
+            costs.append([PEER, "", f"{peer.seconds:.0f}", "", "", f"{size:.2f}", ""])
     header = ["", "CMUdict", "without stress", *list(CORPORA)[1:]]
     report("Word (and phoneme) error rates", header, [[name, *row] for name, row in table.items()])
-    header = ["", "Letter accuracy", "Training, s", "Peak GB", "Model MB", "Loading, s"]
+    header = [
+        "",
+        "Letter accuracy",
+        "Training, s",
+        "Peak GB",
+        "The command's",
+        "Model MB",
+        "Loading, s",
+    ]
     report("Pronunciation on CMUdict", header, costs)
 
 
@@ -100,6 +111,32 @@ def speed(setup: Setup) -> None:
     speeds = harness.alternate(runners, setup.rounds)
     rows = [[name, rate(value), f"{value / speeds[PEER]:.1f}"] for name, value in speeds.items()]
     report("Converting CMUdict's unlisted words", ["", "Words/s", f"x {PEER}"], rows)
+
+
+def homographs(setup: Setup) -> None:
+    """The tagger learns from EWT, and the readings from the training sentences."""
+    lexicon, folder = setup.work / "cmudict.dict", setup.work / "homographs"
+    parts = (_file(setup, "CMUdict", part).read_bytes() for part in ("train", "dev", "test"))
+    lexicon.write_bytes(b"".join(parts))
+    script = Path(__file__).parents[1] / "scripts/homographs.py"
+    harness.run(sys.executable, script, setup.data / "homographs", lexicon, folder)
+    train, test = (folder / f"homographs-{part}.conllu" for part in ("train", "test"))
+    rows = []
+    for name, tags in {"With": [setup.data / "ud-en-ewt/train.conllu"], "Without": []}.items():
+        options = ["-o", folder / name, "--tokenizer", "spacy"]
+        harness.run(sys.executable, "-m", "spacy_mbl", "train", *tags, lexicon, train, *options)
+        scores = harness.score(folder / name, test)
+        rows.append([f"{name} a tagger", percent(scores["g2p_token_acc"]), scores["g2p_token_n"]])
+    report("Homographs", ["", "Accuracy", "Sentences"], rows)
+
+
+def _peak(setup: Setup, name: str) -> float:
+    """The gigabytes of `spacy train`, which does not keep an Example for each word."""
+    files = {f"--paths.{part}": _file(setup, "CMUdict", part) for part in ("train", "dev")}
+    own = {f"--components.mbl_g2p.{key}": json.dumps(v) for key, v in CONFIGS[name].items()}
+    config = Path(__file__).parents[1] / "configs/g2p.cfg"
+    command = [sys.executable, "-m", "spacy", "train", config, "-o", setup.work / "g2p-command"]
+    return harness.measure(*command, *chain(*(files | own).items()))[1]
 
 
 def _file(setup: Setup, corpus: str, part: str) -> Path:

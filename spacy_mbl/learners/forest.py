@@ -4,6 +4,7 @@ A forest re-ranks candidates, so forests stack: each takes the ranking of the on
 first one proposes the candidates itself. docs/architecture.md has the equations.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ MAX_CASES = 2**24  # single-precision counts are exact up to here, and folds mus
 PROPOSERS = 3  # the trees, from the first, that propose candidates
 FIT_CANDIDATES = 150_000  # per group; more does not improve a hundred weights
 FREEZE_AFTER = 1000  # items; one sentence, or trying out a correction, does not repay freezing
+SORT_FROM = 2000  # cases
 LOADING_THREADS = 2
 PENALTY = 25.0  # the precision of the Gaussian prior on the weights
 PRIOR = 1.0  # the weight that the trees share before fitting
@@ -70,6 +72,7 @@ class Forest(Stored):
         self.penalty = penalty
         self.min_runner_up = max(min_runner_up, cutoff)
         self._scorer = Scorer(self.trees, smoothing)
+        self._lead = _leading_features(orders)
         self._thaw()
         # Where a tiny corpus says little about the weights, they stay near these.
         self.weights = np.full((n_groups, self._scorer.n_terms), PRIOR / len(orders), np.float32)
@@ -108,6 +111,11 @@ class Forest(Stored):
         self._n_ranked += len(ranking.labels)
         if self._n_ranked > FREEZE_AFTER:
             self._frozen.freeze(self.n_classes())
+        if self._lead and len(positions) > SORT_FROM:
+            # Cases that start down most trees alike find their nodes in the processor's cache.
+            first, second = (values[:, feature].astype(np.uint16) for feature in self._lead)
+            order = np.argsort(first << 8 | second & 255, kind="stable")
+            values, positions, groups = values.take(order, axis=0), positions[order], groups[order]
         self._frozen.rescore(values, *ranking, positions, self.cutoff, self.weights, groups)
 
     def terms(self, values: Ints, ranking: Ranking, positions: Indices) -> tuple[Floats, Indices]:
@@ -185,6 +193,14 @@ class Forest(Stored):
         require(len(state["trees"]) == len(self.trees), "a tree is missing")
         with ThreadPoolExecutor(LOADING_THREADS) as pool:
             list(pool.map(unpack_tree, state["trees"], self.trees, repeat(self.n_classes())))
+
+
+def _leading_features(orders: Sequence[Sequence[int]]) -> Sequence[int]:
+    """The feature that most of many trees start with, if any, and the commonest next one."""
+    ((first, n_trees),) = Counter(order[0] for order in orders).most_common(1)
+    seconds = Counter(order[1] for order in orders if order[0] == first and len(order) > 1)
+    is_led = seconds and 2 * n_trees > len(orders) > PROPOSERS
+    return (first, seconds.most_common(1)[0][0]) if is_led else ()
 
 
 def _within(positions: Indices, fold: slice) -> Indices:

@@ -76,7 +76,7 @@ class G2POptions(Settings):
     lang: str | None = setting(None)
     """The language in which numbers and signs are read. By default it is the pipeline's."""
     verbalizer: str | None = setting(None)
-    """The name of [your own function](#your-own-words) from written text to words."""
+    """The name of [your own function](speech.md#your-own-words) from written text to words."""
     tag_attr: str = setting("TAG", choices=TAG_ATTRS)
     """The attribute that has the tags by which homographs are read."""
 

@@ -22,7 +22,8 @@ could K UH1 D; horse HH AO1 R S; horse's HH AO1 R S IH0 Z; cat's K AE1 T S; dog'
 five F AY1 V; dollars D AA1 L ER0 Z; forty F AO1 R T IY0; two T UW1
 well W EH1 L; us AH1 S
 us(2) Y UW1 EH1 S; u Y UW1; s EH1 S; x EH1 K S; q K Y UW1; z Z IY1; a. EY1; no N OW1
-no. N AH1 M B ER0; lead L IY1 D; lead(2) L EH1 D; i AY1; has HH AE1 Z; to T UW1; gonna G AA1 N AH0"""
+no. N AH1 M B ER0; lead L IY1 D; lead(2) L EH1 D; i AY1; has HH AE1 Z; to T UW1
+gonna G AA1 N AH0"""
 FRENCH = """ami a m i; l'ami l a m i; eau o; l'eau l o; il i l; qu'il k i l; on ɔ̃; arbre a ʁ b ʁ
 lit l i; rat ʁ a; bal b a l; mal m a l"""
 
@@ -238,7 +239,7 @@ def sentences(lexicon):
 
 @pytest.fixture(scope="module")
 def model(lexicon, sentences, run):
-    run("train", sentences, lexicon, "-o", lexicon.with_name("model"))
+    run("train", sentences, lexicon, "-o", lexicon.with_name("model"), "--tokenizer", "spacy")
     return lexicon.with_name("model")
 
 

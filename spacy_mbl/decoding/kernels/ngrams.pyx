@@ -9,7 +9,7 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY, logf
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from spacy_mbl.learners.kernels.classifier cimport rank
 from spacy_mbl.learners.kernels.table cimport child, prefetch
@@ -21,7 +21,8 @@ cdef enum:
     FIRST = 2
     FEW_ARCS = 4  # a state with no more has no free slots
     MAX_ORDER = 20
-    MAX_GUIDES = 10
+    MAX_GUIDES = 16
+    RECENT = 4096
 
 
 cdef struct Arc:
@@ -35,6 +36,11 @@ cdef struct State:
     int32_t mask
     int32_t shorter  # the root, which is state 0, has -1
     float back_off
+
+
+cdef struct Step:
+    int32_t state, item, next
+    float score
 
 
 cdef inline Arc* slot_of(Arc* pool, int32_t state, int32_t symbol) noexcept nogil:
@@ -142,13 +148,16 @@ cdef class Automaton:
         """Kneser and Ney: count a symbol once for each longer context in which it occurs. Return
         each order's discounts for the counts 1, 2 and more, as Chen and Goodman estimate them."""
         cdef float[:, ::1] n = np.ones((self.order, 5), np.float32)
-        cdef Py_ssize_t node, at, above
+        cdef Py_ssize_t node, parent, at, above
         with nogil:
             for node in range(1, parents.shape[0]):
                 # Nothing comes before a sequence's start, so such a context keeps its counts.
-                for at in range(places[node] + 1, places[node + 1] if values[node] != PAD or values[parents[node]] != PAD or not parents[node] else 0):
+                parent = parents[node]
+                if parent and values[node] == PAD and values[parent] == PAD:
+                    continue
+                for at in range(places[node] + 1, places[node + 1]):
                     if self.pool[at].symbol >= 0:
-                        above = slot_of(self.pool, places[parents[node]], self.pool[at].symbol) - self.pool
+                        above = slot_of(self.pool, places[parent], self.pool[at].symbol) - self.pool
                         own[above] = min(own[above], 0) - 1
             for node in range(parents.shape[0]):
                 for at in range(places[node] + 1, places[node + 1]):
@@ -170,20 +179,22 @@ cdef class Automaton:
         const float[:, ::1] discounts,
     ):
         """Turn the counts in `own` into probabilities, and give arcs and states their scores."""
-        cdef Py_ssize_t node, at, first, end
+        cdef Py_ssize_t node, at, first, end, band
         cdef State* state
         cdef Arc* above
-        cdef float total, unseen, taken, weight
+        cdef float total, unseen, taken, weight, shorter
         with nogil:
             for node in range(depths.shape[0]):
-                state, first, end = <State*>&self.pool[places[node]], places[node] + 1, places[node + 1]
+                state = <State*>&self.pool[places[node]]
+                first, end = places[node] + 1, places[node + 1]
                 total, unseen, weight = 0, 0, weights[depths[node]]
                 for at in range(first, end):
                     if self.pool[at].symbol >= 0 and node:
                         if discounts is None:
                             unseen += smoothing
                         else:
-                            taken = min(own[at], discounts[depths[node], <int>max(1, min(own[at], 3)) - 1])
+                            band = <int>max(1, min(own[at], 3)) - 1
+                            taken = min(own[at], discounts[depths[node], band])
                             own[at], unseen = own[at] - taken, unseen + taken
                     total += own[at]
                 if not node:  # the root backs off to one imagined case of each symbol
@@ -199,13 +210,14 @@ cdef class Automaton:
                         if above.symbol != self.pool[at].symbol:
                             with gil:
                                 raise ValueError("a context has a symbol that a shorter one lacks")
-                        own[at] = (own[at] + unseen * own[above - self.pool]) / total
-                        self.pool[at].score = above.score + weight * logf(own[at] / own[above - self.pool])
+                        shorter = own[above - self.pool]
+                        own[at] = (own[at] + unseen * shorter) / total
+                        self.pool[at].score = above.score + weight * logf(own[at] / shorter)
 
     cdef link(self, CountTree tree, const int32_t[::1] places, const int32_t[::1] values):
         """An arc leads where the shorter context's does, and one level further if there is one."""
         cdef Py_ssize_t node, at
-        cdef int32_t shorter, longer, symbol, first = 0
+        cdef int32_t shorter, longer, symbol, oldest, first = 0
         with nogil:
             for node in range(values.shape[0]):
                 shorter = (<State*>&self.pool[places[node]]).shorter
@@ -213,7 +225,8 @@ cdef class Automaton:
                     symbol = self.pool[at].symbol
                     if symbol >= 0:
                         self.pool[at].next = slot_of(self.pool, shorter, symbol).next if node else 0
-                        longer = child(&tree.arcs.c, self.pool[at].next, values[node] if node else symbol + FIRST)
+                        oldest = values[node] if node else symbol + FIRST
+                        longer = child(&tree.arcs.c, self.pool[at].next, oldest)
                         self.pool[at].next = longer if longer > 0 else self.pool[at].next
             for node in range(values.shape[0]):
                 for at in range(places[node] + 1, places[node + 1]):
@@ -224,23 +237,42 @@ cdef class Automaton:
         self.start = places[first]
 
     def score(
-        self, const int32_t[:, ::1] rows, const int32_t[::1] items, const int32_t[::1] starts, bint backward
+        self,
+        const int32_t[:, ::1] rows,
+        const int32_t[::1] items,
+        const int32_t[::1] starts,
+        bint backward,
     ):
+        # Rival paths mostly take the same step from the same state, so the latest ones are kept.
         cdef float[::1] scores = np.empty(starts.shape[0] - 1, np.float32)
-        cdef Py_ssize_t path, i, at
-        cdef int32_t state
+        cdef Step recent[RECENT]
+        cdef Step* step
+        cdef uint32_t key
+        cdef Py_ssize_t path, i
+        cdef int32_t state, item
         cdef float score
         with nogil:
+            for i in range(RECENT):
+                recent[i].state = -1
             for path in range(scores.shape[0]):
                 state, score = self.start, 0
                 for i in range(starts[path + 1] - starts[path]):
-                    at = starts[path + 1] - 1 - i if backward else starts[path] + i
-                    score += follow_row(self.pool, &state, &rows[items[at], 0], rows.shape[1])
+                    item = items[starts[path + 1] - 1 - i if backward else starts[path] + i]
+                    key = <uint32_t>state * 0x9E3779B1u + <uint32_t>item * 0x85EBCA6Bu
+                    step = &recent[key >> 20]
+                    if step.state != state or step.item != item:
+                        step.state, step.item, step.next = state, item, state
+                        step.score = follow_row(self.pool, &step.next, &rows[item, 0], rows.shape[1])
+                    state, score = step.next, score + step.score
                 scores[path] = score + follow(self.pool, &state, END)
         return scores.base
 
     def terms(
-        self, const int32_t[:, ::1] rows, const int32_t[::1] items, const int32_t[::1] starts, bint backward
+        self,
+        const int32_t[:, ::1] rows,
+        const int32_t[::1] items,
+        const int32_t[::1] starts,
+        bint backward,
     ):
         cdef float[:, ::1] terms = np.zeros((starts.shape[0] - 1, self.order), np.float32)
         cdef Py_ssize_t path, i, k, at
@@ -305,6 +337,7 @@ def search(
     cdef int h, k, step, now, n_old, n_new, n_candidates
     cdef int32_t* before
     cdef int32_t* after
+    cdef const int32_t* symbols
     cdef float score, floor
     with nogil:
         for sequence in range(n_paths.shape[0]):
@@ -329,12 +362,16 @@ def search(
                         after = &states[1 - now, h * width + k, 0]
                         for m in range(n_models):
                             after[m] = before[m]
-                            score += follow_row(models[m].pool, &after[m], models[m].rows + items[at, k] * models[m].width, models[m].width)
+                            symbols = models[m].rows + items[at, k] * models[m].width
+                            score += follow_row(models[m].pool, &after[m], symbols, models[m].width)
                             if at == start:
                                 score += follow(models[m].pool, &after[m], END)
+                            if score <= floor:
+                                break
                             prefetch(&models[m].pool[after[m]])
                         if score > floor or not n_new:
-                            rank(&steps[at - start, 0], &scores[1 - now, 0], n_new, h * width + k, score)
+                            step = h * width + k
+                            rank(&steps[at - start, 0], &scores[1 - now, 0], n_new, step, score)
                             n_new = min(n_new + 1, size)
                             floor = scores[1 - now, 0] - margin
                             if n_new == size:

@@ -33,7 +33,7 @@ from spacy_mbl.tasks.g2p.writing import (
 
 Listing: TypeAlias = Mapping[str, Sequence[str]]  # the pronunciations of words
 
-PATHS = 20_000  # hypotheses at a time, which then stay in the cache
+PATHS = 60_000  # hypotheses at a time
 MAX_WORD = 1000  # letters; a longer token is no word
 
 
@@ -90,7 +90,13 @@ class Converter(Stored):
         ]
 
     def _convert(self, spellings: list[str], n: int, *, clitics: bool) -> list[Answer]:
-        answers = list(map(self._look_up, spellings))
+        user, lexicon = self.listed[USER], self.listed[LEXICON]
+        answers = [
+            self._look_up(s)
+            if s in lexicon or s in user or not s.isalpha() or len(s) > MAX_WORD
+            else None
+            for s in spellings
+        ]
         wanted = [i for i, answer in enumerate(answers) if answer is None]
         splits = {}
         for i in [i for i in wanted if APOSTROPHE in spellings[i]] if clitics else ():

@@ -1,10 +1,9 @@
-"""The converter's presets. docs/architecture.md tells how the trees were chosen."""
+"""The pronunciation's presets. scripts/choose_trees.py and choose_ngrams.py chose `accuracy`."""
 
 from typing import Any
 
 TREETALK = {"features": " ".join(f"letter[{offset}]" for offset in range(-3, 4))}
-NEAREST = "letter[0] letter[1] letter[-1]"
-WHOLE_WORDS = {"clitics": True, "acronyms": True}
+WHOLE_WORDS = {"kneser_ney": True, "clitics": True, "acronyms": True}
 
 HOMOGRAPH_TREES = [
     "lower[0] tag[0] tag[-1]",
@@ -31,60 +30,56 @@ PRESETS: dict[str, dict[str, Any]] = {
     "efficiency": {
         **TREETALK,
         **WHOLE_WORDS,
-        "trees": [
-            [NEAREST],
-            [
-                "letter[0] letter[1] letter[-1] letter[2] letter[-2]",
-                "letter[0] letter[1] letter[2] letter[3]",
-                "letter[0] after[0] before[0] vowel[1]",
-            ],
-        ],
+        "trees": [["letter[0] letter[-1] letter[1] before[0] letter[-2]"]],
         "candidates": 5,
-        "min_runner_up": 0.03,
+        "ngrams": {"pairs_backward": 5, "stress_backward": 5},
+        "hypotheses": 3,
+        "guided": True,
     },
     "accuracy": {
         **TREETALK,
         **WHOLE_WORDS,
         "trees": [
-            [NEAREST, "letter[0] letter[-1]"],
+            ["letter[0] letter[1] letter[-1]", "letter[0] letter[-1]"],
             [
-                "letter[0] after[0] before[0] vowel[1] vowel[2] vowel[-1]",
+                "end_kin[0] end_kin_size[0]",
+                "letter[0] after[0] suffix1[0] suffix3[0] before[0]",
                 "letter[0] before[0] letter[1] letter[2] letter[3]",
-                "letter[0] length[0]",
+                "letter[0] end_kin[0] end_kin_reach[0] end_kin_rest[0]",
+                "letter[0] length[0] suffix2[0] last_vowel[0]",
                 "letter[0] letter[-1] letter[-2] letter[-3] letter[-4] length[0]",
-                "letter[0] letter[-1] letter[1] letter[-2] letter[2] letter[-3]",
-                "letter[0] letter[1] letter[-1] letter[2] letter[-2] letter[3]",
-                "letter[0] letter[1] letter[2] letter[3] letter[4]",
-                "letter[0] suffix2[0] after[0] next_vowel[0] letter[-1]",
-                "letter[0] vowel[-1] letter[1] suffix2[0] vowel[-2]",
+                "letter[0] letter[-1] letter[1] letter[-2] letter[2]",
+                "letter[0] letter[-1] letter[1] start_kin[0]",
+                "letter[0] letter[1] letter[-1] start_part_reach[-1] end_kin[0]",
+                "letter[0] letter[1] start_kin_size[0] letter[-3]",
+                "letter[0] letter[1] vowel[2] start_kin_size[0]",
+                "letter[0] start_kin[0] start_kin_reach[0] letter[1] letter[-1]",
+                "letter[0] suffix2[0] after[0] next_vowel[0] end_kin[0]",
+                "letter[0] vowel[-1] letter[1] letter[3] end_kin_size[0]",
                 "letter[0] vowel[1] vowel[2] letter[3] letter[4]",
                 "letter[1] letter[2] vowel[3] letter[4]",
-                "letter[1] prefix2[0] last_vowel[0] prefix3[0] after[0]",
-                "letter[0] start_part[0] start_part_reach[0] start_part_rest[0]",
-                "letter[0] end_part[0] end_part_reach[0] end_part_rest[0]",
-                "letter[0] start_kin[0] start_kin_reach[0] start_kin_rest[0]",
-                "letter[0] end_kin[0] end_kin_reach[0] end_kin_rest[0]",
-                "start_part[0] start_part_size[0] suffix2[0]",
-                "end_part[0] end_part_size[0] start_part_size[0]",
-                "start_kin[0] start_kin_size[0] end_kin[0]",
-                "end_kin[0] end_kin_size[0]",
-                "letter[0] start_part_reach[0] end_part_reach[0] letter[1]",
-                "letter[0] start_part_reach[-1] end_part_reach[1] letter[-1]",
-                "letter[0] letter[1] vowel[2] vowel[3] before[0]",
-                "letter[0] after[0] suffix1[0] suffix3[0] suffix4[0]",
-                "letter[0] letter[2] letter[3]",
-                "letter[0] letter[-2] letter[-3]",
+                "letter[2]",
+                "start_kin[0] start_kin_size[0] after[0] letter[2]",
+                "start_part[0]",
+                "vowel[3] before[0]",
+            ],
+            [
+                "letter[0] phonemes[1] phonemes[-1]",
+                "phonemes[0] phonemes[1] phonemes[2]",
+                "phonemes[0] phonemes[-1] phonemes[-2]",
+                "phonemes[0] runner_up[0] runner_up[1]",
             ],
         ],
         "candidates": 14,
-        "kneser_ney": True,
+        "min_runner_up": 0.005,
         "ngrams": {
-            "pairs": 5,
-            "pairs_backward": 6,
-            "phonemes": 4,
-            "rhythm_backward": 8,
-            "stress": 6,
+            "nuclei_backward": 2,
+            "phonemes_backward": 6,
+            "shape": 6,
+            "stress_backward": 6,
+            "unstressed_backward": 5,
             "vowels_backward": 4,
         },
+        "hypotheses": 10,
     },
 }

@@ -25,11 +25,11 @@ class G2PSettings(StackSettings):
     kneser_ney: bool = setting(False, method="forest")
     """Smooth those models by Kneser and Ney's method, in place of Witten and Bell's."""
     clitics: bool = setting(False)
-    """Sound an unlisted word as its host and a [clitic](#written-words) even if it is one token."""
+    """Sound an unlisted word as host and [clitic](speech.md#written-words), even in one token."""
     acronyms: bool = setting(False)
-    """Learn which words in capitals are spelled out."""
+    """Learn which words in capitals are [spelled out](speech.md#acronyms)."""
     homograph_trees: list[str] = setting(presets.HOMOGRAPH_TREES)
-    """Templates over words and their `tag`, which count a [homograph's](#homographs) readings."""
+    """Templates over words and tags that count a [homograph's](speech.md#homographs) readings."""
     homograph_tag_trees: list[str] = setting(presets.HOMOGRAPH_TAG_TREES)
     """Templates that count each reading's usual tag, for all homographs together."""
 

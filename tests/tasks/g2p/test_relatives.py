@@ -1,0 +1,38 @@
+import numpy as np
+
+from spacy_mbl.learners.arrays import starts_of
+from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.tasks.g2p.relatives import Relatives
+
+
+def coded(words):
+    return np.array(list(map(ord, "".join(words))), np.int32), starts_of(map(len, words))
+
+
+def relatives_of(*words):
+    """A letter's label is itself with its word's number."""
+    names = Symbols(first=0)
+    labels = names.encode([f"{c}{n}" for n, word in enumerate(words) for c in word], grow=True)
+    (letters, starts), relatives = coded(words), Relatives(names)
+    relatives.add(letters, labels, starts)
+    return relatives
+
+
+def column(relatives, name, word):
+    values, chosen = relatives.describe(*coded(["xy", word]))[name]
+    return " ".join(values[n] or "-" for n in chosen[2:])
+
+
+def test_a_part_is_a_whole_word_and_kin_only_shares_letters():
+    relatives = relatives_of("sun", "sunhats", "sunhatter", "at", "chat")
+    assert column(relatives, "start_part", "sunhat") == "s0 u0 n0 - - -"
+    assert column(relatives, "start_part_reach", "sunhat") == "2 1 0 - - -"
+    assert column(relatives, "start_kin", "sunhat") == "s1 u1 n1 h1 a1 t1"
+    assert column(relatives, "end_part", "sunhat") == "- - - - - -"
+    assert column(relatives, "end_kin", "sunhat") == "- - - h4 a4 t4"
+    assert column(relatives, "end_kin_rest", "sunhats") == "0 0 0 0 0 0 0"
+
+
+def test_a_held_out_word_is_not_its_own_relative():
+    relatives = relatives_of("sun", "sunhat").without(slice(3, 9))
+    assert column(relatives, "start_part", "sunhat") == "s0 u0 n0 - - -"
