@@ -43,22 +43,22 @@ class LetterColumns(Columns):
     def store(self, words: Sequence[str], labels: Ints) -> Sequences:
         """Read words to learn from. In training, none of a word's fold are its relatives."""
         starts = starts_of(map(len, words))
-        letters, relatives = (
-            self.symbols["letter"].encode("".join(words), grow=True),
-            self.relatives,
-        )
-        is_lesson = relatives is None or len(relatives.labels)
-        if is_lesson:
-            table = self.table_of(self._describe(words, starts, relatives), starts[-1], grow=True)
-        if relatives is not None:
-            relatives.add(letters, labels, starts)
-        if not is_lesson:
-            table = np.empty((starts[-1], len(self.names)), np.int32)
-            for fold in fold_slices(starts):
-                some = words[slice(*np.searchsorted(starts, [fold.start, fold.stop]))]
-                found = self._describe(some, starts_of(map(len, some)), relatives.without(fold))
-                table[fold] = self.table_of(found, fold.stop - fold.start, grow=True)
+        letters = self.symbols["letter"].encode("".join(words), grow=True)
+        if self.relatives is not None and not len(self.relatives.labels):
+            self.relatives.add(letters, labels, starts)
+            return Sequences.of(self._held_out(words, starts, self.relatives), starts)
+        table = self.table_of(self._describe(words, starts, self.relatives), starts[-1], grow=True)
+        if self.relatives is not None:
+            self.relatives.add(letters, labels, starts)
         return Sequences.of(table, starts)
+
+    def _held_out(self, words: Sequence[str], starts: Ints, relatives: Relatives) -> Ints:
+        table = np.empty((starts[-1], len(self.names)), np.int32)
+        for fold in fold_slices(starts):
+            some = words[slice(*np.searchsorted(starts, [fold.start, fold.stop]))]
+            found = self._describe(some, starts_of(map(len, some)), relatives.without(fold))
+            table[fold] = self.table_of(found, fold.stop - fold.start, grow=True)
+        return table
 
     def _describe(
         self, words: Sequence[str], starts: Ints, relatives: Relatives | None

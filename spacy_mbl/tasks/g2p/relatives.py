@@ -72,17 +72,16 @@ class Relatives(Stored):
         vars(self).pop("_sides", None)
 
     def without(self, fold: slice) -> "Relatives":
-        others, (first, end) = (
-            Relatives(self.names),
-            np.searchsorted(self.starts, [fold.start, fold.stop]),
-        )
+        others = Relatives(self.names)
+        first, end = np.searchsorted(self.starts, [fold.start, fold.stop])
         starts = starts_of(np.delete(np.diff(self.starts), slice(first, end)))
         others.add(np.delete(self.letters, fold), np.delete(self.labels, fold), starts)
         return others
 
     def describe(self, letters: Ints, starts: Ints) -> dict[str, Values]:
         """The COLUMNS of some words' letters."""
-        labels, found = [*self.names.symbols, ""], {}
+        labels = [*self.names.symbols, ""]
+        found: dict[str, Values] = {}
         if not len(self.labels):
             return dict.fromkeys(COLUMNS, ([""], np.zeros_like(letters)))
         for side, step in zip(SIDES, (1, -1), strict=True):

@@ -68,7 +68,7 @@ class Reranker(Stored):
         self, letters: Ints, starts: Ints, ranking: Ranking, size: int, n: int
     ) -> Hypotheses:
         """Up to `size` labellings of each word, to choose the best `n` from."""
-        listed, links = np.flatnonzero(ranking.probs), np.zeros(ranking.labels.shape, np.int32)
+        listed, links = np.flatnonzero(ranking.probs), np.zeros_like(ranking.labels, order="C")
         links.flat[listed], table = self.links.look_up(
             letters[listed // links.shape[1]], ranking.labels.flat[listed]
         )
