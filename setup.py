@@ -21,16 +21,27 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 
-kernels = [
-    Extension(
-        ".".join(path.with_suffix("").parts),
-        [path.as_posix()],
-        extra_compile_args=FLAGS + SANITIZER,
-        extra_link_args=SANITIZER,
+# Cython writes its code for memoryviews into this module, and not into each of the others.
+SHARED = "spacy_mbl._cython"
+
+
+def extension(name: str, source: Path, flags: list[str]) -> Extension:
+    return Extension(
+        name, [source.as_posix()], extra_compile_args=flags + SANITIZER, extra_link_args=SANITIZER
     )
+
+
+Path("build").mkdir(exist_ok=True)
+modules = [extension(SHARED, Path("build/_cython.c"), FLAGS)] + [
+    extension(".".join(path.with_suffix("").parts), path, FLAGS)
     for path in sorted(Path("spacy_mbl").rglob("*.pyx"))
 ]
 setup(
-    ext_modules=cythonize(kernels, build_dir="build", compiler_directives=DIRECTIVES),
+    ext_modules=cythonize(
+        modules,
+        build_dir="build",
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=SHARED,
+    ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -25,6 +25,7 @@ from spacy_mbl.pipeline.options import (
     LemmatizerOptions,
     SpanOptions,
     TaggerOptions,
+    ThreadOptions,
 )
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.chunking.settings import ChunkerSettings
@@ -171,15 +172,17 @@ def make_merge_chunks(nlp: Language, name: str) -> Callable[[Doc], Doc]:
     return merge_chunks
 
 
-def make_tokenizer(**config: Any) -> Callable[[Language], Any]:
+def make_tokenizer(threads: int | None = None, **config: Any) -> Callable[[Language], Any]:
     def create(nlp: Language) -> Any:
         from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
         settings = TokenizerSettings.from_config(config)
-        return MemoryTokenizer(nlp.vocab, settings, partial(create_tokenizer(), nlp))
+        options = ThreadOptions() if threads is None else ThreadOptions(threads)
+        untrained = partial(create_tokenizer(), nlp)
+        return MemoryTokenizer(nlp.vocab, settings, untrained, options.threads)
 
     return create
 
 
-_sign(make_tokenizer, _optional(TokenizerSettings), None)
+_sign(make_tokenizer, _optional(TokenizerSettings) | _optional(ThreadOptions), None)
 registry.tokenizers.register(TOKENIZER, func=make_tokenizer)

@@ -59,7 +59,9 @@ def test_homographs_are_brought_into_the_lexicons_symbols_and_learned(tmp_path):
         for name, text in files.items():
             archive.writestr(f"WikipediaHomographData-{commit}/data/{name}.tsv", text)
 
-    python("-m", "spacy", "project", "run", "homographs", ".", "--vars.preset", "paper", cwd=tmp_path)
+    python(
+        "-m", "spacy", "project", "run", "homographs", ".", "--vars.preset", "paper", cwd=tmp_path
+    )
     written = (tmp_path / "corpus/homographs/homographs-test.conllu").read_text("utf-8")
     marked = [line.split("\t") for line in written.splitlines() if "Phonemes" in line]
     assert [(row[1], row[9]) for row in marked] == [

@@ -7,8 +7,7 @@ import numpy as np
 from spacy_mbl.decoding.kernels.ngrams import Automaton
 from spacy_mbl.io.state import State, Stored
 from spacy_mbl.learners.arrays import Floats, Ints, starts_of
-from spacy_mbl.learners.count_trees import pack_tree, unpack_tree
-from spacy_mbl.learners.kernels.tree import CountTree
+from spacy_mbl.learners.count_trees import PackedTree
 from spacy_mbl.learners.sequences import windows_of_labels
 
 END = 0  # the class that follows each sequence
@@ -22,7 +21,7 @@ class NGrams(Stored):
 
     def __init__(self, n: int, symbols: Sized, smoothing: float | None) -> None:
         self.n, self.symbols, self.smoothing = n, symbols, smoothing
-        self.tree = CountTree(range(n - 1))
+        self.tree = PackedTree(range(n - 1))
 
     def add(self, symbols: Ints, starts: Ints, *, sign: int = 1) -> None:
         """Count sequences in or out. They come as their symbols end to end, and their starts."""
@@ -32,11 +31,11 @@ class NGrams(Stored):
 
     def compile(self, weights: Floats) -> Automaton:
         """With a weight for each order. If all are 1, its scores are log probabilities."""
-        return Automaton(self.tree, weights, self.smoothing or 0, self.smoothing is None)
+        return Automaton(self.tree.counts(), weights, self.smoothing or 0, self.smoothing is None)
 
     def to_state(self) -> State:
-        return {"trees": [pack_tree(self.tree)]}
+        return {"trees": [self.tree.packed()]}
 
     def restore(self, state: State) -> None:
         (packed,) = state["trees"]
-        unpack_tree(packed, self.tree, len(self.symbols) + 1)
+        self.tree.restore(packed, len(self.symbols) + 1)

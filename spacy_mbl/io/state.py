@@ -70,8 +70,10 @@ def require(condition: object, problem: str) -> None:
 
 def pack(array: NDArray[Any]) -> State:
     """Store an array in the narrowest type that keeps its values."""
+    low, high = array.min(initial=0), array.max(initial=0)
+    fitting = (t for t in DTYPES if "f" in t or np.iinfo(t).min <= low <= high <= np.iinfo(t).max)
     with np.errstate(invalid="ignore", over="ignore"):
-        narrow = next(a for a in map(array.astype, DTYPES) if np.array_equal(a, array))
+        narrow = next(a for a in map(array.astype, fitting) if np.array_equal(a, array))
     return {"dtype": narrow.dtype.str, "shape": list(array.shape), "data": narrow.tobytes()}
 
 
@@ -83,8 +85,28 @@ def pack_small(array: NDArray[Any]) -> State:
     return pack(array.clip(max=ESCAPE)) | {"large": pack(array[is_large])}
 
 
+def pack_rows(array: NDArray[Any]) -> State:
+    """Store an array whose rows may end in padding, which is the array's least value."""
+    if array.ndim != 2 or not array.size:
+        return pack(array)
+    filled = np.logical_or.accumulate(array[:, ::-1] != array.min(), axis=1)[:, ::-1]
+    if 2 * np.count_nonzero(filled) > array.size:
+        return pack(array)
+    lengths = {"lengths": pack(filled.sum(axis=1)), "width": array.shape[1]}
+    return {**lengths, "padding": pack(array.min(keepdims=True)), "cells": pack(array[filled])}
+
+
 def unpack(packed: State, shape: Sequence[int | None]) -> NDArray[Any]:
     """Read an array of finite numbers. `None` in the shape allows any length."""
+    if "cells" in packed:
+        require(packed["width"] == shape[1], "an array has the wrong shape")
+        lengths = unpack(packed["lengths"], shape[:1])
+        filled = np.arange(packed["width"], dtype=np.int32) < lengths[:, None]
+        cells = unpack(packed["cells"], [np.count_nonzero(filled)])
+        padding = unpack(packed["padding"], [1, 1])
+        rows = np.full(filled.shape, padding[0, 0], np.result_type(cells, padding))
+        rows[filled] = cells
+        return rows
     require(packed["dtype"] in DTYPES, "an array has an unknown type")
     array = np.frombuffer(packed["data"], packed["dtype"]).reshape(packed["shape"])
     if "large" in packed:
@@ -108,6 +130,20 @@ def unpack_ints(
     inside = not array.size or (least <= array.min() and array.max() < below)
     require(inside and array.dtype.kind != "f", "an index is out of range")
     return array.astype(np.int32)
+
+
+def sum_of_small(packed: State, length: int, below: int = 2**31, least: int = 0) -> int:
+    """Check what `pack_small` wrote as `unpack_ints` would, but far more quickly, and add it up."""
+    array = unpack({key: packed[key] for key in ("dtype", "shape", "data")}, [length])
+    parts, n_large = [array], 0
+    if "large" in packed:
+        n_large = int(np.count_nonzero(array == ESCAPE))
+        require("large" not in packed["large"], "an array has the wrong shape")
+        parts.append(unpack(packed["large"], [n_large]))
+    for part in parts:
+        inside = not part.size or (least <= part.min() and part.max() < below)
+        require(inside and part.dtype.kind != "f", "an index is out of range")
+    return sum(int(part.sum(dtype=np.int64)) for part in parts) - ESCAPE * n_large
 
 
 def unpack_strings(strings: Any) -> list[str]:

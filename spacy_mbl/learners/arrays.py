@@ -60,7 +60,10 @@ class Ranking(NamedTuple):
 
     @classmethod
     def join(cls, parts: Iterable["Ranking"]) -> "Ranking":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+        listed = list(parts)
+        return (
+            listed[0] if len(listed) == 1 else cls(*map(np.concatenate, zip(*listed, strict=True)))
+        )
 
     @property
     def best(self) -> Ints:

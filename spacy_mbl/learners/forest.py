@@ -5,45 +5,28 @@ first one proposes the candidates itself. docs/architecture.md has the equations
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from itertools import repeat
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.arrays import Floats, Indices, Ints, Ranking
-from spacy_mbl.learners.count_trees import pack_tree, unpack_tree
-from spacy_mbl.learners.kernels.forest import Scorer
+from spacy_mbl.learners.count_trees import PackedTree
+from spacy_mbl.learners.kernels.forest import CountScorer, GainScorer
+from spacy_mbl.learners.kernels.freezing import FrozenTrees
 from spacy_mbl.learners.kernels.frozen import FrozenScorer
+from spacy_mbl.learners.kernels.scorer import Scorer
 from spacy_mbl.learners.kernels.tree import CountTree
-from spacy_mbl.learners.loglinear import fit_weights
+from spacy_mbl.learners.levels import Levels, count_nodes
+from spacy_mbl.learners.threads import in_threads, shares
 
-MAX_CASES = 2**24  # single-precision counts are exact up to here, and folds must subtract exactly
 PROPOSERS = 3  # the trees, from the first, that propose candidates
-FIT_CANDIDATES = 150_000  # per group; more does not improve a hundred weights
-FREEZE_AFTER = 1000  # items; one sentence, or trying out a correction, does not repay freezing
+FREEZE_AFTER = 10_000  # items; trying out a correction does not repay freezing
 SORT_FROM = 2000  # cases
-LOADING_THREADS = 2
 PENALTY = 25.0  # the precision of the Gaussian prior on the weights
 PRIOR = 1.0  # the weight that the trees share before fitting
-
-
-@dataclass(frozen=True)
-class Cases:
-    """Training cases. Those with label -1 are ranked, but nothing is learned from them."""
-
-    values: Ints  # (cases, features)
-    labels: Ints  # (cases,)
-    counts: Floats  # (cases,): how often each occurs
-    groups: Ints  # (cases,): whose weights score each
-
-    @classmethod
-    def of(cls, values: Ints, labels: Ints) -> "Cases":
-        """Cases that occur once, in group 0."""
-        return cls(values, labels, np.ones(len(labels), np.float32), np.zeros_like(labels))
+FIRST_LEVEL = 2  # among the terms
 
 
 class Forest(Stored):
@@ -65,42 +48,51 @@ class Forest(Stored):
         n_groups: int = 1,
         penalty: float = PENALTY,
     ) -> None:
-        self.trees = [CountTree(order) for order in orders]
+        self._trees = list(map(PackedTree, orders))
         self.n_classes = n_classes
         self.smoothing = smoothing
         self.cutoff = cutoff
         self.penalty = penalty
         self.min_runner_up = max(min_runner_up, cutoff)
-        self._scorer = Scorer(self.trees, smoothing)
+        self._classes: Ints | None = None
         self._lead = _leading_features(orders)
+        self._twins = _first_twins(orders)
         self._thaw()
         # Where a tiny corpus says little about the weights, they stay near these.
-        self.weights = np.full((n_groups, self._scorer.n_terms), PRIOR / len(orders), np.float32)
-        self.weights[:, :2] = 1, 0
+        self.weights = np.full((n_groups, len(self._twins)), PRIOR / len(orders), np.float32)
+        self.weights[:, :FIRST_LEVEL] = 1, 0
+
+    @property
+    def trees(self) -> list[CountTree]:
+        """With their counts, which prediction does without."""
+        return [tree.counts() for tree in self._trees]
 
     def count_as(self, classes: Ints) -> None:
         """Let the trees count a coarser class in place of each label, and score labels by that."""
-        self._scorer.classes = self._frozen.classes = classes
+        self._classes = classes
 
-    def _thaw(self) -> None:
-        """Drop the frozen copy of the trees, because their counts change."""
-        self._frozen = FrozenScorer(self.trees, self.smoothing)
-        self._frozen.classes = self._scorer.classes
-        self._n_ranked = 0
-
-    def add(self, cases: Cases, part: slice = slice(None), *, sign: int = 1) -> None:
-        """Count some cases in or, with a sign of -1, out again."""
+    def add(self, values: Ints, labels: Ints, counts: Floats | None = None) -> None:
+        """Count cases in or, with negative counts, out again. The label -1 is passed over."""
         self._thaw()
-        labelled = cases.labels[part] >= 0
-        values, labels = cases.values[part][labelled], cases.labels[part][labelled]
-        counts = cases.counts[part][labelled] * np.float32(sign)
-        if (classes := self._scorer.classes) is not None:
-            labels = np.take(classes, labels)
-        for tree in self.trees:
-            tree.add(values, labels, counts)
+        counts = np.ones(len(labels), np.float32) if counts is None else counts
+        if not (labelled := labels >= 0).all():
+            values, labels, counts = values[labelled], labels[labelled], counts[labelled]
+        classes = labels if self._classes is None else self._classes.take(labels)
+        weights = counts
+        in_threads(lambda tree: tree.add(values, classes, weights), self._trees)
+
+    def put_away(self) -> None:
+        """Free the counts, now that no more are expected."""
+        in_threads(PackedTree.put_away, self._trees)
 
     def propose(self, values: Ints, width: int) -> Ranking:
-        return Ranking(*self._scorer.propose(values, PROPOSERS, self.n_classes(), width))
+        trees = [tree.counts() for tree in self._trees[:PROPOSERS]]
+
+        def propose(share: slice) -> Ranking:
+            scorer = CountScorer(trees, self.smoothing)
+            return Ranking(*scorer.propose(values[share], self.n_classes(), width))
+
+        return Ranking.join(in_threads(propose, shares(len(values))))
 
     def undecided(self, ranking: Ranking) -> Indices:
         """The rows whose runner-up is likely enough. Only these need cases."""
@@ -109,90 +101,89 @@ class Forest(Stored):
     def rescore(self, values: Ints, ranking: Ranking, positions: Indices, groups: Ints) -> None:
         """Re-rank the given rows in place. `values` has a case for each, and `groups` its group."""
         self._n_ranked += len(ranking.labels)
-        if self._n_ranked > FREEZE_AFTER:
-            self._frozen.freeze(self.n_classes())
         if self._lead and len(positions) > SORT_FROM:
             # Cases that start down most trees alike find their nodes in the processor's cache.
             first, second = (values[:, feature].astype(np.uint16) for feature in self._lead)
             order = np.argsort(first << 8 | second & 255, kind="stable")
             values, positions, groups = values.take(order, axis=0), positions[order], groups[order]
-        self._frozen.rescore(values, *ranking, positions, self.cutoff, self.weights, groups)
+        # A level that several trees share is looked up once, with the sum of its weights.
+        weights = np.zeros_like(self.weights)
+        np.add.at(weights.T, self._twins, self.weights.T)
+        self._score(self._predicting, weights, values, ranking, positions, groups)
+
+    def rescore_by_counts(
+        self, values: Ints, ranking: Ranking, positions: Indices, groups: Ints
+    ) -> None:
+        """As `rescore` but for rounding, and quicker while the counts keep changing."""
+        self._score(lambda _: self._counting(), self.weights, values, ranking, positions, groups)
 
     def terms(self, values: Ints, ranking: Ranking, positions: Indices) -> tuple[Floats, Indices]:
         """What `rescore` weighs, as (terms, candidates); and each case's number of candidates."""
-        return self._scorer.terms(values, *ranking, positions, self.cutoff)
+        return self._counting().terms(values, *ranking, positions, self.cutoff)
 
-    def fit(self, cases: Cases, folds: Sequence[slice], earlier: Ranking | int) -> Ranking:
-        """Store the cases, fit the weights, and return each case's held-out ranking.
-
-        `earlier` is the held-out ranking of the stage before or, for the first stage, the number
-        of candidates to propose. No tree is built twice: a fold's counts are taken out, its cases
-        are ranked, and the counts go back in.
-        """
-        if cases.counts.sum(dtype=np.float64) > MAX_CASES:
-            raise ValueError(f"A forest learns from at most {MAX_CASES:,} cases.")
-        self.add(cases)
-        if isinstance(earlier, int):
-            shape = (len(cases.labels), earlier)
-            ranking = Ranking(np.empty(shape, np.int32), np.empty(shape, np.float32))
-            for fold in self._held_out(cases, folds):
-                proposal = self.propose(cases.values[fold], earlier)
-                ranking.labels[fold], ranking.probs[fold] = proposal
-        else:
-            ranking = earlier.copy()
-        undecided = self.undecided(ranking)
-        members = [undecided[cases.groups[undecided] == g] for g in range(len(self.weights))]
-        self._fit_weights(cases, folds, ranking, members)
-        for fold in self._held_out(cases, folds):
-            here = _within(undecided, fold)
-            values, groups = cases.values[here], cases.groups[here]
-            self._scorer.rescore(values, *ranking, here, self.cutoff, self.weights, groups)
-        return ranking
-
-    def _held_out(self, cases: Cases, folds: Sequence[slice]) -> Iterator[slice]:
-        for fold in folds:
-            self.add(cases, fold, sign=-1)
-            yield fold
-            self.add(cases, fold)
-
-    def _fit_weights(
-        self, cases: Cases, folds: Sequence[slice], ranking: Ranking, members: list[Indices]
+    def _score(
+        self,
+        scorer_for: Callable[[int], Scorer],
+        weights: Floats,
+        values: Ints,
+        ranking: Ranking,
+        positions: Indices,
+        groups: Ints,
     ) -> None:
-        candidates = ranking.probs >= np.float32(self.cutoff)
-        is_gold = candidates & (ranking.labels == cases.labels[:, None])
-        samples = []
-        for positions in members:
-            positions = positions[is_gold[positions].any(axis=1)]
-            stride = 1 + int(candidates[positions].sum()) // FIT_CANDIDATES
-            samples.append(np.ascontiguousarray(positions[::stride]))
-        found: list[list[tuple[Floats, Indices]]] = [[] for _ in samples]
-        for fold in self._held_out(cases, folds):
-            for sample, parts in zip(samples, found, strict=True):
-                positions = _within(sample, fold)
-                parts.append(self.terms(cases.values[positions], ranking, positions))
-        for group, sample in enumerate(samples):
-            terms, sizes = (np.concatenate(a, axis=-1) for a in zip(*found[group], strict=True))
-            found[group].clear()
-            self.weights[group] = fit_weights(
-                terms,
-                sizes,
-                is_gold[sample].argmax(axis=1),
-                cases.counts[sample],
-                prior=self.weights[group],
-                penalty=self.penalty,
-            )
+        def score(task: tuple[Scorer, slice]) -> None:
+            scorer, its = task
+            scorer.classes = self._classes
+            scorer.rescore(values[its], *ranking, positions[its], self.cutoff, weights, groups[its])
+
+        in_threads(score, [(scorer_for(n), its) for n, its in enumerate(shares(len(positions)))])
+
+    def _counting(self) -> CountScorer:
+        scorer = CountScorer(self.trees, self.smoothing)
+        scorer.classes = self._classes
+        return scorer
+
+    def _predicting(self, thread: int) -> Scorer:
+        if self._n_ranked <= FREEZE_AFTER and not self._trees[0].is_packed:
+            return GainScorer(self.trees, self.smoothing, self.n_classes())
+        if self._frozen is None or self._frozen.n_classes != self.n_classes():
+            self._frozen, self._scorers = self._freeze(), {}
+        if thread not in self._scorers:
+            self._scorers[thread] = FrozenScorer(self._frozen)
+        return self._scorers[thread]
+
+    def _freeze(self) -> FrozenTrees:
+        packed = in_threads(PackedTree.packed, self._trees)
+        frozen = FrozenTrees(self.n_classes(), self.smoothing, sum(map(count_nodes, packed)))
+        is_first, end = (self._twins == np.arange(len(self._twins))).tolist(), FIRST_LEVEL
+        for tree, levels in zip(self._trees, map(Levels.unpack, packed), strict=True):
+            frozen.add(tree.order, is_first[end : (end := end + len(tree.order))], levels)
+        return frozen
+
+    def _thaw(self) -> None:
+        """Drop the frozen copy of the trees, because their counts change."""
+        self._frozen: FrozenTrees | None = None
+        self._scorers: dict[int, FrozenScorer] = {}
+        self._n_ranked = 0
 
     def to_state(self) -> State:
-        return {**super().to_state(), "trees": list(map(pack_tree, self.trees))}
+        return {**super().to_state(), "trees": in_threads(PackedTree.packed, self._trees)}
 
     def parts(self) -> Mapping[str, Any]:
         return {"weights": self.weights}
 
     def restore(self, state: State) -> None:
         super().restore(state)
-        require(len(state["trees"]) == len(self.trees), "a tree is missing")
-        with ThreadPoolExecutor(LOADING_THREADS) as pool:
-            list(pool.map(unpack_tree, state["trees"], self.trees, repeat(self.n_classes())))
+        require(len(state["trees"]) == len(self._trees), "a tree is missing")
+        for tree, packed in zip(self._trees, state["trees"], strict=True):
+            tree.restore(packed, self.n_classes())
+
+
+def _first_twins(orders: Sequence[Sequence[int]]) -> Indices:
+    """For each term, the first one of a tree that tests the same features up to there."""
+    firsts: dict[tuple[int, ...], int] = {}
+    prefixes = [tuple(order[: depth + 1]) for order in orders for depth in range(len(order))]
+    twins = [firsts.setdefault(prefix, term) for term, prefix in enumerate(prefixes, FIRST_LEVEL)]
+    return np.array([*range(FIRST_LEVEL), *twins], np.intp)
 
 
 def _leading_features(orders: Sequence[Sequence[int]]) -> Sequence[int]:
@@ -201,8 +192,3 @@ def _leading_features(orders: Sequence[Sequence[int]]) -> Sequence[int]:
     seconds = Counter(order[1] for order in orders if order[0] == first and len(order) > 1)
     is_led = seconds and 2 * n_trees > len(orders) > PROPOSERS
     return (first, seconds.most_common(1)[0][0]) if is_led else ()
-
-
-def _within(positions: Indices, fold: slice) -> Indices:
-    start, end = np.searchsorted(positions, [fold.start, fold.stop])
-    return positions[start:end]

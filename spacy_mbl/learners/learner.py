@@ -1,7 +1,6 @@
 """The memory-based learner: one case base, searched as an IGTree, by k-NN, or by a hybrid."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from queue import SimpleQueue
 from typing import Any, TypeVar
@@ -17,8 +16,10 @@ from spacy_mbl.learners.kernels.classifier import Classifier
 from spacy_mbl.learners.kernels.igtree import PrunedTree
 from spacy_mbl.learners.kernels.neighbours import Searcher
 from spacy_mbl.learners.kernels.tree import CountTree
+from spacy_mbl.learners.levels import Levels, check_levels
 from spacy_mbl.learners.neighbours import Index
 from spacy_mbl.learners.options import DECISION_TREE, METRICS, VOTINGS, LearnerOptions
+from spacy_mbl.learners.threads import in_threads, using_threads
 
 BATCH = 256  # cases between chances to balance threads and to answer Ctrl-C
 
@@ -141,18 +142,25 @@ class Learner:
 
         if threads == 1:
             return list(map(work, parts))
-        with ThreadPoolExecutor(threads) as pool:
-            return list(pool.map(work, parts))
+        with using_threads(threads):
+            return in_threads(work, parts)
 
     def to_state(self) -> State:
-        grown = self.options.algorithm == DECISION_TREE
+        """An IGTree is much quicker to read than to build, and mostly tells all about its cases."""
+        options, labels = self.options, self.cases.labels
+        tree = pack_tree(self.full_tree) if options.algorithm == "igtree" else None
+        is_whole = tree and "levels" in tree and len(self.order) == len(self.weights)
+        if is_whole and not options.back_off:
+            cases = {"classes": pack(labels[np.sort(np.unique(labels, return_index=True)[1])])}
+        else:
+            cases = {"cases": self.cases.to_state()}
+        grown = options.algorithm == DECISION_TREE
         return {
             "branches": self.decision_tree.to_state() if grown else None,
-            "cases": self.cases.to_state(),
+            **cases,
             "weights": pack(self.weights),
             "order": pack(self.order),
-            # It follows from the cases, but is much quicker to read than to build.
-            "tree": pack_tree(self.full_tree) if self.options.algorithm == "igtree" else None,
+            "tree": tree,
         }
 
     @classmethod
@@ -164,7 +172,12 @@ class Learner:
         require(((weights >= 0) & (weights <= 1e100)).all(), "a feature's weight is out of range")
         order = unpack_ints(state["order"], [None], len(n_values))
         require(0 < len(order) == len(set(order.tolist())), "the features have no order")
-        cases = CaseBase.from_state(state["cases"], n_values, n_classes)
+        if "cases" in state:
+            cases = CaseBase.from_state(state["cases"], n_values, n_classes)
+        else:
+            require(len(order) == len(n_values), "the features have no order")
+            cases = _cases_in(state["tree"], state["classes"], order, n_classes)
+            require(len(cases) and (cases.values < n_values).all(), "a value is out of range")
         learner = cls(options, cases, weights, order)
         if options.algorithm == DECISION_TREE:
             learner.decision_tree = DecisionTree.from_state(state["branches"], len(n_values))
@@ -172,3 +185,14 @@ class Learner:
             tree = CountTree(order.tolist())
             learner.full_tree = unpack_tree(state["tree"], tree, int(cases.labels.max()) + 1)
         return learner
+
+
+def _cases_in(tree: State, classes: State, order: Ints, n_classes: int) -> CaseBase:
+    """The distinct cases of a tree. Ties go by which class came first, as `classes` says."""
+    check_levels(tree, len(order), n_classes)
+    levels, ranks = Levels.unpack(tree), np.zeros(n_classes, np.uint16)
+    in_turn = unpack_ints(classes, [None], n_classes)
+    ranks[in_turn] = np.arange(len(in_turn), dtype=np.uint16)
+    rows = np.argsort(ranks[levels.labels], kind="stable")
+    values = levels.paths().take(np.argsort(order), axis=1).take(rows, axis=0)
+    return CaseBase(values, levels.labels[rows], levels.counts[rows].astype(np.float64))

@@ -1,10 +1,28 @@
 """Fitting the weights of a softmax over each case's own candidates."""
 
-from functools import lru_cache
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
 from spacy_mbl.learners.arrays import Bools, Doubles, Floats, Indices
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The order of a parallel sum would show in the model's bytes."""
+    with _blas().limit(limits=1):
+        yield
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  it has a BLAS of its own
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def fit_weights(
@@ -19,7 +37,6 @@ def fit_weights(
     # Imported here because loading a model should not pay for it.
     from scipy.optimize import minimize
     from scipy.sparse import csr_array
-    from threadpoolctl import threadpool_limits
 
     if not len(sizes):
         return prior
@@ -51,8 +68,7 @@ def fit_weights(
         means *= np.sqrt(counts)[:, None]
         return np.asarray(spread.T @ spread - means.T @ means + penalty * np.eye(len(prior)))
 
-    # One thread, because the order of a parallel sum would show in the model's bytes.
-    with threadpool_limits(1):
+    with one_blas_thread():
         options = {"gtol": 1e-3 * float(counts.sum()), "maxiter": 30}
         start = prior.astype(np.float64)
         best = minimize(loss, start, jac=True, hess=hessian, method="trust-exact", options=options)

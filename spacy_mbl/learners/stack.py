@@ -19,7 +19,7 @@ from spacy_mbl.learners.stages import Stage
 class Stack(Stored):
     """Stages that rank the classes of each item of some sequences.
 
-    `start` is a ranking from elsewhere for the first stage to improve on. `rank` writes over it.
+    `start` is a ranking from elsewhere for the first stage to improve on. It is written over.
     """
 
     def __init__(self, stages: Sequence[Stage]) -> None:

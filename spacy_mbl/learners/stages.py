@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -12,11 +12,13 @@ from spacy_mbl.learners.arrays import Indices, Ints, Ranking
 from spacy_mbl.learners.casebase import CaseBase
 from spacy_mbl.learners.fitting import fit_learner
 from spacy_mbl.learners.folds import held_out_parts
-from spacy_mbl.learners.forest import Cases, Forest
+from spacy_mbl.learners.forest import Forest
+from spacy_mbl.learners.forest_fitting import Cases, fit_forest
 from spacy_mbl.learners.learner import Learner
 from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.learners.sequences import RUNNER_UP, Sequences, Window
 from spacy_mbl.learners.symbols import FIRST, NO_LABEL, distinct_rows
+from spacy_mbl.learners.threads import n_threads
 
 MANY_CASES = 200  # fewer do not repay finding the equal ones
 SHOWN_RUNNER_UP = 0.1  # a runner-up with less probability is not shown to the next stage
@@ -40,13 +42,14 @@ class Stage(Stored, ABC):
 
     def __init__(self, window: Window) -> None:
         self.window = window
+        self._sees_labels = bool((window.features[:, 0] < 0).any())
         self._sees_runner_up = RUNNER_UP in window.features[:, 0]
 
     @abstractmethod
     def fit(
         self, sequences: Sequences, labels: Ints, folds: Sequence[slice], earlier: Ranking | None
     ) -> Ranking | None:
-        """Learn from a held-out `earlier` ranking, and return a held-out ranking in turn."""
+        """Learn from a held-out `earlier` ranking, which a forest writes over, and return one."""
 
     @abstractmethod
     def add(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
@@ -60,9 +63,13 @@ class Stage(Stored, ABC):
         self, sequences: Sequences, earlier: Ranking | None, positions: Indices | None = None
     ) -> Ints:
         """The feature values of the items at the ascending `positions`, by default of all."""
-        # A first stage has no feature that reads what was decided.
-        decided = np.empty((0, 2), np.int32) if earlier is None else self._decided(earlier)
-        return sequences.cases(self.window.features, decided, positions)
+        return sequences.cases(self.window.features, self._seen(earlier), positions)
+
+    def _seen(self, earlier: Ranking | None) -> Ints:
+        """A first stage has no feature that reads what was decided, and some others have none."""
+        if earlier is None or not self._sees_labels:
+            return np.empty((0, 2), np.int32)
+        return self._decided(earlier)
 
     def _decided(self, earlier: Ranking) -> Ints:
         """The columns LABEL and RUNNER_UP, as far as the window has them."""
@@ -82,13 +89,12 @@ class ForestStage(Stage):
     def fit(
         self, sequences: Sequences, labels: Ints, folds: Sequence[slice], earlier: Ranking | None
     ) -> Ranking:
-        cases = replace(
-            Cases.of(self.cases(sequences, earlier), labels), groups=sequences.groups_at()
-        )
-        return self.forest.fit(cases, folds, earlier or self.width)
+        values_at = partial(sequences.cases, self.window.features, self._seen(earlier))
+        cases = Cases(values_at, labels, sequences.groups_at())
+        return fit_forest(self.forest, cases, folds, earlier or self.width)
 
     def add(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
-        self.forest.add(Cases.of(self.cases(sequences, earlier), labels))
+        self.forest.add(self.cases(sequences, earlier), labels)
 
     def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
         if earlier is not None:
@@ -166,7 +172,7 @@ class Memory(Stage):
             self._learner = fit_learner(self.options, cases)
 
     def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
-        return self.learner.predict(self.cases(sequences, earlier), width)
+        return self.learner.predict(self.cases(sequences, earlier), width, threads=n_threads())
 
     def to_state(self) -> State | None:
         return self.learner.to_state() if self else None

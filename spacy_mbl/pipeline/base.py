@@ -21,6 +21,7 @@ from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.settings import Settings
 from spacy_mbl.io.state import State
+from spacy_mbl.learners.threads import using_threads
 from spacy_mbl.pipeline.encoders import use_copies, with_shared_layer, write_copies
 from spacy_mbl.pipeline.examples import Reader, lessons_in, reporter, training_docs
 from spacy_mbl.tasks import Task
@@ -50,6 +51,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
     """
 
     copy_encoder = False
+    threads = 1
     _folder: Path | None = None  # that it was loaded from
 
     def __init__(
@@ -142,8 +144,9 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         docs = training_docs(self.name, get_examples, self.vocab, nlp, corpus, report)
         docs = self.select(docs) or docs  # with none, `_fit` says what is missing
         task = self._new_task(self._training_settings(nlp))
-        self._fit(task, docs, nlp, report)
-        self._ready(task)
+        with using_threads(self.threads):
+            self._fit(task, docs, nlp, report)
+            self._ready(task)
         self._install(task)
         self._initialized = True
         report(f"learned from {sum(map(len, docs)):,} tokens")
@@ -196,7 +199,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
                 yield from docs
 
     def _run(self, docs: Sequence[Doc]) -> None:
-        with self._lock:
+        with self._lock, using_threads(self.threads):
             for memory in self.word_memories:
                 memory.encoder.trim()
             # A sourced component meets Docs of a vocabulary that is not its own.

@@ -6,10 +6,19 @@ from spacy_mbl.io.settings import Settings, setting
 
 TAG_ATTRS = ("TAG", "POS", "MORPH")
 MAX_N_BEST = 100
+MAX_THREADS = 256
 
 
 @dataclass(frozen=True)
-class EncoderOptions(Settings):
+class ThreadOptions(Settings):
+    """What all components and the tokenizer take."""
+
+    threads: int = setting(1, 1, MAX_THREADS)
+    """The threads that share [training and large batches](limits.md#threads)."""
+
+
+@dataclass(frozen=True)
+class EncoderOptions(ThreadOptions):
     """What a component with an encoder saves."""
 
     copy_encoder: bool = setting(False)
@@ -66,7 +75,7 @@ class ChunkerOptions(SpanOptions):
 
 
 @dataclass(frozen=True)
-class G2POptions(Settings):
+class G2POptions(ThreadOptions):
     """What `mbl_g2p` reads and writes."""
 
     stress: bool = setting(True)
@@ -82,7 +91,7 @@ class G2POptions(Settings):
 
 
 @dataclass(frozen=True)
-class LemmatizerOptions(Settings):
+class LemmatizerOptions(ThreadOptions):
     """What `mbl_lemmatizer` writes."""
 
     overwrite: bool = setting(False)

@@ -26,6 +26,7 @@ from spacy_mbl.explanations.tokens import TokenExplanation
 from spacy_mbl.io import model_file
 from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.state import State
+from spacy_mbl.learners.threads import using_threads
 from spacy_mbl.pipeline.base import take_batch
 from spacy_mbl.pipeline.examples import Reader, lessons_in, reporter, training_docs
 from spacy_mbl.tasks.tokenizing.overrides import one_token
@@ -60,8 +61,10 @@ class MemoryTokenizer:
         vocab: Vocab,
         settings: TokenizerSettings,
         untrained: Callable[[], Callable[[str], Doc]] | None = None,
+        threads: int = 1,
     ) -> None:
         self.vocab = vocab
+        self.threads = threads
         self.settings = settings
         self.task = Tokenizer(settings)
         self._untrained = untrained and cache(untrained)
@@ -85,7 +88,7 @@ class MemoryTokenizer:
                 yield segmented_doc(self.vocab, found)
 
     def _segment(self, text: str) -> Segmentation:
-        with self._lock:
+        with self._lock, using_threads(self.threads):
             return self._trained().segment(text)
 
     def _trained(self) -> Tokenizer:
@@ -128,7 +131,8 @@ class MemoryTokenizer:
         task = Tokenizer(self.settings)
         task.special_cases.known = self.task.special_cases.known
         # Where a language has no space between sentences, people still type one now and then.
-        task.fit(running_text(docs, cycle([False, True])), report)
+        with using_threads(self.threads):
+            task.fit(running_text(docs, cycle([False, True])), report)
         with self._lock:
             self.task = task
         if special_cases is True:
@@ -222,7 +226,7 @@ class MemoryTokenizer:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return MemoryTokenizer, (self.vocab, self.settings), self.to_bytes()
+        return MemoryTokenizer, (self.vocab, self.settings, None, self.threads), self.to_bytes()
 
     def __setstate__(self, data: bytes) -> None:
         self.from_bytes(data)

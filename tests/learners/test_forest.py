@@ -2,13 +2,16 @@ import numpy as np
 import pytest
 
 from spacy_mbl.learners.arrays import Ranking, starts_of
+from spacy_mbl.learners.casebase import CaseBase
 from spacy_mbl.learners.folds import fold_slices
-from spacy_mbl.learners.forest import Cases, Forest
+from spacy_mbl.learners.forest import Forest
+from spacy_mbl.learners.forest_fitting import Cases, fit_forest
 from spacy_mbl.learners.loglinear import fit_weights
+from spacy_mbl.learners.threads import using_threads
 from tests.helpers import ints
 from tests.oracles import smoothed_path
 
-ORDERS = [[0, 1, 2], [1], [2, 0]]
+ORDERS = [[0, 1, 2], [1], [2, 0], [0, 1], [0, 2]]
 
 
 def forest(orders=ORDERS, n_classes=4, n_groups=1):
@@ -22,8 +25,16 @@ def rescore(model, values, ranking, groups=None):
 
 
 def make_cases(values, labels):
-    n = len(labels)
-    return Cases(ints(values), ints(labels), np.ones(n, np.float32), np.zeros(n, np.int32))
+    return CaseBase.of(ints(values), ints(labels))
+
+
+def add(model, cases, part=slice(None)):
+    model.add(cases.values[part], cases.labels[part])
+
+
+def fit(model, cases, folds, earlier):
+    groups = np.zeros_like(cases.labels)
+    return fit_forest(model, Cases(cases.values.__getitem__, cases.labels, groups), folds, earlier)
 
 
 def noisy_cases(n, seed=0):
@@ -36,10 +47,13 @@ def uniform(n):
     return Ranking(np.tile(ints(range(4)), (n, 1)), np.full((n, 4), 0.25, np.float32))
 
 
-def test_scores_follow_the_equations():
+@pytest.mark.parametrize("frozen", [False, True])
+def test_scores_follow_the_equations(frozen):
     cases, queries = noisy_cases(60), noisy_cases(1100, seed=1).values  # more than one block
     model = forest()
-    model.add(cases)
+    add(model, cases)
+    if frozen:
+        model.put_away()
     model.weights[0] = weights = np.random.default_rng(2).normal(size=model.weights.shape[1])
     ranking = uniform(len(queries))
     rescore(model, queries, ranking)
@@ -65,15 +79,49 @@ def test_freezing_changes_no_bit_and_follows_new_cases(monkeypatch, n_classes):
         rankings = []
         for model, after in ((plain, 10**9), (frozen, 0)):
             monkeypatch.setattr("spacy_mbl.learners.forest.FREEZE_AFTER", after)
-            model.add(cases)
+            add(model, cases)
             rankings.append(rescore(model, queries, uniform(1100), groups))
         assert rankings[0].labels.tolist() == rankings[1].labels.tolist()
         assert rankings[0].probs.tolist() == rankings[1].probs.tolist()
 
 
+@pytest.mark.parametrize("spacing", [1, 7, 2**16, 2**21 + 1])
+def test_a_frozen_tree_finds_each_of_many_values_and_no_other(spacing):
+    rng = np.random.default_rng(spacing)
+    values, queries = (ints(rng.zipf(1.2, (3000, 3)) % 1000 * spacing) for _ in range(2))
+    labels, rankings = ints(rng.zipf(1.3, 3000) % 300), []
+    start = Ranking.of_classes(rng.dirichlet([0.3] * 300, 3000), 20)
+    for frozen in (False, True):
+        (model := forest(n_classes=300)).add(values, labels)
+        if frozen:
+            model.put_away()
+        rankings.append(rescore(model, queries, start.copy()))
+    assert rankings[0].probs.tolist() == rankings[1].probs.tolist() != start.probs.tolist()
+
+
+def test_counts_stay_exact_beyond_single_precision():
+    model, case, label = forest([[0]]), ints([[3]]), ints([1])
+    model.add(case, label, np.float32([2**24]))
+    for _ in range(7):
+        model.add(case, label)
+    model.add(case, label, np.float32([-(2**24)]))
+    assert [model.trees[0].counts_at(node) for node in (0, 1)] == [{1: 7}] * 2
+
+
+def test_threads_and_batches_change_no_bit(monkeypatch):
+    cases, found = noisy_cases(20_000), []
+    for threads, batch in ((1, 10**6), (3, 1700)):
+        monkeypatch.setattr("spacy_mbl.learners.forest_fitting.BATCH", batch)
+        with using_threads(threads):
+            held_out = fit(model := forest(), cases, fold_slices(starts_of([10] * 2000)), 4)
+            ranking = rescore(model, cases.values, uniform(20_000))
+        found.append((model.to_state(), held_out.probs.tobytes(), ranking.probs.tobytes()))
+    assert found[0] == found[1]
+
+
 def test_candidates_under_the_cutoff_keep_their_probability():
     model = forest()
-    model.add(noisy_cases(60))
+    add(model, noisy_cases(60))
     ranking = Ranking(ints([[0, 1, 2, -1]]), np.float32([[0.5, 0.4995, 0.0005, 0]]))
     rescore(model, ints([[1, 0, 0]]), ranking)
     assert ranking.labels.tolist() == [[1, 0, 2, -1]]
@@ -84,12 +132,12 @@ def test_candidates_under_the_cutoff_keep_their_probability():
 def test_held_out_ranking_equals_training_without_the_fold():
     cases, folds = noisy_cases(300), fold_slices(starts_of([10] * 30))
     model = forest()
-    held_out = model.fit(cases, folds, uniform(300))
+    held_out = fit(model, cases, folds, uniform(300))
     for fold in folds:
         other = forest()
         other.weights = model.weights
-        other.add(cases, slice(fold.start))
-        other.add(cases, slice(fold.stop, None))
+        add(other, cases, slice(fold.start))
+        add(other, cases, slice(fold.stop, None))
         ranking = uniform(30)
         rescore(other, cases.values[fold], ranking)
         assert ranking.probs == pytest.approx(held_out.probs[fold], abs=1e-5)
@@ -98,7 +146,7 @@ def test_held_out_ranking_equals_training_without_the_fold():
 def test_a_tree_that_only_memorises_earns_no_confidence():
     labels = np.random.default_rng(0).integers(0, 2, 2000)
     cases = make_cases(np.arange(2000)[:, None], labels)
-    held_out = forest([[0]]).fit(cases, fold_slices(starts_of([10] * 200)), 2)
+    held_out = fit(forest([[0]]), cases, fold_slices(starts_of([10] * 200)), 2)
     assert (held_out.labels[:, 0] == labels).mean() < 0.55
     assert held_out.probs[:, 0].max() < 0.6
 

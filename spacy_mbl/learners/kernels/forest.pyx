@@ -1,4 +1,4 @@
-"""Score each case's candidate classes with many IGTrees.
+"""Score each case's candidate classes by the counts of many IGTrees.
 
 Cases go through in blocks, one tree and one level at a time. The look-ups of a level do not wait
 for each other, and the arithmetic runs over flat arrays with no branches.
@@ -6,11 +6,12 @@ for each other, and the arithmetic runs over flat arrays with no branches.
 
 import numpy as np
 
-from libc.math cimport expf
 from libc.stdint cimport int32_t, uint32_t
 from libc.string cimport memset
 
 from .classifier cimport clear, rank
+from .gains cimport gain_of, is_dense, smoothed
+from .scorer cimport TINY, Scorer
 from .table cimport prefetch
 from .tree cimport Count, CountTree, Node, count_of, prior_of, step_counted
 from .walk cimport BLOCK, Walk, descend, start_walk
@@ -21,7 +22,6 @@ cdef enum:
     RUN = 32  # classes, which are passed over together if none is likely
 
 cdef float NEGLIGIBLE = 1e-4  # no class is proposed for less probability than this
-cdef float TINY = 1e-30  # keeps a probability a normal number at any depth
 
 
 cdef struct Smoothing:
@@ -45,9 +45,13 @@ cdef inline Smoothing smoothing_at(CountTree tree, int32_t number, float smoothi
     return here
 
 
-cdef inline float spread(Smoothing here, float share, float* mixture) noexcept nogil:
-    """Add a share of one node's counts to a distribution. Return what it leaves to its parent."""
+cdef inline float spread(Smoothing here, float share, float* mixture, int n) noexcept nogil:
+    """Add a share of a node's counts to a distribution over n classes. Return what is left."""
     cdef int32_t at, label
+    if <int32_t>here.mask + 1 >= n:  # each class is in its own place, and the loop is vectorised
+        for at in range(n):
+            mixture[at] += share * here.scale * here.counts[at].count
+        return share * here.carry
     for at in range(<int32_t>here.mask + 1):
         label = here.counts[at].label
         # Free slots add 0 to spare places. If they shared one, each would wait for the last.
@@ -64,65 +68,26 @@ cdef inline bint any_above(const float* run, float floor) noexcept nogil:
     return n_above
 
 
-cdef class Scorer:
+cdef class CountScorer(Scorer):
+    cdef tuple trees
+    cdef void** pointers  # to the trees, for use without the GIL
+    cdef Py_ssize_t[::1] addresses
+    cdef int n_trees, n_terms
+    cdef float smoothing
+    cdef Walk walk
+
     def __init__(self, trees, float smoothing):
-        cdef CountTree tree
         self.trees, self.n_trees, self.smoothing = tuple(trees), len(trees), smoothing
-        self.classes = None
         self.addresses = np.array([id(tree) for tree in self.trees], np.intp)
         self.pointers = <void**>&self.addresses[0]
         self.n_terms = 2 + sum([tree.depth for tree in self.trees])
 
-    cdef int make_room(self, int width) except -1:
-        if self.width < width:
-            self.width = width
-            self.label, self.owner = np.empty((2, BLOCK * width), np.int32)
-            floats = np.empty((5, BLOCK * width), np.float32)
-            self.earlier, self.prior, self.p, self.ratio, self.score = floats
-        return 0
-
-    cdef void gather(
-        self,
-        const int32_t[:, ::1] cases,
-        const int32_t[:, ::1] labels,
-        const float[:, ::1] probs,
-        const Py_ssize_t[::1] positions,
-        Py_ssize_t start,
-        float cutoff,
-    ) noexcept nogil:
-        """Start a block: each case's best class, and the others that reach the cutoff."""
+    cdef void find_priors(self) noexcept nogil:
         cdef const Node* root = &(<CountTree>self.pointers[0]).nodes[0]
         cdef const Count* counts = &(<CountTree>self.pointers[0]).counts[root.start]
-        cdef int i, k, j = 0
-        cdef Py_ssize_t at
-        self.cases, self.n_features = &cases[start, 0], cases.shape[1]
-        self.n_cases = min(BLOCK, positions.shape[0] - start)
-        for i in range(self.n_cases):
-            at, self.first[i] = positions[start + i], j
-            for k in range(labels.shape[1]):
-                if k and not probs[at, k] >= cutoff:
-                    break
-                self.label[j], self.owner[j], self.earlier[j] = labels[at, k], i, probs[at, k]
-                j += 1
-        self.first[self.n_cases] = self.n_candidates = j
+        cdef int j
         for j in range(self.n_candidates):
-            if self.classes is not None:
-                self.label[j] = self.classes[self.label[j]]
             self.prior[j] = prior_of(counts, root, self.label[j])
-            self.score[j] = 0
-
-    cdef void emit(
-        self, int term, const float* ratio, float* terms, Py_ssize_t stride
-    ) noexcept nogil:
-        """Write a term out or, if `terms` is NULL, weigh it and add it to the scores."""
-        cdef int j, n = self.n_candidates
-        cdef float* logs = &self.ratio[0] if terms == NULL else terms + term * stride
-        cdef float* score = &self.score[0]
-        cdef const int32_t* owner = &self.owner[0]
-        for j in range(n):
-            logs[j] = fast_log(ratio[j])
-        for j in range(n if terms == NULL else 0):
-            score[j] += self.weights[owner[j]][term] * logs[j]
 
     cdef void emit_terms(self, float* terms, Py_ssize_t stride) noexcept nogil:
         """Emit the block's terms: log earlier probability, log prior, log ratio at each level."""
@@ -138,8 +103,9 @@ cdef class Scorer:
 
         unmatched = smoothing_at(<CountTree>tree, 0, self.smoothing)
         unmatched.scale, unmatched.carry = 0, 1
-        self.emit(0, &self.earlier[0], terms, stride)
-        self.emit(1, &self.prior[0], terms, stride)
+        self.find_priors()
+        self.emit(0, &self.earlier[0], terms)
+        self.emit(1, &self.prior[0], terms + stride)
         for t in range(self.n_trees):
             tree = self.pointers[t]
             start_walk(walk, self.n_cases)
@@ -159,48 +125,11 @@ cdef class Scorer:
                     ratio[j] += p[j] * here.carry
                 for j in range(n):
                     ratio[j], p[j] = (ratio[j] + TINY) / p[j], ratio[j] + TINY
-                self.emit(term, ratio, terms, stride)
+                self.emit(term, ratio, terms + term * stride)
                 term += 1
 
     cdef void score_block(self) noexcept nogil:
         self.emit_terms(NULL, 0)
-
-    def rescore(
-        self,
-        const int32_t[:, ::1] cases,
-        int32_t[:, ::1] labels,
-        float[:, ::1] probs,
-        const Py_ssize_t[::1] positions,
-        float cutoff,
-        const float[:, ::1] weights,
-        const int32_t[::1] groups,
-    ):
-        cdef Py_ssize_t block, at
-        cdef int i, k, size
-        cdef float top, total, mass
-        cdef float* score
-        self.make_room(labels.shape[1])
-        with nogil:
-            for block in range((positions.shape[0] + BLOCK - 1) // BLOCK):
-                self.gather(cases, labels, probs, positions, block * BLOCK, cutoff)
-                for i in range(self.n_cases):
-                    self.weights[i] = &weights[groups[block * BLOCK + i], 0]
-                self.score_block()
-                for i in range(self.n_cases):
-                    at, score = positions[block * BLOCK + i], &self.score[self.first[i]]
-                    size = self.first[i + 1] - self.first[i]
-                    top, total, mass = score[0], 0, 0
-                    for k in range(1, size):
-                        top = max(top, score[k])
-                    for k in range(size):
-                        score[k] = expf(score[k] - top)
-                        total += score[k]
-                        mass += probs[at, k]
-                    # Candidates under the cutoff keep their probability; the rest share theirs.
-                    for k in range(size):
-                        probs[at, k] = score[k] * mass / total + TINY
-                    for k in range(1, labels.shape[1]):
-                        rank(&labels[at, 0], &probs[at, 0], k, labels[at, k], probs[at, k])
 
     def terms(
         self,
@@ -222,16 +151,16 @@ cdef class Scorer:
         return terms.base, sizes
 
     cdef float mix(
-        self, CountTree tree, const int32_t* case, int32_t* path, float share, float* mixture
+        self, CountTree tree, const int32_t* case, int32_t* path, float share, float* mixture, int n
     ) noexcept nogil:
         """Add a share of a case's smoothed distribution. Return what is left for the root."""
         cdef int level = descend(&tree.arcs.c, case, &tree.order[0], tree.depth, path)
         while level > 0 and share > NEGLIGIBLE:
-            share = spread(smoothing_at(tree, path[level], self.smoothing), share, mixture)
+            share = spread(smoothing_at(tree, path[level], self.smoothing), share, mixture, n)
             level -= 1
         return share
 
-    def propose(self, const int32_t[:, ::1] cases, int n_trees, int n_classes, int width):
+    def propose(self, const int32_t[:, ::1] cases, int n_classes, int width):
         cdef int32_t[:, ::1] labels = np.empty((cases.shape[0], width), np.int32)
         cdef float[:, ::1] probs = np.empty((cases.shape[0], width), np.float32)
         cdef int32_t[::1] path = np.empty(self.n_terms, np.int32)
@@ -239,13 +168,12 @@ cdef class Scorer:
         cdef float* mixture = &padded[SPARE]
         cdef CountTree first = self.trees[0]
         cdef Py_ssize_t i
-        cdef int t, k, run
+        cdef int t, k, run, n_trees = self.n_trees
         cdef int32_t label
         cdef float total, share, left, floor
-        n_trees = min(n_trees, self.n_trees)
         with nogil:
             for i in range(cases.shape[0]):
-                share = self.mix(first, &cases[i, 0], &path[0], 1, mixture)
+                share = self.mix(first, &cases[i, 0], &path[0], 1, mixture, n_classes)
                 left = share if n_trees == 1 else 0
                 for t in range(1, n_trees):
                     left += self.mix(
@@ -254,9 +182,10 @@ cdef class Scorer:
                         &path[0],
                         share / (n_trees - 1),
                         mixture,
+                        n_classes,
                     )
                 if left > NEGLIGIBLE:
-                    spread(smoothing_at(first, 0, self.smoothing), left, mixture)
+                    spread(smoothing_at(first, 0, self.smoothing), left, mixture, n_classes)
                 clear(&labels[i, 0], &probs[i, 0], 0, width)
                 k, floor = 0, NEGLIGIBLE
                 for run in range((n_classes + RUN - 1) // RUN):
@@ -275,3 +204,46 @@ cdef class Scorer:
                 for k in range(width):
                     probs[i, k] /= total
         return labels.base, probs.base
+
+
+cdef class GainScorer(CountScorer):
+    cdef int n_classes
+
+    def __init__(self, trees, float smoothing, int n_classes):
+        super().__init__(trees, smoothing)
+        self.n_classes = n_classes
+
+    cdef void score_block(self) noexcept nogil:
+        """The gains of dense nodes and of others are summed apart, as the frozen trees do."""
+        cdef Walk* walk = &self.walk
+        cdef void* tree
+        cdef int t, level, j, k, term = 2
+        self.find_priors()
+        memset(&self.ratio[0], 0, self.n_candidates * sizeof(float))
+        for t in range(self.n_trees):
+            tree = self.pointers[t]
+            start_walk(walk, self.n_cases)
+            for j in range(self.n_candidates):
+                self.p[j] = self.prior[j]
+            for level in range((<CountTree>tree).depth):
+                step_counted(<CountTree>tree, walk, self.cases, self.n_features, level)
+                for k in range(walk.n_live):
+                    self.add_gains(<CountTree>tree, walk.live[k], term)
+                term += 1
+        for j in range(self.n_candidates):
+            self.score[j] += self.ratio[j]
+        self.emit(1, &self.prior[0], NULL)
+        self.emit(0, &self.earlier[0], NULL)
+
+    cdef void add_gains(self, CountTree tree, int case, int term) noexcept nogil:
+        cdef const Node* node = &tree.nodes[self.walk.at[case].node]
+        cdef float* sums = &self.ratio[0]
+        cdef float count, unseen = self.smoothing * node.n_classes
+        cdef int j
+        if is_dense(node.n_classes, self.n_classes):
+            sums = &self.score[0]
+        for j in range(self.first[case], self.first[case + 1]):
+            count = count_of(&tree.counts[node.start], node.mask, self.label[j])
+            if count > 0:
+                sums[j] += self.weights[case][term] * gain_of(count, unseen, self.p[j])
+                self.p[j] = smoothed(count, node.total, unseen, self.p[j])

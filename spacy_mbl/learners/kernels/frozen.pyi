@@ -1,10 +1,7 @@
-from spacy_mbl.learners.kernels.forest import Scorer
+from spacy_mbl.learners.kernels.freezing import FrozenTrees
+from spacy_mbl.learners.kernels.scorer import Scorer
 
 class FrozenScorer(Scorer):
-    """The scorer for predictions. Its `rescore` gives the same bits before and after `freeze`.
+    """The scorer for predictions. No candidate's class may reach the trees' `n_classes`."""
 
-    Its trees have no empty nodes, and must not change once it is frozen.
-    """
-
-    def freeze(self, n_classes: int) -> None:
-        """Store every node's gains, unless that is done. No candidate may reach `n_classes`."""
+    def __init__(self, trees: FrozenTrees) -> None: ...

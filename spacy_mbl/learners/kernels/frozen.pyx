@@ -1,215 +1,178 @@
-"""Scoring with a forest whose counts no longer change.
+"""Scoring with frozen trees: one look-up per level, and then the gains of the node that it finds.
 
-A level's term is log(carry) for the classes that its node lacks. That is the same for all of them,
-and the softmax ignores it. What remains is a gain for each class that the node has,
-
-    log(1 + count / (smoothing * classes * p_parent)),
-
-which depends on the node alone. Freezing stores the gains with the arcs, and scoring is then one
-look-up per level. Until then they are worked out on the way down, to the very same bits.
+Branches that depend on the data would cost more than the work. So each step is a short loop over
+the block, which sorts the cases into lists for the next steps and asks for their memory.
 """
 
 import numpy as np
 
-from libc.stdint cimport int32_t
+cimport cython
+from libc.stdint cimport int16_t, int32_t, uint32_t
 
-from .forest cimport Scorer, fast_log
-from .table cimport KeyTable, Slot, Table, arc, bit_of, home, prefetch, probe
-from .tree cimport Count, CountTree, Node, count_of, prior_of, step_counted
-from .walk cimport BLOCK, Walk, start_walk, step_block
-
-cdef enum:
-    MAX_CLASSES = 32000
-    FEW_CLASSES = 48  # up to here it is quicker to add all gains than to pick the candidates'
-    DENSE_FROM = 8  # a node with more than an eighth of the classes lists them all
-    AHEAD = 8
-
-# A frozen arc's `kind` is its node's one class, and its `value` the bits of that class's gain.
-# Otherwise `value` is a place in the pool. `kind` is then minus the number of (class, gain) pairs
-# that stand there, or DENSE if a gain for every class does.
-cdef enum:
-    DENSE = -32767
+from .freezing cimport (
+    DENSE, LANES, PASSED, VALUE, Cell, FrozenTrees, Level, Slot, Some, band_of, home_of
+)
+from .scorer cimport Scorer
+from .table cimport prefetch
+from .walk cimport BLOCK
 
 
-cdef union Cell:
-    float gain
-    int32_t number
+cdef struct Visit:
+    const Slot* slot  # of the node that a case has reached, or hopes to
+    int32_t case
+    uint32_t value
 
 
-cdef inline float gain_of(float count, float unseen, float p_parent) noexcept nogil:
-    return fast_log(1 + count / (unseen * p_parent))
+cdef struct Lanes:
+    # Four of a case's candidates, with the sums of their gains at dense nodes.
+    int32_t labels[LANES]
+    float sums[LANES]
 
 
-cdef inline float smoothed(float count, float total, float unseen, float p_parent) noexcept nogil:
-    return (count + unseen * p_parent) / (total + unseen)
-
-
+@cython.final
 cdef class FrozenScorer(Scorer):
-    cdef list tables  # the frozen arcs of each tree
-    cdef Py_ssize_t[::1] table_addresses
-    cdef float[::1] pool_memory
-    cdef Cell* pool
-    cdef Py_ssize_t filled
-    cdef int n_classes  # 0 until it is frozen
-    cdef float[::1] sums  # for each case of the block and each class
+    cdef FrozenTrees trees
+    cdef float[:, ::1] sums  # for each case of the block and each class, of the other nodes' gains
+    cdef int32_t[:, ::1] lane_memory
+    cdef Lanes* lanes
+    cdef int32_t first_lanes[BLOCK + 1]
+    cdef int32_t by_width[BLOCK]
+    cdef Visit live[BLOCK]
 
-    def freeze(self, int n_classes):
-        if self.n_classes >= n_classes:
-            return
-        if n_classes > MAX_CLASSES:
-            raise ValueError(f"A forest takes at most {MAX_CLASSES:,} labels.")
-        n_classes += -n_classes & 3  # whole vectors
-        exports = [tree.export()[:3] for tree in self.trees]
-        sizes = np.concatenate([sizes for _, _, sizes in exports])
-        lengths = np.where(DENSE_FROM * sizes > n_classes, n_classes, 2 * sizes)
-        self.pool_memory = np.zeros(lengths[sizes > 1].sum() + 1, np.float32)
-        self.pool, self.filled = <Cell*>&self.pool_memory[0], 0
-        self.sums = np.zeros(BLOCK * n_classes, np.float32)
-        self.tables = [
-            self.freeze_tree(tree, parents, values, n_classes)
-            for tree, (parents, values, _) in zip(self.trees, exports)
-        ]
-        self.table_addresses = np.array([id(table) for table in self.tables], np.intp)
-        self.n_classes = n_classes
+    def __init__(self, FrozenTrees trees):
+        self.trees = trees
+        self.sums = np.zeros((BLOCK, trees.n_classes + 1), np.float32)
 
-    def freeze_tree(
-        self, CountTree tree, const int32_t[::1] parents, const int32_t[::1] values, int n_classes
-    ):
-        cdef KeyTable arcs = KeyTable()
-        cdef float[::1] p = np.empty(tree.n_counts, np.float32)  # each count's smoothed estimate
-        cdef int32_t[::1] places = np.zeros(tree.n_nodes, np.int32)  # each node's frozen number
-        cdef CountTree first = self.trees[0]
-        cdef Py_ssize_t number, ahead, at
-        cdef Node node, above
-        cdef Count count
-        cdef Slot* new
-        cdef Cell cell
-        cdef float unseen, p_parent
-        cdef int32_t parent
-        with nogil:
-            arcs.reserve(tree.n_nodes)
-            arcs.c.frozen = True
-            for number in range(1, tree.n_nodes):
-                ahead = min(number + AHEAD, tree.n_nodes - 1)
-                prefetch(home(&arcs.c, arc(places[parents[ahead]], values[ahead])))
-                parent = parents[number]
-                node, above = tree.nodes[number], tree.nodes[parent]
-                new = probe(&arcs.c, arc(places[parent], values[number]))
-                new[0] = Slot(arc(places[parent], values[number]), self.filled, 0, -node.n_classes)
-                places[number] = new - arcs.c.slots + 1
-                if parent:
-                    arcs.c.slots[places[parent] - 1].filter |= bit_of(values[number])
-                if node.n_classes > 1 and DENSE_FROM * node.n_classes > n_classes:
-                    new.kind = DENSE
-                    self.filled += n_classes
-                unseen = self.smoothing * node.n_classes
-                for at in range(node.start, node.start + node.mask + 1):
-                    count = tree.counts[at]
-                    if count.count <= 0:
-                        continue
-                    if parent:
-                        p_parent = p[above.start + (count.label & above.mask)]
-                    else:
-                        p_parent = prior_of(&first.counts[first.nodes.start], first.nodes, count.label)
-                    p[at] = smoothed(count.count, node.total, unseen, p_parent)
-                    cell.gain = gain_of(count.count, unseen, p_parent)
-                    if node.n_classes == 1:  # no gain is negative, so its bits mark a slot in use
-                        new.kind, new.value = count.label, cell.number & 0x7FFFFFFF
-                    elif new.kind == DENSE:
-                        self.pool[new.value + count.label] = cell
-                    else:
-                        self.pool[self.filled].number, self.pool[self.filled + 1] = count.label, cell
-                        self.filled += 2
-        return arcs
+    cdef int make_room(self, int width) except -1:
+        if self.width < width:
+            self.lane_memory = np.empty((BLOCK * (width // LANES + 1), 2 * LANES), np.int32)
+            self.lanes = <Lanes*>&self.lane_memory[0, 0]
+        return Scorer.make_room(self, width)
 
     cdef void score_block(self) noexcept nogil:
-        if self.n_classes:
-            self.look_up_gains()
-        else:
-            self.work_out_gains()
-        self.emit(1, &self.prior[0], NULL, 0)
-        self.emit(0, &self.earlier[0], NULL, 0)
-
-    cdef void work_out_gains(self) noexcept nogil:
-        """Sum each candidate's weighted gains in `score`, from the trees' counts."""
-        cdef Walk* walk = &self.walk
-        cdef void* tree
-        cdef const Node* node
-        cdef float count, unseen
-        cdef int t, level, i, j, k, term = 2
-        for t in range(self.n_trees):
-            tree = self.pointers[t]
-            start_walk(walk, self.n_cases)
-            for j in range(self.n_candidates):
-                self.p[j] = self.prior[j]
-            for level in range((<CountTree>tree).depth):
-                step_counted(<CountTree>tree, walk, self.cases, self.n_features, level)
-                for k in range(walk.n_live):
-                    i = walk.live[k]
-                    node = &(<CountTree>tree).nodes[walk.at[i].node]
-                    unseen = self.smoothing * node.n_classes
-                    for j in range(self.first[i], self.first[i + 1]):
-                        count = count_of(&(<CountTree>tree).counts[node.start], node.mask, self.label[j])
-                        if count > 0:
-                            self.score[j] += self.weights[i][term] * gain_of(count, unseen, self.p[j])
-                            self.p[j] = smoothed(count, node.total, unseen, self.p[j])
-                term += 1
-
-    cdef void look_up_gains(self) noexcept nogil:
-        """Sum each candidate's weighted gains in `score`, from the frozen arcs."""
-        cdef Walk* walk = &self.walk
-        cdef const Table* arcs
-        cdef const int32_t* order
-        cdef float* adds = &self.p[0]
-        cdef int t, level, j, term = 2
-        # Only the candidates' sums are read. Of those that share a class, one adds to its sum.
+        cdef const Level* level
+        cdef int number, i, j, k, n_live = 0
+        self.deal_lanes()
+        for number in range(self.trees.n_levels):
+            level = &self.trees.levels[number]
+            n_live = self.start(level) if level.is_first else self.step(level, n_live)
+            if level.has_gains:
+                self.add_gains(2 + number, n_live)
         for j in range(self.n_candidates):
-            self.sums[self.owner[j] * self.n_classes + self.label[j]] = 1
-        for j in range(self.n_candidates):
-            adds[j] = self.sums[self.owner[j] * self.n_classes + self.label[j]]
-            self.sums[self.owner[j] * self.n_classes + self.label[j]] = 0
-        for t in range(self.n_trees):
-            arcs = &(<KeyTable><void*>self.table_addresses[t]).c
-            order = &(<CountTree>self.pointers[t]).order[0]
-            start_walk(walk, self.n_cases)
-            for level in range((<CountTree>self.pointers[t]).depth):
-                step_block(arcs, walk, self.cases + order[level], self.n_features)
-                self.add_level(term, adds)
-                term += 1
-        for j in range(self.n_candidates):
-            self.score[j] = self.sums[self.owner[j] * self.n_classes + self.label[j]]
+            i = self.owner[j]
+            k = j - self.first[i]
+            self.score[j] = self.lanes[self.first_lanes[i] + k // LANES].sums[k % LANES]
+            self.score[j] += self.sums[i, self.label[j]]
+            self.prior[j] = self.trees.priors[self.label[j]]
+        self.emit(1, &self.prior[0], NULL)
+        self.emit(0, &self.earlier[0], NULL)
 
-    cdef void add_level(self, int term, const float* adds) noexcept nogil:
-        """Add the gains of the nodes that the walk has just reached."""
-        cdef int32_t pooled[BLOCK]
+    cdef void deal_lanes(self) noexcept nogil:
+        """Clear the candidates' sums, and put cases with as many lanes next to each other."""
+        cdef int32_t ends[LANES + 2]
+        cdef Lanes* lanes
+        cdef int i, k, size, filled = 0
+        for k in range(LANES + 2):
+            ends[k] = 0
+        for i in range(self.n_cases):
+            size, lanes = self.first[i + 1] - self.first[i], &self.lanes[filled]
+            self.first_lanes[i] = filled
+            filled += (size + LANES - 1) // LANES
+            ends[min(filled - self.first_lanes[i], LANES) + 1] += 1
+            for k in range(LANES * (filled - self.first_lanes[i])):
+                lanes[k // LANES].labels[k % LANES] = self.label[self.first[i] + min(k, size - 1)]
+                lanes[k // LANES].sums[k % LANES] = 0
+                self.sums[i, lanes[k // LANES].labels[k % LANES]] = 0
+        self.first_lanes[self.n_cases] = filled
+        for k in range(LANES):
+            ends[k + 1] += ends[k]
+        for i in range(self.n_cases):
+            k = min(self.first_lanes[i + 1] - self.first_lanes[i], LANES)
+            self.by_width[ends[k]] = i
+            ends[k] += 1
+
+    cdef int start(self, const Level* level) noexcept nogil:
+        """Take all cases to a tree's first level. A free slot leads nowhere and has no gain."""
+        cdef const Slot* slots = self.trees.slots + level.start
+        cdef const uint32_t* values = <const uint32_t*>self.cases + level.feature
+        cdef Py_ssize_t k, stride = self.n_features
+        cdef uint32_t n_direct = level.n_direct
+        cdef Slot root
+        root.where, root.bands = level.root.where, level.root.bands
+        for k in range(self.n_cases):
+            self.live[k].case, self.live[k].slot = self.by_width[k], &root
+            if n_direct:
+                self.live[k].slot = &slots[min(values[self.by_width[k] * stride], n_direct)]
+        return self.n_cases if n_direct else self.step(level, self.n_cases)
+
+    cdef int step(self, const Level* level, int n_live) noexcept nogil:
+        """Take the live cases one level down. Return how many are left."""
+        cdef const Slot* slots = self.trees.slots + level.start
+        cdef const int32_t* values = self.cases + level.feature
+        cdef Py_ssize_t stride = self.n_features
+        cdef Visit* live = self.live
+        cdef Visit visit
+        cdef const Slot* slot
+        cdef int k, n_asked = 0, n_left = 0
+        for k in range(n_live):
+            visit = live[k]
+            visit.value = values[visit.case * stride] & VALUE
+            live[n_asked] = visit
+            n_asked += visit.slot.bands & band_of(visit.value) != 0
+        for k in range(n_asked):
+            slot = live[k].slot
+            slot = live[k].slot = &slots[home_of(slot.where, slot.bands, live[k].value)]
+            prefetch(slot)
+        for k in range(n_asked):
+            visit = live[k]
+            while visit.slot.value ^ visit.value > PASSED:  # another's, and the search goes on
+                visit.slot += 1
+            live[n_left] = visit
+            n_left += visit.slot.value & VALUE == visit.value
+        return n_left
+
+    cdef void add_gains(self, int term, int n_live) noexcept nogil:
+        """Add the weighted gains of the nodes that the live cases have just reached."""
+        cdef const Cell* pool = self.trees.pool
+        cdef const float** weights = self.weights
+        cdef const Visit* live = self.live
+        cdef Lanes* lanes = self.lanes
+        cdef float* sums = &self.sums[0, 0]
+        cdef Py_ssize_t stride = self.sums.shape[1]
+        cdef int16_t single[BLOCK]
+        cdef int16_t sparse[BLOCK]
+        cdef int16_t dense[BLOCK]
         cdef const Slot* slot
         cdef const Cell* cells
-        cdef Cell cell
-        cdef const int32_t* label = &self.label[0]
-        cdef float* sums = &self.sums[0]
+        cdef const Some* some
         cdef float* row
         cdef float weight
-        cdef Py_ssize_t c, i, j, k, n_pooled = 0, n_classes = self.n_classes
-        for k in range(self.walk.n_live):
-            i = self.walk.live[k]
-            slot = self.walk.taken[i]
-            if slot.kind >= 0:
-                cell.number = slot.value
-                sums[i * n_classes + slot.kind] += self.weights[i][term] * cell.gain
-            else:
-                prefetch(&self.pool[slot.value])
-                pooled[n_pooled] = i
-                n_pooled += 1
-        for k in range(n_pooled):
-            i = pooled[k]
-            slot, row, weight = self.walk.taken[i], &sums[i * n_classes], self.weights[i][term]
-            cells = &self.pool[slot.value]
-            if slot.kind != DENSE:
-                for c in range(-slot.kind):
-                    row[cells[2 * c].number] += weight * cells[2 * c + 1].gain
-            elif n_classes <= FEW_CLASSES:
-                for c in range(n_classes):
-                    row[c] += weight * (<const float*>cells)[c]
-            else:
-                for j in range(self.first[i], self.first[i + 1]):
-                    row[label[j]] += adds[j] * weight * cells[label[j]].gain
+        cdef float found[LANES]
+        cdef Py_ssize_t k, lane, at, case, n_single = 0, n_sparse = 0, n_dense = 0
+        for k in range(n_live):
+            single[n_single] = sparse[n_sparse] = dense[n_dense] = k
+            n_single += live[k].slot.kind >= 0
+            n_dense += live[k].slot.kind == DENSE
+            n_sparse = k + 1 - n_single - n_dense
+        for k in range(n_sparse):
+            prefetch(&pool[live[sparse[k]].slot.cell.number])
+        for k in range(n_dense):
+            prefetch(&pool[live[dense[k]].slot.cell.number])
+        for k in range(n_single):
+            slot, case = live[single[k]].slot, live[single[k]].case
+            sums[case * stride + slot.kind] += weights[case][term] * slot.cell.gain
+        for k in range(n_sparse):
+            slot, case = live[sparse[k]].slot, live[sparse[k]].case
+            some, row = <const Some*>&pool[slot.cell.number], sums + case * stride
+            weight = weights[case][term]
+            for at in range(-slot.kind):
+                for lane in range(LANES):
+                    row[some[at].labels[lane]] += weight * some[at].gains[lane]
+        for k in range(n_dense):
+            slot, case = live[dense[k]].slot, live[dense[k]].case
+            cells, weight = &pool[slot.cell.number], weights[case][term]
+            for at in range(self.first_lanes[case], self.first_lanes[case + 1]):
+                for lane in range(LANES):
+                    found[lane] = cells[lanes[at].labels[lane]].gain
+                for lane in range(LANES):
+                    lanes[at].sums[lane] += weight * found[lane]

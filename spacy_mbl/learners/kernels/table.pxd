@@ -1,4 +1,5 @@
-from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdlib cimport realloc
 
 
 cdef extern from *:
@@ -8,22 +9,32 @@ cdef extern from *:
     #else
     #define mbl_prefetch(address) ((void)0)
     #endif
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #endif
+    /* A look-up in a large table would also miss the cache of pages, unless those are huge. */
+    static inline void mbl_use_huge_pages(void *block, size_t size) {
+    #ifdef MADV_HUGEPAGE
+        size_t before = (size_t)block & 4095;
+        if (size >= 1 << 22)
+            madvise((char *)block - before, size + before, MADV_HUGEPAGE);
+    #endif
+    }
     """
     void prefetch "mbl_prefetch"(const void* address) noexcept nogil
+    void use_huge_pages "mbl_use_huge_pages"(void* block, size_t size) noexcept nogil
 
 
 cdef struct Slot:
     uint64_t key
     int32_t value  # -1 in a free slot
     uint16_t filter  # in a tree: a bit for each value on an arc that leads on from here
-    int16_t kind  # in a frozen tree: what `value` holds
 
 
 cdef struct Table:
     Slot* slots
     uint64_t capacity
     int64_t size
-    bint frozen  # whether a node is known by the place of its arc, and not by the arc's value
 
 
 cdef class KeyTable:
@@ -34,6 +45,21 @@ cdef class KeyTable:
 
 cdef inline int out_of_memory() except -1 with gil:
     raise MemoryError()
+
+
+cdef inline void* grown(void* block, int64_t* room, int64_t needed, size_t size) except NULL nogil:
+    """A block with room for the items that are needed, of that size each."""
+    if needed <= room[0]:
+        return block
+    if needed >= INT32_MAX:
+        out_of_memory()
+    needed = max(needed, 2 * room[0])
+    block = realloc(block, needed * size)
+    if block == NULL:
+        out_of_memory()
+    use_huge_pages(block, needed * size)
+    room[0] = needed
+    return block
 
 
 cdef inline Slot* home(const Table* table, uint64_t key) noexcept nogil:

@@ -5,22 +5,6 @@ import numpy as np
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-cdef extern from *:
-    """
-    #ifdef __linux__
-    #include <sys/mman.h>
-    #endif
-    /* A look-up in a large table would also miss the cache of pages, unless those are huge. */
-    static void mbl_use_huge_pages(void *block, size_t size) {
-    #ifdef MADV_HUGEPAGE
-        size_t skipped = -(size_t)block & 4095;
-        if (size >= 1 << 22)
-            madvise((char *)block + skipped, size - skipped, MADV_HUGEPAGE);
-    #endif
-    }
-    """
-    void use_huge_pages "mbl_use_huge_pages"(void* block, size_t size) noexcept nogil
-
 
 cdef class KeyTable:
     def __cinit__(self):

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from .table cimport KeyTable, prefetch
 from .walk cimport Walk, step_block
@@ -23,14 +23,17 @@ cdef struct Node:
 @cython.final
 cdef class CountTree:
     cdef KeyTable arcs
+    cdef KeyTable large  # from a node and a class to its place in `exact`
+    cdef double* exact
     cdef Node* nodes
     cdef Count* counts
-    cdef int64_t n_nodes, n_counts, node_room, count_room
+    cdef int64_t n_nodes, n_counts, node_room, count_room, exact_room
     cdef readonly const int32_t[::1] order
     cdef readonly int depth
     cdef int32_t new_node(self) except -1 nogil
     cdef int64_t new_counts(self, int64_t size) except -1 nogil
     cdef int count(self, int32_t node, int32_t label, float weight) except -1 nogil
+    cdef int add_exactly(self, uint64_t key, float* count, float weight) except -1 nogil
 
 
 cdef union Bits:

@@ -3,25 +3,15 @@
 import numpy as np
 
 cimport cython
-from libc.stdint cimport INT32_MAX
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport free
 
-from .table cimport Slot, arc, bit_of, home, out_of_memory, prefetch, probe
+from .table cimport Slot, arc, bit_of, grown, home, prefetch, probe
 from .walk cimport descend
 
 cdef enum:
     BLOCK = 128
-
-
-cdef void* grown(void* block, int64_t* room, int64_t needed, size_t size) except NULL nogil:
-    if needed <= room[0]:
-        return block
-    needed = max(needed, 2 * room[0])
-    block = realloc(block, needed * size) if needed < INT32_MAX else NULL
-    if block == NULL:
-        out_of_memory()
-    room[0] = needed
-    return block
+    LARGE = 1 << 23  # single precision is exact for whole numbers up to twice this
+    TOTAL = -1  # in place of a class
 
 
 @cython.final
@@ -29,12 +19,13 @@ cdef class CountTree:
     def __cinit__(self, order):
         self.order = np.array(order, np.int32)
         self.depth = len(order)
-        self.arcs = KeyTable()
+        self.arcs, self.large = KeyTable(), KeyTable()
         self.new_node()
 
     def __dealloc__(self):
         free(self.nodes)
         free(self.counts)
+        free(self.exact)
 
     def __len__(self):
         return self.n_nodes
@@ -70,9 +61,24 @@ cdef class CountTree:
             slot = &self.counts[start + (label & mask)]
         node.n_classes -= slot.count > 0
         slot.label = label
-        slot.count += weight
+        if node.total + weight < LARGE and node.total < LARGE:
+            slot.count += weight
+            node.total += weight
+        else:
+            self.add_exactly(arc(number, label), &slot.count, weight)
+            self.add_exactly(arc(number, TOTAL), &node.total, weight)
         node.n_classes += slot.count > 0
-        node.total += weight
+        return 0
+
+    cdef int add_exactly(self, uint64_t key, float* count, float weight) except -1 nogil:
+        """A large count is kept in double precision too, so that it can still go up by one."""
+        cdef int32_t at = probe(&self.large.c, key).value
+        if at < 0:
+            at = self.large.c.size
+            self.exact = <double*>grown(self.exact, &self.exact_room, at + 1, sizeof(double))
+            self.large.put(key, at)
+        self.exact[at] = (self.exact[at] if count[0] >= LARGE else <double>count[0]) + weight
+        count[0] = self.exact[at]
         return 0
 
     def add(self, const int32_t[:, ::1] cases, const int32_t[::1] labels, const float[::1] weights):

@@ -1,5 +1,5 @@
-# The walk down an IGTree. Every tree is read through `step`: pruned, counting or frozen, for one
-# case or for a block of them.
+# The walk down an IGTree. A pruned or a counting tree is read through `step`, for one case or for a
+# block of them.
 
 from libc.stdint cimport int32_t, uint16_t
 
@@ -19,7 +19,6 @@ cdef struct Walk:
     int n_live
     int32_t live[BLOCK]  # the cases that have matched every level so far
     Cursor at[BLOCK]
-    const Slot* taken[BLOCK]  # each one's last arc
 
 
 cdef inline Cursor at_root() noexcept nogil:
@@ -34,7 +33,7 @@ cdef inline const Slot* step(const Table* arcs, Cursor* at, int32_t value) noexc
     cdef const Slot* slot = probe(arcs, arc(at.node, value))
     if slot.value < 0:
         return NULL
-    at.node, at.filter = slot - arcs.slots + 1 if arcs.frozen else slot.value, slot.filter
+    at.node, at.filter = slot.value, slot.filter
     return slot
 
 
@@ -76,6 +75,5 @@ cdef inline void step_block(
         prefetch(home(&arcs, arc(walk.at[i].node, values[i * stride])))
     for k in range(n_asked):
         i = walk.live[n_left] = walk.live[k]
-        walk.taken[i] = step(&arcs, &walk.at[i], values[i * stride])
-        n_left += walk.taken[i] != NULL
+        n_left += step(&arcs, &walk.at[i], values[i * stride]) != NULL
     walk.n_live = n_left

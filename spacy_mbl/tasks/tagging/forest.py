@@ -6,6 +6,7 @@ candidates that are still likely, so their cost does not grow with the tag set.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -23,7 +24,7 @@ from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, unpack_ints
 from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.learners.folds import fold_slices
-from spacy_mbl.learners.forest import Cases
+from spacy_mbl.learners.forest_fitting import Cases, fit_forest
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage
@@ -49,10 +50,10 @@ class WordStage(ForestStage):
         a_use = np.empty(len(types), np.intp)  # of each type
         a_use[rows] = np.arange(len(rows), dtype=np.intp)
         counts = np.bincount(rows).astype(np.float32)
-        cases = Cases(self.cases(types, None), labels[a_use], counts, types.groups_at())
+        cases = Cases(partial(self.cases, types, None), labels[a_use], types.groups_at(), counts)
         type_folds = [slice(rows[fold].min(), rows[fold].max() + 1) for fold in folds]
         start = earlier.take(a_use) if earlier else self.width
-        return self.forest.fit(cases, type_folds, start).take(rows)
+        return fit_forest(self.forest, cases, type_folds, start).take(rows)
 
 
 class ForestTagging(TaggingModel[TaggerSettings]):

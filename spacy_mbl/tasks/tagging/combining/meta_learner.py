@@ -114,7 +114,7 @@ class MetaLearner(Stored):
         pooled = votes.pooled or self.pool.rank(rankings)
         for method, stack in self.stacks.items():
             progress(method)
-            start = pooled if method == "forest" else found["majority"]
+            start = pooled.copy() if method == "forest" else found["majority"]
             found[method] = cast(Ranking, stack.fit(sequences, labels, silent, start))
         self.accuracies = {m: float((found[m].best == labels)[labelled].mean()) for m in METHODS}
         return found

@@ -1,7 +1,6 @@
 from libc.stdint cimport int32_t
 
-from .tree cimport CountTree
-from .walk cimport BLOCK, Walk
+from .walk cimport BLOCK
 
 
 cdef extern from *:
@@ -15,17 +14,13 @@ cdef extern from *:
         float s = (bits.f - 1.0f) / (bits.f + 1.0f), s2 = s * s;
         return exponent * 0.69314718f + s * (2.0f + s2 * (0.6666f + s2 * 0.4107f));
     }
+    #define mbl_tiny 1e-30f
     """
     float fast_log "mbl_log"(float x) noexcept nogil
+    const float TINY "mbl_tiny"  # keeps a probability a normal number at any depth
 
 
 cdef class Scorer:
-    cdef tuple trees
-    cdef void** pointers  # to the trees, for use without the GIL
-    cdef Py_ssize_t[::1] addresses
-    cdef int n_trees
-    cdef readonly int n_terms
-    cdef float smoothing
     cdef public const int32_t[::1] classes
     # The block at hand. Its candidates lie end to end: case i has those from first[i].
     cdef const int32_t* cases
@@ -35,7 +30,6 @@ cdef class Scorer:
     cdef int32_t first[BLOCK + 1]
     cdef int32_t[::1] label, owner
     cdef float[::1] earlier, prior, p, ratio, score
-    cdef Walk walk
 
     cdef int make_room(self, int width) except -1
     cdef void gather(
@@ -47,9 +41,5 @@ cdef class Scorer:
         Py_ssize_t start,
         float cutoff,
     ) noexcept nogil
-    cdef void emit(self, int term, const float* ratio, float* terms, Py_ssize_t stride) noexcept nogil
-    cdef void emit_terms(self, float* terms, Py_ssize_t stride) noexcept nogil
+    cdef void emit(self, int term, const float* ratio, float* out) noexcept nogil
     cdef void score_block(self) noexcept nogil
-    cdef float mix(
-        self, CountTree tree, const int32_t* case, int32_t* path, float share, float* mixture
-    ) noexcept nogil

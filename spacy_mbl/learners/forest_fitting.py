@@ -1,0 +1,123 @@
+"""Training a forest on held-out folds.
+
+No tree is built twice: a fold's counts are taken out, its cases are ranked, and the counts go back
+in. Cases are cut a batch at a time, so they take no room that grows with the corpus.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from spacy_mbl.learners.arrays import Floats, Indices, Ints, Ranking
+from spacy_mbl.learners.forest import Forest
+from spacy_mbl.learners.loglinear import fit_weights, one_blas_thread
+from spacy_mbl.learners.threads import in_threads
+
+BATCH = 200_000  # cases
+FIT_CANDIDATES = 150_000  # per group; more does not improve a hundred weights
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Training cases. Those with label -1 are ranked, but nothing is learned from them."""
+
+    values_at: Callable[[Indices], Ints]  # from ascending positions to (those, features)
+    labels: Ints  # (cases,)
+    groups: Ints  # (cases,): whose weights score each
+    counts: Floats | None = None  # (cases,): how often each occurs, by default once
+
+    def counts_at(self, positions: Indices) -> Floats:
+        return (
+            np.ones(len(positions), np.float32) if self.counts is None else self.counts[positions]
+        )
+
+
+def fit_forest(
+    forest: Forest, cases: Cases, folds: Sequence[slice], earlier: Ranking | int
+) -> Ranking:
+    """Store the cases, fit the weights, and return each case's held-out ranking.
+
+    `earlier` is the number of candidates to propose, or else the held-out ranking of the stage
+    before, which is written over.
+    """
+    _count(forest, cases, slice(0, len(cases.labels)), 1)
+    ranking = _propose(forest, cases, folds, earlier) if isinstance(earlier, int) else earlier
+    undecided = forest.undecided(ranking)
+    _fit_weights(forest, cases, folds, ranking, undecided)
+    for fold in _held_out(forest, cases, folds):
+        for batch in _batches(fold):
+            here = _within(undecided, batch)
+            forest.rescore_by_counts(cases.values_at(here), ranking, here, cases.groups[here])
+    forest.put_away()
+    return ranking
+
+
+def _propose(forest: Forest, cases: Cases, folds: Sequence[slice], width: int) -> Ranking:
+    shape = (len(cases.labels), width)
+    ranking = Ranking(np.empty(shape, np.int32), np.empty(shape, np.float32))
+    for fold in _held_out(forest, cases, folds):
+        for batch in _batches(fold):
+            proposal = forest.propose(cases.values_at(_positions(batch)), width)
+            ranking.labels[batch], ranking.probs[batch] = proposal
+    return ranking
+
+
+def _fit_weights(
+    forest: Forest, cases: Cases, folds: Sequence[slice], ranking: Ranking, undecided: Indices
+) -> None:
+    candidates = ranking.probs >= np.float32(forest.cutoff)
+    is_gold = candidates & (ranking.labels == cases.labels[:, None])
+    usable, samples = undecided[is_gold[undecided].any(axis=1)], []
+    for group in range(len(forest.weights)):
+        positions = usable[cases.groups[usable] == group]
+        stride = 1 + np.count_nonzero(candidates[positions]) // FIT_CANDIDATES
+        samples.append(np.ascontiguousarray(positions[::stride]))
+    golds = [is_gold[sample].argmax(axis=1) for sample in samples]
+    del candidates, is_gold
+
+    def terms_at(positions: Indices) -> tuple[Floats, Indices]:
+        return forest.terms(cases.values_at(positions), ranking, positions)
+
+    found: list[list[tuple[Floats, Indices]]] = [[] for _ in samples]
+    for fold in _held_out(forest, cases, folds):
+        within = (_within(sample, fold) for sample in samples)
+        for parts, part in zip(found, in_threads(terms_at, within), strict=True):
+            parts.append(part)
+
+    def fit(group: int) -> Floats:
+        terms, sizes = (np.concatenate(a, axis=-1) for a in zip(*found[group], strict=True))
+        found[group].clear()
+        counts, prior = cases.counts_at(samples[group]), forest.weights[group]
+        return fit_weights(terms, sizes, golds[group], counts, prior=prior, penalty=forest.penalty)
+
+    with one_blas_thread():
+        forest.weights[:] = in_threads(fit, range(len(samples)))
+
+
+def _held_out(forest: Forest, cases: Cases, folds: Sequence[slice]) -> Iterator[slice]:
+    for fold in folds:
+        _count(forest, cases, fold, -1)
+        yield fold
+        _count(forest, cases, fold, 1)
+
+
+def _count(forest: Forest, cases: Cases, part: slice, sign: int) -> None:
+    for batch in _batches(part):
+        here = _positions(batch)
+        counts = cases.counts_at(here) * np.float32(sign)
+        forest.add(cases.values_at(here), cases.labels[batch], counts)
+
+
+def _batches(part: slice) -> list[slice]:
+    return [slice(*ends) for ends in pairwise([*range(part.start, part.stop, BATCH), part.stop])]
+
+
+def _positions(batch: slice) -> Indices:
+    return np.arange(batch.start, batch.stop, dtype=np.intp)
+
+
+def _within(positions: Indices, part: slice) -> Indices:
+    start, end = np.searchsorted(positions, [part.start, part.stop])
+    return positions[start:end]

@@ -1,0 +1,89 @@
+cimport cython
+from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint32_t, uint64_t
+
+cdef extern from *:
+    const uint32_t PASSED "0x80000000u"  # in a slot's value: a sibling found it taken, and went on
+
+cdef enum:
+    LANES = 4
+    DENSE = -32767
+    SHIFT_BITS = 5
+    VALUE = 0x7FFFFFFF  # the other bits of a value; all of them in a free slot
+
+
+cdef union Cell:
+    float gain
+    uint32_t number
+
+
+cdef struct Some:
+    # Gains for up to four classes. A spare lane has the class after the last.
+    uint16_t labels[LANES]
+    float gains[LANES]
+
+
+cdef struct Fork:
+    # Where a node's children are. Values hash to 16 bands, and each band that has a child has
+    # 2 ** shift slots. So few children take no more slots than they are.
+    uint32_t where  # the first slot in the level below, and then SHIFT_BITS with the shift
+    uint16_t bands
+
+
+cdef struct Slot:
+    uint32_t value
+    Cell cell
+    uint32_t where  # as in a Fork
+    uint16_t bands
+    # A `kind` that is not negative is the node's one class, and `cell` is its gain. Otherwise
+    # `cell` is a place in the pool, with -kind times Some or, for DENSE, a gain for every class.
+    int16_t kind
+
+
+cdef struct Level:
+    int64_t start  # of its slots
+    Fork root  # in a tree's first level
+    uint32_t n_direct  # if not 0, the level has a slot for each value under this, and a free one
+    int32_t feature
+    bint is_first, has_gains
+
+
+cdef inline uint32_t hash_of(uint32_t value) noexcept nogil:
+    return value * 0x9E3779B1u
+
+
+cdef inline uint32_t band_of(uint32_t value) noexcept nogil:
+    return 1u << (hash_of(value) >> 28)
+
+
+cdef inline uint32_t n_bits(uint32_t bands) noexcept nogil:
+    bands -= (bands >> 1) & 0x5555
+    bands = (bands & 0x3333) + ((bands >> 2) & 0x3333)
+    bands = (bands + (bands >> 4)) & 0x0F0F
+    return (bands + (bands >> 8)) & 0x1F
+
+
+cdef inline uint32_t home_of(uint32_t where, uint32_t bands, uint32_t value) noexcept nogil:
+    """The first slot in which to look for a child whose band is there."""
+    cdef uint64_t place = n_bits(bands & (band_of(value) - 1))
+    place = place << 32 | <uint32_t>(hash_of(value) << 4)
+    return (where >> SHIFT_BITS) + (place >> (32 - (where & ((1 << SHIFT_BITS) - 1))))
+
+
+@cython.final
+cdef class FrozenTrees:
+    cdef Slot* slots
+    cdef Cell* pool
+    cdef Level* levels
+    cdef int64_t n_slots, n_cells, n_levels, slot_room, cell_room, level_room
+    cdef readonly int n_classes
+    cdef float smoothing
+    cdef float[::1] priors
+    cdef int place(
+        self, int64_t start, const int32_t* values, int32_t n, int32_t* places, Fork* fork
+    ) except -1 nogil
+    cdef int place_directly(
+        self, Level* level, const int32_t* values, int32_t n, int32_t* places
+    ) except -1 nogil
+    cdef int store(
+        self, Slot* slot, const int32_t* labels, const float* gains, int size
+    ) except -1 nogil

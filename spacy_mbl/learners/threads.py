@@ -1,0 +1,44 @@
+"""Sharing the kernels' work among threads. No result depends on how many there are."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import pairwise
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+LEAST_SHARE = 500  # cases; fewer do not repay handing them over
+
+_current: ContextVar[tuple[int, ThreadPoolExecutor | None]] = ContextVar("pool", default=(1, None))
+
+
+@contextmanager
+def using_threads(n: int) -> Iterator[None]:
+    """Within this, the work of the calling thread goes to `n` threads, or to more if it did."""
+    if n <= n_threads():
+        yield
+        return
+    with ThreadPoolExecutor(n) as pool:
+        token = _current.set((n, pool))
+        try:
+            yield
+        finally:
+            _current.reset(token)
+
+
+def n_threads() -> int:
+    return _current.get()[0]
+
+
+def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    items, pool = list(items), _current.get()[1]
+    return list(pool.map(work, items) if pool and len(items) > 1 else map(work, items))
+
+
+def shares(n_cases: int) -> list[slice]:
+    """A run of the cases for each thread that is worth using."""
+    n = max(min(n_threads(), n_cases // LEAST_SHARE), 1)
+    return [slice(*edges) for edges in pairwise(n_cases * i // n for i in range(n + 1))]
