@@ -1,5 +1,6 @@
 """The commands, and how their errors and warnings reach the user."""
 
+import gc
 import io
 import sys
 import warnings
@@ -29,6 +30,7 @@ for command in (demo, train, evaluate, annotate, pronounce, explain, learn, insp
 
 
 def main() -> None:
+    gc.freeze()  # what is imported stays, so no collection need look at it
     warnings.formatwarning = lambda message, *_: f"Warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a letter

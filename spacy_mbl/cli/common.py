@@ -1,5 +1,6 @@
 """Arguments and printing that several commands share."""
 
+import os
 import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -94,6 +95,11 @@ def reading(
             raise typer.BadParameter(f"{choice!r} is not like tag=3", param_hint="--column")
         columns[role] = int(column) if column.isdecimal() else column
     return {"format": format, "encoding": encoding, "columns": columns}
+
+
+def n_cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def new_vocab(lang: str) -> Vocab:

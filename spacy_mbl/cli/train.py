@@ -1,6 +1,7 @@
 """`python -m spacy_mbl train`."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -37,6 +38,9 @@ def train(
     vectors: Annotated[
         str | None, typer.Option(help="Static word vectors: a spaCy pipeline, or a text file.")
     ] = None,
+    threads: Annotated[
+        int | None, typer.Option(min=1, help="By default, one per core. The model is the same.")
+    ] = None,
     format: common.Format = None,
     encoding: common.Encoding = None,
     column: common.Column = None,
@@ -45,8 +49,10 @@ def train(
     from spacy.training.loop import train as train_loop
 
     from spacy_mbl.corpus.vectors import add_vectors
-    from spacy_mbl.doc.segmentation import TREEBANK, has_real_spacing
+    from spacy_mbl.doc.segmentation import has_real_spacing
+    from spacy_mbl.doc.word_corpus import treebank_records
     from spacy_mbl.io.settings import check_choice
+    from spacy_mbl.learners.threads import using_threads
     from spacy_mbl.training.configs import (
         SENTENCES,
         plan,
@@ -68,7 +74,8 @@ def train(
         common.progress(f"reading the vectors of {vectors}")
         add_vectors(vocab, vectors)
         vectors = str(output.resolve()) if Path(vectors).is_file() else vectors  # for the config
-    corpora = {path: take_in(vocab, path, reading, common.progress) for path in data}
+    read = partial(take_in, reading=reading, report=common.progress, packed=True)
+    corpora = {path: read(vocab, path) for path in data}
     components, sources = plan(corpora, preset)
     if encoder is not None:
         place = str(Path(encoder).resolve()) if Path(encoder).is_dir() else encoder
@@ -79,7 +86,7 @@ def train(
     ):
         raise ValueError("--vectors serves a forest tagger, and there is none to train.")
     if dev is not None:  # so that a bad file shows before training
-        plan({dev: take_in(common.new_vocab(known), dev, reading, common.progress)}, preset)
+        plan({dev: read(common.new_vocab(known), dev)}, preset)
     spaced = [path for path, docs in corpora.items() if has_real_spacing(docs)]
     texts = {"auto": spaced, "learned": [*spaced, *data], "spacy": []}[tokenizer]
     text_source = texts[0] if texts else None
@@ -95,7 +102,7 @@ def train(
         common.progress(f"numbers and signs will be read in the language {lang!r}")
         components["mbl_g2p"] |= {} if lang == known else {"lang": lang}
     if "mbl_lemmatizer" not in components and any(
-        TREEBANK in d[0].user_data for d in corpora.values()
+        treebank_records(docs)[0] for docs in corpora.values()
     ):
         common.progress("there is no lemmatizer, since the treebank has no lemmas")
     text = write_config(
@@ -104,8 +111,9 @@ def train(
     paths = sources | ({} if text_source is None else {"tokenizer": text_source})
     taught = {name: corpora[path] for name, path in paths.items()}
     if SENTENCES in taught:
-        taught["mbl_g2p"] = taught["mbl_g2p"] + taught.pop(SENTENCES)
-    nlp = train_config(text, vocab, taught)
+        taught["mbl_g2p"] = [*taught["mbl_g2p"], *taught.pop(SENTENCES)]
+    with using_threads(threads or common.n_cores()):
+        nlp = train_config(text, vocab, taught)
     if dev is not None:
         train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
     common.save_pipeline(nlp, output, {CONFIG_FILE: text})

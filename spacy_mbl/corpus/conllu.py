@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from operator import itemgetter
 
 from spacy.parts_of_speech import IDS as POS_IDS
 
@@ -14,6 +15,7 @@ from spacy_mbl.io.source import Source
 FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(len(FIELDS))
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
+_USUAL_IDS = {str(number): number for number in range(1, 500)}
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
 _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 _SPAN_NOTE = re.compile(r"(?<![^|])((?i:chunk|ner|ne|name))=[BI]-")
@@ -73,7 +75,8 @@ def read(source: Source, columns: ColumnChoices) -> Reading:
 
 
 class _Use:
-    """How many words of a file fill each field, and the keys in MISC that have labels."""
+    """How many words of a file fill each field of tags, whether any fill the others, and the keys
+    in MISC that have labels."""
 
     def __init__(self, source: Source) -> None:
         self.filled = [0] * len(FIELDS)
@@ -81,11 +84,12 @@ class _Use:
         self.first_xpos: int | None = None
         self.notes: dict[str, str] = {}
         rows = (row for row in _rows(source) if row[1][ID].isdecimal())
-        while some := list(islice(rows, 10_000)):
-            cells = list(zip(*(fields for _, fields in some), strict=True))
+        while some := list(islice(rows, 200)):
+            cells = list(zip(*map(itemgetter(1), some), strict=True))
             self.n_words += len(some)
             for place, column in enumerate(cells):
-                self.filled[place] += len(column) - sum(map(column.count, MISSING))
+                if place in (UPOS, XPOS) or not self.filled[place]:
+                    self.filled[place] += len(column) - sum(map(column.count, MISSING))
             if self.filled[XPOS] and self.first_xpos is None:
                 self.first_xpos = next(line for line, row in some if row[XPOS] not in MISSING)
             notes = "|".join(dict.fromkeys(cells[MISC]))
@@ -127,6 +131,9 @@ def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row
     words: list[Row] = []
     tokens: list[Row] = []
     for line, fields in _rows(source, pending):
+        if _USUAL_IDS.get(fields[ID]) == len(words) + 1 and not pending:
+            words.append((line, fields))
+            continue
         first, mark, _ = fields[ID].partition("-")
         if "." in first:
             continue
@@ -148,6 +155,11 @@ def _rows(source: Source, comments: list[Comment] | None = None) -> Iterator[Row
     """Comments that come before a row are added to the list, if there is one."""
     started = False
     for number, line in source.lines():
+        fields = line.split("\t")
+        if fields[ID] in _USUAL_IDS and len(fields) == 10 and " " not in line and all(fields):
+            started = True
+            yield number, fields
+            continue
         line = line.strip(" \t")
         if comments is not None and line.startswith("#"):
             comments.append((number, line))
@@ -181,7 +193,7 @@ def _sentence(
     source: Source, roles: dict[str, int], words: list[Row], tokens: list[Row]
 ) -> Sentence:
     lines = [line for line, _ in words]
-    cells = list(zip(*(fields for _, fields in words), strict=True)) or [()] * len(FIELDS)
+    cells = list(zip(*map(itemgetter(1), words), strict=True)) or [()] * len(FIELDS)
     sentence = Sentence(
         list(cells[roles["word"]]),
         {
@@ -207,12 +219,15 @@ def _sentence(
                 line, f"the multiword token {fields[ID]} is empty or overlaps another"
             )
         sentence.contractions.append((first - 1, last, fields[FORM]))
-    if not any(head in MISSING for head in cells[HEAD]):
+    if set(cells[HEAD]).isdisjoint(MISSING):
         sentence.heads = []
         for i, head in enumerate(cells[HEAD]):
-            if not head.isdecimal() or len(head) > 9 or int(head) > len(words):
+            number = _USUAL_IDS.get(head) or (
+                int(head) if head.isdecimal() and len(head) < 10 else -1
+            )
+            if not 0 <= number <= len(words):
                 raise source.error(lines[i], f"the head {head!r} is no word of the sentence")
-            sentence.heads.append(int(head) - 1 if int(head) else i)
+            sentence.heads.append(number - 1 if number else i)
         # spaCy's parser knows the root by this spelling.
         sentence.layers["dep"] = ["ROOT" if d == "root" else d for d in sentence.layers["dep"]]
     return sentence

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain, pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from rapidfuzz.distance import Indel
 from spacy.parts_of_speech import IDS as POS_IDS
@@ -26,16 +26,16 @@ _FEATURES = re.compile(r"[^=|]+=[^=|]+(\|[^=|]+=[^=|]+)*")
 _ENTITY_TYPE = re.compile("PER|LOC|ORG|MISC|GPE|GEO|DATE|TIME?$", re.IGNORECASE)
 
 
-def spread_sample(sentences: Iterable[Sequence[Item]]) -> list[Sequence[Item]]:
+def spread_sample(sentences: Iterable[Item], size_of: Callable[[Any], int] = len) -> list[Item]:
     """Every sentence of a small file, and every second, fourth and so on of a larger one."""
-    kept: list[Sequence[Item]] = []
+    kept: list[Item] = []
     step, size = 1, 0
     for number, sentence in enumerate(sentences):
         if number % step == 0:
             kept.append(sentence)
-            if (size := size + len(sentence)) > SAMPLE_ROWS and len(kept) > 1:
+            if (size := size + size_of(sentence)) > SAMPLE_ROWS and len(kept) > 1:
                 kept, step = kept[::2], 2 * step
-                size = sum(map(len, kept))
+                size = sum(map(size_of, kept))
     return kept
 
 

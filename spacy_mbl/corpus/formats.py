@@ -1,6 +1,6 @@
 """Finding a corpus's files, and the reader for each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -43,11 +43,11 @@ ABOUT = ("readme", "license", "licence", "copying")  # files that come with a co
 
 
 class CorpusFile(NamedTuple):
-    """A file's Docs, and what it was taken for."""
+    """What a file was taken for, and its Docs: as they are stored, or the sentences of each."""
 
     source: Source
     description: str
-    docs: Iterator[Doc]
+    parts: Iterator[Doc] | Iterator[list[Sentence]]
 
 
 def list_files(path: Path) -> list[Path]:
@@ -101,21 +101,25 @@ def read_files(
         if reading.fault is not None:
             raise reading.fault
         description = f"{reading.format}, {source.encoding}; {reading.roles}"
-        yield CorpusFile(source, description, _join(vocab, reading.sentences, sentences_per_doc))
+        yield CorpusFile(source, description, _join(reading.sentences, sentences_per_doc))
 
 
 def read_docs(vocab: Vocab, path: Path, **settings: Any) -> Iterator[Doc]:
     """The annotated Docs of a file or folder. The settings are those of `read_files`."""
     empty = True
     for file in read_files(vocab, path, **settings):
-        for doc in file.docs:
+        for part in file.parts:
             empty = False
-            yield doc
+            yield as_doc(vocab, part)
     if empty:
         raise CorpusError(f"{path}: it holds no sentences")
 
 
-def _join(vocab: Vocab, sentences: Iterator[Sentence], size: int) -> Iterator[Doc]:
+def as_doc(vocab: Vocab, part: Doc | Sequence[Sentence]) -> Doc:
+    return part if isinstance(part, Doc) else make_doc(vocab, part)
+
+
+def _join(sentences: Iterator[Sentence], size: int) -> Iterator[list[Sentence]]:
     for _, alike in groupby(sentences, lambda s: (s.span_layers(), s.heads is None)):
         while some := list(islice(alike, size)):
-            yield make_doc(vocab, some)
+            yield some

@@ -1,6 +1,7 @@
 """From rows of cells, a row to a word, to sentences. Columns, word/tag lines and JSON share it."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import TypeAlias
 
 from spacy_mbl.corpus import notations
@@ -49,7 +50,7 @@ class Layout:
 
     def sentence(self, rows: Sequence[Row]) -> Sentence:
         source, lines = self.source, [line for line, _ in rows]
-        columns = list(zip(*(cells for _, cells in rows), strict=True))
+        columns = list(zip(*map(itemgetter(1), rows), strict=True))
         cells: dict[str, Sequence[str]] = {role: columns[at] for role, at in self.roles.items()}
         words = list(cells["word"])
         source.check_length(lines[-1], len(words))

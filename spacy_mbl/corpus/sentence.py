@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, compress
+from functools import lru_cache
+from itertools import accumulate, compress, filterfalse
+from operator import add
 from typing import Any, NamedTuple
 
 from spacy.parts_of_speech import IDS as POS_IDS
@@ -16,7 +18,7 @@ from spacy_mbl.doc.groups import CHUNKS_KEY, TOKENS, TREES_KEY, tokens_mark
 from spacy_mbl.doc.listings import store_listing
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.doc.phonemes import add_phoneme_extensions, set_phonemes
-from spacy_mbl.doc.segmentation import TREEBANK
+from spacy_mbl.doc.records import TREEBANK
 from spacy_mbl.doc.trees import add_tree_extensions
 from spacy_mbl.features.text import OUTSIDE_PREFIX
 from spacy_mbl.io.source import CorpusError, Source
@@ -58,9 +60,7 @@ class Sentence:
         for start, end, written in self.contractions:
             tokens[start:end] = [""] * (end - start - 1) + [written]
             spaces[start : end - 1] = [False] * (end - start - 1)
-        spelled = "".join(
-            [token + " " * space for token, space in zip(tokens, spaces, strict=True)]
-        )
+        spelled = "".join(map(add, tokens, map(("", " ").__getitem__, spaces)))
         if spelled.split() == text.split():
             return True
         if "".join(spelled.split()) != "".join(text.split()) or not all(compress(spaces, tokens)):
@@ -89,11 +89,11 @@ class Reading(NamedTuple):
 def read_layer(source: Source, name: str, cells: Sequence[str], lines: Sequence[int]) -> list[str]:
     """Check a column of labels. An empty cell or "_" is no label or, for morph, no features."""
     if name == "morph":
-        for cell, line in zip(cells, lines, strict=True):
-            if cell not in MISSING and any(pair.count("=") != 1 for pair in cell.split("|")):
-                raise source.error(line, f"the features {cell!r} are not like Case=Nom|Number=Sing")
-        return [cell or "_" for cell in cells]
-    labels = ["" if cell in MISSING else cell for cell in cells]
+        for cell in filterfalse(_are_features, cells):
+            line = lines[cells.index(cell)]
+            raise source.error(line, f"the features {cell!r} are not like Case=Nom|Number=Sing")
+        return [cell or "_" for cell in cells] if "" in cells else list(cells)
+    labels = ["" if cell == "_" else cell for cell in cells] if "_" in cells else list(cells)
     if name in SPAN_LAYERS:
         for label, line in zip(labels, lines, strict=True):
             if label and not CHUNK_LABEL.fullmatch(label):
@@ -106,11 +106,16 @@ def read_layer(source: Source, name: str, cells: Sequence[str], lines: Sequence[
             raise source.error(
                 lines[labels.index("")], f"a sentence has a {name} label for every word or for none"
             )
-    if name == "pos":
-        for label, line in zip(labels, lines, strict=True):
-            if label and label not in POS_IDS:
-                raise source.error(line, f"{label!r} is not a universal part of speech")
+    for label in filterfalse(POS_IDS.__contains__, filter(None, labels)) if name == "pos" else ():
+        raise source.error(
+            lines[labels.index(label)], f"{label!r} is not a universal part of speech"
+        )
     return labels
+
+
+@lru_cache(maxsize=2**12)
+def _are_features(cell: str) -> bool:
+    return cell in MISSING or all(pair.count("=") == 1 for pair in cell.split("|"))
 
 
 def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:

@@ -3,16 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import repeat
+from typing import TypeAlias
 
 from spacy_mbl.corpus import markup
-from spacy_mbl.corpus.breaks import BlockCount, blocks, is_final, sentence_rows
-from spacy_mbl.corpus.evidence import NEARLY_ALL, Column
+from spacy_mbl.corpus.breaks import LONGEST_PART, BlockCount, is_final, sentence_rows
+from spacy_mbl.corpus.evidence import NEARLY_ALL, Column, spread_sample
 from spacy_mbl.corpus.roles import ColumnChoices, choose
 from spacy_mbl.corpus.rows import Layout, Row, sample_columns
 from spacy_mbl.corpus.sentence import Reading
 from spacy_mbl.io.source import Source
 
 MARKS = "/_|"
+Line: TypeAlias = tuple[int, list[str]]  # its number and its tokens; none at a sentence's end
 _TOKEN = re.compile(r"[^ \t]+")
 
 
@@ -72,38 +75,56 @@ def read(source: Source, choices: ColumnChoices) -> Reading:
     has_breaks = source.sample()[-1][0] - source.sample()[0][0] >= len(split) if split else False
     a_word_per_line &= has_breaks or any(is_final(cut(some[0], mark)[0]) for some in split)
 
+    def labelled(line: Line) -> list[Row]:
+        return _labelled(source, line, mark, n_labels)
+
     def rows() -> Iterator[Row]:
-        return _rows(source, mark, n_labels, a_word_per_line=a_word_per_line)
+        return (row for line in _lines(source, mark) for row in labelled(line) or [(line[0], [])])
+
+    def filled() -> Iterator[Line]:
+        return (line for line in _lines(source, mark) if line[1])
 
     count = BlockCount()
-    columns = sample_columns(count.parts(rows()))
+    if a_word_per_line:
+        columns = sample_columns(count.parts(rows()))
+    else:  # only the lines of the sample are taken apart
+        parts = (
+            (number, some[start : start + LONGEST_PART])
+            for number, some in filled()
+            for start in range(0, len(some), LONGEST_PART)
+        )
+        columns = sample_columns(map(labelled, spread_sample(parts, lambda part: len(part[1]))))
     name = f"word{mark}tag, a {'word' if a_word_per_line else 'sentence'} to a line"
     if not columns:
         return Reading(name, "", iter(()))
     layout = Layout(source, columns, [], {"word": 0} | choose(source, choices, [], n_labels + 1))
-    found = sentence_rows(rows(), layout, count) if a_word_per_line else blocks(rows())
+    found = sentence_rows(rows(), layout, count) if a_word_per_line else map(labelled, filled())
     return Reading(name, layout.description, layout.sentences(found))
 
 
-def _rows(source: Source, mark: str, n_labels: int, *, a_word_per_line: bool) -> Iterator[Row]:
+def _lines(source: Source, mark: str) -> Iterator[Line]:
     started = False
     for number, line in source.lines():
-        tokens = [token for token in _TOKEN.findall(line) if token != "<utt>"]
+        tokens = _TOKEN.findall(line)
+        if "<utt>" in line:
+            tokens = [token for token in tokens if token != "<utt>"]
         is_markup = markup.tag_of(line) is not None
         if not tokens or line.isspace() or is_markup or tokens[0].startswith("-DOCSTART-"):
             yield number, []
-            continue
-        if not started and mark not in line:
+        elif not started and mark not in line:
             source.pass_title(number, line)
-            continue
-        started = True
-        for token in tokens:
-            cells = cut(token, mark) if n_labels == 1 else token.rsplit(mark, n_labels)
-            if len(cells) <= n_labels:
-                form = "word" + f"{mark}tag" * n_labels
-                raise source.error(
-                    number, f"{token!r} is not {form}. For no tag, write word{mark}_."
-                )
-            yield number, cells
-        if not a_word_per_line:
-            yield number, []
+        else:
+            started = True
+            yield number, tokens
+
+
+def _labelled(source: Source, line: Line, mark: str, n_labels: int) -> list[Row]:
+    number, tokens = line
+    rows = [token.rsplit(mark, n_labels) for token in tokens]
+    if n_labels == 1 and not all(map(all, rows)):
+        rows = [cut(token, mark) for token in tokens]
+    for cells in rows if min(map(len, rows), default=n_labels + 1) <= n_labels else ():
+        if len(cells) <= n_labels:
+            token, form = mark.join(cells), "word" + f"{mark}tag" * n_labels
+            raise source.error(number, f"{token!r} is not {form}. For no tag, write word{mark}_.")
+    return list(zip(repeat(number), rows))

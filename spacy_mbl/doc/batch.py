@@ -10,6 +10,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.multiwords import stored_multiwords
+from spacy_mbl.doc.word_corpus import WordCorpus
 from spacy_mbl.features.segmenting import Segmenter, split_sentences
 from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.text import Text, Tokens, normalize
@@ -177,10 +178,17 @@ def read_text(
     """The words of Docs to learn from. Layers are named attributes, or `given` per token."""
     if not docs:
         return Text([], starts_of([]), dict.fromkeys([*attrs, *(given or ())], ()))
-    batch = Batch(docs, attrs.values(), all_words=not given)
-    layers = {name: batch.strings(attr) for name, attr in {"ORTH": "ORTH", **attrs}.items()}
+    if isinstance(docs, WordCorpus):
+        layers = {name: docs.strings(attr) for name, attr in attrs.items()}
+        (words, numbers), sent_starts = docs.columns["ORTH"], docs.sent_starts
+        layers["ORTH"] = np.array(normalize(words), object)[numbers].tolist()
+        flags = Segmenter().flags(words)[numbers]
+    else:
+        batch = Batch(docs, attrs.values(), all_words=not given)
+        layers = {name: batch.strings(attr) for name, attr in {"ORTH": "ORTH", **attrs}.items()}
+        sent_starts, flags = batch.tokens.sent_starts, Segmenter().flags(layers["ORTH"])
     layers |= given or {}
-    positions, starts = split_sentences(batch.tokens.sent_starts, Segmenter().flags(layers["ORTH"]))
+    positions, starts = split_sentences(sent_starts, flags)
     if not isinstance(positions, slice):
         places = positions.tolist()
         layers = {attr: [layer[i] for i in places] for attr, layer in layers.items()}

@@ -10,6 +10,10 @@ from typing import Any
 
 from spacy.tokens import Doc
 
+# In the `user_data` of a Doc from a treebank: {"paragraphs": the tokens that start one, "xpos":
+# whether its tags are the language's own and not just the universal ones}.
+TREEBANK = "mbl_treebank"
+
 
 def record_key(name: str) -> Any:
     return "._.", name, 0, None

@@ -1,24 +1,23 @@
 """From a `Segmentation` to a Doc, and back."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, compress, count
 from typing import Any
 
 import numpy as np
 from spacy.attrs import SENT_START
+from spacy.lang.lex_attrs import is_punct
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.multiwords import CONTRACTIONS, RECORD, deal, multiwords, stored_multiwords
-from spacy_mbl.doc.records import record_key
+from spacy_mbl.doc.records import TREEBANK, record_key
+from spacy_mbl.doc.word_corpus import WordCorpus, Written, count_tokens, treebank_records
 from spacy_mbl.features.text import code_points
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 
-# In the `user_data` of a Doc from a treebank: {"paragraphs": the tokens that start one, "xpos":
-# whether its tags are the language's own and not just the universal ones}.
-TREEBANK = "mbl_treebank"
 RARE_MARKS = 0.01  # of the tokens
 ATTACHED_MARKS = 0.1  # real text has at least this many tokens with no space after, per mark
 
@@ -63,19 +62,32 @@ def segmented_doc(vocab: Vocab, found: Segmentation) -> Doc:
     return doc
 
 
-def segmentation_of(doc: Doc, *, space_sentences: bool = False) -> Segmentation:
+def written_in(docs: Sequence[Doc]) -> Iterator[Written]:
+    return docs.written() if isinstance(docs, WordCorpus) else map(_written, docs)
+
+
+def _written(doc: Doc) -> Written:
+    return Written(
+        [token.text for token in doc],
+        [token.whitespace_ for token in doc],
+        doc.to_array(SENT_START).astype(np.int8).tolist(),
+        doc.user_data.get(TREEBANK, {}).get("paragraphs", ()),
+        [multiword[:4] for multiword in multiwords(doc)],
+    )
+
+
+def segmentation_of(doc: Written, *, space_sentences: bool = False) -> Segmentation:
     """A Doc's text as it was written, from its first word to its last.
 
     A treebank's paragraphs get a blank line. With `space_sentences`, all sentences get a space.
     """
-    tokens, gaps = [token.text for token in doc], [token.whitespace_ for token in doc]
-    marks = doc.to_array(SENT_START).astype(np.int8).tolist()
+    tokens, gaps, marks = list(doc.tokens), list(doc.gaps), doc.marks
     for opener in compress(count(-1), map((1).__eq__, marks)) if space_sentences else ():
         gaps[opener] = " "
-    for opener in doc.user_data.get(TREEBANK, {}).get("paragraphs", ()):
+    for opener in doc.paragraphs:
         gaps[opener - 1] = "\n\n"
     words_of = {}
-    for start, end, written, words, _ in multiwords(doc):
+    for start, end, written, words in doc.multiwords:
         tokens[start:end] = [written] + [""] * (end - start - 1)
         gaps[start : end - 1] = [""] * (end - start - 1)
         words_of[start] = words
@@ -94,16 +106,16 @@ def segmentation_of(doc: Doc, *, space_sentences: bool = False) -> Segmentation:
     return Segmentation(text, starts - first, ends - first, sent_starts, found)
 
 
-def running_text(docs: Sequence[Doc], spaced: Iterable[bool]) -> Segmentation:
+def running_text(docs: Iterable[Written], spaced: Iterable[bool]) -> Segmentation:
     """Docs as one text. `spaced` says, for each, whether all its sentences get a space after."""
     parts, gaps = [], []
-    for doc, following, space in zip(docs, [*docs[1:], None], spaced, strict=False):
+    for doc, space in zip(docs, spaced, strict=False):
+        if gaps and 0 in doc.paragraphs:
+            gaps[-1] = "\n\n"
         parts.append(segmentation_of(doc, space_sentences=space))
-        if following is None or 0 in following.user_data.get(TREEBANK, {}).get("paragraphs", ()):
-            gaps.append("\n\n")
-        else:
-            gaps.append(" " if space or (len(doc) and doc[-1].text_with_ws[-1].isspace()) else "")
-    return Segmentation.join(parts, gaps)
+        ending = "".join([*doc.tokens[-1:], *doc.gaps[-1:]])
+        gaps.append(" " if space or ending[-1:].isspace() else "")
+    return Segmentation.join(parts, [*gaps[:-1], "\n\n"])
 
 
 def has_real_spacing(docs: Sequence[Doc]) -> bool:
@@ -111,16 +123,18 @@ def has_real_spacing(docs: Sequence[Doc]) -> bool:
 
     A treebank with hardly any punctuation has no cause to leave one out.
     """
-    n_tokens = n_marks = n_attached = 0
-    for doc in docs:
-        spaces, marks = doc.to_array(["SPACY", "IS_PUNCT"]).reshape(-1, 2).T
-        n_tokens, n_marks = n_tokens + len(doc), n_marks + int(marks.sum())
-        n_attached += int(np.count_nonzero(spaces[:-1] == 0))
-        n_attached -= sum(
-            len(doc[a:b]) - 1
-            for a, b, _ in doc.user_data.get(CONTRACTIONS, ())
-            if not doc[a].whitespace_
-        )
-    if n_marks < RARE_MARKS * n_tokens and any(TREEBANK in doc.user_data for doc in docs):
+    if isinstance(docs, WordCorpus):
+        n_marks = sum(n for word, n in docs.counts("ORTH").items() if is_punct(word))
+        by_doc = np.split(docs.spaces, docs.starts[1:-1])
+        contractions = [extras.contractions for extras in docs.extras]
+    else:
+        n_marks = sum(int(doc.to_array("IS_PUNCT").sum()) for doc in docs)
+        by_doc = [doc.to_array("SPACY") > 0 for doc in docs]
+        contractions = [doc.user_data.get(CONTRACTIONS, ()) for doc in docs]
+    if n_marks < RARE_MARKS * count_tokens(docs) and any(treebank_records(docs)):
         return True
+    n_attached = 0
+    for spaces, own in zip(by_doc, contractions, strict=True):
+        n_attached += int(np.count_nonzero(~spaces[:-1]))
+        n_attached -= sum(end - start - 1 for start, end, _ in own if not spaces[start])
     return n_attached > ATTACHED_MARKS * n_marks

@@ -11,7 +11,8 @@ from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc
 
 from spacy_mbl.doc.multiwords import multiwords
-from spacy_mbl.doc.segmentation import TREEBANK, running_text
+from spacy_mbl.doc.records import TREEBANK
+from spacy_mbl.doc.segmentation import running_text, written_in
 from spacy_mbl.evaluation.alignment import PlacedWord, align_words, words_of
 from spacy_mbl.evaluation.measures import prefixed, prf
 from spacy_mbl.evaluation.prediction import sets_no_xpos
@@ -36,7 +37,8 @@ class Annotation(NamedTuple):
 
 def paragraphs_of(gold: Sequence[Doc]) -> list[str]:
     """The raw text: sentences with a space between them, cut where the corpus marks a paragraph."""
-    return [text for text in running_text(gold, repeat(True)).text.split("\n\n") if text.strip()]
+    text = running_text(written_in(gold), repeat(True)).text
+    return list(filter(str.strip, text.split("\n\n")))
 
 
 def score_raw_text(nlp: Language, gold: Sequence[Doc]) -> dict[str, Any]:

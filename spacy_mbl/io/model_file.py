@@ -1,6 +1,5 @@
 """The model file: a header with the format version and a checksum, then the state in msgpack."""
 
-import gc
 import struct
 import zlib
 from collections.abc import Callable
@@ -8,6 +7,7 @@ from typing import TypeVar
 
 from srsly import msgpack
 
+from spacy_mbl.io.garbage import no_collection
 from spacy_mbl.io.state import ModelError, State
 
 FORMAT_VERSION = 2  # it adds to format 1, so both are read alike
@@ -45,14 +45,9 @@ def load(data: bytes, build: Callable[[State], Model], *, source: str) -> Model:
     payload = memoryview(data)[HEADER.size :]
     if zlib.crc32(payload) != checksum:
         raise ModelError(f"{source}: the model is truncated or damaged (wrong checksum)")
-    # A model is many small objects and no garbage, and each collection would scan all of spaCy's.
-    collecting = gc.isenabled()
-    gc.disable()
     try:
-        # The hook turns off srsly's object decoders, which a model has no need of.
-        return build(msgpack.unpackb(payload, raw=False, object_pairs_hook=dict))
+        with no_collection():
+            # The hook turns off srsly's object decoders, which a model has no need of.
+            return build(msgpack.unpackb(payload, raw=False, object_pairs_hook=dict))
     except _DAMAGE as error:
         raise ModelError(f"{source}: the model cannot be loaded: {error}") from error
-    finally:
-        if collecting:
-            gc.enable()

@@ -14,6 +14,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from spacy_mbl.doc.word_corpus import count_tokens
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.io import model_file
@@ -75,7 +76,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         """The fields of spaCy's `FactoryMeta` that follow from this component's settings."""
         return {}
 
-    def select(self, docs: Sequence[Doc]) -> list[Doc]:
+    def select(self, docs: Sequence[Doc]) -> Sequence[Doc]:
         """The Docs that have something for this component to learn."""
         raise NotImplementedError
 
@@ -149,7 +150,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
             self._ready(task)
         self._install(task)
         self._initialized = True
-        report(f"learned from {sum(map(len, docs)):,} tokens")
+        report(f"learned from {count_tokens(docs):,} tokens")
 
     def update(self, examples: Iterable[Example], **options: Any) -> dict[str, float]:
         """Nothing is learned step by step. spaCy calls this for all components but frozen ones."""

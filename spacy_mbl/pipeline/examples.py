@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import Any, TypeAlias
 
@@ -18,6 +18,16 @@ from spacy_mbl.io.progress import Progress, silent
 
 Reader: TypeAlias = Callable[[Language], Iterable[Example]]
 PREVIEW = 100  # the examples that spaCy hands to `initialize` when it streams a corpus
+
+
+class GoldExamples:
+    """Examples of gold Docs. Our own learners take the Docs, so that no Example is made."""
+
+    def __init__(self, docs: Sequence[Doc]) -> None:
+        self.docs = docs
+
+    def __iter__(self) -> Iterator[Example]:
+        return (Example(doc, doc) for doc in self.docs)
 
 
 def reporter(name: str, *, shown: bool) -> Progress:
@@ -38,10 +48,12 @@ def training_docs(
     nlp: Language | None,
     corpus: Reader | None,
     progress: Progress,
-) -> list[Doc]:
+) -> Sequence[Doc]:
     """The gold Docs of the examples, or of `corpus` if the learner has one of its own."""
     progress("reading")
     examples = get_examples() if corpus is None else corpus(nlp or Language(vocab))
+    if isinstance(examples, GoldExamples):
+        return examples.docs
     docs = [example.reference for example in examples]
     streamed = nlp and nlp.config.interpolate()["training"].get("max_epochs") == -1
     if streamed and corpus is None and len(docs) == PREVIEW:

@@ -14,6 +14,7 @@ from spacy.vocab import Vocab
 
 from spacy_mbl.corpus.lemmas import read_lemmas
 from spacy_mbl.doc.batch import Batch, read_text
+from spacy_mbl.doc.word_corpus import annotated
 from spacy_mbl.explanations.tokens import LemmaExplanation
 from spacy_mbl.features.cache import WordCache
 from spacy_mbl.features.text import Text
@@ -66,8 +67,8 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
             examples = [Example(words, words)] if words else []
         super().learn(examples)
 
-    def select(self, docs: Sequence[Doc]) -> list[Doc]:
-        return [doc for doc in docs if doc.has_annotation("LEMMA")]
+    def select(self, docs: Sequence[Doc]) -> Sequence[Doc]:
+        return annotated(docs, "LEMMA")
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         batch = Batch(docs, [*ATTRS, "LEMMA"], all_words=True)

@@ -11,8 +11,8 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.batch import Batch, add_label, read_text
-from spacy_mbl.doc.segmentation import TREEBANK
 from spacy_mbl.doc.tags import add_tag_extensions, record_name, store_details
+from spacy_mbl.doc.word_corpus import annotated, treebank_records
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.suspects import Suspect, find_suspects
 from spacy_mbl.features.text import TAGS, Text, Tokens
@@ -70,8 +70,8 @@ class MemoryTagger(MemoryPipe[Tagger]):
             "default_score_weights": {f"{self.attr.lower()}_acc": 1.0},
         }
 
-    def select(self, docs: Sequence[Doc]) -> list[Doc]:
-        return [doc for doc in docs if doc.has_annotation(self.attr)]
+    def select(self, docs: Sequence[Doc]) -> Sequence[Doc]:
+        return annotated(docs, self.attr)
 
     def suspects(self) -> Sequence[Suspect]:
         if self._training is None:
@@ -144,7 +144,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
 
     def _train(self, tagger: Tagger, text: Text, docs: Sequence[Doc], progress: Progress) -> None:
         held_out = tagger.fit(text, progress)
-        has_xpos = (doc.user_data.get(TREEBANK, {}).get("xpos", True) for doc in docs)
+        has_xpos = ((record or {}).get("xpos", True) for record in treebank_records(docs))
         tagger.tags_are_pos = self.attr == "TAG" and not any(has_xpos)
         self._training = Training(text, tagger.tags.decode(held_out.best) if held_out else None)
 

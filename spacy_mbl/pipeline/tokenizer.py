@@ -21,7 +21,9 @@ from spacy_mbl.doc.segmentation import (
     running_text,
     segmentation_of,
     segmented_doc,
+    written_in,
 )
+from spacy_mbl.doc.word_corpus import count_tokens
 from spacy_mbl.explanations.tokens import TokenExplanation
 from spacy_mbl.io import model_file
 from spacy_mbl.io.atomic import write_atomically
@@ -116,8 +118,8 @@ class MemoryTokenizer:
         """
         report = reporter("tokenizer", shown=progress)
         docs = training_docs("tokenizer", get_examples, self.vocab, nlp, corpus, report)
-        docs = [doc for doc in docs if len(doc) and not doc.text.isspace()]
-        if not docs or [doc.text for doc in docs] == ["x y z "]:
+        written = [doc for doc in written_in(docs) if "".join(doc.tokens).strip()]
+        if [doc.tokens for doc in written[:2]] in ([], [["x", "y", "z"]]):
             raise ValueError(
                 "The tokenizer has no text to learn from. It needs examples, which 'spacy "
                 "assemble' and a bare nlp.initialize() do not give."
@@ -132,18 +134,19 @@ class MemoryTokenizer:
         task.special_cases.known = self.task.special_cases.known
         # Where a language has no space between sentences, people still type one now and then.
         with using_threads(self.threads):
-            task.fit(running_text(docs, cycle([False, True])), report)
+            task.fit(running_text(written, cycle([False, True])), report)
         with self._lock:
             self.task = task
         if special_cases is True:
             special_cases = nlp.Defaults.tokenizer_exceptions if nlp else {}
         for text, tokens in (special_cases or {}).items():
             self.add_special_case(text, tokens)
-        report(f"learned from {sum(map(len, docs)):,} tokens")
+        report(f"learned from {count_tokens(docs):,} tokens")
 
     def learn(self, examples: Iterable[Example] | Example) -> None:
         """Add corrected texts to the memory. They will come out as corrected."""
-        lessons = [segmentation_of(example.reference) for example in lessons_in(examples)]
+        docs = [example.reference for example in lessons_in(examples)]
+        lessons = list(map(segmentation_of, written_in(docs)))
         with self._lock:
             task = self._trained()
             if lessons := [lesson for lesson in lessons if lesson.text]:

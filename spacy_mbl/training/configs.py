@@ -1,17 +1,20 @@
 """Writing a config for what some corpora hold."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress, starmap
+from operator import ne
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from spacy.tokens import Doc
 from spacy.util import get_lang_class
 from thinc.api import Config
 
+from spacy_mbl.doc.batch import LABEL_ATTRS, read_text
 from spacy_mbl.doc.chunks import ENTITY_COPY
 from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
 from spacy_mbl.doc.listings import entries_in, has_marks, read_listing
+from spacy_mbl.doc.word_corpus import made_docs
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.tasks.chunking.presets import ENCODER_TREES, PRESETS
 from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
@@ -24,29 +27,24 @@ SENTENCES = "sentences"  # the source of `mbl_g2p`'s homographs, beside that of 
 STRAY = 0.05  # lemmas to a tag
 
 
-def _has_two_tag_sets(doc: Doc) -> bool:
-    pairs = {*map(tuple, doc.to_array(["POS", "TAG"]).tolist())}
-    return any(pos and doc.vocab.strings[pos] != doc.vocab.strings[tag] for pos, tag in pairs)
-
-
-def _has_lemmas(docs: Sequence[Doc]) -> bool:
-    """A few stray ones in a tagged corpus are nothing to learn from."""
-    lemmas, tags = np.count_nonzero(np.concatenate([d.to_array(["LEMMA", "TAG"]) for d in docs]), 0)
-    return bool(lemmas > STRAY * tags)
+def _word_learners(docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
+    """A few stray lemmas in a tagged corpus are nothing to learn from."""
+    layers = read_text(docs, {attr: attr for attr in LABEL_ATTRS}).layers
+    counts = {attr: len(labels) - labels.count("") for attr, labels in layers.items()}
+    found: dict[str, dict[str, Any]] = {}
+    if attr := next(filter(counts.get, TAG_ATTRS), None):
+        found["mbl_tagger"] = {"attr": attr}
+        pairs = compress(zip(layers["POS"], layers["TAG"], strict=True), layers["POS"])
+        if attr == "TAG" and (counts["MORPH"] or (counts["POS"] and any(starmap(ne, pairs)))):
+            found["mbl_tagger"]["joint"] = True
+    if counts["LEMMA"] > STRAY * counts["TAG"]:
+        found["mbl_lemmatizer"] = {}
+    return found
 
 
 def survey(path: Path, docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
     """The components that a corpus can train, with the settings that it calls for."""
-    found: dict[str, dict[str, Any]] = {}
-    attr = next((a for a in TAG_ATTRS if any(doc.has_annotation(a) for doc in docs)), None)
-    if attr is not None:
-        found["mbl_tagger"] = {"attr": attr}
-        if attr == "TAG" and any(
-            doc.has_annotation("MORPH") or _has_two_tag_sets(doc) for doc in docs
-        ):
-            found["mbl_tagger"]["joint"] = True
-    if _has_lemmas(docs):
-        found["mbl_lemmatizer"] = {}
+    found, docs = _word_learners(docs), made_docs(docs)
     if groups := [group for doc in docs if (group := doc.spans.get(CHUNKS_KEY))]:
         are_entities = all(ENTITY_COPY in group.attrs for group in groups)
         found["mbl_chunker"] = {"set_ents": True} if are_entities else {}

@@ -2,7 +2,8 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,15 @@ import numpy as np
 from spacy.tokens import Doc, Token
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus.formats import read_files
+from spacy_mbl.corpus.formats import as_doc, read_files
+from spacy_mbl.corpus.packing import Packer, has_only_words, join_corpora
+from spacy_mbl.corpus.sentence import Sentence
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.chunks import ENTITY_COPY
 from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
 from spacy_mbl.doc.listings import entries_in, marks_in
+from spacy_mbl.doc.word_corpus import WordCorpus, made_docs
+from spacy_mbl.io.garbage import no_collection
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.source import Ambiguity, CorpusError, Source
 
@@ -24,35 +29,55 @@ FEW_LABELLED = 0.5  # of the words
 _LAYERS = {"TAG": "tag", "POS": "universal tag", "MORPH": "set of features", "LEMMA": "lemma"}
 
 
-def take_in(vocab: Vocab, path: Path, reading: Mapping[str, Any], report: Progress) -> list[Doc]:
-    """Report a line per file, and warn of doubtful labels. Two plausible readings are an error."""
-    docs: list[Doc] = []
+def take_in(
+    vocab: Vocab, path: Path, reading: Mapping[str, Any], report: Progress, *, packed: bool = False
+) -> Sequence[Doc]:
+    """Report a line per file, and warn of doubtful labels. Two plausible readings are an error.
+
+    With `packed`, a corpus that has only words and their labels becomes a `WordCorpus`.
+    """
+    by_file: list[Sequence[Doc]] = []
     tag_sets = {}
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), no_collection():
         warnings.simplefilter("error", Ambiguity)
         for file in read_files(vocab, path, sentences_per_doc=SENTENCES_PER_DOC, **reading):
-            if some := list(file.docs):
+            if some := _gather(vocab, file.parts, packed=packed):
                 contents = Contents(some)
                 report(_printable(f"{file.source.name}: {file.description}; {contents}"))
                 contents.warn(file.source)
                 tag_sets[file.source] = contents.labels["TAG"]
-                docs += some
-    if not docs:
+                by_file.append(some)
+    if not by_file:
         raise CorpusError(f"{path}: it holds no sentences")
     _warn_of_other_tag_sets(tag_sets)
-    return docs
+    corpora = [some for some in by_file if isinstance(some, WordCorpus)]
+    return join_corpora(corpora) if len(corpora) == len(by_file) else list(chain(*by_file))
+
+
+def _gather(vocab: Vocab, parts: Iterator[Doc | list[Sentence]], *, packed: bool) -> Sequence[Doc]:
+    packer = Packer(vocab)
+    for part in parts:
+        if not packed or isinstance(part, Doc) or not all(map(has_only_words, part)):
+            return [*packer.corpus(), *(as_doc(vocab, rest) for rest in chain([part], parts))]
+        packer.add(part)
+    return packer.corpus()
 
 
 class Contents:
     """What one file's Docs hold. `labels` counts those of each attribute."""
 
     def __init__(self, docs: Sequence[Doc]) -> None:
-        self.docs = docs
-        batch = Batch(docs, _LAYERS)
-        self.words = Counter(batch.strings("ORTH"))
-        self.labels = {attr: Counter(filter(None, batch.strings(attr))) for attr in _LAYERS}
-        self.n_sentences = int(np.count_nonzero(batch.tokens.sent_starts == 1))
-        self.listing = entries_in(docs)
+        self.docs, self.first = made_docs(docs), docs[0]
+        if isinstance(docs, WordCorpus):
+            self.labels = {attr: docs.counts(attr) for attr in ("ORTH", *_LAYERS)}
+            sent_starts = docs.sent_starts
+        else:
+            batch = Batch(docs, _LAYERS)
+            self.labels = {a: Counter(filter(None, batch.strings(a))) for a in ("ORTH", *_LAYERS)}
+            sent_starts = batch.tokens.sent_starts
+        self.words = self.labels["ORTH"]
+        self.n_sentences = int(np.count_nonzero(sent_starts == 1))
+        self.listing = entries_in(self.docs)
 
     def __str__(self) -> str:
         if self.listing:
@@ -66,7 +91,7 @@ class Contents:
             sample = f"{word} = {first}"
         else:
             counts = self._counts()
-            sample = " ".join(map(_shown, self.docs[0][:SHOWN_WORDS]))
+            sample = " ".join(map(_shown, self.first[:SHOWN_WORDS]))
         return ", ".join(f"{n:,} {name}" for name, n in counts.items() if n) + f"; as in {sample}"
 
     def _counts(self) -> dict[str, int]:

@@ -7,7 +7,6 @@ from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.training import Example
 from spacy.util import load_config_from_str, load_model_from_config
 from spacy.vocab import Vocab
 
@@ -18,6 +17,7 @@ from spacy_mbl.features.encoding.encoder import Encoder, open_encoder
 from spacy_mbl.features.encoding.settings import EncoderSettings
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.pipeline.examples import GoldExamples
 from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
 
@@ -87,7 +87,7 @@ def train_config(text: str, vocab: Vocab, corpora: Mapping[str, Sequence[Doc]]) 
 
 
 def _initialize(learner: Any, docs: Sequence[Doc], nlp: Language, *, progress: bool) -> None:
-    learner.initialize(lambda: (Example(doc, doc) for doc in docs), nlp=nlp, progress=progress)
+    learner.initialize(lambda: GoldExamples(docs), nlp=nlp, progress=progress)
 
 
 @contextmanager

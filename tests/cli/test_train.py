@@ -1,14 +1,17 @@
 """What `train` makes of users' files, and what it tells them."""
 
 import json
+import re
 
 import pytest
 import spacy
 from typer.testing import CliRunner
 
 from spacy_mbl.cli.app import app
+from spacy_mbl.corpus.reader import create_corpus
 from tests.corpus.test_cases import CASES, EXPECTED, READABLE
 from tests.helpers import examples
+from tests.treebank import treebank
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*words have an XPOS")
 ENTITIES = (CASES / "entities-only.iob").read_text() + "\n"
@@ -108,3 +111,18 @@ def test_two_readings_stop_it_until_one_is_chosen(train):
     with pytest.raises(ValueError, match="--column tag=2 or --column tag=3"):
         train(text)
     assert train(text, "--column", "tag=3")[0].get_pipe("mbl_tagger").labels == ("Lo", "Hi")
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_command_learns_from_arrays_what_spacy_learns_from_examples(run, tmp_path, threads):
+    (folder := tmp_path / "corpus").mkdir()
+    unsorted = re.sub(r"(Number=\w+)", r"\1|Case=Nom", treebank(15))
+    (folder / "a.conllu").write_text(treebank(120), "utf-8")
+    (folder / "b.conllu").write_text(unsorted, "utf-8")
+    run("train", folder, "-o", tmp_path / "model", "--lang", "xx", "--threads", threads)
+    ours = spacy.load(tmp_path / "model")
+    nlp = spacy.util.load_model_from_config(ours.config)
+    nlp.initialize(lambda: create_corpus(folder, sentences_per_doc=10)(nlp))
+    assert nlp.pipe_names == ["mbl_tagger", "mbl_lemmatizer"]
+    assert nlp.tokenizer.to_bytes() == ours.tokenizer.to_bytes()
+    assert [p.to_bytes() for _, p in nlp.pipeline] == [p.to_bytes() for _, p in ours.pipeline]

@@ -35,6 +35,8 @@ from spacy_mbl.tasks.tagging.settings import TaggerSettings
 
 GROUP_EDGES = (1, 3, 12)  # word frequencies at which another set of weights takes over
 N_GROUPS = len(GROUP_EDGES) + 1
+# In a large corpus, later stages train on only the best candidates, which saves most of the memory.
+HELD_OUT_CELLS, FEWEST_KEPT = 8_000_000, 8
 
 
 class WordStage(ForestStage):
@@ -53,7 +55,9 @@ class WordStage(ForestStage):
         cases = Cases(partial(self.cases, types, None), labels[a_use], types.groups_at(), counts)
         type_folds = [slice(rows[fold].min(), rows[fold].max() + 1) for fold in folds]
         start = earlier.take(a_use) if earlier else self.width
-        return fit_forest(self.forest, cases, type_folds, start).take(rows)
+        ranking = fit_forest(self.forest, cases, type_folds, start)
+        kept = min(self.width, max(HELD_OUT_CELLS // len(rows), FEWEST_KEPT))
+        return ranking.resize(kept).take(rows)
 
 
 class ForestTagging(TaggingModel[TaggerSettings]):
