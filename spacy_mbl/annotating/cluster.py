@@ -7,9 +7,10 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from functools import partial
 from typing import Any
+from uuid import uuid4
 
 from spacy_mbl.annotating.models import check
-from spacy_mbl.annotating.worker import Job, annotate_shard
+from spacy_mbl.annotating.worker import Job
 
 POLL = 1.0  # seconds
 
@@ -23,6 +24,7 @@ class Cluster:
         except ImportError:
             raise ImportError("--scheduler needs Dask: pip install 'spacy-mbl[dask]'") from None
         self.job, self.address, self.patience = job, address, patience
+        self._count = 0  # of the workers, when a shard was last submitted
         try:
             self.client: Any = Client(address, timeout=patience, set_as_default=False)  # type: ignore[no-untyped-call]
         except OSError:
@@ -35,13 +37,13 @@ class Cluster:
         """Those that join later prove their model when they load it."""
         self.client.run(check, self.job.model, self.job.fingerprint, self.job.code)
 
-    def submit(self, payload: bytes, first: bool) -> Callable[[], bytes]:
-        self._n_workers()
-        future = self.client.submit(annotate_shard, self.job, payload, first, pure=False)
+    def submit(self, work: Callable[[], Any]) -> Callable[[], Any]:
+        self._count = self._n_workers()
+        future = self.client.submit(work, key=f"shard-{uuid4().hex}")
         return partial(self._result, future)
 
     def capacity(self) -> int:
-        return 2 * max(self._n_workers(), 1)
+        return 2 * max(self._count, 1)
 
     def _n_workers(self) -> int:
         try:
@@ -56,12 +58,12 @@ class Cluster:
             f"The Dask scheduler at {self.address} is gone. Run the command again to resume."
         )
 
-    def _result(self, future: Any) -> bytes:
+    def _result(self, future: Any) -> Any:
         from distributed import KilledWorker
 
         try:
             self._wait_for(future)
-            return bytes(future.result())
+            return future.result()
         except (CancelledError, asyncio.CancelledError):
             raise self._lost() from None
         except KilledWorker:

@@ -21,7 +21,7 @@ class Record(NamedTuple):
     text: str | None
     tokens: Mapping[str, Any] | None = None
     meta: str | None = None  # a JSONL line's other keys, as JSON
-    block: Sequence[Any] | None = None  # the fields of a `Block`
+    block: Sequence[Any] | None = None  # the lines and words of a `Block`
     number: int = 0  # in the whole input, from 1
 
     @property
@@ -42,11 +42,9 @@ def read_records(
 ) -> Iterator[Record]:
     """`learned` is whether our tokenizer will get the text. With `keep_lines`, a sentence of
     CoNLL-U brings its lines along."""
-    format = format or _detect(source, columns)
-    if format == "jsonl" and not _has_tokens(source, columns):
-        yield from (Record(raw, meta=meta) for raw, meta in jsonl.read(source, learned=learned))
-    elif format == "text":
-        yield from map(Record, text.read(source, paragraphs=paragraphs, learned=learned))
+    format = format or detect(source, columns)
+    if is_raw(source, format, columns):
+        yield from read_raw(source, format, paragraphs=paragraphs, learned=learned)
     elif format == "spacy":
         for doc in docbin.read(source, Vocab()):
             tokens = {
@@ -58,10 +56,16 @@ def read_records(
             yield Record(None, tokens)
     elif format == "conllu" and keep_lines:
         for sentence, block in blocks_of(source, READERS[format].read(source, columns).sentences):
-            yield Record(None, _tokens(sentence or Sentence([], {})), block=tuple(block))
+            yield Record(None, _tokens(sentence or Sentence([], {})), block=block[:2])
     else:
         sentences = READERS[format].read(source, columns).sentences
         yield from (Record(None, _tokens(sentence), sentence.meta) for sentence in sentences)
+
+
+def read_raw(source: Source, format: str, *, paragraphs: bool, learned: bool) -> Iterator[Record]:
+    if format == "jsonl":
+        return (Record(raw, meta=meta) for raw, meta in jsonl.read(source, learned=learned))
+    return map(Record, text.read(source, paragraphs=paragraphs, learned=learned))
 
 
 def _tokens(sentence: Sentence) -> dict[str, Any]:
@@ -81,7 +85,7 @@ def _tokens(sentence: Sentence) -> dict[str, Any]:
     }
 
 
-def _detect(source: Source, columns: Mapping[str, Any]) -> str:
+def detect(source: Source, columns: Mapping[str, Any]) -> str:
     """Plain text can pass for columns or a lexicon, so those need more proof here."""
     format = detect_format(source, columns)
     if columns or format not in ("columns", "lexicon"):
@@ -90,5 +94,8 @@ def _detect(source: Source, columns: Mapping[str, Any]) -> str:
     return format if lines and READERS[format].is_certain(source, lines) else "text"
 
 
-def _has_tokens(source: Source, columns: Mapping[str, Any]) -> bool:
-    return bool(source.sample()) and (bool(columns) or token_lists.has_tokens(source))
+def is_raw(source: Source, format: str, columns: Mapping[str, Any]) -> bool:
+    """Whether it has text, and no tokens."""
+    if format == "jsonl":
+        return not (source.sample() and (columns or token_lists.has_tokens(source)))
+    return format == "text"

@@ -5,12 +5,20 @@ import socket
 from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any, cast
 
+from spacy.attrs import IS_SPACE
 from spacy.language import Language
+from spacy.tokenizer import Tokenizer
 from spacy.util import get_package_path, is_package
 
 from spacy_mbl.io.limits import MAX_LINE
+from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.pipeline.combiner import MemoryCombiner
 from spacy_mbl.pipeline.loading import load_pipeline
+from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+
+CACHED_CHUNKS = 100_000  # of text between spaces; spaCy's tokenizer keeps a tenth as many
 
 
 def fingerprint(model: str, code: str | None) -> str:
@@ -42,11 +50,25 @@ def check(model: str, expected: str, code: str | None) -> None:
 
 
 @lru_cache(maxsize=1)
-def load(model: str, expected: str, code: str | None) -> Language:
+def load(model: str, expected: str, code: str | None, writes_text: bool) -> Language:
     """The files are checked after they are read, since they can be replaced in between."""
     try:
         nlp = load_pipeline(model, code)
     finally:
         check(model, expected, code)
     nlp.max_length = MAX_LINE
+    if isinstance(nlp.tokenizer, Tokenizer):
+        cast(Any, nlp.tokenizer).max_cache_size = CACHED_CHUNKS
+    if writes_text and is_ours(nlp):
+        # spaCy would take longer over a new word's shape, norm and flags than we do to annotate it.
+        cast(Any, nlp.vocab).lex_attr_getters = {IS_SPACE: str.isspace}
     return nlp
+
+
+def is_ours(nlp: Language) -> bool:
+    """Other components may retokenize, whether they say so or not, or read any attribute. A
+    combiner may have such a one inside."""
+    return type(nlp.tokenizer) in (MemoryTokenizer, Tokenizer) and all(
+        isinstance(pipe, MemoryPipe) and not isinstance(pipe, MemoryCombiner)
+        for _, pipe in nlp.pipeline
+    )

@@ -12,16 +12,16 @@ from threading import Thread
 from typing import Any, NamedTuple
 
 from spacy_mbl.annotating.cluster import Cluster
-from spacy_mbl.annotating.worker import Job, annotate_shard
+from spacy_mbl.annotating.worker import Job
 
 ATTEMPTS = 4  # at a shard whose worker dies
 
 
 class Runner(NamedTuple):
-    """A place to run shards. `submit` starts one, and returns a function that waits for its
-    output."""
+    """A place to run shards. `submit` starts some work, and returns a function that waits for its
+    result. Those functions must be called in turn."""
 
-    submit: Callable[[bytes, bool], Callable[[], bytes]]
+    submit: Callable[[Callable[[], Any]], Callable[[], Any]]
     capacity: Callable[[], int]  # the shards to have under way
 
 
@@ -33,39 +33,38 @@ def open_runner(job: Job, workers: int, scheduler: str | None, wait: float) -> I
             cluster.check_workers()
             yield Runner(cluster.submit, cluster.capacity)
     elif workers > 1:
-        pool = _Pool(job, workers)
+        pool = _Pool(workers)
         try:
             yield Runner(pool.submit, lambda: 2 * workers)
         finally:
             pool.executor.shutdown(cancel_futures=True)
     else:
-        yield Runner(lambda *shard: partial(annotate_shard, job, *shard), lambda: 1)
+        yield Runner(lambda work: work, lambda: 1)
 
 
 class _Pool:
     """Processes that start anew if one of them dies, as that takes the whole pool with it."""
 
-    def __init__(self, job: Job, workers: int) -> None:
-        self.job = job
+    def __init__(self, workers: int) -> None:
         self.start = partial(ProcessPoolExecutor, workers, get_context("spawn"), _follow_parent)
         self.executor = self.start()
-        self.waiting: deque[list[Any]] = deque()  # each shard's arguments and future, in order
+        self.waiting: deque[list[Any]] = deque()  # each shard's work and future, in order
 
-    def submit(self, *shard: Any) -> Callable[[], bytes]:
-        self.waiting.append([shard, self._send(shard)])
+    def submit(self, work: Callable[[], Any]) -> Callable[[], Any]:
+        self.waiting.append([work, self._send(work)])
         return self._next
 
-    def _send(self, shard: tuple[Any, ...]) -> Any:
+    def _send(self, work: Callable[[], Any]) -> Any:
         try:
-            return self.executor.submit(annotate_shard, self.job, *shard)
+            return self.executor.submit(work)
         except BrokenProcessPool:
             return None
 
-    def _next(self) -> bytes:
+    def _next(self) -> Any:
         for _ in range(ATTEMPTS):
             future = self.waiting[0][1]
             if future is not None and not isinstance(future.exception(), BrokenProcessPool):
-                return bytes(self.waiting.popleft()[1].result())
+                return self.waiting.popleft()[1].result()
             self.executor.shutdown()
             self.executor = self.start()
             for item in self.waiting:

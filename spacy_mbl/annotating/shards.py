@@ -6,51 +6,66 @@ import struct
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import srsly
 
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.annotating.runners import Runner
-from spacy_mbl.annotating.worker import Job
+from spacy_mbl.annotating.worker import Job, annotate_shard
 from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.progress import Progress
 
 
-def cut(records: Iterable[Record], words: int) -> Iterator[bytes]:
+class Shard(NamedTuple):
+    """`work` takes the shard's file. It writes that, or else returns what to write."""
+
+    digest: str  # of all in the input that decides the output
+    work: Callable[[Path], bytes | None]
+
+
+def cut(job: Job, records: Iterable[Record], words: int) -> Iterator[Shard]:
     """There is always a shard, so that empty input gives an empty file of the right format."""
+
+    def shard_of(some: Sequence[Record]) -> Shard:
+        payload, first = srsly.msgpack_dumps(some), not some or some[0].number == 1
+        return Shard(hashlib.sha256(payload).hexdigest(), partial(_send_back, job, payload, first))
+
     shard: list[Record] = []
     size = 0
     for number, record in enumerate(records, 1):
         if size >= words:
-            yield srsly.msgpack_dumps(shard)
+            yield shard_of(shard)
             shard, size = [], 0
-        shard.append(record._replace(number=number))
+        shard.append(Record(*record[:-1], number))
         size += record.size
-    yield srsly.msgpack_dumps(shard)
+    yield shard_of(shard)
+
+
+def _send_back(job: Job, payload: bytes, first: bool, _: Path) -> bytes:
+    return annotate_shard(job, payload, first)
 
 
 def run(
-    job: Job, payloads: Iterable[bytes], runner: Runner, folder: Path, progress: Progress
+    job: Job, shards: Iterable[Shard], runner: Runner, folder: Path, progress: Progress
 ) -> Iterator[Path]:
     """Each shard's file, in order. Its name is a hash of all that decides what it holds, so a file
     that is already there is right."""
-    under_way: deque[tuple[Path, Callable[[], bytes] | None]] = deque()
+    under_way: deque[tuple[Path, Callable[[], bytes | None] | None]] = deque()
 
     def finish() -> Path:
         path, result = under_way.popleft()
-        if result is not None:
-            write_atomically(path, result())
+        if result is not None and (output := result()) is not None:
+            write_atomically(path, output)
         progress(f"shard {int(path.name[:8]) + 1}{'' if result else ' was done already'}")
         return path
 
-    for number, payload in enumerate(payloads):
-        digest = hashlib.sha256(
-            f"{job.fingerprint} {job.format} {job.flat_tree}".encode() + payload
-        ).hexdigest()
-        path = folder / f"{number:08}-{digest[:32]}"
-        under_way.append((path, None if path.exists() else runner.submit(payload, number == 0)))
+    for number, (digest, work) in enumerate(shards):
+        name = hashlib.sha256(f"{job.fingerprint} {job.format} {job.flat_tree} {digest}".encode())
+        path = folder / f"{number:08}-{name.hexdigest()[:32]}"
+        under_way.append((path, None if path.exists() else runner.submit(partial(work, path))))
         while len(under_way) >= runner.capacity():
             yield finish()
     while under_way:

@@ -3,26 +3,27 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import starmap
 from threading import Lock
 from typing import Any
 
+import numpy as np
 import srsly
 from spacy.language import Language
-from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc, DocBin
 
 from spacy_mbl.annotating.inputs import Record
-from spacy_mbl.annotating.models import load
-from spacy_mbl.corpus.formats import WRITERS
+from spacy_mbl.annotating.models import is_ours, load
+from spacy_mbl.corpus.formats import write_docs
 from spacy_mbl.corpus.output import ATTRS, OUTPUT_FIELDS, AnnotatedDoc, Block, sentences_of
-from spacy_mbl.doc.batch import OUTSIDE_TAGS
+from spacy_mbl.doc.batch import NOT_A_START, OUTSIDE_TAGS
 from spacy_mbl.doc.groups import mend_spans
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.evaluation.prediction import pipes_of, sets_no_xpos
-from spacy_mbl.pipeline.base import MemoryPipe
+from spacy_mbl.learners.arrays import Ints, starts_of
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.g2p import MemoryG2P
-from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+from spacy_mbl.pipeline.tokenizer import GAP, MemoryTokenizer
 
 # Until a vocabulary has this many words, it keeps them and its tokenizer caches them. After that
 # it forgets each shard's new words, so that memory stays level.
@@ -53,51 +54,69 @@ class Job:
 
 
 def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
-    records = [Record(*fields) for fields in srsly.msgpack_loads(payload)]
+    return annotate_records(job, list(starmap(Record, srsly.msgpack_loads(payload))), first)
+
+
+def annotate_records(job: Job, records: Sequence[Record], first: bool) -> bytes:
     with _LOCK:
-        nlp = load(job.model, job.fingerprint, job.code)
+        nlp = load(job.model, job.fingerprint, job.code, job.format != "spacy")
         with nlp.memory_zone() if len(nlp.vocab) > KEPT_WORDS else nullcontext():
             return _write(nlp, job, records, first=first)
 
 
 def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -> bytes:
     assigns = {what for name in nlp.pipe_names for what in nlp.get_pipe_meta(name).assigns}
+    keep_tags, fields = _ASSIGNS["tag"] not in assigns, _fields(nlp, job.format, assigns)
+    texts = [text for record in records if (text := record.text) and text == text.strip()]
+    if job.format in ("conllu", "columns") and is_ours(nlp) and 0 < len(texts) == len(records):
+        doc, starts = _joined(nlp, texts)
+        docs, columns = [doc] * len(texts), sentences_of([nlp(doc)], fields, starts)
+    else:
+        docs = _annotated(nlp, records, keep_tags=keep_tags)
+        if job.format == "spacy":
+            for doc, record in zip(docs, records, strict=True):
+                doc.user_data.update({} if record.meta is None else {"meta": record.meta})
+            return DocBin(store_user_data=True, docs=docs).to_bytes()
+        columns = [[]] * len(docs) if job.format == "brackets" else sentences_of(docs, fields)
+    annotated = [
+        AnnotatedDoc(
+            doc,
+            sentences,
+            record.number,
+            record.tokens is None,
+            record.meta,
+            Block(record.block[0], record.block[1], keep_tags) if record.block else None,
+            job.flat_tree,
+        )
+        for doc, sentences, record in zip(docs, columns, records, strict=True)
+    ]
+    header = ["\t".join(fields) + "\n"] if first and job.format == "columns" else []
+    text = "".join([*header, *write_docs(job.format, annotated)])
+    return text.encode("utf-8", "backslashreplace")
+
+
+def _joined(nlp: Language, texts: Sequence[str]) -> tuple[Doc, Ints]:
+    """One Doc for all texts, and the token at which each starts. A Doc apiece would cost as much
+    as annotating them, and our components look across no sentence's end."""
+    doc: Any = nlp.tokenizer(GAP.join(texts))
+    offsets, marks = doc.to_array(["IDX", "SENT_START"]).T
+    ends = starts_of(len(text) + len(GAP) for text in texts)[1:-1] - len(GAP)
+    gaps = np.searchsorted(offsets, ends.astype(np.uint64))
+    marks[gaps], marks[gaps + 1] = 1, np.where(marks[gaps + 1], np.uint64(NOT_A_START), 0)
+    doc.from_array(["SENT_START"], marks.copy())
+    return doc, np.array([0, *gaps, len(doc)], np.int32)
+
+
+def _annotated(nlp: Language, records: Sequence[Record], *, keep_tags: bool) -> list[Doc]:
     texts = [record.text for record in records if record.text is not None]
     tokenized: Iterator[Doc] = map(nlp.make_doc, texts)
     if isinstance(nlp.tokenizer, MemoryTokenizer):
         tokenized = nlp.tokenizer.pipe(texts)
-    keep_tags = _ASSIGNS["tag"] not in assigns
-    annotated_docs = nlp.pipe(
+    docs = nlp.pipe(
         next(tokenized) if record.tokens is None else _doc(nlp, record.tokens, keep_tags=keep_tags)
         for record in records
     )
-    docs = map(mend_spans, annotated_docs) if _retokenizes(nlp) else annotated_docs
-    if job.format == "spacy":
-        stored = DocBin(store_user_data=True)
-        for doc, record in zip(docs, records, strict=True):
-            doc.user_data.update({} if record.meta is None else {"meta": record.meta})
-            stored.add(doc)
-        return stored.to_bytes()
-    sentencizer = Sentencizer()
-    split = [doc if doc.has_annotation("SENT_START") else sentencizer(doc) for doc in docs]
-    fields = _fields(nlp, job.format, assigns)
-    pieces = ["\t".join(fields) + "\n"] if first and job.format == "columns" else []
-    columns = [[]] * len(split) if job.format == "brackets" else sentences_of(split, fields)
-    for doc, sentences, record in zip(split, columns, records, strict=True):
-        if record.block and keep_tags:  # they are the file's own, and may come from its UPOS
-            for sentence in sentences:
-                sentence.columns.pop("tag", None)
-        block, is_raw = record.block and Block(*record.block), record.tokens is None
-        annotated = AnnotatedDoc(
-            doc, sentences, record.number, is_raw, record.meta, block or None, job.flat_tree
-        )
-        pieces += WRITERS[job.format].write(annotated)
-    return "".join(pieces).encode("utf-8", "backslashreplace")
-
-
-def _retokenizes(nlp: Language) -> bool:
-    """Any component but ours may, whether it says so or not."""
-    return not all(isinstance(pipe, MemoryPipe) for _, pipe in nlp.pipeline)
+    return list(docs if is_ours(nlp) else map(mend_spans, docs))
 
 
 def _fields(nlp: Language, format: str, assigns: Collection[str]) -> list[str]:

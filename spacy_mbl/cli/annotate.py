@@ -3,6 +3,7 @@
 import shutil
 import sys
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
@@ -52,6 +53,10 @@ def annotate(
     wait: Annotated[
         int, typer.Option(min=1, help="The seconds to wait for the scheduler, or for a worker.")
     ] = 30,
+    shared_files: Annotated[
+        bool,
+        typer.Option("--shared-files", help="Let workers read the input and write the output."),
+    ] = False,
     shard_words: Annotated[int, typer.Option(min=1, help="About how many a shard has.")] = 50_000,
     format: Annotated[
         str | None, typer.Option(help="text, jsonl or a corpus format, if not detected.")
@@ -62,7 +67,7 @@ def annotate(
 ) -> None:
     """Annotate text or a corpus of any size. Run it again to resume."""
     from spacy_mbl.annotating import inputs as readers
-    from spacy_mbl.annotating import shards
+    from spacy_mbl.annotating import ranges, shards
     from spacy_mbl.annotating.models import fingerprint
     from spacy_mbl.annotating.runners import open_runner
     from spacy_mbl.annotating.worker import Job
@@ -75,6 +80,8 @@ def annotate(
     to = to or (SUFFIXES.get(output.suffix, "conllu") if output else "conllu")
     check_choice("--to", to, sorted(set(SUFFIXES.values())))
     check_choice("--format", format, (None, *readers.FORMATS))
+    if shared_files and (output is None or Path("-") in (inputs or [Path("-")])):
+        raise typer.BadParameter("--shared-files needs input files and --output.")
     columns = common.reading(format, encoding, column)["columns"]
     place = str(Path(model).resolve()) if Path(model).exists() else model
     learned = load_config(place, code)["nlp"]["tokenizer"].get("@tokenizers") == TOKENIZER
@@ -93,20 +100,17 @@ def annotate(
             if output and output.resolve() in [file.resolve() for file in files]:
                 raise ValueError(f"{output} is among the input files. Write it somewhere else.")
             sources += [Source(file, encoding) for file in files]
-        records = (
-            record
-            for source in sources
-            for record in readers.read_records(
-                source,
-                format,
-                columns,
-                paragraphs=paragraphs,
-                learned=learned,
-                keep_lines=to == "conllu",
-            )
-        )
         runner = stack.enter_context(open_runner(job, workers, scheduler, wait))
-        done = shards.run(job, shards.cut(records, shard_words), runner, folder, common.progress)
+        reading = {"paragraphs": paragraphs, "learned": learned}
+        if shared_files:
+            parts = (ranges.ranges_of(s, format, columns, shard_words, **reading) for s in sources)
+            cut = ranges.cut(job, list(chain(*parts)), runner)
+            (folder := folder.resolve()).mkdir(parents=True, exist_ok=True)
+        else:
+            reading["keep_lines"] = to == "conllu"
+            records = (readers.read_records(s, format, columns, **reading) for s in sources)
+            cut = shards.cut(job, chain.from_iterable(records), shard_words)
+        done = shards.run(job, cut, runner, folder, common.progress)
         if output is None:
             shards.join(done, to, sys.stdout.buffer)
         else:

@@ -141,7 +141,7 @@ def _refuse_feature_rows(source: Source, columns: Sequence[Column]) -> None:
 
 
 def write(doc: AnnotatedDoc) -> Iterator[str]:
-    for some, *_ in doc.sentences:
+    for some in (sentence.columns for sentence in doc.sentences):
         rows = zip(
             *(plain_cells(some[name]) for name in OUTPUT_FIELDS if name in some), strict=True
         )

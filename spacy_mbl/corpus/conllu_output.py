@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+import numpy as np
+
 from spacy_mbl.corpus.conllu import (
     DEPREL,
     FEATS,
@@ -14,9 +16,10 @@ from spacy_mbl.corpus.conllu import (
     XPOS,
     split_row,
 )
-from spacy_mbl.corpus.output import AnnotatedDoc, Block, OutputSentence, plain_cells
+from spacy_mbl.corpus.output import AnnotatedDoc, Block, OutputSentence, OutputWords, plain_cells
 from spacy_mbl.corpus.sentence import MISSING, Sentence
 from spacy_mbl.io.source import Source
+from spacy_mbl.learners.arrays import runs_from
 
 PLACES = {"lemma": LEMMA, "upos": UPOS, "tag": XPOS, "feats": FEATS, "head": HEAD, "dep": DEPREL}
 NOTES = {"chunk": "Chunk", "entity": "NER", "phonemes": PHONEMES}  # in MISC
@@ -46,60 +49,62 @@ def blocks_of(
         yield None, Block([following[1], *(text for _, text in lines)], [])
 
 
-def write(doc: AnnotatedDoc) -> Iterator[str]:
-    lengths = [len(sentence.gaps) for sentence in doc.sentences]
-    if doc.block is not None and lengths == [len(doc.block.words)] * bool(doc.block.words):
-        yield _rewritten(doc.block, doc.sentences, flat_tree=doc.flat_tree)
-        return
-    for number, sentence in enumerate(doc.sentences, 1):
-        comments = ["# newpar"] if sentence.new_paragraph and doc.is_raw else []
-        rows, text = _rows(
-            sentence, flat_tree=doc.flat_tree, ends_text=doc.is_raw and number == len(lengths)
-        )
-        yield "\n".join(
-            [*comments, f"# sent_id = {doc.number}-{number}", f"# text = {text}", *rows, "\n"]
-        )
+def write(docs: Sequence[AnnotatedDoc]) -> Iterator[str]:
+    """Their sentences are runs of the same words, whose rows are all made at once."""
+    rows: list[str] = []
+    for doc in docs:
+        if (block := doc.block) is not None:
+            lengths = [len(sentence.gaps) for sentence in doc.sentences]
+            if lengths == [len(block.words)] * bool(block.words):
+                yield _rewritten(block, doc.sentences, flat_tree=doc.flat_tree)
+                continue
+        for number, (words, part, new_paragraph) in enumerate(doc.sentences, 1):
+            if not rows:
+                ends = [d.sentences[-1].part.stop for d in docs if d.is_raw and d.sentences]
+                rows, tokens = _rows(words, ends, flat_tree=doc.flat_tree)
+            if new_paragraph and doc.is_raw:
+                yield "# newpar\n"
+            text, lines = "".join(tokens[part]).rstrip(), "\n".join(rows[part])
+            yield f"# sent_id = {doc.number}-{number}\n# text = {text}\n{lines}\n\n"
 
 
-def _rows(sentence: OutputSentence, *, flat_tree: bool, ends_text: bool) -> tuple[list[str], str]:
-    """A sentence's rows, and its text on one line."""
-    columns, gaps = sentence.columns, list(sentence.gaps)
-    gaps[-1] = " " if ends_text else gaps[-1]
-    words, nothing = plain_cells(columns["word"]), ["_"] * len(gaps)
+def _rows(
+    words: OutputWords, ends_of_texts: Sequence[int], *, flat_tree: bool
+) -> tuple[list[str], list[str]]:
+    """Each word's row, and its part of the sentence's text on one line."""
+    columns, gaps, lengths = words.columns, list(words.gaps), np.diff(words.starts)
+    for end in ends_of_texts:
+        gaps[end - 1] = " "
+    places = runs_from(np.zeros_like(lengths), lengths).tolist()  # in their sentences
     if flat_tree and "head" not in columns:
-        columns = columns | _flat_tree(len(gaps))
-    spacing = ["" if gap == " " else _spacing(gap) for gap in gaps]
-    tokens = list(map(str.__add__, words, map(" ".__mul__, map(bool, gaps))))
+        columns = columns | _flat_tree(places)
+    forms, nothing = plain_cells(columns["word"]), ["_"] * len(gaps)
+    spacing = list(map({gap: _spacing(gap) for gap in set(gaps)}.__getitem__, gaps))
+    tokens = [form + " " if gap else form for form, gap in zip(forms, gaps, strict=True)]
     ranges = {}
-    for first, (size, written) in sentence.multiwords.items():
+    for first, (size, written) in words.multiwords.items():
         last, (written,) = first + size - 1, plain_cells([written])
-        ranges[first] = "\t".join(
-            [f"{first + 1}-{last + 1}", written, *"_" * 7, spacing[last] or "_"]
-        )
+        span = f"{places[first] + 1}-{places[last] + 1}"
+        ranges[first] = "\t".join([span, written, *"_" * 7, spacing[last] or "_"])
         spacing[first : last + 1] = [""] * size
         tokens[first : last + 1] = [""] * (size - 1) + [written + " " * bool(gaps[last])]
     if noted := _notes(columns):
         spacing = [
             "|".join(filter(None, notes)) for notes in zip(spacing, *noted.values(), strict=True)
         ]
-    labels = (plain_cells(columns.get(name, nothing)) for name in PLACES)
-    cells = zip(
-        map(str, range(1, len(words) + 1)),
-        words,
-        *labels,
-        nothing,
-        plain_cells(spacing),
-        strict=True,
+    ids = map(list(map(str, range(1, max(lengths) + 1))).__getitem__, places)
+    labels = (plain_cells(columns[name]) if name in columns else nothing for name in PLACES)
+    rows = list(
+        map("\t".join, zip(ids, forms, *labels, nothing, plain_cells(spacing), strict=True))
     )
-    rows = list(map("\t".join, cells))
     for first, row in ranges.items():
         rows[first] = f"{row}\n{rows[first]}"
-    return rows, "".join(tokens).rstrip()
+    return rows, tokens
 
 
 def _spacing(gap: str) -> str:
-    if not gap:
-        return "SpaceAfter=No"
+    if gap in ("", " "):
+        return "" if gap else "SpaceAfter=No"
     escaped = (c if c.isprintable() else f"\\u{ord(c):04X}" for c in gap.translate(_ESCAPES))
     return f"SpacesAfter={''.join(escaped)}"
 
@@ -113,8 +118,11 @@ def _notes(columns: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     }
 
 
-def _flat_tree(n_words: int) -> dict[str, list[str]]:
-    return {"head": ["0"] + ["1"] * (n_words - 1), "dep": ["root"] + ["dep"] * (n_words - 1)}
+def _flat_tree(places: Sequence[int]) -> dict[str, list[str]]:
+    return {
+        "head": ["1" if place else "0" for place in places],
+        "dep": ["dep" if place else "root" for place in places],
+    }
 
 
 def _rewritten(block: Block, sentences: Sequence[OutputSentence], *, flat_tree: bool) -> str:
@@ -124,12 +132,14 @@ def _rewritten(block: Block, sentences: Sequence[OutputSentence], *, flat_tree: 
         rows = [lines[number].split("\t") for number in block.words]
         rows = [row if len(row) == MISC + 1 else split_row("\t".join(row).strip()) for row in rows]
         columns = sentence.columns
+        if block.keeps_tags:
+            columns.pop("tag", None)
         if (
             flat_tree
             and "head" not in columns
             and any(row[HEAD].strip() in MISSING for row in rows)
         ):
-            columns = columns | _flat_tree(len(rows))
+            columns = columns | _flat_tree(range(len(rows)))
         for name in filter(lambda name: any(columns.get(name, ())), PLACES):
             for row, cell in zip(rows, plain_cells(columns[name]), strict=True):
                 row[PLACES[name]] = cell

@@ -1,7 +1,7 @@
 """Finding a corpus's files, and the reader for each."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from spacy_mbl.corpus import (
 )
 from spacy_mbl.corpus import columns as column_files
 from spacy_mbl.corpus.foreign import refuse_foreign
+from spacy_mbl.corpus.output import AnnotatedDoc
 from spacy_mbl.corpus.roles import ColumnChoices
 from spacy_mbl.corpus.sentence import Sentence, make_doc
 from spacy_mbl.io.settings import check_choice, check_count
@@ -36,7 +37,7 @@ READERS = {
     "lexicon": lexicon,
     "columns": column_files,
 }
-WRITERS = {"conllu": conllu_output, "columns": column_files, "jsonl": jsonl, "brackets": brackets}
+WRITERS = {"columns": column_files, "jsonl": jsonl, "brackets": brackets}  # of one Doc
 FORMATS = (*READERS, "spacy")
 CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
 ABOUT = ("readme", "license", "licence", "copying")  # files that come with a corpus
@@ -102,6 +103,12 @@ def read_files(
             raise reading.fault
         description = f"{reading.format}, {source.encoding}; {reading.roles}"
         yield CorpusFile(source, description, _join(reading.sentences, sentences_per_doc))
+
+
+def write_docs(format: str, docs: Sequence[AnnotatedDoc]) -> Iterator[str]:
+    if format == "conllu":
+        return conllu_output.write(docs)
+    return chain.from_iterable(map(WRITERS[format].write, docs))
 
 
 def read_docs(vocab: Vocab, path: Path, **settings: Any) -> Iterator[Doc]:

@@ -1,32 +1,59 @@
 """Annotated Docs as the columns of text that the writers share. Whitespace is no word."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Collection, Sequence
-from itertools import chain, compress, pairwise
+from dataclasses import dataclass
+from itertools import chain, compress, pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
+from spacy.lang.lex_attrs import is_punct
+from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc
 
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.chunks import chunk_labels, written_chunks
 from spacy_mbl.doc.multiwords import CONTRACTIONS, Multiword, multiwords
 from spacy_mbl.doc.phonemes import phonemes_in
-from spacy_mbl.learners.arrays import Bools, starts_of
+from spacy_mbl.learners.arrays import Bools, Ints, Keys, starts_of
+from spacy_mbl.learners.kernels.table import KeyTable
 
 ATTRS = {"word": "ORTH", "tag": "TAG", "upos": "POS", "feats": "MORPH", "lemma": "LEMMA"}
 OUTPUT_FIELDS = (*ATTRS, "chunk", "phonemes", "entity", "head", "dep")
+WORD, SPACE, MARK, FINAL = range(4)  # the kinds of token
+_FINAL_MARKS = frozenset(Sentencizer.default_punct_chars)
 _ONE_LINE = str.maketrans(dict.fromkeys("\t\n\r\v\f\x1c\x1d\x1e\x85\u2028\u2029", " "))
 
 
-class OutputSentence(NamedTuple):
-    """A sentence's words, with a list of cells for each of some OUTPUT_FIELDS."""
+@dataclass(frozen=True, eq=False)
+class OutputWords:
+    """The words of many Docs, with a list of cells for each of some OUTPUT_FIELDS."""
 
     columns: dict[str, list[str]]
     gaps: list[str]  # the whitespace after each word
     multiwords: dict[int, tuple[int, str]]  # by its first word, each one's size and written form
+    starts: Ints  # of the sentences
+
+
+class OutputSentence(NamedTuple):
+    """A run of those words."""
+
+    words: OutputWords
+    part: slice
     new_paragraph: bool
+
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        return {name: cells[self.part] for name, cells in self.words.columns.items()}
+
+    @property
+    def gaps(self) -> list[str]:
+        return self.words.gaps[self.part]
+
+    @property
+    def multiwords(self) -> dict[int, tuple[int, str]]:
+        places, found = range(self.part.start, self.part.stop), self.words.multiwords
+        return {at - places.start: found[at] for at in filter(found.__contains__, places)}
 
 
 class Block(NamedTuple):
@@ -34,6 +61,7 @@ class Block(NamedTuple):
 
     lines: Sequence[str]
     words: Sequence[int]
+    keeps_tags: bool = False  # whether the Doc's tags are the file's own, which may be its UPOS
 
 
 class AnnotatedDoc(NamedTuple):
@@ -48,41 +76,71 @@ class AnnotatedDoc(NamedTuple):
     flat_tree: bool  # whether words without heads get the first word for theirs
 
 
-def sentences_of(docs: Sequence[Doc], fields: Collection[str]) -> list[list[OutputSentence]]:
-    """Each Doc's sentences, with the given fields."""
-    found: list[list[OutputSentence]] = [[] for _ in docs]
+def sentences_of(
+    docs: Sequence[Doc], fields: Collection[str], starts: Ints | None = None
+) -> list[list[OutputSentence]]:
+    """The sentences of each Doc, with the given fields; or of each text in a Doc with no parse,
+    given the tokens at which they start."""
+    n_texts = len(docs) if starts is None else len(starts) - 1
+    found: list[list[OutputSentence]] = [[] for _ in range(n_texts)]
     if not any(docs):
         return found
     attrs = {name: attr for name, attr in ATTRS.items() if name in fields}
-    batch = Batch(docs, attrs.values(), all_words=True)
+    batch = Batch(docs, [*attrs.values(), "SPACY"], all_words=True)
+    starts = batch.starts if starts is None else np.array([*map(batch.row_of, starts)], np.int32)
     columns = {name: batch.strings(attr, as_written=True) for name, attr in attrs.items()}
     for name, cells in _token_columns(docs, fields).items():
         columns[name] = np.array(cells, object)[batch.token_of_row].tolist()
-    is_word = ~np.fromiter(map(str.isspace, columns["word"]), np.bool_)
-    gaps = _gaps(batch, columns["word"], is_word)
-    kept, word_of_row = is_word.tolist(), starts_of(is_word)
-    columns = {name: list(compress(cells, kept)) for name, cells in columns.items()}
+    kinds = _kinds(batch.tokens.keys, columns["word"])
+    is_word = kinds != SPACE
+    gaps, word_of_row = _gaps(batch, starts, columns["word"], is_word), starts_of(is_word)
+    if not is_word.all():
+        columns = {name: list(compress(cells, is_word.tolist())) for name, cells in columns.items()}
 
-    firsts = np.flatnonzero(batch.tokens.sent_starts == 1)
-    owners = np.searchsorted(batch.starts, firsts, side="right") - 1
-    edges = word_of_row[np.append(firsts, len(kept))].tolist()
-    by_sentence: dict[int, dict[int, tuple[int, str]]] = defaultdict(dict)
+    firsts = np.flatnonzero(_sentence_starts(batch, starts, kinds))
+    firsts = firsts[np.diff(word_of_row[firsts], append=len(gaps)) > 0]
+    owners = (np.searchsorted(starts, firsts, side="right") - 1).tolist()
+    words = OutputWords(columns, gaps, {}, word_of_row[np.append(firsts, len(is_word))])
+    edges = words.starts.tolist()
     for row, multiword in _multiwords(batch):
-        start = edges[number := bisect_right(edges, first := int(word_of_row[row])) - 1]
-        if first + len(multiword.words) <= edges[number + 1]:
-            by_sentence[start][first - start] = (len(multiword.words), multiword.text)
-    tokens = np.arange(sum(map(len, docs)), dtype=np.intp)[batch.token_of_row][is_word]
-    token_starts = starts_of(map(len, docs))
-    for owner, (start, end) in zip(owners.tolist(), pairwise(edges), strict=True):
-        if start < end:
-            own = {name: cells[start:end] for name, cells in columns.items()}
-            if "head" in fields:
-                own |= _tree(docs[owner], (tokens[start:end] - token_starts[owner]).tolist())
-            new_paragraph = not found[owner] or gaps[start - 1].count("\n") > 1
-            found[owner].append(
-                OutputSentence(own, gaps[start:end], by_sentence.get(start, {}), new_paragraph)
-            )
+        first, size = int(word_of_row[row]), len(multiword.words)
+        if first + size <= edges[bisect_right(edges, first, hi=len(edges) - 1)]:
+            words.multiwords[first] = (size, multiword.text)
+    parts = list(starmap(slice, pairwise(edges)))
+    for owner, part in zip(owners, parts, strict=True):
+        new_paragraph = not found[owner] or gaps[part.start - 1].count("\n") > 1
+        found[owner].append(OutputSentence(words, part, new_paragraph))
+    if "head" in fields:
+        tokens = np.arange(sum(map(len, docs)), dtype=np.intp)[batch.token_of_row][is_word]
+        offsets, columns["head"], columns["dep"] = starts_of(map(len, docs)), [], []
+        for owner, part in zip(owners, parts, strict=True):
+            for name, cells in _tree(docs[owner], (tokens[part] - offsets[owner]).tolist()).items():
+                columns[name] += cells
     return found
+
+
+def _kinds(keys: Keys, texts: Sequence[str]) -> Ints:
+    def kind_of(text: str) -> int:
+        if text.isalnum() or text in _FINAL_MARKS:
+            return FINAL if text in _FINAL_MARKS else WORD
+        return SPACE if text.isspace() else MARK if is_punct(text) else WORD
+
+    numbers, firsts = KeyTable().intern(keys)
+    return np.array([kind_of(texts[first]) for first in firsts.tolist()], np.int32)[numbers]
+
+
+def _sentence_starts(batch: Batch, starts: Ints, kinds: Ints) -> Bools:
+    """In a text that marks none, they are where spaCy's sentencizer would put them."""
+    given, starts = batch.tokens.sent_starts, np.unique(starts)
+    opens, judged = given == 1, given != 0
+    judged[starts[:-1]] = False
+    if not isinstance(batch.token_of_row, slice):
+        judged[1:] &= np.diff(batch.token_of_row) > 0
+    is_marked = np.repeat(np.logical_or.reduceat(judged, starts[:-1]), np.diff(starts))
+    rows = np.flatnonzero((kinds != MARK) | opens)
+    guessed = rows[1:][(kinds[rows[:-1]] == FINAL) & (kinds[rows[1:]] != FINAL)]
+    opens[guessed] |= ~is_marked[guessed]
+    return opens
 
 
 def _multiwords(batch: Batch) -> list[tuple[int, Multiword]]:
@@ -107,15 +165,15 @@ def _token_columns(docs: Sequence[Doc], fields: Collection[str]) -> dict[str, li
     return columns
 
 
-def _gaps(batch: Batch, texts: Sequence[str], is_word: Bools) -> list[str]:
-    """The whitespace after each word, within its Doc."""
-    spaces = batch.tokens.spaces()
+def _gaps(batch: Batch, starts: Ints, texts: Sequence[str], is_word: Bools) -> list[str]:
+    """The whitespace after each word, within its text."""
+    spaces = batch.columns["SPACY"] > 0
     for row, multiword in batch.multiwords:
         spaces[row : row + len(multiword.words) - 1] = False
-    gaps = list(map(" ".__mul__, spaces.tolist()))
-    doc_starts = set(batch.starts.tolist())
+    gaps = list(map(("", " ").__getitem__, spaces.tolist()))
+    text_starts = set(starts.tolist())
     for row in reversed(np.flatnonzero(~is_word).tolist()):
-        if row not in doc_starts:
+        if row not in text_starts:
             gaps[row - 1] += texts[row] + gaps[row]
     return list(compress(gaps, is_word.tolist()))
 

@@ -1,3 +1,4 @@
+import gzip
 import json
 import os
 import signal
@@ -9,10 +10,16 @@ from pathlib import Path
 import pytest
 import spacy
 from distributed import Client, LocalCluster
+from hypothesis import given
+from hypothesis import strategies as st
+from spacy.pipeline import Sentencizer
 from spacy.tokens import DocBin
 
 from spacy_mbl.annotating import models, worker
+from spacy_mbl.annotating.ranges import ranges_of
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
+from spacy_mbl.corpus.output import sentences_of
+from spacy_mbl.io.source import Source
 from tests.helpers import ROOT, SAVED_AS, examples, python
 from tests.released.make import describe
 
@@ -120,6 +127,77 @@ def test_the_vocabulary_stays_bounded(run, model, long, monkeypatch):
     assert "boat7" not in nlp.vocab.strings
 
 
+BLANK = spacy.blank("xx")
+ODD_LINES = [
+    'He said "',
+    '" no . ) Then ?! " she  left',
+    "... ,",
+    "L'ami des marins lave à pont. Sr. Mora",
+    "$5",
+    "million don't\tgo",
+    "Zoë",
+]
+
+
+@pytest.mark.parametrize("pipeline", ["format-1/pipeline", "format-2/treebank", None])
+@pytest.mark.parametrize("to", ["conllu", "columns"])
+def test_lines_come_out_the_same_together_as_apart(run, model, monkeypatch, pipeline, to):
+    if pipeline is not None:
+        model = ROOT / "tests/released" / pipeline
+        monkeypatch.setattr(worker, "is_ours", lambda nlp: True)  # its combiner's voters are
+    together = run("annotate", model, "--to", to, "--format", "text", input="\n".join(ODD_LINES))
+    monkeypatch.setattr(worker, "is_ours", lambda nlp: False)
+    assert together == run(
+        "annotate", model, "--to", to, "--format", "text", input="\n".join(ODD_LINES)
+    )
+
+
+@given(st.lists(st.text("a.?)中。 \n", max_size=12), min_size=1, max_size=3))
+def test_unmarked_sentences_end_where_spacys_sentencizer_ends_them(texts):
+    docs = list(BLANK.pipe(texts))
+    found = [[s.columns["word"] for s in some] for some in sentences_of(docs, ["word"])]
+    sentences = (doc.sents if doc else () for doc in map(Sentencizer(), docs))
+    words = [[[t.text for t in s if not t.is_space] for s in some] for some in sentences]
+    assert found == [list(filter(None, some)) for some in words]
+
+
+@pytest.mark.parametrize("options", [(), ("--paragraphs",), ("--to", "columns")])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252"])
+def test_workers_can_read_and_write_for_themselves(run, model, tmp_path, options, encoding):
+    (tmp_path / "empty.txt").touch()
+    text = "\r\n".join(line + "\r\n \r\n" * (n % 3 == 0) for n, line in enumerate(ODD_LINES * 3))
+    (tmp_path / "in.txt").write_bytes(text.encode(encoding))
+    (tmp_path / "in.jsonl").write_text('{"text": "A cat.", "id": 1}\n' * 5)
+    files = [tmp_path / name for name in ("empty.txt", "in.txt", "in.jsonl")]
+    command = ["annotate", model, *files, "--encoding", encoding.removesuffix("-sig"), *options]
+    run(*command, "-o", tmp_path / "out", "--shared-files", "--shard-words", 7)
+    assert (tmp_path / "out").read_text("utf-8") == run(*command)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"a cat\n" * 500 + b"a \0\n", "line 501: it has a NUL"),
+        (gzip.compress(b"a cat\n"), "cannot cut gzip"),
+        ("a cat\n".encode("utf-16"), "cannot cut gzip, UTF-16"),
+        (b"a/DT cat/NN\n", "takes text or JSON lines of text, not slashed"),
+    ],
+    ids=["line", "gzip", "utf-16", "corpus"],
+)
+def test_what_workers_cannot_read_for_themselves(run, model, tmp_path, content, message):
+    (path := tmp_path / "in.txt").write_bytes(content)
+    with pytest.raises(ValueError, match=message):
+        run("annotate", model, path, "-o", tmp_path / "out", "--shared-files", "--shard-words", 50)
+
+
+def test_a_worker_that_lacks_the_file_says_so(tmp_path):
+    (path := tmp_path / "in.txt").write_text("A cat.")
+    (only,) = ranges_of(Source(path), "text", {}, 9, paragraphs=False, learned=False)
+    path.unlink()
+    with pytest.raises(OSError, match=r"The worker on .* lacks .* leave out --shared-files"):
+        only.read()
+
+
 def start(*arguments):
     command = [sys.executable, "-m", "spacy_mbl", "annotate", *map(str, arguments)]
     job = subprocess.Popen([*command, "--shard-words", "300"], stderr=subprocess.PIPE, text=True)
@@ -152,13 +230,15 @@ def test_a_lost_worker_and_a_killed_job_lose_nothing(model, long, tmp_path):
     assert ("shard 3 was done already" in done.stderr, output.read_text()) == (True, expected)
 
 
-def test_a_dask_cluster_that_loses_a_worker(model, long, tmp_path):
+@pytest.mark.parametrize("shared", [(), ("--shared-files",)])
+def test_a_dask_cluster_that_loses_a_worker(model, long, tmp_path, shared):
     (path, expected), output = long, tmp_path / "out.conllu"
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         victim, _ = client.run(os.getpid).values()
-        with start(model, path, "-o", output, "--scheduler", cluster.scheduler_address) as job:
+        where = ("--scheduler", cluster.scheduler_address, *shared)
+        with start(model, path, "-o", output, *where) as job:
             os.kill(victim, signal.SIGKILL)
             assert not output.exists()
             job.communicate()

@@ -2,13 +2,14 @@
 
 import shutil
 import socket
+from functools import partial
 
 import pytest
 from distributed import LocalCluster
 
 from spacy_mbl.annotating import models
 from spacy_mbl.annotating.cluster import Cluster
-from spacy_mbl.annotating.worker import Job
+from spacy_mbl.annotating.worker import Job, annotate_shard
 from tests.helpers import train
 
 
@@ -48,7 +49,7 @@ def test_a_worker_must_prove_that_it_has_the_clients_model(model, address, tmp_p
         with pytest.raises(ValueError, match=f"The worker on .* {message}"):
             cluster.check_workers()
         with pytest.raises(ValueError, match=message):  # as for one that joins later
-            cluster.submit(b"\x90", True)()
+            cluster.submit(partial(annotate_shard, cluster.job, b"\x90", True))()
 
 
 def test_no_workers_and_then_no_scheduler(run, model):
@@ -56,7 +57,7 @@ def test_no_workers_and_then_no_scheduler(run, model):
         with pytest.raises(OSError, match="has had no workers for 1 s"):
             run("annotate", model, "--scheduler", empty.scheduler_address, "--wait", 1, input="a")
         cluster = Cluster(Job(str(model), "", None, "jsonl"), empty.scheduler_address, 2)
-        result = cluster.submit(b"\x90", True)
+        result = cluster.submit(partial(annotate_shard, cluster.job, b"\x90", True))
     with pytest.raises(OSError, match="is gone"):
         result()
     cluster.client.close()
