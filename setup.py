@@ -25,15 +25,15 @@ DIRECTIVES = {
 SHARED = "spacy_mbl._cython"
 
 
-def extension(name: str, source: Path, flags: list[str]) -> Extension:
+def extension(name: str, source: Path) -> Extension:
     return Extension(
-        name, [source.as_posix()], extra_compile_args=flags + SANITIZER, extra_link_args=SANITIZER
+        name, [source.as_posix()], extra_compile_args=FLAGS + SANITIZER, extra_link_args=SANITIZER
     )
 
 
 Path("build").mkdir(exist_ok=True)
-modules = [extension(SHARED, Path("build/_cython.c"), FLAGS)] + [
-    extension(".".join(path.with_suffix("").parts), path, FLAGS)
+modules = [extension(SHARED, Path("build/_cython.c"))] + [
+    extension(".".join(path.with_suffix("").parts), path)
     for path in sorted(Path("spacy_mbl").rglob("*.pyx"))
 ]
 setup(

@@ -43,6 +43,8 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "encoder-static": encoder.static_vectors,
     "pipeline": pipeline.measure,
     "scale-annotating": scale.annotating,
+    "scale-cluster": scale.cluster,
+    "scale-reading": scale.reading,
     "scale-lengths": scale.lengths,
     "scale-caches": scale.caches,
     "scale-training": scale.training,

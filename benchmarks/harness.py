@@ -112,12 +112,13 @@ def peak_gigabytes() -> float:
     return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
 
 
-def load_seconds(model: Path) -> float:
-    """`spacy.load` in a new process that has imported spaCy."""
+def load_seconds(model: Path, text: str = "") -> float:
+    """`spacy.load` and any first text, in a new process that has imported spaCy."""
     code = (
-        "import spacy, sys, time; t = time.time(); spacy.load(sys.argv[1]); print(time.time() - t)"
+        "import spacy, sys, time; t = time.time(); spacy.load(sys.argv[1])(sys.argv[2]); "
+        "print(time.time() - t)"
     )
-    return float(run(sys.executable, "-c", code, model))
+    return float(run(sys.executable, "-c", code, model, text))
 
 
 def gold_docs(nlp: Language, corpus: Path) -> list[Doc]:

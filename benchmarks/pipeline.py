@@ -5,7 +5,6 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from statistics import median
 
 import spacy
 
@@ -22,6 +21,7 @@ PATHS = {
     "trees": "ptb-sample/train.mrg",
     "lexicon": "cmudict/train.dict",
 }
+PLAIN, ODD = "The old ferry leaves the harbor.", "The old ferry leaves Zorpville at 5."
 
 
 def train(setup: Setup) -> Trained:
@@ -40,11 +40,18 @@ def measure(setup: Setup) -> None:
     paths = {"ours": model.path, "CNN": spacy_cnn(setup.work / "cnn", ewt)}
     runners = {name: partial(_speed, path, *texts) for name, path in paths.items()}
     ours, cnn = harness.alternate(runners, setup.rounds).values()
-    load = median(harness.load_seconds(model.path) for _ in range(setup.rounds))
-    figures = (model.seconds, model.gigabytes, model.megabytes, load)
-    header = ["Training, s", "Peak GB", "Model MB", "Loading, s", "Words/s", "x CNN tagger"]
+    figures = (model.seconds, model.gigabytes, model.megabytes)
+    header = ["Training, s", "Peak GB", "Model MB", "Words/s", "x CNN tagger"]
     row = [*(f"{figure:.1f}" for figure in figures), rate(ours), f"{ours / cnn:.1f}"]
     report("The whole pipeline, on raw text", header, [row])
+
+    spacy.blank("en").to_disk(blank := setup.work / "blank")
+    loads = {"A blank English pipeline": partial(harness.load_seconds, blank, PLAIN)}
+    for name, text in {"nothing": "", "known words": PLAIN, "a new word and a number": ODD}.items():
+        loads[f"Ours, with {name}"] = partial(harness.load_seconds, model.path, text)
+    (_, least), *_ = found = harness.alternate(loads, setup.rounds).items()
+    rows = [[name, f"{seconds:.2f}", f"{seconds / least:.1f}"] for name, seconds in found]
+    report("Loading and the first sentence", ["", "Seconds", "x blank"], rows)
 
 
 def _speed(model: Path, warm_up: Sequence[str], test: Sequence[str]) -> float:

@@ -14,6 +14,9 @@ from udtools import udeval
 from benchmarks import harness
 from benchmarks.harness import Setup, percent, rate, report
 from benchmarks.udpipe import UdPipe
+from spacy_mbl.annotating.inputs import Record
+from spacy_mbl.annotating.models import fingerprint, load
+from spacy_mbl.annotating.worker import Job, annotate_records
 
 TREEBANKS = {
     "English EWT": "ud-en-ewt",
@@ -24,46 +27,55 @@ TREEBANKS = {
 }
 NO_PEER = "ud-en-ewt"  # UDPipe would take about an hour to train
 MEASURES = ("Sentences", "Words", "UPOS", "XPOS", "UFeats", "Lemmas")
+PRESETS = ("accuracy", "efficiency")
 COMMAND = (sys.executable, "-m", "spacy_mbl")
 
 
 def measure(setup: Setup) -> None:
-    scores, costs, ratios = [], [], []
+    scores, costs = [], []
+    ratios: dict[str, list[list[float]]] = {preset: [] for preset in PRESETS}
     for name, folder in TREEBANKS.items():
         train, dev, test = (setup.data / folder / f"{n}.conllu" for n in ("train", "dev", "test"))
         held_out = dev if train.exists() else None
         train = train if train.exists() else dev
-        model, raw = setup.work / folder, setup.work / f"{folder}.txt"
-        raw.write_text(text := raw_text(test), "utf-8")
-        seconds, _ = harness.measure(*COMMAND, "train", train, "-o", model, "--lang", "xx")
-        output = harness.run(*COMMAND, "annotate", model, raw, "--paragraphs", "--flat-tree")
-        scores.append([name, "spacy-mbl", *ud_scores(test, output)])
-
-        runners = {
-            "warm": partial(pipe_seconds, model, raw_text(dev), text),
-            "cold": partial(pipe_seconds, model, "", text),
-        }
+        (raw := setup.work / f"{folder}.txt").write_text(text := raw_text(test), "utf-8")
+        runners, models = {}, {}
+        for preset in PRESETS:
+            model, options = setup.work / f"{folder}-{preset}", ("--preset", preset, "--threads", 1)
+            cost = harness.measure(*COMMAND, "train", train, "-o", model, "--lang", "xx", *options)
+            models[preset] = harness.Trained(model, *cost)
+            output = harness.run(*COMMAND, "annotate", model, raw, "--paragraphs", "--flat-tree")
+            scores.append([name, f"`{preset}`", *ud_scores(test, output)])
+            runners[f"{preset} warm"] = partial(pipe_seconds, model, raw_text(dev), text)
+            runners[f"{preset} cold"] = partial(pipe_seconds, model, "", text)
+            runners[f"{preset} conllu"] = partial(conllu_seconds, model, raw_text(dev), text)
         peer = None
         if folder != NO_PEER:
             peer = UdPipe(setup.work / f"udpipe-{folder}", train, held_out)
-            scores.append(["", "UDPipe", *ud_scores(test, with_flat_tree(peer.annotate(text)[0]))])
+            scores.append(
+                [name, "UDPipe", *ud_scores(test, with_flat_tree(peer.annotate(text)[0]))]
+            )
             runners["peer"] = partial(peer.seconds_for, text)
         times = harness.alternate(runners, setup.rounds)
         n_words = len(re.findall(r"^\d+\t", test.read_text("utf-8"), re.MULTILINE))
-        megabytes = harness.Trained(model, seconds, 0).megabytes
-        row = [name, f"{seconds:.1f}", f"{megabytes:.0f}"]
-        row += [rate(n_words / times[key]) for key in ("warm", "cold")]
+        for preset, trained in models.items():
+            own = [times[f"{preset} {way}"] for way in ("warm", "cold", "conllu")]
+            row = [name, f"`{preset}`", f"{trained.seconds:.1f}", f"{trained.megabytes:.0f}"]
+            costs.append([*row, *(rate(n_words / seconds) for seconds in own)])
+            if peer:
+                ratios[preset].append([peer.seconds / trained.seconds])
+                ratios[preset][-1] += [times["peer"] / seconds for seconds in own]
         if peer:
-            ratios.append(
-                [peer.seconds / seconds, *(times["peer"] / times[k] for k in ("warm", "cold"))]
-            )
-            row += [f"{peer.seconds:.0f}", rate(n_words / times["peer"])]
-        costs.append(row if peer else [*row, "", ""])
+            speed = rate(n_words / times["peer"])
+            costs.append([name, "UDPipe", f"{peer.seconds:.0f}", "", "", "", speed])
     report("From raw text", ["", "", *MEASURES], scores)
-    header = ["Training, s", "Model MB", "Words/s", "With no warm-up"]
-    report("Costs", ["", *header, "UDPipe's training, s", "UDPipe's words/s"], costs)
-    means = [f"{geometric_mean(some):.1f}" for some in zip(*ratios, strict=True)]
-    report("Times as fast as UDPipe", ["Training", "Annotating", "With no warm-up"], [means])
+    ways = ["`nlp.pipe`", "With no warm-up", "To CoNLL-U"]
+    report("Costs, and words a second", ["", "", "Training, s", "Model MB", *ways], costs)
+    means = [
+        [f"`{preset}`", *(f"{geometric_mean(some):.1f}" for some in zip(*found, strict=True))]
+        for preset, found in ratios.items()
+    ]
+    report("Times as fast as UDPipe", ["", "Training", *ways], means)
 
 
 def raw_text(treebank: Path) -> str:
@@ -79,6 +91,16 @@ def pipe_seconds(model: Path, warm_up: str, text: str) -> float:
     list(nlp.pipe(filter(None, warm_up.split("\n\n"))))
     gc.collect()
     return harness.timed(lambda: list(nlp.pipe(text.split("\n\n"))))
+
+
+def conllu_seconds(model: Path, warm_up: str, text: str) -> float:
+    """The same for what a worker of `annotate` does: from text to CoNLL-U, as UDPipe is timed."""
+    job = Job(str(model), fingerprint(str(model), None), None, "conllu")
+    first, second = ([Record(p.strip()) for p in some.split("\n\n")] for some in (warm_up, text))
+    load.cache_clear()
+    annotate_records(job, first, True)
+    gc.collect()
+    return harness.timed(lambda: annotate_records(job, second, True))
 
 
 def with_flat_tree(conllu: str) -> str:

@@ -18,8 +18,6 @@ from spacy_mbl.pipeline.combiner import MemoryCombiner
 from spacy_mbl.pipeline.loading import load_pipeline
 from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
-CACHED_CHUNKS = 100_000  # of text between spaces; spaCy's tokenizer keeps a tenth as many
-
 
 def fingerprint(model: str, code: str | None) -> str:
     """A hash of all that decides the output: the model's files, the user's code and our version."""
@@ -57,8 +55,6 @@ def load(model: str, expected: str, code: str | None, writes_text: bool) -> Lang
     finally:
         check(model, expected, code)
     nlp.max_length = MAX_LINE
-    if isinstance(nlp.tokenizer, Tokenizer):
-        cast(Any, nlp.tokenizer).max_cache_size = CACHED_CHUNKS
     if writes_text and is_ours(nlp):
         # spaCy would take longer over a new word's shape, norm and flags than we do to annotate it.
         cast(Any, nlp.vocab).lex_attr_getters = {IS_SPACE: str.isspace}

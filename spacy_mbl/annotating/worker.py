@@ -7,23 +7,23 @@ from itertools import starmap
 from threading import Lock
 from typing import Any
 
-import numpy as np
 import srsly
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 
 from spacy_mbl.annotating.inputs import Record
+from spacy_mbl.annotating.joining import joined_doc
 from spacy_mbl.annotating.models import is_ours, load
 from spacy_mbl.corpus.formats import write_docs
 from spacy_mbl.corpus.output import ATTRS, OUTPUT_FIELDS, AnnotatedDoc, Block, sentences_of
-from spacy_mbl.doc.batch import NOT_A_START, OUTSIDE_TAGS
+from spacy_mbl.doc.batch import OUTSIDE_TAGS
 from spacy_mbl.doc.groups import mend_spans
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.evaluation.prediction import pipes_of, sets_no_xpos
-from spacy_mbl.learners.arrays import Ints, starts_of
+from spacy_mbl.io.garbage import no_collection
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.g2p import MemoryG2P
-from spacy_mbl.pipeline.tokenizer import GAP, MemoryTokenizer
+from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
 # Until a vocabulary has this many words, it keeps them and its tokenizer caches them. After that
 # it forgets each shard's new words, so that memory stays level.
@@ -58,7 +58,7 @@ def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
 
 
 def annotate_records(job: Job, records: Sequence[Record], first: bool) -> bytes:
-    with _LOCK:
+    with _LOCK, no_collection():
         nlp = load(job.model, job.fingerprint, job.code, job.format != "spacy")
         with nlp.memory_zone() if len(nlp.vocab) > KEPT_WORDS else nullcontext():
             return _write(nlp, job, records, first=first)
@@ -69,7 +69,7 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
     keep_tags, fields = _ASSIGNS["tag"] not in assigns, _fields(nlp, job.format, assigns)
     texts = [text for record in records if (text := record.text) and text == text.strip()]
     if job.format in ("conllu", "columns") and is_ours(nlp) and 0 < len(texts) == len(records):
-        doc, starts = _joined(nlp, texts)
+        doc, starts = joined_doc(nlp, texts)
         docs, columns = [doc] * len(texts), sentences_of([nlp(doc)], fields, starts)
     else:
         docs = _annotated(nlp, records, keep_tags=keep_tags)
@@ -93,18 +93,6 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
     header = ["\t".join(fields) + "\n"] if first and job.format == "columns" else []
     text = "".join([*header, *write_docs(job.format, annotated)])
     return text.encode("utf-8", "backslashreplace")
-
-
-def _joined(nlp: Language, texts: Sequence[str]) -> tuple[Doc, Ints]:
-    """One Doc for all texts, and the token at which each starts. A Doc apiece would cost as much
-    as annotating them, and our components look across no sentence's end."""
-    doc: Any = nlp.tokenizer(GAP.join(texts))
-    offsets, marks = doc.to_array(["IDX", "SENT_START"]).T
-    ends = starts_of(len(text) + len(GAP) for text in texts)[1:-1] - len(GAP)
-    gaps = np.searchsorted(offsets, ends.astype(np.uint64))
-    marks[gaps], marks[gaps + 1] = 1, np.where(marks[gaps + 1], np.uint64(NOT_A_START), 0)
-    doc.from_array(["SENT_START"], marks.copy())
-    return doc, np.array([0, *gaps, len(doc)], np.int32)
 
 
 def _annotated(nlp: Language, records: Sequence[Record], *, keep_tags: bool) -> list[Doc]:

@@ -75,7 +75,7 @@ def train(
         add_vectors(vocab, vectors)
         vectors = str(output.resolve()) if Path(vectors).is_file() else vectors  # for the config
     read = partial(take_in, reading=reading, report=common.progress, packed=True)
-    corpora = {path: read(vocab, path) for path in data}
+    corpora = {path: read(common.new_vocab(known), path) for path in data}
     components, sources = plan(corpora, preset)
     if encoder is not None:
         place = str(Path(encoder).resolve()) if Path(encoder).is_dir() else encoder

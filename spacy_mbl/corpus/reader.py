@@ -1,13 +1,41 @@
 """The entry point `spacy_mbl.Corpus.v1`. It stays light, as the factories do."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from spacy.attrs import MORPH, POS, TAG
 from spacy.language import Language
+from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
+from spacy.vocab import Vocab
+
+
+@dataclass(frozen=True, eq=False)
+class CorpusReader:
+    """Called with a pipeline, it yields Examples. Our own learners need only the gold Docs."""
+
+    path: str | Path | None
+    settings: Mapping[str, Any]
+    limit: int
+    gold_tags: bool
+
+    def __call__(self, nlp: Language) -> Iterator[Example]:
+        from spacy_mbl.doc.batch import bare_copy
+
+        kept = (TAG, POS, MORPH) if self.gold_tags else ()
+        for reference in self.docs(nlp.vocab):
+            yield Example(bare_copy(reference, kept), reference)
+
+    def docs(self, vocab: Vocab) -> Iterator[Doc]:
+        from spacy_mbl.corpus.formats import read_docs
+
+        if self.path is None:
+            raise ValueError("The corpus has no path. Give --paths.train and --paths.dev.")
+        return islice(read_docs(vocab, Path(self.path), **self.settings), self.limit or None)
 
 
 @registry.readers("spacy_mbl.Corpus.v1")  # type: ignore[untyped-decorator]
@@ -21,22 +49,10 @@ def create_corpus(
     gold_tags: bool = False,
 ) -> Callable[[Language], Iterator[Example]]:
     """Read a file or folder as Examples with gold tokens. docs/formats.md has the settings."""
-
-    def read(nlp: Language) -> Iterator[Example]:
-        from spacy_mbl.corpus.formats import read_docs
-        from spacy_mbl.doc.batch import bare_copy
-
-        if path is None:
-            raise ValueError("The corpus has no path. Give --paths.train and --paths.dev.")
-        docs = read_docs(
-            nlp.vocab,
-            Path(path),
-            format=format,
-            encoding=encoding,
-            columns=columns,
-            sentences_per_doc=sentences_per_doc,
-        )
-        for reference in islice(docs, limit or None):
-            yield Example(bare_copy(reference, (TAG, POS, MORPH) if gold_tags else ()), reference)
-
-    return read
+    settings = {
+        "format": format,
+        "encoding": encoding,
+        "columns": columns,
+        "sentences_per_doc": sentences_per_doc,
+    }
+    return CorpusReader(path, settings, limit, gold_tags)

@@ -1,6 +1,6 @@
 """Columns: the named facts about an item, such as a word's suffix, that templates choose from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -67,12 +67,33 @@ class WordColumns(Columns):
             return [""] * len(words)
         return tags if name == "tag" else self._functions[name](words)
 
-    def encode(self, words: Sequence[str], tags: Sequence[str] = (), *, grow: bool = False) -> Ints:
+    def encode(
+        self,
+        words: Sequence[str],
+        tags: Sequence[str] = (),
+        *,
+        grow: bool = False,
+        skipped: Collection[str] = (),
+    ) -> Ints:
         """A row per word. With `grow`, a new value gets a code, and otherwise it is UNSEEN."""
         table = np.empty((len(words), len(self.names)), np.int32)
-        for number, name in enumerate(self.names):
-            table[:, number] = self.symbols[name].encode(self.values(name, words, tags), grow=grow)
+        self.fill(table, self.numbers.keys() - skipped, words, tags, grow=grow)
         return table
+
+    def fill(
+        self,
+        table: Ints,
+        names: Collection[str],
+        words: Sequence[str],
+        tags: Sequence[str] = (),
+        *,
+        grow: bool,
+    ) -> None:
+        """Write those of the named columns that the table has."""
+        for number, name in enumerate(self.names):
+            if name in names:
+                values = self.values(name, words, tags)
+                table[:, number] = self.symbols[name].encode(values, grow=grow)
 
     def store(self, text: Text) -> tuple[Sequence[str], Sequences]:
         """Code text to learn from, once per type. Return the word of each row of the table too."""

@@ -5,12 +5,11 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 _ESCAPES = str.maketrans({mark: f"%{ord(mark):X}" for mark in "%>~"})
-_DOTTED_I = str.maketrans({"\N{LATIN CAPITAL LETTER I WITH DOT ABOVE}": "i"})
 
 
 def lower(word: str) -> str:
     """Lower case of the same length, so that places in it are places in the word."""
-    return word.lower() if word.isascii() else word.translate(_DOTTED_I).lower()
+    return word.replace("\N{LATIN CAPITAL LETTER I WITH DOT ABOVE}", "i").lower()
 
 
 class Edit(NamedTuple):
@@ -55,11 +54,10 @@ class Edit(NamedTuple):
 
     def apply(self, word: str) -> str | None:
         """The form, or None if the edit does not fit the word."""
-        if self.whole:
-            return self.new_start if word == self.old_start else None
-        end = len(word) - len(self.old_end)
-        if end <= len(self.old_start) or not (
-            word.endswith(self.old_end) and word.startswith(self.old_start)
-        ):
+        old_start, new_start, old_end, new_end, whole = self
+        if whole:
+            return new_start if word == old_start else None
+        if not (word.endswith(old_end) and word.startswith(old_start)):
             return None
-        return self.new_start + word[len(self.old_start) : end] + self.new_end
+        stem = word[len(old_start) : len(word) - len(old_end)]
+        return f"{new_start}{stem}{new_end}" if stem else None

@@ -58,10 +58,9 @@ class StandIns:
         if (alike := self._first_known(ALTERNATIVES.get(word, ()))) is not None:
             return alike
         for mark in filter(ALTERNATIVES.__contains__, dict.fromkeys(word)):
-            respelled = [word.replace(mark, other) for other in ALTERNATIVES[mark] if other != "."]
-            for other in respelled if mark not in ".,:;?!" else ():
-                if other.lower() in self._known:
-                    return other
+            for other in ALTERNATIVES[mark] if mark not in ".,:;?!" else ():
+                if other != "." and (respelled := word.replace(mark, other)).lower() in self._known:
+                    return respelled
             if mark not in self._characters:
                 usual = (other for other in ALTERNATIVES[mark] if other in self._characters)
                 word = word.replace(mark, next(usual, mark))
@@ -83,7 +82,9 @@ class StandIns:
 
 def is_punctuation(word: str) -> bool:
     """Whether it has no letter or digit. Symbols count, but no emoji does."""
-    return bool(word) and all(unicodedata.category(c)[0] in "PS" and not is_emoji(c) for c in word)
+    if not word or word[0].isalnum():
+        return False
+    return all(unicodedata.category(c)[0] in "PS" and not is_emoji(c) for c in word)
 
 
 def is_emoji(character: str) -> bool:

@@ -10,8 +10,9 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
-from spacy.vocab import Vocab
+from spacy.vocab import Vocab, create_vocab
 
+from spacy_mbl.corpus.reader import CorpusReader
 from spacy_mbl.doc.multiwords import RECORD, multiwords
 from spacy_mbl.doc.records import record_key
 from spacy_mbl.io.progress import Progress, silent
@@ -51,6 +52,9 @@ def training_docs(
 ) -> Sequence[Doc]:
     """The gold Docs of the examples, or of `corpus` if the learner has one of its own."""
     progress("reading")
+    if isinstance(corpus, CorpusReader) and nlp is not None:
+        # Its words would otherwise be saved with the pipeline, and slow down its loading.
+        return list(corpus.docs(create_vocab(nlp.lang or "xx", nlp.Defaults)))
     examples = get_examples() if corpus is None else corpus(nlp or Language(vocab))
     if isinstance(examples, GoldExamples):
         return examples.docs

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ from spacy.pipeline import Sentencizer
 from spacy.tokens import DocBin
 
 from spacy_mbl.annotating import models, worker
+from spacy_mbl.annotating.joining import joined_doc
 from spacy_mbl.annotating.ranges import ranges_of
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.corpus.output import sentences_of
@@ -127,7 +129,8 @@ def test_the_vocabulary_stays_bounded(run, model, long, monkeypatch):
     assert "boat7" not in nlp.vocab.strings
 
 
-BLANK = spacy.blank("xx")
+BLANK, SPANISH = spacy.blank("xx"), spacy.blank("es")
+PIECES = [" ", " ", "\n\n", "\t", "\xa0", "a", "¿", ".", ":", ")", "EE.", "UU.", "EE. UU.", "pal"]
 ODD_LINES = [
     'He said "',
     '" no . ) Then ?! " she  left',
@@ -150,6 +153,16 @@ def test_lines_come_out_the_same_together_as_apart(run, model, monkeypatch, pipe
     assert together == run(
         "annotate", model, "--to", to, "--format", "text", input="\n".join(ODD_LINES)
     )
+
+
+@given(st.lists(st.lists(st.sampled_from(PIECES), max_size=9).map("".join), min_size=1, max_size=3))
+def test_a_joined_doc_has_the_tokens_of_spacys_tokenizer(texts):
+    texts = [text.strip() or "a" for text in texts]
+    doc, starts = joined_doc(SPANISH, texts)
+    found = [doc[start + bool(start) : end] for start, end in pairwise(starts)]
+    assert [[t.text_with_ws for t in some] for some in found] == [
+        [t.text_with_ws for t in some] for some in SPANISH.pipe(texts)
+    ]
 
 
 @given(st.lists(st.text("a.?)中。 \n", max_size=12), min_size=1, max_size=3))

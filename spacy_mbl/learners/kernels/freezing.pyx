@@ -157,6 +157,11 @@ cdef class FrozenTrees:
         where, end = first << SHIFT_BITS | shift, first + (n_bits(bands) << shift)
         self.slots = <Slot*>grown(self.slots, &self.slot_room, start + end + n, sizeof(Slot))
         slots = self.slots + start
+        fork.where, fork.bands = where, bands
+        if n == 1:
+            clear(&slots[first], values[0])
+            places[0], self.n_slots = first, start + end
+            return 0
         for at in range(first, end):
             clear(&slots[at], VALUE)
         for child in range(n):
@@ -173,7 +178,6 @@ cdef class FrozenTrees:
                 clear(&slots[at], values[child])
                 places[child], end = at, max(end, at + 1)
         self.n_slots = start + end
-        fork.where, fork.bands = where, bands
         return 0
 
     cdef int place_directly(

@@ -80,7 +80,7 @@ PRESETS: dict[str, dict[str, Any]] = {
             ],
         ],
         "candidates": 16,
-        "min_runner_up": 0.002,
+        "min_runner_up": 0.005,
     },
 }
 

@@ -43,7 +43,7 @@ EVIDENCE = {
     "its length": 0.0,
     "no script gives it": 0.0,
 }
-_DOTLESS = str.maketrans({"I": "\N{LATIN SMALL LETTER DOTLESS I}"})
+_DOTLESS = "\N{LATIN SMALL LETTER DOTLESS I}"
 
 
 class Word(NamedTuple):
@@ -81,7 +81,7 @@ class LemmaGuesser(Stored):
         self._lemmas: dict[str, dict[str, set[str]]] = {}  # of a form, with its uses
 
     def lower(self, text: str) -> str:
-        return lower(text.translate(_DOTLESS) if self.dotless_i else text)
+        return lower(text.replace("I", _DOTLESS) if self.dotless_i else text)
 
     def know(self, pairs: Iterable[tuple[Word, str]]) -> None:
         """Take note of words with their lemmas, as evidence for the guesses."""

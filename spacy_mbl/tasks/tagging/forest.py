@@ -28,8 +28,8 @@ from spacy_mbl.learners.forest_fitting import Cases, fit_forest
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage
-from spacy_mbl.learners.symbols import number_symbols
-from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
+from spacy_mbl.learners.symbols import distinct_rows, number_symbols
+from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_in, entries_of
 from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import TaggerSettings
 
@@ -107,16 +107,21 @@ class ForestTagging(TaggingModel[TaggerSettings]):
     def _held_out_words(self, text: Text, labels: Ints, classes: Ints) -> Sequences:
         """Describe each fold's words by the other folds' lexicon, so that training meets unknown
         and misleadingly known words as often as new text does."""
+        types, numbers = number_symbols(text.words)
+        own = {*self.lexicon.columns()}
+        by_spelling = self.columns.encode(types.symbols, grow=True, skipped=own)
         tables, groups, rows, n_rows = [], [], [], 0
         for fold in fold_slices(text.starts):
-            pairs = list(zip(text.words[fold], classes[fold].tolist(), strict=True))
-            types, numbers = number_symbols(pairs)
-            words = [word for word, _ in types.symbols]
-            with self.lexicon.without(entries_of(text.words[fold], labels[fold])):
-                tables.append(self.columns.encode(words, grow=True))
-                groups.append(self._groups(words))
-            rows.append(numbers + n_rows)
-            n_rows += len(types)
+            word_rows, firsts = distinct_rows(numbers[fold, None])
+            words, table = types.decode(numbers[fold][firsts]), by_spelling[numbers[fold][firsts]]
+            with self.lexicon.without(entries_in(types.symbols, numbers[fold], labels[fold])):
+                self.columns.fill(table, own, words, grow=True)
+                bands = self._groups(words)
+            pair_rows, firsts = distinct_rows(word_rows[:, None], classes[fold] + 1)
+            tables.append(table[word_rows[firsts]])
+            groups.append(bands[word_rows[firsts]])
+            rows.append(pair_rows + n_rows)
+            n_rows += len(firsts)
         return Sequences(
             np.concatenate(tables), np.concatenate(rows), text.starts, np.concatenate(groups)
         )

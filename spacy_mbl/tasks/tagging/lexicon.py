@@ -1,7 +1,6 @@
 """The lexicon: how often each word had each tag, and the columns that follow from that."""
 
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
@@ -12,7 +11,7 @@ import numpy as np
 from spacy_mbl.features.spelling import Column, ColumnGroup
 from spacy_mbl.io.state import State, Stored, pack, unpack_ints, unpack_strings
 from spacy_mbl.learners.arrays import Bools, Ints
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.symbols import Symbols, distinct_rows, number_symbols
 
 MIN_STEM = 3
 MAX_ENDING = 4
@@ -21,8 +20,16 @@ Entry: TypeAlias = tuple[str, int, int]  # a word, a label, and how often they c
 
 
 def entries_of(words: Sequence[str], labels: Ints) -> list[Entry]:
-    pairs = Counter(zip(words, labels.tolist(), strict=True))
-    return [(word, label, count) for (word, label), count in pairs.items() if label >= 0]
+    types, numbers = number_symbols(words)
+    return entries_in(types.symbols, numbers, labels)
+
+
+def entries_in(types: Sequence[str], numbers: Ints, labels: Ints) -> list[Entry]:
+    """Of words that are given as their numbers among some types."""
+    pairs, firsts = distinct_rows(numbers[:, None], labels + 1)
+    words = map(types.__getitem__, numbers[firsts].tolist())
+    entries = zip(words, labels[firsts].tolist(), np.bincount(pairs).tolist(), strict=True)
+    return [entry for entry in entries if entry[1] >= 0]
 
 
 class _TagCounts:
@@ -92,8 +99,8 @@ class Lexicon(Stored):
     @cached_property
     def _lower(self) -> _TagCounts:
         lower = _TagCounts(self.tags, self._words.threshold)
-        for word, counts in self.counts.items():
-            lower.add((word.lower(), label, count) for label, count in counts.items())
+        pairs = ((word.lower(), counts) for word, counts in self.counts.items())
+        lower.add((word, label, n) for word, counts in pairs for label, n in counts.items())
         return lower
 
     @contextmanager
@@ -136,8 +143,10 @@ class Lexicon(Stored):
         if self._sorted is None:
             self._sorted = sorted(self._lower.counts)
         at = bisect_left(self._sorted, word)
-        others = [other for other in self._sorted[max(at - 1, 0) : at + 2] if other != word]
-        for shared in range(len(word), max(MIN_STEM, len(word) - MAX_ENDING - 1), -1):
+        least = word[: max(MIN_STEM + 1, len(word) - MAX_ENDING)]
+        beside = self._sorted[max(at - 1, 0) : at + 2]
+        others = [other for other in beside if other.startswith(least) and other != word]
+        for shared in range(len(word), len(least) - 1, -1) if others else ():
             stem = word[:shared]
             for other in others:
                 if other.startswith(stem):
