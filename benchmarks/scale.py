@@ -30,7 +30,7 @@ for doc in spacy.load(sys.argv[1]).pipe(map(str.strip, open(sys.argv[2], encodin
 
 
 def annotating(setup: Setup) -> None:
-    """`annotate` with the default tagger, from raw text to CoNLL-U, beside a loop over `nlp.pipe`."""
+    """`annotate` with the default tagger, from raw text to CoNLL-U, beside `nlp.pipe`."""
     model, rows = tagger.train(setup, "accuracy").path, []
     for n_words, workers in ((MILLION, 0), (MILLION, 1), (TEN, 0), (TEN, 1), (TEN, 2)):
         text = _long_text(setup, n_words)
@@ -45,7 +45,7 @@ def annotating(setup: Setup) -> None:
 
 
 def cluster(setup: Setup) -> None:
-    """Two Dask workers in their own processes. Each figure is what more text adds to a short run."""
+    """Two Dask workers in their own processes. A figure is what more text adds to a short run."""
     from distributed import LocalCluster
 
     model, rows = tagger.train(setup, "accuracy").path, []

@@ -26,7 +26,7 @@ from spacy.training import Example
 
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.doc.listings import entries_in
-from spacy_mbl.learners import forest
+from spacy_mbl.learners import forest, forest_fitting
 from spacy_mbl.learners.loglinear import fit_weights
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
@@ -148,11 +148,11 @@ def stages_in(settings: dict[str, Any]) -> Iterator[tuple[list[str], int]]:
 def fits_in_training(nlp: Any, docs: Sequence[Doc]) -> list[list[Fit]]:
     """Those of each forest, in the order of training."""
     found: list[list[Fit]] = []
-    fit_forest = forest.Forest.fit
+    fit_groups = forest_fitting.fit_groups
 
     def note_forest(*arguments: Any) -> Any:
         found.append([])
-        return fit_forest(*arguments)
+        return fit_groups(*arguments)
 
     def note_weights(terms: Any, sizes: Any, gold: Any, counts: Any, **options: Any) -> Any:
         weights = fit_weights(terms, sizes, gold, counts, **options)
@@ -160,8 +160,8 @@ def fits_in_training(nlp: Any, docs: Sequence[Doc]) -> list[list[Fit]]:
             found[-1].append(Fit.of(terms, sizes, gold, counts, weights, options["penalty"]))
         return weights
 
-    with patch.object(forest.Forest, "fit", note_forest):  # noqa: SIM117
-        with patch.object(forest, "fit_weights", note_weights):
+    with patch.object(forest_fitting, "fit_groups", note_forest):  # noqa: SIM117
+        with patch.object(forest_fitting, "fit_weights", note_weights):
             for learner in [pipe for _, pipe in nlp.pipeline] or [nlp.tokenizer]:
                 learner.initialize(lambda: map(Example, docs, docs), nlp=nlp, progress=False)
     return found

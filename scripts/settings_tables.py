@@ -20,7 +20,7 @@ from typing import Any
 import spacy_mbl.factories  # noqa: F401  it imports every class of settings
 from spacy_mbl.features.encoding.settings import EncoderSettings
 from spacy_mbl.io.settings import Setting, Settings
-from spacy_mbl.pipeline.options import EncoderOptions
+from spacy_mbl.pipeline.options import EncoderOptions, ThreadOptions
 
 DOCS = Path(__file__).parent.parent / "docs"
 BLOCK = re.compile(
@@ -78,10 +78,8 @@ def table(kind: type[Settings], part: str, shared: type[Settings]) -> str:
     rows = ["| Setting | Default | Range | Meaning |", "|---|---|---|---|"]
     for name, (_, declared) in kind.declarations().items():
         its_part = declared.method or ("run" if declared.run_time else "train")
-        elsewhere = (
-            shared,
-            *(base for base in (EncoderSettings, EncoderOptions) if base is not kind),
-        )
+        own_pages = (EncoderSettings, EncoderOptions, ThreadOptions)
+        elsewhere = [shared, *(b for b in own_pages if not issubclass(b, kind))]
         if part in ("all", its_part) and not any(name in base.declarations() for base in elsewhere):
             older = f" Its older name, `{declared.formerly}`, works too." * bool(declared.formerly)
             cells = (default_of(kind, name, declared), range_of(declared), help_of(kind, name))

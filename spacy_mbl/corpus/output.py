@@ -132,7 +132,7 @@ def _kinds(keys: Keys, texts: Sequence[str]) -> Ints:
 def _sentence_starts(batch: Batch, starts: Ints, kinds: Ints) -> Bools:
     """In a text that marks none, they are where spaCy's sentencizer would put them."""
     given, starts = batch.tokens.sent_starts, np.unique(starts)
-    opens, judged = given == 1, given != 0
+    opens, judged = np.equal(given, 1), given != 0
     judged[starts[:-1]] = False
     if not isinstance(batch.token_of_row, slice):
         judged[1:] &= np.diff(batch.token_of_row) > 0

@@ -1,7 +1,6 @@
 """The entry point `spacy_mbl.Corpus.v1`. It stays light, as the factories do."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,14 +13,16 @@ from spacy.util import registry
 from spacy.vocab import Vocab
 
 
-@dataclass(frozen=True, eq=False)
 class CorpusReader:
-    """Called with a pipeline, it yields Examples. Our own learners need only the gold Docs."""
+    """Called with a pipeline, it yields Examples. Our own learners need only the gold Docs.
 
-    path: str | Path | None
-    settings: Mapping[str, Any]
-    limit: int
-    gold_tags: bool
+    It is no dataclass, since spaCy's check of a config would turn that into a dict.
+    """
+
+    def __init__(
+        self, path: str | Path | None, settings: Mapping[str, Any], limit: int, gold_tags: bool
+    ) -> None:
+        self.path, self.settings, self.limit, self.gold_tags = path, settings, limit, gold_tags
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         from spacy_mbl.doc.batch import bare_copy

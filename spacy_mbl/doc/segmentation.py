@@ -108,7 +108,8 @@ def segmentation_of(doc: Written, *, space_sentences: bool = False) -> Segmentat
 
 def running_text(docs: Iterable[Written], spaced: Iterable[bool]) -> Segmentation:
     """Docs as one text. `spaced` says, for each, whether all its sentences get a space after."""
-    parts, gaps = [], []
+    parts: list[Segmentation] = []
+    gaps: list[str] = []
     for doc, space in zip(docs, spaced, strict=False):
         if gaps and 0 in doc.paragraphs:
             gaps[-1] = "\n\n"

@@ -102,7 +102,7 @@ def unpack(packed: State, shape: Sequence[int | None]) -> NDArray[Any]:
         require(packed["width"] == shape[1], "an array has the wrong shape")
         lengths = unpack(packed["lengths"], shape[:1])
         filled = np.arange(packed["width"], dtype=np.int32) < lengths[:, None]
-        cells = unpack(packed["cells"], [np.count_nonzero(filled)])
+        cells = unpack(packed["cells"], [int(filled.sum())])
         padding = unpack(packed["padding"], [1, 1])
         rows = np.full(filled.shape, padding[0, 0], np.result_type(cells, padding))
         rows[filled] = cells

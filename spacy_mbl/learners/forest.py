@@ -81,6 +81,12 @@ class Forest(Stored):
         weights = counts
         in_threads(lambda tree: tree.add(values, classes, weights), self._trees)
 
+    def _thaw(self) -> None:
+        """Drop the frozen copy of the trees, because their counts change."""
+        self._frozen: FrozenTrees | None = None
+        self._scorers: dict[int, FrozenScorer] = {}
+        self._n_ranked = 0
+
     def put_away(self) -> None:
         """Free the counts, now that no more are expected."""
         in_threads(PackedTree.put_away, self._trees)
@@ -106,9 +112,9 @@ class Forest(Stored):
             first, second = (values[:, feature].astype(np.uint16) for feature in self._lead)
             order = np.argsort(first << 8 | second & 255, kind="stable")
             values, positions, groups = values.take(order, axis=0), positions[order], groups[order]
-        # A level that several trees share is looked up once, with the sum of its weights.
-        weights = np.zeros_like(self.weights)
-        np.add.at(weights.T, self._twins, self.weights.T)
+        # A level that several trees share is added once, with the sum of its weights.
+        sums = [np.bincount(self._twins, row, len(row)) for row in self.weights]
+        weights = np.array(sums, np.float32)
         self._score(self._predicting, weights, values, ranking, positions, groups)
 
     def rescore_by_counts(
@@ -158,12 +164,6 @@ class Forest(Stored):
         for tree, levels in zip(self._trees, map(Levels.unpack, packed), strict=True):
             frozen.add(tree.order, is_first[end : (end := end + len(tree.order))], levels)
         return frozen
-
-    def _thaw(self) -> None:
-        """Drop the frozen copy of the trees, because their counts change."""
-        self._frozen: FrozenTrees | None = None
-        self._scorers: dict[int, FrozenScorer] = {}
-        self._n_ranked = 0
 
     def to_state(self) -> State:
         return {**super().to_state(), "trees": in_threads(PackedTree.packed, self._trees)}

@@ -45,7 +45,7 @@ def fit_forest(
     _count(forest, cases, slice(0, len(cases.labels)), 1)
     ranking = _propose(forest, cases, folds, earlier) if isinstance(earlier, int) else earlier
     undecided = forest.undecided(ranking)
-    _fit_weights(forest, cases, folds, ranking, undecided)
+    fit_groups(forest, cases, folds, ranking, undecided)
     for fold in _held_out(forest, cases, folds):
         for batch in _batches(fold):
             here = _within(undecided, batch)
@@ -64,9 +64,10 @@ def _propose(forest: Forest, cases: Cases, folds: Sequence[slice], width: int) -
     return ranking
 
 
-def _fit_weights(
+def fit_groups(
     forest: Forest, cases: Cases, folds: Sequence[slice], ranking: Ranking, undecided: Indices
 ) -> None:
+    """Fit each group's weights, on a sample of its undecided cases."""
     candidates = ranking.probs >= np.float32(forest.cutoff)
     is_gold = candidates & (ranking.labels == cases.labels[:, None])
     usable, samples = undecided[is_gold[undecided].any(axis=1)], []

@@ -14,7 +14,7 @@ class ThreadOptions(Settings):
     """What all components and the tokenizer take."""
 
     threads: int = setting(1, 1, MAX_THREADS)
-    """The threads that share [training and large batches](limits.md#threads)."""
+    """How many share the trees in training, and the words of a large batch."""
 
 
 @dataclass(frozen=True)

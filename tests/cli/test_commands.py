@@ -48,7 +48,7 @@ def test_errors_have_no_traceback(tmp_path, model, message):
 def test_pronounce_writes_a_lexicon(tmp_path):
     train(LEXICON, "mbl_g2p").to_disk(tmp_path)
     assert cli("pronounce", tmp_path, "Cat", "dam").stdout == "Cat\tK AE1 T\ndam\tD AE1 M\n"
-    done = cli("pronounce", tmp_path, "-n", 2, "--scores", "--no-stress", input="read , \nb2b\n")
+    done = cli("pronounce", tmp_path, "-n", 2, "--scores", "--no-stress", input="read , \nbøb\n")
     assert done.stdout.splitlines()[:2] == ["read\t0.500000\tR IY D", "read\t0.500000\tR EH D"]
     assert "',' has no pronunciation" in done.stderr
-    assert "'b2b' has digits" in done.stderr
+    assert "'bøb' has unseen letters" in done.stderr

@@ -12,31 +12,18 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 import spacy_mbl
-from spacy_mbl.cli.demo import LEXICON
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.io.source import CorpusError
 from tests.helpers import PRESETS, ROOT, score
+from tests.speech import lines, write_lexicon, write_sentences
 
-ENGLISH = """do D UW1; don't D OW1 N T; can't K AE1 N T; did D IH1 D; didn't D IH1 D AH0 N T
-could K UH1 D; horse HH AO1 R S; horse's HH AO1 R S IH0 Z; cat's K AE1 T S; dog's D AO1 G Z
-five F AY1 V; dollars D AA1 L ER0 Z; forty F AO1 R T IY0; two T UW1
-well W EH1 L; us AH1 S
-us(2) Y UW1 EH1 S; u Y UW1; s EH1 S; x EH1 K S; q K Y UW1; z Z IY1; a. EY1; no N OW1
-no. N AH1 M B ER0; lead L IY1 D; lead(2) L EH1 D; i AY1; has HH AE1 Z; to T UW1
-gonna G AA1 N AH0"""
 FRENCH = """ami a m i; l'ami l a m i; eau o; l'eau l o; il i l; qu'il k i l; on ɔ̃; arbre a ʁ b ʁ
 lit l i; rat ʁ a; bal b a l; mal m a l"""
 
 
-def lines(entries):
-    return "".join(f"{e.strip()}\n" for e in entries.replace("\n", ";").split(";"))
-
-
 @pytest.fixture(scope="module")
 def lexicon(tmp_path_factory):
-    path = tmp_path_factory.mktemp("speech") / "words.dict"
-    path.write_text(LEXICON.read_text("utf-8") + lines(ENGLISH), "utf-8")
-    return path
+    return write_lexicon(tmp_path_factory.mktemp("speech"))
 
 
 def trained(path, language="en", files=None, **config):
@@ -216,25 +203,9 @@ def test_the_lexicons_examples_say_which_others_are(tmp_path, spelled):
     )
 
 
-SENTENCES = [
-    f"{subject} {verb} {thing}"
-    for subject in ("we/PRP", "they/PRP", "she/PRP")
-    for verb in ("will/MD read/VB=R_IY1_D", "can/MD read/VB=R_IY1_D", "read/VBD=R_EH1_D")
-    for thing in ("it/PRP", "a/DT book/NN", "the/DT map/NN")
-]
-
-
 @pytest.fixture(scope="module")
 def sentences(lexicon):
-    rows = []
-    for sentence in SENTENCES:
-        for number, token in enumerate(sentence.split(), 1):
-            word, tag, *mark = token.replace("=", "/").replace("_", " ").split("/")
-            misc = f"Phonemes={mark[0]}" if mark else "_"
-            rows.append(f"{number}\t{word}\t_\t_\t{tag}\t_\t_\t_\t_\t{misc}")
-        rows.append("")
-    (path := lexicon.with_name("sentences.conllu")).write_text("\n".join([*rows, ""]))
-    return path
+    return write_sentences(lexicon.parent)
 
 
 @pytest.fixture(scope="module")

@@ -18,6 +18,7 @@ from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.io.model_file import FORMAT_VERSION
 from tests.helpers import ENCODER, train_treebank
+from tests.speech import write_lexicon, write_sentences
 from tests.treebank import treebank
 
 LESSON = "The old man the boats."
@@ -91,6 +92,28 @@ def store_trained(folder, name):
     (folder / f"{name}.json").write_text(json.dumps(describe(nlp(TEXT))) + "\n")
 
 
+# A fifth reads running text.
+SPEECH_TEXT = "We will read the cat's XQZ, and she read Dr. Zorp's 2 hats."
+
+
+def store_speech_pipeline(folder):
+    with TemporaryDirectory() as scratch:
+        lexicon, sentences = write_lexicon(Path(scratch)), write_sentences(Path(scratch))
+        command = ["train", sentences, lexicon, "-o", scratch + "/model", "--tokenizer", "spacy"]
+        app(list(map(str, command)), standalone_mode=False)
+        nlp = spacy.load(scratch + "/model")
+    nlp.config["paths"] = dict.fromkeys(nlp.config["paths"])
+    nlp.get_pipe("mbl_g2p").add_spoken_forms({"Dr.": "doctor"})
+    nlp.get_pipe("mbl_g2p").learn({("the", "DT"): "DH IY1"})
+    nlp.to_disk(folder / "speech")
+    DocBin(docs=[doc := nlp(SPEECH_TEXT)], store_user_data=True).to_disk(folder / "speech.spacy")
+    (folder / "speech.json").write_text(json.dumps(describe_speech(doc)) + "\n")
+
+
+def describe_speech(doc):
+    return [f"{t.text} {t.tag_} {t._.spoken} {t._.phonemes} {t._.phonemes_source}" for t in doc]
+
+
 def describe(doc):
     """Text to compare exactly, and numbers to compare roughly."""
     add_extensions()
@@ -134,3 +157,4 @@ if __name__ == "__main__":
     store_treebank_pipeline(folder)
     store_trained(folder, "vectors")
     store_trained(folder, "encoder")
+    store_speech_pipeline(folder)

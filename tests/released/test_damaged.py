@@ -11,7 +11,7 @@ import spacy
 
 from spacy_mbl.io.model_file import FORMAT_VERSION, dump, load
 from spacy_mbl.io.state import ModelError, pack
-from tests.released.make import COMPONENTS, TEXT, TREEBANK_TEXT
+from tests.released.make import COMPONENTS, SPEECH_TEXT, TEXT, TREEBANK_TEXT
 
 PIPELINE = Path(__file__).parent / f"format-{FORMAT_VERSION}" / "pipeline"
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 60))
@@ -57,6 +57,12 @@ def test_the_same_for_what_a_treebank_trains(name):
         check_refused_or_working(nlp.tokenizer, random.Random(name), lambda: TREEBANK_TEXT)
     else:
         check_refused_or_working(nlp.get_pipe(name), random.Random(name), nlp(TREEBANK_TEXT).copy)
+
+
+@pytest.mark.parametrize("name", ["mbl_tagger", "mbl_g2p"])
+def test_the_same_for_speech(name):
+    nlp = spacy.load(PIPELINE.with_name("speech"))
+    check_refused_or_working(nlp.get_pipe(name), random.Random(name), nlp(SPEECH_TEXT).copy)
 
 
 def check_refused_or_working(pipe, rng, new_input):

@@ -8,7 +8,15 @@ import spacy
 from spacy.tokens import DocBin
 
 from spacy_mbl.io.model_file import FORMAT_VERSION
-from tests.released.make import TEXT, TREEBANK_TEXT, describe, describe_words, outputs
+from tests.released.make import (
+    SPEECH_TEXT,
+    TEXT,
+    TREEBANK_TEXT,
+    describe,
+    describe_speech,
+    describe_words,
+    outputs,
+)
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -25,14 +33,19 @@ def test_stored_pipelines_and_docs_give_what_they_gave(version):
 
 
 @pytest.mark.parametrize("version", range(2, FORMAT_VERSION + 1))
-def test_stored_tokenizers_joint_taggers_and_lemmatizers_do_too(version):
+@pytest.mark.parametrize(
+    ("name", "text", "seen"),
+    [("treebank", TREEBANK_TEXT, describe_words), ("speech", SPEECH_TEXT, describe_speech)],
+    ids=["treebank", "speech"],
+)
+def test_stored_pipelines_for_raw_text_and_for_speech_do_too(version, name, text, seen):
     folder = Path(__file__).parent / f"format-{version}"
-    expected = json.loads((folder / "treebank.json").read_text())
-    nlp = spacy.load(folder / "treebank")
-    (stored,) = DocBin().from_disk(folder / "treebank.spacy").get_docs(nlp.vocab)
-    assert describe_words(stored) == expected
-    assert describe_words(nlp(TREEBANK_TEXT)) == expected
-    assert describe_words(nlp.from_bytes(nlp.to_bytes())(TREEBANK_TEXT)) == expected
+    expected = json.loads((folder / f"{name}.json").read_text())
+    nlp = spacy.load(folder / name)
+    (stored,) = DocBin().from_disk(folder / f"{name}.spacy").get_docs(nlp.vocab)
+    assert seen(stored) == expected
+    assert seen(nlp(text)) == expected
+    assert seen(nlp.from_bytes(nlp.to_bytes())(text)) == expected
 
 
 @pytest.mark.parametrize("version", range(2, FORMAT_VERSION + 1))
