@@ -12,13 +12,15 @@ _COMMENT = re.compile(r"#[ #][^\t]*")
 
 def read_spoken_forms(path: Path) -> dict[str, str]:
     """A tab, spaces or, in a .csv file, a comma or semicolon follow the written form."""
-    source, forms = Source(path), {}
+    source, forms, step = Source(path), {}, 1
     for number, line in source.lines():
-        if not line.strip() or _COMMENT.fullmatch(line.lstrip()):
+        cells = _cells(line, is_csv=".csv" in map(str.lower, path.suffixes))
+        if not any(cells) or _COMMENT.fullmatch(line.lstrip()):
             continue
-        written, *rest = _cells(line, is_csv=".csv" in path.suffixes)
-        if (written.lower(), *map(str.lower, rest[:1])) == HEADER:
+        if {cell.lower() for cell in cells[:2]} == {*HEADER}:
+            step = 1 if cells[0].lower() == HEADER[0] else -1
             continue
+        written, *rest = cells[:2][::step]
         problem = check_spoken_form(written, rest[0]) if rest else f"{written!r} has no words"
         if problem:
             raise source.error(number, problem)
@@ -40,9 +42,11 @@ def check_spoken_form(written: object, spoken: object) -> str | None:
 def _cells(line: str, *, is_csv: bool) -> list[str]:
     if "\t" in line.strip():
         cells = line.strip().split("\t")
+        if all(len(cell) > 2 and cell[0] == cell[-1] == '"' for cell in cells):
+            cells = [cell[1:-1].replace('""', '"') for cell in cells]
     elif is_csv:
         mark = next((c for c in line[1:] if c in ",;"), ",")
-        cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+        cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
     else:
         cells = line.split(maxsplit=1)
     return [cell.strip() for cell in cells]

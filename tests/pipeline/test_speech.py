@@ -13,6 +13,7 @@ from spacy.training import Example
 
 import spacy_mbl
 from spacy_mbl.corpus.reader import create_corpus
+from spacy_mbl.corpus.spoken_forms import read_spoken_forms
 from spacy_mbl.io.source import CorpusError
 from tests.helpers import PRESETS, ROOT, score
 from tests.speech import lines, write_lexicon, write_sentences
@@ -176,6 +177,15 @@ def test_a_bad_table(nlp, tmp_path, text, message):
     (tmp_path / "table").write_text(text)
     with pytest.raises(CorpusError, match=message):
         nlp.get_pipe("mbl_g2p").add_spoken_forms(tmp_path / "table")
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.CSV", "Spoken;Written\n;\n\nplus;+\n"), ("a.tsv", '"+"\t"plus"\n'), ("a", "+  plus")],
+)
+def test_a_table_as_a_spreadsheet_or_a_person_writes_it(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    assert read_spoken_forms(tmp_path / name) == {"+": "plus"}
 
 
 def test_capitals_with_no_vowel_are_spelled_out(nlp):
