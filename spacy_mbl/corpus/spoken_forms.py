@@ -45,7 +45,7 @@ def _cells(line: str, *, is_csv: bool) -> list[str]:
         if all(len(cell) > 2 and cell[0] == cell[-1] == '"' for cell in cells):
             cells = [cell[1:-1].replace('""', '"') for cell in cells]
     elif is_csv:
-        mark = next((c for c in line[1:] if c in ",;"), ",")
+        mark = next((c for c in line[1:] + line[:1] if c in ",;"), ",")
         cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
     else:
         cells = line.split(maxsplit=1)

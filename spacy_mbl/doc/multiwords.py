@@ -8,7 +8,7 @@ A gold Doc from a treebank has the words themselves for tokens, and the written 
 """
 
 import unicodedata
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import lru_cache
 from operator import itemgetter
@@ -69,8 +69,19 @@ def deal(text: str, words: tuple[str, ...]) -> tuple[str, ...]:
 def stored_multiwords(doc: Doc) -> list[Multiword]:
     """Those that the tokenizer made, in order."""
     shifted = sorted(dict(records(doc, RECORD)).items()) if doc.user_data else ()
-    found = (_locate(doc, shift, entry) for shift, record in shifted for entry in record)
-    return [multiword for multiword in found if multiword is not None]
+    if not shifted:
+        return []
+    offsets, lengths = doc.to_array(["IDX", "LENGTH"]).reshape(-1, 2).T
+    starts, ends = offsets.tolist(), (offsets + lengths).tolist()
+    found = []
+    for shift, record in shifted:
+        for start, text, words, extra in record:  # as `_locate` does, at a tenth of the cost
+            first = bisect_left(starts, start + shift)
+            end = first + len(deal(text, tuple(words)))
+            edges = (starts[first], ends[end - 1]) if end <= len(starts) else None
+            if edges == (start + shift, start + shift + len(text)):
+                found.append(Multiword(first, end, text, words, extra))
+    return found
 
 
 def _locate(doc: Doc, shift: int, entry: Sequence[Any]) -> Multiword | None:
