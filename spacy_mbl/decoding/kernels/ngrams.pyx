@@ -23,6 +23,7 @@ cdef enum:
     MAX_ORDER = 20
     MAX_GUIDES = 16
     RECENT = 4096
+    ABREAST = 128
 
 
 cdef struct Arc:
@@ -243,28 +244,43 @@ cdef class Automaton:
         const int32_t[::1] starts,
         bint backward,
     ):
-        # Rival paths mostly take the same step from the same state, so the latest ones are kept.
-        cdef float[::1] scores = np.empty(starts.shape[0] - 1, np.float32)
+        # Paths go on side by side, so that their cache misses overlap. Rivals mostly take the same
+        # step from the same state, so the latest steps are kept.
+        cdef float[::1] scores = np.zeros(starts.shape[0] - 1, np.float32)
         cdef Step recent[RECENT]
+        cdef int32_t states[ABREAST]
+        cdef int32_t going[ABREAST]
         cdef Step* step
         cdef uint32_t key
-        cdef Py_ssize_t path, i
-        cdef int32_t state, item
-        cdef float score
+        cdef Py_ssize_t group, path, i, k, n_going, n_left
+        cdef int32_t item
         with nogil:
             for i in range(RECENT):
                 recent[i].state = -1
-            for path in range(scores.shape[0]):
-                state, score = self.start, 0
-                for i in range(starts[path + 1] - starts[path]):
-                    item = items[starts[path + 1] - 1 - i if backward else starts[path] + i]
-                    key = <uint32_t>state * 0x9E3779B1u + <uint32_t>item * 0x85EBCA6Bu
-                    step = &recent[key >> 20]
-                    if step.state != state or step.item != item:
-                        step.state, step.item, step.next = state, item, state
-                        step.score = follow_row(self.pool, &step.next, &rows[item, 0], rows.shape[1])
-                    state, score = step.next, score + step.score
-                scores[path] = score + follow(self.pool, &state, END)
+            for group in range((scores.shape[0] + ABREAST - 1) // ABREAST):
+                i, n_going = 0, min(ABREAST, scores.shape[0] - group * ABREAST)
+                for k in range(n_going):
+                    going[k], states[k] = group * ABREAST + k, self.start
+                while n_going:
+                    n_left = 0
+                    for k in range(n_going):
+                        path = going[k]
+                        if i == starts[path + 1] - starts[path]:
+                            scores[path] += follow(self.pool, &states[k], END)
+                            continue
+                        item = items[starts[path + 1] - 1 - i if backward else starts[path] + i]
+                        key = <uint32_t>states[k] * 0x9E3779B1u + <uint32_t>item * 0x85EBCA6Bu
+                        step = &recent[key >> 20]
+                        if step.state != states[k] or step.item != item:
+                            step.state, step.item, step.next = states[k], item, states[k]
+                            step.score = follow_row(
+                                self.pool, &step.next, &rows[item, 0], rows.shape[1]
+                            )
+                            prefetch(&self.pool[step.next])
+                        scores[path] += step.score
+                        going[n_left], states[n_left] = path, step.next
+                        n_left += 1
+                    i, n_going = i + 1, n_left
         return scores.base
 
     def terms(
