@@ -15,7 +15,7 @@ from spacy_mbl.learners.forest import Forest
 from spacy_mbl.learners.loglinear import fit_weights, one_blas_thread
 from spacy_mbl.learners.threads import in_threads
 
-BATCH = 200_000  # cases
+BATCH = 100_000  # cases
 FIT_CANDIDATES = 150_000  # per group; more does not improve a hundred weights
 
 
@@ -88,13 +88,19 @@ def fit_groups(
             parts.append(part)
 
     def fit(group: int) -> Floats:
-        terms, sizes = (np.concatenate(a, axis=-1) for a in zip(*found[group], strict=True))
+        # With a row per candidate, as fitting wants them, so that it need not make a copy.
+        terms = np.concatenate([some.T for some, _ in found[group]], out=_rows_for(found[group])).T
+        sizes = np.concatenate([some for _, some in found[group]])
         found[group].clear()
         counts, prior = cases.counts_at(samples[group]), forest.weights[group]
         return fit_weights(terms, sizes, golds[group], counts, prior=prior, penalty=forest.penalty)
 
     with one_blas_thread():
         forest.weights[:] = in_threads(fit, range(len(samples)))
+
+
+def _rows_for(parts: Sequence[tuple[Floats, Indices]]) -> Floats:
+    return np.empty((sum(terms.shape[1] for terms, _ in parts), len(parts[0][0])), np.float32)
 
 
 def _held_out(forest: Forest, cases: Cases, folds: Sequence[slice]) -> Iterator[slice]:

@@ -32,7 +32,8 @@ def fit_weights(
 
     `terms` has a row per weight and a column per candidate. Case i occurs `counts[i]` times and
     has the next `sizes[i]` columns, of which the `gold[i]`th is right. The problem is convex and
-    small, and its terms are strongly correlated, which suits Newton's method.
+    small, and its terms are strongly correlated, which suits Newton's method. Terms that lie in
+    memory candidate by candidate are written over.
     """
     # Imported here because loading a model should not pay for it.
     from scipy.optimize import minimize
