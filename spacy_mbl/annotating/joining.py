@@ -25,7 +25,7 @@ _LONE_SPACE = re.compile(r"(?<=\S) (?=\S)")
 def joined_doc(nlp: Language, texts: Sequence[str]) -> tuple[Doc, Ints]:
     """The Doc, and the token at which each text starts. None starts or ends with whitespace."""
     is_spacys = isinstance(nlp.tokenizer, Tokenizer)
-    doc: Any = _chunker(nlp.tokenizer).join(texts) if is_spacys else nlp.tokenizer(GAP.join(texts))
+    doc: Any = _cached(nlp.tokenizer).join(texts) if is_spacys else nlp.tokenizer(GAP.join(texts))
     offsets, marks = doc.to_array(["IDX", "SENT_START"]).T
     ends = starts_of(len(text) + len(GAP) for text in texts)[1:-1] - len(GAP)
     gaps = np.searchsorted(offsets, ends.astype(np.uint64))
@@ -34,7 +34,7 @@ def joined_doc(nlp: Language, texts: Sequence[str]) -> tuple[Doc, Ints]:
     return doc, np.array([0, *gaps, len(doc)], np.int32)
 
 
-class _Chunker:
+class _CachedTokenizer:
     """Runs spaCy's tokenizer once on each chunk of text between spaces. Its own cache takes no more
     words after a Doc's first special case, and none in a memory zone."""
 
@@ -69,4 +69,4 @@ class _Chunker:
         return {chunk: (words[its], spaced[its]) for chunk, its in zip(chunks, parts, strict=True)}
 
 
-_chunker = lru_cache(maxsize=1)(_Chunker)
+_cached = lru_cache(maxsize=1)(_CachedTokenizer)

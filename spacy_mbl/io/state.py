@@ -127,9 +127,13 @@ def unpack_ints(
 ) -> NDArray[np.int32]:
     """Read integers that a kernel may index with."""
     array = unpack(packed, shape)
+    _check_indices(array, below, least)
+    return array.astype(np.int32)
+
+
+def _check_indices(array: NDArray[Any], below: int, least: int) -> None:
     inside = not array.size or (least <= array.min() and array.max() < below)
     require(inside and array.dtype.kind != "f", "an index is out of range")
-    return array.astype(np.int32)
 
 
 def sum_of_small(packed: State, length: int, below: int = 2**31, least: int = 0) -> int:
@@ -141,8 +145,7 @@ def sum_of_small(packed: State, length: int, below: int = 2**31, least: int = 0)
         require("large" not in packed["large"], "an array has the wrong shape")
         parts.append(unpack(packed["large"], [n_large]))
     for part in parts:
-        inside = not part.size or (least <= part.min() and part.max() < below)
-        require(inside and part.dtype.kind != "f", "an index is out of range")
+        _check_indices(part, below, least)
     return sum(int(part.sum(dtype=np.int64)) for part in parts) - ESCAPE * n_large
 
 

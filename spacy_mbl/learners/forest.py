@@ -74,11 +74,10 @@ class Forest(Stored):
     def add(self, values: Ints, labels: Ints, counts: Floats | None = None) -> None:
         """Count cases in or, with negative counts, out again. The label -1 is passed over."""
         self._thaw()
-        counts = np.ones(len(labels), np.float32) if counts is None else counts
+        weights = np.ones(len(labels), np.float32) if counts is None else counts
         if not (labelled := labels >= 0).all():
-            values, labels, counts = values[labelled], labels[labelled], counts[labelled]
+            values, labels, weights = values[labelled], labels[labelled], weights[labelled]
         classes = labels if self._classes is None else self._classes.take(labels)
-        weights = counts
         in_threads(lambda tree: tree.add(values, classes, weights), self._trees)
 
     def _thaw(self) -> None:
