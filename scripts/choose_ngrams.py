@@ -8,32 +8,32 @@ It trains with every view in both directions, and drops orders as choose_trees.p
 import argparse
 import json
 from collections.abc import Sequence
-from copy import deepcopy
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from choose_trees import Fit, g2p, prune, read_sample
+from choose_trees import read_sample, train
 from spacy.tokens import Doc
-from spacy.training import Example
 
-from spacy_mbl.learners import loglinear
+from spacy_mbl.learners.loglinear import Choices, Fit
+from spacy_mbl.tasks.g2p.reranker import PENALTY
 from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
+from spacy_mbl.training.tree_search import surgeon_for
 
 ORDER = 7
 
 
-def fit_in_training(settings: dict[str, Any], docs: Sequence[Doc]) -> list[Fit]:
-    fits, fit_weights, nlp = [], loglinear.fit_weights, g2p(settings)
+def last_fit(settings: dict[str, Any], docs: Sequence[Doc]) -> Fit:
+    """That of the models' weights."""
+    fits, fit = [], Choices.fit
 
-    def note(terms: Any, sizes: Any, gold: Any, counts: Any, **options: Any) -> Any:
-        weights = fit_weights(terms, sizes, gold, counts, **options)
-        fits.append(Fit.of(terms, sizes, gold, counts, weights, options["penalty"]))
-        return weights
+    def note(*arguments: Any) -> Fit:
+        fits.append(fit(*arguments))
+        return fits[-1]
 
-    with patch.object(loglinear, "fit_weights", note):
-        nlp.get_pipe("mbl_g2p").initialize(lambda: map(Example, docs, docs), progress=False)
-    return fits
+    with patch.object(Choices, "fit", note):
+        train("g2p", settings, docs)
+    return fits[-1]
 
 
 def main() -> None:
@@ -43,11 +43,15 @@ def main() -> None:
     parser.add_argument("--price", type=float, nargs="+", default=[1e-3], help="as a share of loss")
     options = parser.parse_args()
     names = sorted(view + direction for view in VIEWS for direction in ("", BACKWARD))
-    settings = {"preset": options.preset, "ngrams": dict.fromkeys(names, ORDER), "guided": False}
-    fits = [fit_in_training(settings, read_sample(path)) for path in options.lexicons]
+    settings = {"preset": options.preset, "ngrams": dict.fromkeys(names, ORDER), "clitics": False}
+    fits = [[last_fit(settings, read_sample(path))] for path in options.lexicons]
     for price in options.price:
-        kept = prune([" ".join([name] * ORDER) for name in names], deepcopy(fits), 0, price)
-        orders = {levels[0]: max(len(levels), 2) for levels in map(str.split, kept)}
+        (surgeon := surgeon_for([ORDER] * len(names), fits, PENALTY)).prune(
+            price, 0, may_empty=True
+        )
+        orders = {
+            name: max(n, 2) for name, n in zip(names, surgeon.depths.tolist(), strict=True) if n
+        }
         print(price, json.dumps(orders))
 
 

@@ -57,6 +57,7 @@ def train(
         SENTENCES,
         plan,
         spacy_language,
+        tokenizer_plan,
         with_encoder,
         write_config,
     )
@@ -106,7 +107,14 @@ def train(
     ):
         common.progress("there is no lemmatizer, since the treebank has no lemmas")
     text = write_config(
-        components, sources, reading, dev=dev, lang=known, tokenizer=text_source, vectors=vectors
+        components,
+        sources,
+        reading,
+        dev=dev,
+        lang=known,
+        tokenizer=text_source,
+        tokenizer_settings=tokenizer_plan(preset),
+        vectors=vectors,
     )
     paths = sources | ({} if text_source is None else {"tokenizer": text_source})
     taught = {name: corpora[path] for name, path in paths.items()}

@@ -1,19 +1,24 @@
 """Columns: the named facts about an item, such as a word's suffix, that templates choose from."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
 from spacy_mbl.explanations.cases import ValueAt
 from spacy_mbl.features.encoding.settings import is_vote
-from spacy_mbl.features.spelling import Column, spelling_column
+from spacy_mbl.features.kernels.spelling import part_keys
+from spacy_mbl.features.spelling import Column, Letters, spelling_column
 from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, Feature
 from spacy_mbl.features.text import TAGS, Text, Tokens
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.learners.sequences import LABEL, RUNNER_UP, Sequences, Window
-from spacy_mbl.learners.symbols import Symbols, number_symbols
+from spacy_mbl.learners.symbols import FIRST, Symbols, number_symbols
+
+_WHOLE = np.array([astuple(Letters())], np.int32)
 
 
 class Columns(Stored):
@@ -61,6 +66,11 @@ class WordColumns(Columns):
             for name in self.names
             if name != "tag" and not is_vote(name)
         }
+        self._letters = {
+            name: column for name, column in self._functions.items() if isinstance(column, Letters)
+        }
+        self._parts = np.array([*map(astuple, self._letters.values())], np.int32).reshape(-1, 3)
+        self._by_key = {name: KeyTable() for name in self._letters}
 
     def values(self, name: str, words: Sequence[str], tags: Sequence[str]) -> Sequence[str]:
         if is_vote(name):  # `VoteColumns` fills it, use by use
@@ -90,10 +100,21 @@ class WordColumns(Columns):
         grow: bool,
     ) -> None:
         """Write those of the named columns that the table has."""
+        keys = {} if grow else dict(zip(self._letters, part_keys(words, self._parts), strict=True))
         for number, name in enumerate(self.names):
             if name in names:
-                values = self.values(name, words, tags)
-                table[:, number] = self.symbols[name].encode(values, grow=grow)
+                table[:, number] = (
+                    self._values_by_key(name).get(keys[name]) + FIRST
+                    if name in keys
+                    else self.symbols[name].encode(self.values(name, words, tags), grow=grow)
+                )
+
+    def _values_by_key(self, name: str) -> KeyTable:
+        """Most columns are slices of the word, and looking those up needs no strings."""
+        table, values = self._by_key[name], self.symbols[name].symbols
+        if len(table) < len(values):
+            table.intern(part_keys(values[len(table) :], _WHOLE)[0])
+        return table
 
     def store(self, text: Text) -> tuple[Sequence[str], Sequences]:
         """Code text to learn from, once per type. Return the word of each row of the table too."""

@@ -4,6 +4,8 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from spacy_mbl.features.kernels.edits import apply_edit
+
 _ESCAPES = str.maketrans({mark: f"%{ord(mark):X}" for mark in "%>~"})
 
 
@@ -54,10 +56,4 @@ class Edit(NamedTuple):
 
     def apply(self, word: str) -> str | None:
         """The form, or None if the edit does not fit the word."""
-        old_start, new_start, old_end, new_end, whole = self
-        if whole:
-            return new_start if word == old_start else None
-        if not (word.endswith(old_end) and word.startswith(old_start)):
-            return None
-        stem = word[len(old_start) : len(word) - len(old_end)]
-        return f"{new_start}{stem}{new_end}" if stem else None
+        return apply_edit(self, word)

@@ -26,6 +26,9 @@ class PresetSettings(EncoderSettings):
     """The most labels considered per item."""
     smoothing: float = setting(2.0, 0.01, 1000, method="forest")
     """The Witten-Bell factor."""
+    price: float = setting(0.0, 0, 1, method="forest")
+    """Training drops the [levels of trees](architecture.md#pruning) that are worth less. Higher is
+    faster, and 0 keeps all."""
 
 
 @dataclass(frozen=True)

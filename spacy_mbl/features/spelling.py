@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache, partial
+from itertools import repeat
 from operator import itemgetter
 from typing import TypeAlias, TypeVar
 
@@ -63,8 +65,7 @@ def _without_repeats(runs: str) -> str:
 
 
 def _case(word: str) -> str:
-    if word.islower():
-        return "lower"
+    """Of a word that is not in lower case."""
     if word.isupper():
         return "upper" if len(word) > 1 else "initial"
     if word[:1].isupper():
@@ -76,29 +77,35 @@ def _flag(test: Callable[[str], object]) -> Column:
     return lambda words: ["yes" if test(word) else "no" for word in words]
 
 
-def _letters(part: slice) -> Column:
-    return lambda words: list(map(itemgetter(part), words))
+@dataclass(frozen=True)
+class Letters:
+    """The column of a slice of each word."""
+
+    start: int = 0
+    stop: int = 2**31 - 1
+    lowered: bool = False
+
+    def __call__(self, words: Sequence[str]) -> list[str]:
+        parts = map(itemgetter(slice(self.start, self.stop)), words)
+        return list(map(str.lower, parts) if self.lowered else parts)
 
 
-def _lowered(part: slice) -> Column:
-    return lambda words: list(map(str.lower, map(itemgetter(part), words)))
-
-
+_LENGTHS = {length: str(length) for length in range(12)}
 _PLAIN: dict[str, Column] = {
-    "word": lambda words: words,
-    "lower": lambda words: list(map(str.lower, words)),
+    "word": Letters(),
+    "lower": Letters(lowered=True),
     "shape": lambda words: list(map(shape_of, words)),
-    "case": lambda words: list(map(_case, words)),
-    "length": lambda words: [str(min(len(word), 12)) for word in words],
-    "capital": lambda words: _flag(str.isupper)(_letters(slice(1))(words)),
+    "case": lambda words: ["lower" if word.islower() else _case(word) for word in words],
+    "length": lambda words: list(map(_LENGTHS.get, map(len, words), repeat("12"))),
+    "capital": lambda words: _flag(str.isupper)(Letters(stop=1)(words)),
     "hyphen": _flag(lambda word: "-" in word),
     "digit": _flag(re.compile(r"\d").search),
 }
 _NUMBERED: dict[str, Callable[[int], Column]] = {
-    "prefix": lambda n: _lowered(slice(n)),
-    "suffix": lambda n: _lowered(slice(-n, None)),
-    "first": lambda n: _letters(slice(n - 1, n)),
-    "last": lambda n: _letters(slice(-n, 1 - n or None)),
+    "prefix": lambda n: Letters(stop=n, lowered=True),
+    "suffix": lambda n: Letters(-n, lowered=True),
+    "first": lambda n: Letters(n - 1, n),
+    "last": lambda n: Letters(-n, 1 - n) if n > 1 else Letters(-1),
 }
 _NUMBERED_NAME = re.compile(f"({'|'.join(_NUMBERED)})([1-9][0-9]?)")
 

@@ -39,6 +39,7 @@ def build_stack(settings: StackSettings, columns: Columns, labels: Symbols[str])
             width=settings.candidates,
             smoothing=settings.smoothing,
             min_runner_up=settings.min_runner_up,
+            price=settings.price,
         )
     )
 
@@ -54,6 +55,7 @@ def forest_stages(
     min_runner_up: float = 0,
     n_groups: int = 1,
     penalty: float = PENALTY,
+    price: float = 0,
 ) -> list[ForestStage]:
     """A forest for each list of templates. `cutoff` or `min_runner_up` is the second one's."""
 
@@ -71,6 +73,7 @@ def forest_stages(
             min_runner_up=threshold(min_runner_up, RUNNER_UP_GROWTH, number),
             n_groups=n_groups,
             penalty=penalty,
+            price=price,
         )
         stages.append(ForestStage(columns.window(features, labels), forest, width))
     return stages

@@ -19,6 +19,7 @@ from spacy_mbl.learners.kernels.frozen import FrozenScorer
 from spacy_mbl.learners.kernels.scorer import Scorer
 from spacy_mbl.learners.kernels.tree import CountTree
 from spacy_mbl.learners.levels import Levels, count_nodes
+from spacy_mbl.learners.loglinear import Fit
 from spacy_mbl.learners.threads import in_threads, shares
 
 PROPOSERS = 3  # the trees, from the first, that propose candidates
@@ -35,6 +36,7 @@ class Forest(Stored):
     It scores the cases whose runner-up reaches `min_runner_up`, and their candidates that reach
     `cutoff`. `weights` is (groups, terms). The terms are the log of the earlier probability, the
     log of the prior, and what each level of each tree adds. Classes are under `n_classes()`.
+    Training keeps the first `depths` levels of the orders: those that are worth their `price`.
     """
 
     def __init__(
@@ -47,19 +49,32 @@ class Forest(Stored):
         min_runner_up: float = 0,
         n_groups: int = 1,
         penalty: float = PENALTY,
+        price: float = 0,
     ) -> None:
-        self._trees = list(map(PackedTree, orders))
+        self.orders = orders
         self.n_classes = n_classes
         self.smoothing = smoothing
         self.cutoff = cutoff
         self.penalty = penalty
+        self.price = price
         self.min_runner_up = max(min_runner_up, cutoff)
+        self.fits: Sequence[Fit] = ()  # straight after training: each group's, with whole trees
         self._classes: Ints | None = None
+        self.weights = np.empty((n_groups, 0), np.float32)
+        self.shorten(list(map(len, orders)))
+
+    def shorten(self, depths: list[int]) -> None:
+        """Start afresh, with so many levels of each order."""
+        orders = [order[:n] for order, n in zip(self.orders, depths, strict=True) if n]
+        self.depths = depths
+        self._trees = list(map(PackedTree, orders))
         self._lead = _leading_features(orders)
         self._twins = _first_twins(orders)
         self._thaw()
         # Where a tiny corpus says little about the weights, they stay near these.
-        self.weights = np.full((n_groups, len(self._twins)), PRIOR / len(orders), np.float32)
+        self.weights = np.full(
+            (len(self.weights), len(self._twins)), PRIOR / len(orders), np.float32
+        )
         self.weights[:, :FIRST_LEVEL] = 1, 0
 
     @property
@@ -165,12 +180,17 @@ class Forest(Stored):
         return frozen
 
     def to_state(self) -> State:
-        return {**super().to_state(), "trees": in_threads(PackedTree.packed, self._trees)}
+        trees = in_threads(PackedTree.packed, self._trees)
+        return {**super().to_state(), "depths": self.depths, "trees": trees}
 
     def parts(self) -> Mapping[str, Any]:
         return {"weights": self.weights}
 
     def restore(self, state: State) -> None:
+        depths = state.get("depths", self.depths)  # format 1 has whole trees
+        fits = all(0 <= n <= len(order) for order, n in zip(self.orders, depths, strict=True))
+        require(fits and any(depths), "a tree has the wrong depth")
+        self.shorten(depths)
         super().restore(state)
         require(len(state["trees"]) == len(self._trees), "a tree is missing")
         for tree, packed in zip(self._trees, state["trees"], strict=True):

@@ -11,12 +11,14 @@ from itertools import pairwise
 import numpy as np
 
 from spacy_mbl.learners.arrays import Floats, Indices, Ints, Ranking
-from spacy_mbl.learners.forest import Forest
-from spacy_mbl.learners.loglinear import fit_weights, one_blas_thread
+from spacy_mbl.learners.forest import PROPOSERS, Forest
+from spacy_mbl.learners.loglinear import Choices, Fit, one_blas_thread
+from spacy_mbl.learners.pruning import Surgeon
 from spacy_mbl.learners.threads import in_threads
 
 BATCH = 100_000  # cases
 FIT_CANDIDATES = 150_000  # per group; more does not improve a hundred weights
+PRUNE_FROM = 1000  # errors before a stage; fewer say too little about what its levels are worth
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Cases:
 def fit_forest(
     forest: Forest, cases: Cases, folds: Sequence[slice], earlier: Ranking | int
 ) -> Ranking:
-    """Store the cases, fit the weights, and return each case's held-out ranking.
+    """Store the cases, fit the weights, prune the trees, and return each case's held-out ranking.
 
     `earlier` is the number of candidates to propose, or else the held-out ranking of the stage
     before, which is written over.
@@ -45,13 +47,25 @@ def fit_forest(
     _count(forest, cases, slice(0, len(cases.labels)), 1)
     ranking = _propose(forest, cases, folds, earlier) if isinstance(earlier, int) else earlier
     undecided = forest.undecided(ranking)
-    fit_groups(forest, cases, folds, ranking, undecided)
+    with one_blas_thread():
+        samples, strides = _samples(forest, cases, folds, ranking, undecided)
+        forest.fits = fits = _fit_groups(forest, samples, forest.weights)
+        if forest.price and _n_errors(ranking, cases.labels[undecided], undecided) >= PRUNE_FROM:
+            surgeon = Surgeon(forest.depths, fits, strides, forest.penalty)
+            surgeon.prune(forest.price * len(undecided), PROPOSERS * isinstance(earlier, int))
+            if surgeon.depths.tolist() != forest.depths:
+                _shorten(forest, cases, samples, surgeon)
+    del samples
     for fold in _held_out(forest, cases, folds):
         for batch in _batches(fold):
             here = _within(undecided, batch)
             forest.rescore_by_counts(cases.values_at(here), ranking, here, cases.groups[here])
     forest.put_away()
     return ranking
+
+
+def _n_errors(ranking: Ranking, labels: Ints, positions: Indices) -> int:
+    return int(np.count_nonzero((labels >= 0) & (labels != ranking.labels[positions, 0])))
 
 
 def _propose(forest: Forest, cases: Cases, folds: Sequence[slice], width: int) -> Ranking:
@@ -64,17 +78,18 @@ def _propose(forest: Forest, cases: Cases, folds: Sequence[slice], width: int) -
     return ranking
 
 
-def fit_groups(
+def _samples(
     forest: Forest, cases: Cases, folds: Sequence[slice], ranking: Ranking, undecided: Indices
-) -> None:
-    """Fit each group's weights, on a sample of its undecided cases."""
+) -> tuple[list[Choices], list[int]]:
+    """For each group, every so many of its undecided cases with their held-out terms, and that
+    stride."""
     candidates = ranking.probs >= np.float32(forest.cutoff)
     is_gold = candidates & (ranking.labels == cases.labels[:, None])
-    usable, samples = undecided[is_gold[undecided].any(axis=1)], []
+    usable, samples, strides = undecided[is_gold[undecided].any(axis=1)], [], []
     for group in range(len(forest.weights)):
         positions = usable[cases.groups[usable] == group]
-        stride = 1 + np.count_nonzero(candidates[positions]) // FIT_CANDIDATES
-        samples.append(np.ascontiguousarray(positions[::stride]))
+        strides.append(1 + int(np.count_nonzero(candidates[positions])) // FIT_CANDIDATES)
+        samples.append(np.ascontiguousarray(positions[:: strides[-1]]))
     golds = [is_gold[sample].argmax(axis=1) for sample in samples]
     del candidates, is_gold
 
@@ -87,16 +102,34 @@ def fit_groups(
         for parts, part in zip(found, in_threads(terms_at, within), strict=True):
             parts.append(part)
 
-    def fit(group: int) -> Floats:
+    def join(group: int) -> Choices:
         # With a row per candidate, as fitting wants them, so that it need not make a copy.
         terms = np.concatenate([some.T for some, _ in found[group]], out=_rows_for(found[group])).T
         sizes = np.concatenate([some for _, some in found[group]])
         found[group].clear()
-        counts, prior = cases.counts_at(samples[group]), forest.weights[group]
-        return fit_weights(terms, sizes, golds[group], counts, prior=prior, penalty=forest.penalty)
+        return Choices(terms, sizes, golds[group], cases.counts_at(samples[group]))
 
-    with one_blas_thread():
-        forest.weights[:] = in_threads(fit, range(len(samples)))
+    return in_threads(join, range(len(samples))), strides
+
+
+def _fit_groups(forest: Forest, samples: Sequence[Choices], starts: Floats) -> list[Fit]:
+    """The forest's weights so far are the prior."""
+
+    def fit(group: int) -> Fit:
+        return samples[group].fit(forest.weights[group], forest.penalty, starts[group])
+
+    fits = in_threads(fit, range(len(samples)))
+    forest.weights[:] = [fit.weights for fit in fits]
+    return fits
+
+
+def _shorten(forest: Forest, cases: Cases, samples: Sequence[Choices], surgeon: Surgeon) -> None:
+    kept = surgeon.kept_terms()
+    forest.shorten(surgeon.depths.tolist())
+    for sample in samples:
+        sample.keep(kept)
+    _fit_groups(forest, samples, surgeon.weights[:, kept].astype(np.float32))
+    _count(forest, cases, slice(0, len(cases.labels)), 1)
 
 
 def _rows_for(parts: Sequence[tuple[Floats, Indices]]) -> Floats:

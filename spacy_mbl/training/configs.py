@@ -80,8 +80,8 @@ def plan(
                 continue
             sources[name] = able[0]
             components[name] = {"factory": name, "preset": preset, **surveys[sources[name]][name]}
-    components.get("mbl_lemmatizer", {}).pop("preset", None)
     if preset == "paper":
+        components.get("mbl_lemmatizer", {}).pop("preset", None)
         components.get("mbl_tagger", {}).pop("joint", None)
     if "mbl_g2p" in sources:
         able = [path for path, found in surveys.items() if "mbl_g2p" in found]
@@ -100,6 +100,11 @@ def plan(
     if attr not in (None, "TAG"):
         components.get("mbl_g2p", {}).update(tag_attr=attr)
     return components, sources
+
+
+def tokenizer_plan(preset: str) -> dict[str, Any]:
+    """The tokenizer's settings. No paper has one."""
+    return {} if preset == "paper" else {"preset": preset}
 
 
 def with_encoder(
@@ -149,6 +154,7 @@ def write_config(
     dev: Path | None,
     lang: str,
     tokenizer: Path | None = None,
+    tokenizer_settings: Mapping[str, Any] = {},
     vectors: str | None = None,
 ) -> str:
     """A config like those in configs/. `tokenizer` is the corpus to learn one from, and `vectors` a
@@ -178,7 +184,7 @@ def write_config(
         **({"initialize": {"components": own}} if own else {}),
     }
     if tokenizer is not None:
-        config["nlp"]["tokenizer"] = {"@tokenizers": TOKENIZER}
+        config["nlp"]["tokenizer"] = {"@tokenizers": TOKENIZER, **tokenizer_settings}
         if tokenizer != train:
             name = next(name for name in sources if sources[name] == tokenizer)
             config.setdefault("initialize", {})["tokenizer"] = {"corpus": reader(name)}

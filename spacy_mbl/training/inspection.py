@@ -22,6 +22,7 @@ from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
 from spacy_mbl.tasks.tagging.mbt import Mbt
 from spacy_mbl.tasks.tagging.neighbours import NeighbourTagging
 from spacy_mbl.tasks.tagging.tagger import Tagger
+from spacy_mbl.tasks.tokenizing.tokenizer import Tokenizer
 
 N_BRANCHES = 4  # the fullest of each node
 N_COMMON = 8
@@ -34,6 +35,10 @@ def stacks_of(task: Any) -> Iterator[tuple[str, Stack]]:
         yield "", model.converter.guesser.stack
         if model.homographs:
             yield "forest of homographs", model.homographs.stack
+    elif isinstance(model, Tokenizer):
+        yield "forest of tokens", model.token_stack
+        yield "forest of sentences", model.sentence_stack
+        yield "forest of splits", model.split_stack
     elif isinstance(model, Mbt):
         for title, memory in zip(("known words", "unknown words"), model.memories, strict=True):
             yield title, Stack([memory])

@@ -6,7 +6,7 @@ from spacy_mbl.learners.casebase import CaseBase
 from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.forest import Forest
 from spacy_mbl.learners.forest_fitting import Cases, fit_forest
-from spacy_mbl.learners.loglinear import fit_weights
+from spacy_mbl.learners.loglinear import Choices
 from spacy_mbl.learners.threads import using_threads
 from tests.helpers import ints
 from tests.oracles import smoothed_path
@@ -156,9 +156,7 @@ def test_fitting_recovers_the_weights_that_made_the_data():
     true, n = np.float32([1.5, -0.5, 0]), 20_000
     terms = rng.normal(size=(3, 3 * n)).astype(np.float32)
     gold = ((true @ terms).reshape(n, 3) + rng.gumbel(size=(n, 3))).argmax(axis=1)
-    found = fit_weights(
-        terms, np.full(n, 3), gold, np.ones(n, np.float32), prior=true * 0, penalty=1
-    )
+    found = Choices(terms, np.full(n, 3), gold, np.ones(n, np.float32)).fit(true * 0, 1).weights
     assert found == pytest.approx(true, abs=0.05)
 
 

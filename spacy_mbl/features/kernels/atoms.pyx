@@ -4,6 +4,8 @@ import numpy as np
 
 from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
 
+from .keys cimport NO_TEXT, with_point
+
 cdef enum:  # as in features.atoms
     NEW, SPACE, SINGLE, MARK, JOINER, EMOJI, FLAG, FIRST_RUN
 
@@ -49,9 +51,8 @@ def keys_of(const uint32_t[::1] points, const int32_t[::1] starts, const int32_t
     cdef uint64_t key
     with nogil:
         for i in range(starts.shape[0]):
-            key = 0x243F6A8885A308D3ULL
+            key = NO_TEXT
             for at in range(starts[i], ends[i]):
-                key = (key ^ points[at]) * 0x9E3779B97F4A7C15ULL
-                key ^= key >> 29
+                key = with_point(key, points[at])
             keys[i] = key
     return keys.base

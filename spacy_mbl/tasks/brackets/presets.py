@@ -54,6 +54,7 @@ PRESETS: dict[str, dict[str, Any]] = {
             ],
         ],
         "min_runner_up": 0.01,
+        "price": 4e-4,
     },
 }
 

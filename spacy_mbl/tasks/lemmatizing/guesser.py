@@ -1,7 +1,7 @@
 """Guessing a lemma: a forest ranks edit scripts, and the lemmas that are known have their say."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from math import log
 from operator import mul
@@ -13,6 +13,7 @@ from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.features.columns import Columns, WordColumns
 from spacy_mbl.features.edits import Edit, lower
+from spacy_mbl.features.kernels.edits import add_outcomes
 from spacy_mbl.features.stacks import forest_stages
 from spacy_mbl.features.templates import features_of
 from spacy_mbl.io.progress import silent
@@ -72,11 +73,12 @@ class LemmaGuesser(Stored):
             [settings.trees],
             width=settings.candidates,
             smoothing=settings.smoothing,
+            price=settings.price,
         )
         self.stack = Stack(stages)
         self.weights = np.array(list(EVIDENCE.values()), np.float32)
         self.dotless_i = False  # whether I is the capital of dotless i, as in Turkish
-        self._edits: list[tuple[bool, Edit]] = []
+        self._edits: list[tuple[bool, Any]] = []  # whether each takes lower case, and its `Edit`
         self._forms: dict[tuple[str, str], set[str]] = {}  # in lower case, of a lemma and POS or ""
         self._lemmas: dict[str, dict[str, set[str]]] = {}  # of a form, with its uses
 
@@ -164,26 +166,22 @@ class LemmaGuesser(Stored):
 
     def _chances(
         self, words: Sequence[Word], ranking: Ranking, *, held_out: bool = False
-    ) -> Iterator[dict[str, float]]:
+    ) -> list[dict[str, float]]:
         """Each word's possible lemmas, with the probability of the scripts that give them."""
-        rows = zip(words, ranking.labels.tolist(), ranking.probs.tolist(), strict=True)
-        for word, labels, probs in rows:
-            forms, floor = (word.text, self.lower(word.text)), LEAST
-            chances = dict.fromkeys(self._own_lemmas(word, held_out), LEAST)
-            for label, prob in zip(labels, probs, strict=True):
-                if prob < floor:
-                    break
-                lowers, edit = self._edits[label]
-                if lemma := edit.apply(forms[lowers]):
-                    chances[lemma] = chances.get(lemma, 0) + prob
-                    floor = max(floor, prob * HOPELESS)
-            if floor < SURE * HOPELESS:
-                chances.setdefault(word.text, LEAST)
-                # A new chain of endings may hide a known lemma.
-                for end in range(LEAST_STEM, len(form := forms[1])):
-                    if (form[:end], word.pos) in self._forms:
-                        chances.setdefault(form[:end], LEAST)
-            yield chances
+        texts = [word.text for word in words]
+        forms = list(map(self.lower if self.dotless_i else lower, texts))
+        chances = [
+            dict.fromkeys(self._own_lemmas(word, held_out), LEAST) if form in self._lemmas else {}
+            for word, form in zip(words, forms, strict=True)
+        ]
+        best = add_outcomes(chances, texts, forms, self._edits, *ranking, LEAST, HOPELESS)
+        for i in np.flatnonzero(best < SURE).tolist():
+            chances[i].setdefault(texts[i], LEAST)
+            # A new chain of endings may hide a known lemma.
+            for end in range(LEAST_STEM, len(forms[i])):
+                if (forms[i][:end], words[i].pos) in self._forms:
+                    chances[i].setdefault(forms[i][:end], LEAST)
+        return chances
 
     def _evidence(
         self, word: Word, chances: Mapping[str, float], *, held_out: bool = False
@@ -234,7 +232,7 @@ class LemmaGuesser(Stored):
     def _parse_labels(self) -> None:
         for label in self.labels.symbols[len(self._edits) :]:
             case, _, script = label.partition(" ")
-            self._edits.append((case == LOWER_CASE, Edit.parse(script)))
+            self._edits.append((case == LOWER_CASE, tuple(Edit.parse(script))))
 
     def parts(self) -> Mapping[str, Any]:
         return {

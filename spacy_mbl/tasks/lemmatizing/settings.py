@@ -1,6 +1,7 @@
 """The lemmatizer's settings. scripts/choose_trees.py chose its trees."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from spacy_mbl.features.templates import check_stages, features_of
 from spacy_mbl.io.settings import Settings, setting
@@ -21,11 +22,24 @@ TREES = [
     "suffix3[0]",
     "suffix6[0]",
 ]
+PRESETS: dict[str, dict[str, Any]] = {
+    "accuracy": {"price": 1e-3},
+    "efficiency": {
+        "trees": [*TREES[:3], "pos[0] length[0]", "pos[0] prefix1[0]", "shape[0]", "suffix3[0]"],
+        "candidates": 8,
+        "price": 1e-2,
+    },
+}
 
 
 @dataclass(frozen=True)
 class LemmatizerSettings(Settings):
     """The settings of `mbl_lemmatizer`."""
+
+    PRESETS = PRESETS
+
+    preset: str = setting("accuracy", choices=tuple(PRESETS), stored=False)
+    """It fills in the settings that you leave open."""
 
     trees: list[str] = setting(TREES)
     """Templates over the word and its `pos`, `xpos` and `morph`. The first three propose."""
@@ -33,6 +47,9 @@ class LemmatizerSettings(Settings):
     """The most edit scripts considered per word."""
     smoothing: float = setting(2.0, 0.01, 1000)
     """The Witten-Bell factor."""
+    price: float = setting(0.0, 0, 1)
+    """Training drops the [levels of trees](architecture.md#pruning) that are worth less. Higher is
+    faster, and 0 keeps all."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

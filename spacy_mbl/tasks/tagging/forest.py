@@ -86,6 +86,7 @@ class ForestTagging(TaggingModel[TaggerSettings]):
             smoothing=settings.smoothing,
             cutoff=settings.cutoff,
             n_groups=N_GROUPS,
+            price=settings.price,
         )
         return [WordStage(first.window, first.forest, first.width)], by_context
 

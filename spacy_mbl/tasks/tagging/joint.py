@@ -70,6 +70,7 @@ class JointTagging(ForestTagging):
                 width=settings.candidates,
                 smoothing=settings.smoothing,
                 n_groups=N_GROUPS,
+                price=settings.price,
             )
             self._counted.append((stage.forest, part))
             if sees_context(trees) or by_context:

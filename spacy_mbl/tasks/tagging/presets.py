@@ -40,6 +40,7 @@ PRESETS: dict[str, dict[str, Any]] = {
             "suffix4[0]",
         ],
         "candidates": 32,
+        "price": 1e-4,
         "context_trees": [
             [
                 "case[0] case[-1] tag[-2]",
@@ -149,15 +150,27 @@ PRESETS["accuracy"]["joint_stages"] = [
         ],
     },
 ]
-_WORD, (_CONTEXT,) = (PRESETS["efficiency"][key] for key in ("word_trees", "context_trees"))
+# From scripts/choose_trees.py with `--start accuracy --price 4e-3`.
 PRESETS["efficiency"]["joint_stages"] = [
     {
         "label": "all",
-        "trees": ["lower[0]", "rare[0] case[0] suffix1[0] suffix2[0] suffix3[0] suffix4[0]"],
+        "trees": [
+            *_WORD[:3],
+            "analogy[0]",
+            "rare[0] length[0]",
+            "stem1[0] first1[0]",
+        ],
     },
-    {"label": "POS", "trees": _WORD},
-    {"label": "POS", "trees": _CONTEXT},
-    {"label": "all", "trees": _CONTEXT},
+    {
+        "label": "all",
+        "trees": [
+            "lower[0] suffix1[1]",
+            "tag[-1] lower[-1]",
+            "tag[-2] tag[-1]",
+            "tag[0] ambitag[1]",
+            "tag[1] lower[1]",
+        ],
+    },
 ]
 
 

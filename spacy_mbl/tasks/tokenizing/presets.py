@@ -1,8 +1,11 @@
 """The tokenizer's trees, from scripts/choose_trees.py.
 
-Its last round had `--price=-5e-4`, which keeps the levels that only one kind of script needs. The
-second stage of the splits is left unpruned, which did better on development data.
+For `accuracy`, its last round had `--price=-5e-4`, which keeps the levels that only one kind of
+script needs, and the second stage of the splits was left whole, which did better on development
+data. `efficiency` had `--price 2e-3`.
 """
+
+from typing import Any
 
 TOKEN_TREES = [
     ["gap[0] kind[0] kind[1]"],
@@ -112,3 +115,48 @@ SPLIT_TREES = [
         "kind[0]",
     ],
 ]
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "accuracy": {"price": 2e-5},
+    "efficiency": {
+        "token_trees": [
+            TOKEN_TREES[0],
+            [
+                "gap[0] kind[0] kind[1] gap[1] kind[2]",
+                "gap[0] kind[0] lower[-1] kind[1]",
+                "gap[0] kind[0] prefix1[1] length[0]",
+                "gap[0] kind[1] lower[2]",
+                "gap[0] lower[0] lower[1]",
+                "gap[0] word_spans[0] word_spans[1] word_spans[-1] gap[-2]",
+                "gap[0] word_starts[1] word_ends[0] word_starts[2] word_ends[-1]",
+                "length[0]",
+                "lower[1] gap[0]",
+            ],
+            ["gap[0] end[-1]"],
+        ],
+        "sentence_trees": [
+            SENTENCE_TREES[0],
+            [
+                "case[-1] until[0] kind[0]",
+                "case[1] usual_case[1] case[2]",
+                "gap[0]",
+                "lower[-1]",
+                "lower[0] case[1]",
+                "lower[0] lower[-1] gap[0]",
+                "suffix3[1]",
+                "word[1] kind[0]",
+            ],
+        ],
+        "split_trees": [
+            [*SPLIT_TREES[0][:3], "kind[0]", "suffix3[0] suffix2[0]"],
+            [
+                "lower[0] runner_up[0]",
+                "lower[0] suffix2[-1] lower[-1]",
+                "lower[1] lower[-1]",
+                "split[0] runner_up[0] lower[-2]",
+            ],
+        ],
+        "min_runner_up": 0.005,
+        "price": 1e-3,
+    },
+}

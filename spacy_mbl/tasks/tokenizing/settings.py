@@ -26,6 +26,11 @@ PLACED_COLUMNS = (
 class TokenizerSettings(Settings):
     """The settings of `spacy_mbl.Tokenizer.v1`: a list of templates per stage, for each stack."""
 
+    PRESETS = presets.PRESETS
+
+    preset: str = setting("accuracy", choices=tuple(PRESETS), stored=False)
+    """It fills in the settings that you leave open."""
+
     token_trees: list[list[str]] = setting(presets.TOKEN_TREES)
     """Over atoms: whether a token ends after the focus."""
     sentence_trees: list[list[str]] = setting(presets.SENTENCE_TREES)
@@ -35,6 +40,9 @@ class TokenizerSettings(Settings):
     and the later ones count only whether it is split."""
     smoothing: float = setting(2.0, 0.01, 1000)
     """The Witten-Bell factor."""
+    price: float = setting(0.0, 0, 1)
+    """Training drops the [levels of trees](architecture.md#pruning) that are worth less. Higher is
+    faster, and 0 keeps all."""
     min_runner_up: float = setting(0.0005, 1e-6, 0.25)
     """The second stage skips a decision unless its runner-up is this likely. It is ten times as
     high for each further stage."""

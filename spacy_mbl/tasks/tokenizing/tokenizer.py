@@ -110,6 +110,7 @@ class Tokenizer(Task[TokenizerSettings]):
                 min_runner_up=least,
                 penalty=PENALTY,
                 n_groups=n_groups,
+                price=self.settings.price,
             )
         )
 
