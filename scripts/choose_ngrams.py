@@ -1,21 +1,16 @@
 """Choose the pronunciation's models of whole words, and their orders, on several lexicons.
 
-    python scripts/choose_ngrams.py TRAIN... [--preset efficiency] [--price 1e-3]
+    python scripts/choose_ngrams.py [--preset efficiency] [--price 1e-3]
 
 It trains with every view in both directions, and drops orders as choose_trees.py drops levels.
 """
 
 import argparse
 import json
-from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-from unittest.mock import patch
 
-from choose_trees import read_sample, train
-from spacy.tokens import Doc
+from preset_parts import last_fit, read_corpora, sample
 
-from spacy_mbl.learners.loglinear import Choices, Fit
 from spacy_mbl.tasks.g2p.reranker import PENALTY
 from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
 from spacy_mbl.training.tree_search import surgeon_for
@@ -23,28 +18,16 @@ from spacy_mbl.training.tree_search import surgeon_for
 ORDER = 7
 
 
-def last_fit(settings: dict[str, Any], docs: Sequence[Doc]) -> Fit:
-    """That of the models' weights."""
-    fits, fit = [], Choices.fit
-
-    def note(*arguments: Any) -> Fit:
-        fits.append(fit(*arguments))
-        return fits[-1]
-
-    with patch.object(Choices, "fit", note):
-        train("g2p", settings, docs)
-    return fits[-1]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("lexicons", type=Path, nargs="+")
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--preset", default="accuracy")
     parser.add_argument("--price", type=float, nargs="+", default=[1e-3], help="as a share of loss")
     options = parser.parse_args()
     names = sorted(view + direction for view in VIEWS for direction in ("", BACKWARD))
     settings = {"preset": options.preset, "ngrams": dict.fromkeys(names, ORDER), "clitics": False}
-    fits = [[last_fit(settings, read_sample(path))] for path in options.lexicons]
+    lexicons = read_corpora("g2p", options.data).values()
+    fits = [[last_fit("g2p", settings, sample(docs))] for docs, _ in lexicons]
     for price in options.price:
         (surgeon := surgeon_for([ORDER] * len(names), fits, PENALTY)).prune(
             price, 0, may_empty=True

@@ -123,7 +123,7 @@ def test_pronunciation(data, language, most):
     ("preset", "least"),
     [
         ("paper", {"sequence_acc": 0.762}),
-        ("accuracy", {"sequence_acc": 0.833, "all_unlabelled_f": 0.853, "all_f": 0.838}),
+        ("accuracy", {"sequence_acc": 0.84, "all_unlabelled_f": 0.866, "all_f": 0.855}),
     ],
 )
 def test_brackets(data, preset, least):

@@ -13,7 +13,7 @@ from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stages import Stage
+from spacy_mbl.learners.stages import ForestStage, Stage
 
 
 class Stack(Stored):
@@ -47,6 +47,12 @@ class Stack(Stored):
         """Store more cases, in which each stage sees the mistakes that are made so far."""
         for stage, earlier in zip(self.stages, self.inputs(sequences, start), strict=True):
             stage.add(sequences, labels, earlier)
+
+    def put_away(self) -> None:
+        """Free the forests' counts, now that no more are expected."""
+        for stage in self.stages:
+            if isinstance(stage, ForestStage):
+                stage.forest.put_away()
 
     def inputs(self, sequences: Sequences, start: Ranking | None = None) -> list[Ranking | None]:
         """The ranking that each stage is given."""

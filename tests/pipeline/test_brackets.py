@@ -11,7 +11,7 @@ from spacy.training import Example
 from spacy_mbl.cli.demo import TREES
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.explanations import CorrectionExplanation
-from tests.helpers import PRESETS, examples, train
+from tests.helpers import PRESETS, examples, score, train
 
 TEXT = "They can see a boat. The dog barked at the cat."
 BOAT = "(S (NP (PRP They)) (VP (MD can) (VP (VB see) (NP (DT a) (NN boat)))) (. .))"
@@ -137,6 +137,34 @@ def test_a_lesson_holds_for_its_own_sentence(preset, tmp_path):
     whys = [nlp.get_pipe("mbl_brackets").explain(doc, i) for i in (0, 8)]
     assert [isinstance(why, CorrectionExplanation) for why in whys] == [True, False]
     assert len(parses(doc)) == 2
+
+
+def test_a_tree_does_not_depend_on_the_batch(best, monkeypatch):
+    texts = [example.text for example in examples(TREES)][:30]
+    texts += [" ".join(reversed(text.split())) for text in texts]
+    alone = [parses(best(text)) for text in texts]
+    monkeypatch.setattr("spacy_mbl.tasks.brackets.cascade.BEAM_WORDS", 3)
+    assert list(map(parses, best.pipe(texts))) == alone
+
+
+def test_rules_settle_what_the_window_cannot_see(tmp_path):
+    """Where the phrase attaches depends on its last word, which only a rule looks at."""
+    low = "(S (V see) (NP (NP (N it)) (PP (P with) (N {}))))\n".format
+    high = "(S (V see) (NP (N it)) (PP (P with) (N {})))\n".format
+    (path := tmp_path / "trees.mrg").write_text((low("spots") + high("glasses")) * 200)
+    found, trees = [], [["label[0] label[1] label[-1] label[-2]"]]
+    for rules in ([], ["parent[0] label[0] last_lower[0]"]):
+        nlp = train(path, "mbl_brackets", trees=trees, rules=rules)
+        found.append(score(nlp, path, gold_tags=True)["brackets_exact"])
+    assert found == [0.5, 1]
+
+
+@pytest.mark.parametrize(
+    ("rule", "problem"), [("label[0]", "one to go by"), ("label[0] head_lowr[0]", "'lower'")]
+)
+def test_a_bad_rule_is_refused(rule, problem):
+    with pytest.raises(ValueError, match=problem):
+        train(TREES, "mbl_brackets", rules=[rule])
 
 
 def test_what_it_cannot_use_is_refused(best):

@@ -1,14 +1,12 @@
 """A cascade of chunkers. Each round marks the constituents whose children are all there, and
 puts one item in the place of each. A single forest serves all rounds."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from spacy_mbl.decoding.kernels.viterbi import best_paths
-from spacy_mbl.decoding.schemes import OUTSIDE, Chunks, LabelSet
+from spacy_mbl.decoding.schemes import OUTSIDE, LabelSet
 from spacy_mbl.explanations.brackets import BracketExplanation, Decision
 from spacy_mbl.explanations.sentences import in_sequence
 from spacy_mbl.explanations.stacks import explain_stack
@@ -18,36 +16,20 @@ from spacy_mbl.features.stacks import build_stack
 from spacy_mbl.io.limits import check_labels
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import Bools, Indices, Ints, Ranking, runs_from, starts_of, sum_runs
+from spacy_mbl.learners.arrays import Indices, Ints, Ranking, runs_from, starts_of
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.symbols import NO_LABEL, Symbols
+from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets.columns import ItemColumns
-from spacy_mbl.tasks.brackets.items import CATEGORY, FIRST_WORD, HEIGHT, LAST_WORD, Heads, Items
+from spacy_mbl.tasks.brackets.items import CATEGORY, FIRST_WORD, LAST_WORD, Heads, Items
+from spacy_mbl.tasks.brackets.rounds import Round
+from spacy_mbl.tasks.brackets.rules import Rules
+from spacy_mbl.tasks.brackets.search import Search
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import Constituents
 
-MAX_ROUNDS = 60  # so that time is linear; what is left then goes under the root
-MAX_IDLE = 3  # rounds in a row that may only add a parent to single items
-# If all of a sentence's items get the label O, its probability is scaled by each of these in turn.
-OUTSIDE_PENALTIES = (0.3, 0.05, 1e-3)
-
-
-@dataclass(frozen=True)
-class Round:
-    """One round of the cascade: the items that it starts with, and the chunks that it marks in
-    them."""
-
-    items: Items
-    chunks: Chunks
-
-    def constituents(self) -> Constituents:
-        firsts, lasts, types = self.chunks.spans()
-        fields = self.items.fields
-        return Constituents(
-            fields[FIRST_WORD, firsts].astype(np.intp),
-            fields[LAST_WORD, lasts].astype(np.intp),
-            types,
-        )
+# The sentences that are held out to weigh the rules: a fifth, if that is between these.
+FEWEST_HELD_OUT, MOST_HELD_OUT = 50, 1000
+BEAM_WORDS = 10_000  # are searched at a time, which keeps the hypotheses in the processor's cache
 
 
 class Cascade(Stored):
@@ -55,28 +37,55 @@ class Cascade(Stored):
 
     def __init__(self, settings: BracketSettings, words: WordColumns, types: Symbols[str]) -> None:
         self.types = types
+        self.beam = settings.beam
         self.labels = LabelSet(types, [OUTSIDE], "IOBES")
-        self.columns = ItemColumns(settings.columns(), words)
+        self.columns = ItemColumns(settings.columns(), words, Symbols())
         self.heads = Heads()
         self.stack = build_stack(settings, self.columns, self.labels.symbols)
+        self.rules = Rules(settings, self.columns) if settings.rules and self.beam > 1 else None
 
     def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:
+        """The last sentences are parsed before they are stored, to weigh the rules."""
         self._fit_heads(words, trees)
-        self.stack.fit(*self._cases(words, trees), progress)
+        rounds, n_sentences = list(self.oracle(words, trees)), len(words.starts) - 1
+        n_held_out = min(n_sentences // 5, MOST_HELD_OUT)
+        if self.rules is None or n_held_out < FEWEST_HELD_OUT:
+            n_held_out = 0
+        first, last = _split(rounds, words.starts[n_sentences - n_held_out])
+        self.stack.fit(*self._cases(first, words), progress)
+        if self.rules is not None:
+            self.rules.add(first, words)
+        if self.rules is not None and n_held_out:
+            progress("weighing the rules")
+            held_out = np.arange(n_sentences - n_held_out, n_sentences, dtype=np.intp)
+            found = self._search(words).beam(self.columns.start(words).take(held_out), self.beam)
+            self.rules.fit(found, words, trees)
+            self._add(last, words)
+            self.stack.put_away()
+            self.rules.put_away()
 
     def add(self, words: Sequences, trees: Constituents) -> None:
-        self.stack.add(*self._cases(words, trees))
+        self._add(Round.join(list(self.oracle(words, trees))), words)
+
+    def _add(self, made: Round, words: Sequences) -> None:
+        self.stack.add(*self._cases(made, words))
+        if self.rules is not None:
+            self.rules.add(made, words)
 
     def parse(self, words: Sequences) -> Constituents:
         """A sentence may be left in several pieces."""
-        return Constituents.join([step.constituents() for step in self._rounds(words)])
+        items, rounds = self.columns.start(words), list[Round]()
+        n_parts = 1 if self.beam == 1 else 1 + len(words) // BEAM_WORDS
+        for part in np.array_split(np.arange(len(words.starts) - 1, dtype=np.intp), n_parts):
+            rounds += self._rounds(items.take(part), words)
+        return Constituents.join([step.constituents() for step in rounds])
 
     def explain(self, sentence: Sentences, focus: int) -> BracketExplanation:
         words, decisions = sentence.sequences, []
-        for number, step in enumerate(self._rounds(words), 1):
+        for number, step in enumerate(self._rounds(self.columns.start(words), words), 1):
             items = step.items
             place = int(np.searchsorted(items.fields[LAST_WORD], focus))
-            if (label := self.labels.write(step.chunks, items.starts)[place]) != OUTSIDE:
+            if (label := self.labels.write(step.chunks(), items.starts)[place]) != OUTSIDE:
                 value_at = self.columns.value_at(items, sentence.tokens)
                 local = explain_stack(self.stack, self.columns.read(items, words), place, value_at)
                 first, last = items.fields[[FIRST_WORD, LAST_WORD], place]
@@ -91,79 +100,49 @@ class Cascade(Stored):
         for height in range(1, int(heights.max(initial=0)) + 2):
             made = trees.take(np.flatnonzero(heights == height))
             firsts = np.searchsorted(items.fields[FIRST_WORD], made.firsts)
-            sizes = np.searchsorted(items.fields[LAST_WORD], made.lasts) + 1 - firsts
-            chunks = Chunks(np.full(len(items), NO_LABEL, np.int32), np.zeros(len(items), np.bool_))
-            chunks.types[runs_from(firsts, sizes)] = np.repeat(made.labels, sizes)
-            chunks.begins[firsts] = True
-            yield Round(items, chunks)
-            items = self._merge(items, chunks).select(_has_chunk(chunks, items.starts))
+            lasts = np.searchsorted(items.fields[LAST_WORD], made.lasts)
+            yield (step := self._make(items, firsts, lasts, made.labels))
+            items = step.merged().take(np.flatnonzero(step.makes_any()))
 
-    def _rounds(self, words: Sequences) -> Iterator[Round]:
-        items = self.columns.start(words)
-        idle = np.zeros(len(items.starts) - 1, np.intp)
-        for _ in range(MAX_ROUNDS):
-            if not len(items):
-                break
-            chunks = self._chunk(items, self.stack.rank(self.columns.read(items, words)))
-            yield Round(items, chunks)
-            merged = self._merge(items, chunks)
-            no_shorter = np.diff(merged.starts) == np.diff(items.starts)
-            idle = np.where(no_shorter, idle + 1, 0)
-            going = _has_chunk(chunks, items.starts) & (idle <= MAX_IDLE)
-            items, idle = merged.select(going), idle[going]
+    def _rounds(self, items: Items, words: Sequences) -> Sequence[Round]:
+        """Those of each sentence's best tree."""
+        if self.beam == 1 or not len(items):
+            return list(self._search(words).greedily(items))
+        found = self._search(words).beam(items, self.beam)
+        scores = found.logs if self.rules is None else self.rules.score(found, words)
+        return found.rounds_of_best(scores)
 
-    def _chunk(self, items: Items, ranking: Ranking) -> Chunks:
-        """The likeliest legal labels that, where a sentence has no root yet, make something."""
-        labels = self.labels.decode(ranking, items.starts)
-        firsts, lengths = items.starts[:-1], np.diff(items.starts)
-        rootless = (lengths > 1) | (items.fields[HEIGHT, firsts] == 0)
-        for penalty in OUTSIDE_PENALTIES:
-            stuck = rootless & (sum_runs(labels, items.starts) == 0)
-            if not stuck.any():
-                break
-            places = runs_from(firsts[stuck], lengths[stuck])
-            transitions = self.labels.transitions.copy()
-            transitions[:, 0] += np.log(penalty)
-            labels[places] = best_paths(
-                *ranking.take(places), starts_of(lengths[stuck]), transitions, 1e-9
-            )
-        return self.labels.read(labels, items.starts)
+    def _search(self, words: Sequences) -> Search:
+        def rank(items: Items) -> Ranking:
+            return self.stack.rank(self.columns.read(items, words))
 
-    def _merge(self, items: Items, chunks: Chunks) -> Items:
-        firsts, lasts, types = chunks.spans()
+        return Search(self.labels, rank, self._make)
+
+    def _make(self, items: Items, firsts: Indices, lasts: Indices, types: Ints) -> Round:
         categories = self.columns.categories.encode(self._categories())[types]
-        inside: Indices = np.flatnonzero(chunks.types >= 0)
-        heads = self.heads.choose(items.fields[CATEGORY, inside], lasts + 1 - firsts, categories)
-        return items.merge(firsts, lasts, categories, inside[heads])
+        children = runs_from(firsts, sizes := lasts + 1 - firsts)
+        heads = self.heads.choose(items.fields[CATEGORY][children], sizes, categories)
+        return Round(items, firsts, lasts, children[heads], types, categories)
 
     def _categories(self) -> list[str]:
         return [f"({name})" for name in self.types.symbols]
 
     def _fit_heads(self, words: Sequences, trees: Constituents) -> None:
-        types, children = [], []
-        for step in self.oracle(words, trees):
-            types.append(step.chunks.types[inside := step.chunks.types >= 0])
-            children.append(step.items.fields[CATEGORY, inside])
-        categories = self.columns.categories
-        check_labels(len(categories))
-        parents = categories.encode(self._categories())[np.concatenate(types)]
+        made = Round.join(list(self.oracle(words, trees)))
+        check_labels(len(categories := self.columns.categories))
+        sizes = made.lasts + 1 - made.firsts
+        children = made.items.fields[CATEGORY, runs_from(made.firsts, sizes)]
         can_head = [any(map(str.isalnum, name)) for name in categories.symbols]
-        self.heads.fit(parents, np.concatenate(children), can_head)
+        self.heads.fit(np.repeat(made.categories, sizes), children, can_head)
 
-    def _cases(self, words: Sequences, trees: Constituents) -> tuple[Sequences, Ints]:
+    def _cases(self, made: Round, words: Sequences) -> tuple[Sequences, Ints]:
         """A sequence per round and sentence. A sentence's lie together, to be held out together."""
-        tables, names, lengths, origins = [], [], [], []
-        for step in self.oracle(words, trees):
-            items = step.items
-            tables.append(self.columns.read(items, words).table)
-            names += self.labels.write(step.chunks, items.starts)
-            lengths.append(np.diff(items.starts))
-            origins.append(items.fields[FIRST_WORD, items.starts[:-1]])
-        sizes = np.concatenate(lengths)
-        by_sentence = np.argsort(np.concatenate(origins), kind="stable")
-        rows = runs_from(starts_of(sizes)[by_sentence], sizes[by_sentence]).astype(np.int32)
-        sequences = Sequences(np.concatenate(tables), rows, starts_of(sizes[by_sentence]))
-        return sequences, self.labels.add(names)[rows]
+        starts, sizes = made.items.starts, np.diff(made.items.starts)
+        by_sentence = np.argsort(_first_words(made), kind="stable")
+        rows = runs_from(starts[by_sentence], sizes[by_sentence]).astype(np.int32)
+        table = self.columns.read(made.items, words).table
+        labels = self.labels.add(self.labels.write(made.chunks(), starts))
+        return Sequences(table, rows, starts_of(sizes[by_sentence])), labels[rows]
 
     def parts(self) -> Mapping[str, Any]:
         categories = self.columns.categories
@@ -172,9 +151,16 @@ class Cascade(Stored):
             "categories": categories,
             "heads": self.heads,
             "stack": self.stack,
+            **({} if self.rules is None else {"rules": self.rules}),
         }
 
 
-def _has_chunk(chunks: Chunks, starts: Ints) -> Bools:
-    """Whether each sentence has a chunk."""
-    return np.diff(starts_of(chunks.begins)[starts]) > 0
+def _first_words(made: Round) -> Ints:
+    """Of each sentence."""
+    return np.asarray(made.items.fields[FIRST_WORD, made.items.starts[:-1]])
+
+
+def _split(rounds: Sequence[Round], word: int) -> tuple[Round, Round]:
+    """What is made before a word, and from there on."""
+    is_before = _first_words(made := Round.join(rounds)) < word
+    return made.take(np.flatnonzero(is_before)), made.take(np.flatnonzero(~is_before))

@@ -40,10 +40,10 @@ class ItemColumns(Columns):
     A category is a tag, or a constituent's label in brackets, such as "(NP)".
     """
 
-    def __init__(self, names: Iterable[str], words: WordColumns) -> None:
+    def __init__(self, names: Iterable[str], words: WordColumns, categories: Symbols[str]) -> None:
         super().__init__(names)
         self.words = words
-        self.categories: Symbols[str] = Symbols()
+        self.categories = categories
         own = dict.fromkeys(CATEGORIES, self.categories) | dict.fromkeys(NUMBERS, Symbols(BANDS))
         for name in self.names:
             self.symbols[name] = own[name] if name in own else words.symbols[of_word(name)[1]]
@@ -57,7 +57,7 @@ class ItemColumns(Columns):
 
     def read(self, items: Items, words: Sequences) -> Sequences:
         table = np.empty((len(items), len(self.numbers)), np.int32)
-        rows = words.rows.take(items.fields[: fields.CATEGORY])
+        rows = words.rows.take(items.fields[: fields.CATEGORY]).astype(np.intp)
         for name, number in self.numbers.items():
             if name in CATEGORIES:
                 table[:, number] = items.fields[CATEGORIES[name]]
@@ -65,7 +65,7 @@ class ItemColumns(Columns):
                 table[:, number] = _BAND_OF.take(_count(name, items), mode="clip")
             else:
                 field, column = of_word(name)
-                table[:, number] = words.table[rows[field], self.words.numbers[column]]
+                table[:, number] = words.table[:, self.words.numbers[column]][rows[field]]
         return Sequences.of(table, items.starts)
 
     def value_at(self, items: Items, words: Tokens) -> ValueAt:

@@ -40,21 +40,27 @@ class Items:
     def __len__(self) -> int:
         return len(self.fields[0])
 
-    def select(self, sentences: Bools) -> "Items":
-        lengths = np.diff(self.starts)
-        return Items(self.fields[:, np.repeat(sentences, lengths)], starts_of(lengths[sentences]))
+    def take(self, sentences: Ints | Indices) -> "Items":
+        lengths = np.diff(self.starts)[sentences]
+        places = runs_from(self.starts[sentences], lengths)
+        return Items(self.fields.take(places, axis=1), starts_of(lengths))
+
+    def is_rootless(self) -> Bools:
+        """Whether each sentence is still anything but one constituent."""
+        return np.asarray((np.diff(self.starts) > 1) | (self.fields[HEIGHT, self.starts[:-1]] == 0))
 
     def merge(self, firsts: Indices, lasts: Indices, categories: Ints, heads: Indices) -> "Items":
         """Replace runs of items by one each, which takes the place of the run's first."""
-        old, new = self.fields, self.fields.copy()
-        new[LAST_WORD, firsts] = old[LAST_WORD, lasts]
-        new[HEAD_WORD, firsts] = old[HEAD_WORD, heads]
-        new[LEFT, firsts], new[RIGHT, firsts] = old[CATEGORY, firsts], old[CATEGORY, lasts]
-        new[CATEGORY, firsts] = categories
-        new[HEIGHT, firsts] = 1 + np.maximum(old[HEIGHT, firsts], old[HEIGHT, lasts])
-        kept = np.ones(len(self), np.bool_)
-        kept[runs_from(firsts + 1, lasts - firsts)] = False
-        return Items(new[:, kept], starts_of(kept)[self.starts])
+        gone = np.zeros(len(self), np.bool_)
+        gone[runs_from(firsts + 1, lasts - firsts)] = True
+        old, new_places = self.fields, starts_of(~gone)
+        new, made = old.take(np.flatnonzero(~gone), axis=1), new_places[firsts].astype(np.intp)
+        new[LAST_WORD][made] = old[LAST_WORD][lasts]
+        new[HEAD_WORD][made] = old[HEAD_WORD][heads]
+        new[LEFT][made], new[RIGHT][made] = old[CATEGORY][firsts], old[CATEGORY][lasts]
+        new[CATEGORY][made] = categories
+        new[HEIGHT][made] = 1 + np.maximum(old[HEIGHT][firsts], old[HEIGHT][lasts])
+        return Items(new, new_places[self.starts])
 
 
 class Heads(Stored):

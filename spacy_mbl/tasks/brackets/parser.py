@@ -50,7 +50,9 @@ class Parser(SpanTask[BracketSettings]):
         self.model: Cascade | FlatPredictor
         if self.labelled:
             others = ["tag", *OWN, *settings.decisions()]
-            self.columns = WordColumns(word_columns(settings.columns()), others=others)
+            self.columns = WordColumns(
+                word_columns([*settings.columns(), *settings.rule_columns()]), others=others
+            )
             self.model = Cascade(settings, self.columns, self.types)
         else:
             self.columns = WordColumns(settings.columns(), others=["tag"])

@@ -55,6 +55,21 @@ PRESETS: dict[str, dict[str, Any]] = {
         ],
         "min_runner_up": 0.01,
         "price": 4e-4,
+        "beam": 5,
+        # From scripts/choose_rules.py with `--price 5e-4`.
+        "rules": [
+            "label[1] parent[0] label[0] tag[0] lower[0]",
+            "label[0] parent[0] side[0] head_label[0] head_tag[0] head_lower[0]",
+            "right[0] label[0] parent[0]",
+            "first_tag[0] label[0] parent[0] side[0]",
+            "tag[0] label[0] parent[0] side[0] head_tag[0] head_lower[0]",
+            "first_lower[0] label[0] parent[0] side[0] head_tag[0] head_lower[0]",
+            "size[0] label[0] parent[0] after[0] label[-1]",
+            "before[0] parent[0] side[0] label[0]",
+            "parent[0] tag[0]",
+            "parent[0] label[0] first_lower[0] last_lower[0]",
+            "parent[0] head_tag[0] head_lower[0]",
+        ],
     },
 }
 

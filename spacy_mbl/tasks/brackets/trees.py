@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Indices, Ints, runs_from
+from spacy_mbl.io.limits import MAX_LABELS
+from spacy_mbl.learners.arrays import Indices, Ints, Keys, runs_from
 from spacy_mbl.learners.symbols import Symbols
 
 
@@ -33,6 +34,13 @@ class Constituents(NamedTuple):
 
     def rows(self) -> list[tuple[int, int, int]]:
         return list(zip(*(array.tolist() for array in self), strict=True))
+
+    def keys(self) -> Keys:
+        """The same for the same words and label."""
+        sizes = self.lasts - self.firsts
+        return np.asarray(
+            (self.firsts.astype(np.int64) << 17 | sizes) * MAX_LABELS + self.labels, np.uint64
+        )
 
     def counts(self, n_words: int) -> tuple[Indices, Indices]:
         """How many open before each word, and how many close after it."""

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -52,9 +54,10 @@ def test_the_cascades_labels_lose_nothing(forest):
     for step in parser.model.oracle(
         parser.columns.store(Text(words, starts, {"tags": words}))[1], trees
     ):
-        labels = write_labels(step.chunks, step.items.starts, parser.types, "IOBES")
+        labels = write_labels(step.chunks(), step.items.starts, parser.types, "IOBES")
         chunks = read_labels(labels, step.items.starts, parser.types)
-        found.append(type(step)(step.items, chunks).constituents())
+        firsts, lasts, types = chunks.spans()
+        found.append(replace(step, firsts=firsts, lasts=lasts, types=types).constituents())
     assert Constituents.join(found).rows() == trees.rows()
 
 
