@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import harness
+from benchmarks.crf import RICH_CHUNKING, USUAL_CHUNKING, Crf, chunking_features, tuned_crf
 from benchmarks.harness import Setup, Trained, percent, rate, report
-from benchmarks.tagging_peers import Crf, Sentences
+from benchmarks.tagging_peers import Sentences
 from benchmarks.timbl import chunk_windows, run_timbl
-from spacy_mbl.decoding.schemes import read_labels
+from spacy_mbl.decoding.schemes import read_labels, write_labels
 from spacy_mbl.doc.batch import gold_tagged
 from spacy_mbl.evaluation.measures import prf
 from spacy_mbl.learners.arrays import starts_of
@@ -24,33 +25,31 @@ NP_ONLY: dict[str, dict[str, Any]] = {
     "`efficiency`": {"preset": "efficiency"},
     "`accuracy`": {"preset": "accuracy"},
 }
-TIMBL, CRF = "TiMBL's IGTree", "CRFsuite"
-WORD_NGRAMS = [(-2,), (-1,), (0,), (1,), (2,), (-1, 0), (0, 1)]
-TAG_NGRAMS = [tuple(range(start, start + n)) for n in (1, 2, 3) for start in range(-2, 4 - n)]
+TIMBL, CRF, TUNED = "TiMBL's IGTree", "CRFsuite, usual features", "CRFsuite, tuned"
 
 
 def accuracy(setup: Setup) -> None:
-    test = _file(setup, "test")
+    test = corpus(setup, "test")
     configs = {f"Johansson, {n} tags": {"johansson": n} for n in (1, 3, 5, 7)}
     rows = []
     for name, config in configs.items():
-        scores = harness.score(_train(setup, config).path, test, gold_tags=True)
+        scores = harness.score(train(setup, config).path, test, gold_tags=True)
         rows.append([name, percent(scores["spans_chunks_f"]), "", "", ""])
     for preset in PRESETS:
-        alone = _train(setup, {"preset": preset})
+        alone = train(setup, {"preset": preset})
         given = harness.score(alone.path, test, gold_tags=True)
-        own = harness.score(_train(setup, {"preset": preset}, tagger=True).path, test)
+        own = harness.score(train(setup, {"preset": preset}, tagger=True).path, test)
         both = [percent(scores["spans_chunks_f"]) for scores in (given, own)]
         rows.append([f"`{preset}`", *both, f"{alone.seconds:.1f}", f"{alone.gigabytes:.2f}"])
-    sentences = _read(test)
-    for name, peer in _peers(setup).items():
+    sentences = read_chunked(test)
+    for name, peer in peers(setup).items():
         rows.append([name, percent(_f1(peer()[0], sentences)), "", "", ""])
     header = ["", "F1, the file's tags", "F1, our tagger's", "Training, s", "Peak GB"]
     report("Chunking", header, rows)
 
     rows = []
     for name, options in NP_ONLY.items():
-        model = _train(setup, {**options, "labels": ["NP"]}).path
+        model = train(setup, {**options, "labels": ["NP"]}).path
         scores = harness.score(model, test, gold_tags=True)
         rows.append([name, *(percent(scores[f"spans_chunks_{key}"]) for key in ("iob1_acc", "f"))])
     report("Base NPs", ["", "IOB1 accuracy", "F1"], rows)
@@ -59,15 +58,15 @@ def accuracy(setup: Setup) -> None:
 def speed(setup: Setup) -> None:
     # There is no dev file, so the end of the training file is the text to warm up on.
     warm_up = setup.work / "chunker-warm-up.txt"
-    blocks = _file(setup, "train").read_text("utf-8").split("\n\n")
+    blocks = corpus(setup, "train").read_text("utf-8").split("\n\n")
     warm_up.write_text("\n\n".join(blocks[-2000:]), "utf-8")
     runners: dict[str, Callable[[], float]] = {}
     for preset in PRESETS:
-        model = _train(setup, {"preset": preset}, name=preset).path
+        model = train(setup, {"preset": preset}, name=preset).path
         runners[f"`{preset}`"] = partial(
-            harness.pipe_speed, model, warm_up, _file(setup, "test"), prepare=gold_tagged
+            harness.pipe_speed, model, warm_up, corpus(setup, "test"), prepare=gold_tagged
         )
-    runners |= {name: partial(_speed, peer) for name, peer in _peers(setup).items()}
+    runners |= {name: partial(_speed, peer) for name, peer in peers(setup).items()}
     speeds = harness.alternate(runners, setup.rounds)
     rows = [
         [name, rate(value), f"{value / speeds[TIMBL]:.1f}", f"{value / speeds[CRF]:.1f}"]
@@ -76,44 +75,44 @@ def speed(setup: Setup) -> None:
     report("Chunking speed", ["", "Words/s", "x TiMBL", "x CRFsuite"], rows)
 
 
-def _file(setup: Setup, part: str) -> Path:
+def corpus(setup: Setup, part: str) -> Path:
     return setup.data / "conll2000" / f"{part}.txt"
 
 
-def _train(
-    setup: Setup, config: dict[str, Any], *, tagger: bool = False, name: str = ""
-) -> Trained:
+def train(setup: Setup, config: dict[str, Any], *, tagger: bool = False, name: str = "") -> Trained:
     components = {**({"mbl_tagger": {}} if tagger else {}), "mbl_chunker": config}
     output = setup.work / f"chunker-{name or ('pipeline' if tagger else 'alone')}"
-    return harness.train(components, _file(setup, "train"), output)
+    return harness.train(components, corpus(setup, "train"), output)
 
 
-def _read(path: Path) -> Sentences:
+def read_chunked(path: Path) -> Sentences:
     """Pairs of "word tag" and chunk label."""
     blocks = path.read_text("utf-8").strip().split("\n\n")
     return [[line.rpartition(" ")[::2] for line in block.splitlines()] for block in blocks]
 
 
-def _peers(setup: Setup) -> dict[str, Callable[[], tuple[list[str], float]]]:
-    train, test = _file(setup, "train"), _file(setup, "test")
+def peers(setup: Setup) -> dict[str, Callable[[], tuple[list[str], float]]]:
+    known, test = (corpus(setup, part) for part in ("train", "test"))
+    usual, rich = (partial(chunking_features, some) for some in (USUAL_CHUNKING, RICH_CHUNKING))
+    in_iobes = _in_iobes(read_chunked(known))
     return {
-        TIMBL: partial(run_timbl, chunk_windows(train), chunk_windows(test), "-a1", setup.work),
-        CRF: partial(Crf(setup.work / "crf-chunks", _read(train), _ngrams).tag, _read(test)),
+        TIMBL: partial(run_timbl, chunk_windows(known), chunk_windows(test), "-a1", setup.work),
+        CRF: partial(
+            Crf(setup.work / "crf-chunks", read_chunked(known), usual).tag, read_chunked(test)
+        ),
+        TUNED: partial(
+            tuned_crf(setup.work / "tuned-crf-chunks", in_iobes, None, rich, _f1).tag,
+            read_chunked(test),
+        ),
     }
 
 
-def _ngrams(tokens: Sequence[str]) -> list[list[str]]:
-    words, tags = zip(
-        *(token.split() for token in ["_ _"] * 2 + [*tokens] + ["_ _"] * 2), strict=True
-    )
-    templates = [(words, ngram) for ngram in WORD_NGRAMS] + [(tags, ngram) for ngram in TAG_NGRAMS]
-    return [
-        [
-            f"{n}={'|'.join(column[i + o[0] : i + o[-1] + 1])}"
-            for n, (column, o) in enumerate(templates)
-        ]
-        for i in range(2, len(tokens) + 2)
-    ]
+def _in_iobes(sentences: Sentences) -> Sentences:
+    """The labels that ours has inside."""
+    types, starts = Symbols[str](first=0), starts_of(map(len, sentences))
+    chunks = read_labels([label for some in sentences for _, label in some], starts, types)
+    labels = iter(write_labels(chunks, starts, types, "IOBES"))
+    return [[(token, next(labels)) for token, _ in sentence] for sentence in sentences]
 
 
 def _f1(labels: Sequence[str], sentences: Sentences) -> float:

@@ -9,17 +9,16 @@ from typing import cast
 import spacy
 
 from benchmarks import harness
+from benchmarks.crf import accuracy_of, tagging_features, tuned_crf
 from benchmarks.harness import Setup, Trained, percent, rate, report
 from benchmarks.tagging_peers import (
     MBT_SETUPS,
-    Crf,
     Mbt,
     Peer,
     Perceptron,
     Sentences,
     read_tagged,
     spacy_cnn,
-    word_features,
 )
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.evaluation.scores import score_pipeline
@@ -33,7 +32,7 @@ CORPORA = {
     "Czech": ("ud-cs-cltt/train.conllu", "ud-cs-cltt/test.conllu", "TAG"),
     "Brown": ("brown/train.txt", "brown/test.txt", "TAG"),
 }
-MBT, CNN = "Mbt, the paper's set-up", "spaCy's CNN"
+MBT, CNN, CRF = "Mbt, the paper's set-up", "spaCy's small CNN", "CRFsuite, tuned"
 NO_MORPH = {"components.mbl_tagger.set_morph": False}
 
 
@@ -54,9 +53,17 @@ def peers(setup: Setup, corpus: str) -> dict[str, Peer]:
     }
     if corpus != "Brown":
         found["NLTK's perceptron"] = Perceptron(setup.work / f"perceptron-{corpus}", sentences)
-    if corpus not in ("Brown", "Czech"):
-        found["CRFsuite"] = Crf(setup.work / f"crf-{corpus}", sentences, word_features)
+        found[CRF] = crf(setup, corpus)
     return found
+
+
+def crf(setup: Setup, corpus: str) -> Peer:
+    path, _, attr = CORPORA[corpus]
+    dev = read_tagged(setup.data / path.replace("train", "dev"), attr) if "train" in path else None
+    sentences = read_tagged(setup.data / path, attr)
+    return tuned_crf(
+        setup.work / f"tuned-crf-{corpus}", sentences, dev, tagging_features, accuracy_of
+    )
 
 
 def accuracy(setup: Setup) -> None:
@@ -78,10 +85,10 @@ def accuracy(setup: Setup) -> None:
                 row = [*(f"{figure:.2f}" for figure in figures), f"{scores['tag_ece']:.3f}"]
                 costs.append([f"`{preset}`, {corpus}", *row, *extras])
         sentences = read_tagged(setup.data / test, attr)
-        gold = [tag for sentence in sentences for _, tag in sentence]
         for name, peer in peers(setup, corpus).items():
-            right = sum(a == b for a, b in zip(peer.tag(sentences)[0], gold, strict=True))
-            table.setdefault(name, {})[corpus] = percent(right / len(gold))
+            table.setdefault(name, {})[corpus] = percent(
+                accuracy_of(peer.tag(sentences)[0], sentences)
+            )
     cnn = spacy_cnn(setup.work / "cnn", setup.data / "ud-en-ewt")
     table[CNN] = {"EWT": percent(harness.score(cnn, setup.data / CORPORA["EWT"][1])["tag_acc"])}
     rows = [[name, *(row.get(corpus, "") for corpus in CORPORA)] for name, row in table.items()]

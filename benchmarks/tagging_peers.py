@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Protocol
 
-import pycrfsuite
 import spacy
 import srsly
 from nltk.tag.perceptron import PerceptronTagger
@@ -67,49 +66,6 @@ class Mbt:
         return [line.split("\t")[-1] for line in lines if "\t" in line], seconds
 
 
-class Crf:
-    """CRFsuite with the features that `describe` gives. Its time includes making them."""
-
-    def __init__(
-        self,
-        model: Path,
-        train: Sentences,
-        describe: Callable[[Sequence[str]], list[list[str]]],
-    ) -> None:
-        def fit() -> None:
-            trainer = pycrfsuite.Trainer(
-                "lbfgs", {"c1": 0.05, "c2": 0.05, "max_iterations": 100}, False
-            )
-            for sentence in train:
-                words, tags = zip(*sentence, strict=True)
-                trainer.append(describe(words), tags)
-            trainer.train(str(model))
-
-        self.describe = describe
-        self.tagger = pycrfsuite.Tagger()
-        self.tagger.open(str(once(model, fit)))
-
-    def tag(self, sentences: Sentences) -> tuple[list[str], float]:
-        return _tag_each(lambda words: self.tagger.tag(self.describe(words)), sentences)
-
-
-def word_features(words: Sequence[str]) -> list[list[str]]:
-    lower = ["", "", *(word.lower() for word in words), "", ""]
-    return [
-        [
-            f"word={word}",
-            *(f"lower{offset}={lower[i + offset]}" for offset in range(-2, 3)),
-            *(f"prefix{n}={lower[i][:n]}" for n in range(1, 4)),
-            *(f"suffix{n}={lower[i][-n:]}" for n in range(1, 5)),
-            f"title={word.istitle()}",
-            f"upper={word.isupper()}",
-            f"digit={any(map(str.isdigit, word))}",
-            f"hyphen={'-' in word}",
-        ]
-        for i, word in enumerate(words, 2)
-    ]
-
-
 class Perceptron:
     def __init__(self, model: Path, train: Sentences) -> None:
         tagger = PerceptronTagger(load=False)
@@ -122,10 +78,10 @@ class Perceptron:
         self.tagger = PerceptronTagger.decode_json_obj(srsly.read_json(once(model, fit)))
 
     def tag(self, sentences: Sentences) -> tuple[list[str], float]:
-        return _tag_each(lambda words: [tag for _, tag in self.tagger.tag(words)], sentences)
+        return tag_each(lambda words: [tag for _, tag in self.tagger.tag(words)], sentences)
 
 
-def _tag_each(
+def tag_each(
     tag: Callable[[list[str]], list[str]], sentences: Sentences
 ) -> tuple[list[str], float]:
     words = [[word for word, _ in sentence] for sentence in sentences]

@@ -9,6 +9,7 @@ import typer
 
 from spacy_mbl.cli.analyze import analyze
 from spacy_mbl.cli.annotate import annotate
+from spacy_mbl.cli.classify import classify
 from spacy_mbl.cli.demo import demo
 from spacy_mbl.cli.evaluate import evaluate
 from spacy_mbl.cli.explain import explain
@@ -25,7 +26,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, train, evaluate, annotate, pronounce, explain, learn, inspect, analyze, tune):
+for command in (
+    *(demo, train, evaluate, annotate, pronounce, explain, learn),
+    *(inspect, analyze, tune, classify),
+):
     app.command()(command)
 
 

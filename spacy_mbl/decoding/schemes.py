@@ -86,6 +86,13 @@ class LabelSet(Stored):
     def write(self, chunks: Chunks, starts: Ints) -> list[str]:
         return write_labels(chunks, starts, self.types, self.scheme)
 
+    def as_in(self, scheme: str) -> list[str]:
+        """What IOBES labels are in IOB2 or IOE2."""
+        prefixes = str.maketrans(
+            {"IOB2": {"S": "B", "E": "I"}, "IOE2": {"S": "E", "B": "I"}}[scheme]
+        )
+        return [label[0].translate(prefixes) + label[1:] for label in self.symbols.symbols]
+
     def decode(self, ranking: Ranking, starts: Ints) -> Ints:
         """The likeliest legal sequence of labels."""
         return best_paths(*ranking, starts, self.transitions, LEAST_PROBABILITY)

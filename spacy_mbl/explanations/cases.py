@@ -29,6 +29,16 @@ class Padding:
 EDGE = Padding()
 
 
+@dataclass(frozen=True, repr=False)
+class AnyBut:
+    """The answer no to a binary question."""
+
+    value: Hashable
+
+    def __repr__(self) -> str:
+        return f"not {self.value!r}"
+
+
 def shown(label: Hashable) -> str:
     return " ".join(str(label).split("\t")).strip() or "(none)"
 

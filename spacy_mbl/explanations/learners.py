@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from spacy_mbl.explanations.cases import (
     SHOWN,
+    AnyBut,
     Counts,
     NamedCase,
     Step,
@@ -13,7 +14,7 @@ from spacy_mbl.explanations.cases import (
     shown,
     value_of,
 )
-from spacy_mbl.learners.kernels.branches import Branches
+from spacy_mbl.learners.kernels.branches import OTHERWISE, Branches
 from spacy_mbl.learners.kernels.igtree import PrunedTree
 from spacy_mbl.learners.learner import Learner
 
@@ -88,6 +89,12 @@ def explain_learner(learner: Learner, case: NamedCase) -> TreeExplanation | Neig
         tree = learner.decision_tree
         nodes = tree.path(int(learner.classifier.route(case.codes[None])[0]))
         asked = [None, *(case.tests[f] if f >= 0 else None for f in tree.features[nodes])]
+        for step, node in enumerate(nodes[1:], 1):
+            arcs = tree.arcs[tree.arcs[:, 0] == nodes[step - 1]]
+            if arcs[-1, 1:].tolist() == [OTHERWISE, node]:
+                feature = tree.features[arcs[0, 0]]
+                other = AnyBut(value_of(case.symbols[feature], arcs[0, 1]))
+                asked[step] = Test(case.tests[feature].feature, other)
         seen = [case.counts(dict(enumerate(row))) for row in tree.counts[nodes].tolist()]
         return TreeExplanation(label, list(map(Step, asked, seen)), asked[-1])
     if isinstance(learner.classifier, PrunedTree):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, repeat
 from typing import Any, ClassVar, TypeVar
 
 from spacy_mbl.features.encoding.settings import EncoderSettings, check_votes
@@ -56,7 +57,7 @@ class StackSettings(PresetSettings):
     def from_config(cls: type[Self], config: Mapping[str, Any]) -> Self:
         settings = super().from_config(config)
         if settings.encoder and settings.learner is None and not config.get("trees"):
-            stages = zip(cls.ENCODER_TREES, settings.trees, strict=False)
+            stages = zip(chain(cls.ENCODER_TREES, repeat(())), settings.trees, strict=False)
             settings = replace(settings, trees=[[*added, *own] for added, own in stages])
         check_votes(config, settings.columns())
         return settings
@@ -77,3 +78,12 @@ class StackSettings(PresetSettings):
     def columns(self) -> list[str]:
         """The columns of the input that the templates name."""
         return sorted({column for column, _ in features_of(*self.stages())} - {*self.decisions()})
+
+
+@dataclass(frozen=True)
+class SpanSettings(StackSettings):
+    """Those of the tasks that find spans in tagged words."""
+
+    groups: int = setting(1, 1, 100, method="forest")
+    """A forest's sets of weights: one for each of the commonest tags or labels of the focus, and
+    one for the rest."""

@@ -1,15 +1,20 @@
 """Making stacks from templates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.settings import StackSettings
 from spacy_mbl.features.templates import parse_template, share_features
+from spacy_mbl.learners.arrays import Ints
 from spacy_mbl.learners.forest import PENALTY, Forest
 from spacy_mbl.learners.options import LearnerOptions
+from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage, Memory
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.symbols import FIRST, Symbols
 
 FIRST_CUTOFF = 3e-4  # for the first stage, whose proposed probabilities are rough
 MAX_THRESHOLD = 0.25
@@ -18,7 +23,9 @@ CUTOFF_GROWTH = 5
 RUNNER_UP_GROWTH = 10
 
 
-def build_stack(settings: StackSettings, columns: Columns, labels: Symbols[str]) -> Stack:
+def build_stack(
+    settings: StackSettings, columns: Columns, labels: Symbols[str], n_groups: int = 1
+) -> Stack:
     """The forests or the learners that a task's settings describe."""
     if memories := settings.memories():
         return Stack(
@@ -39,6 +46,7 @@ def build_stack(settings: StackSettings, columns: Columns, labels: Symbols[str])
             width=settings.candidates,
             smoothing=settings.smoothing,
             min_runner_up=settings.min_runner_up,
+            n_groups=n_groups,
             price=settings.price,
         )
     )
@@ -77,3 +85,9 @@ def forest_stages(
         )
         stages.append(ForestStage(columns.window(features, labels), forest, width))
     return stages
+
+
+def grouped(sequences: Sequences, values: Ints, n_groups: int) -> Sequences:
+    """With a group for each of the first values of a column, and one for all others."""
+    groups = np.minimum((values - FIRST).view(np.uint32), n_groups - 1)
+    return replace(sequences, groups=groups.view(np.int32))

@@ -1,6 +1,7 @@
 """Statistical decision trees, as in Màrquez and Padró (1997), section 3.
 
 Unlike an IGTree, each node chooses its own feature, and values that behave alike share a branch.
+A binary tree, as in SPATTER (Magerman 1995), asks whether a feature has one value.
 """
 
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ import numpy as np
 from spacy_mbl.io.state import State, pack, require, unpack_ints
 from spacy_mbl.learners.arrays import Bools, Doubles, Indices, Ints, Ranking
 from spacy_mbl.learners.casebase import CaseBase
-from spacy_mbl.learners.kernels.branches import Branches
+from spacy_mbl.learners.kernels.branches import OTHERWISE, Branches
 from spacy_mbl.learners.weights import Contingency, entropy
 
 SIGNIFICANCE = 0.05
@@ -37,8 +38,8 @@ class DecisionTree:
     """A grown tree as a classifier. Its shape is fixed, and its counts follow the cases.
 
     `features` is (nodes,): what each node tests, or -1 at a leaf. `arcs` is (arcs, 3): a
-    node, a value, and the node that it leads to. `compile` sets `counts`, which is (nodes,
-    classes).
+    node, a value or OTHERWISE, and the node that it leads to. `compile` sets `counts`, which is
+    (nodes, classes).
     """
 
     def __init__(self, features: Ints, arcs: Ints) -> None:
@@ -48,13 +49,14 @@ class DecisionTree:
         self.parents[arcs[:, 2]] = arcs[:, 0]
 
     @classmethod
-    def grow(cls, cases: CaseBase) -> "DecisionTree":
-        nodes = grow_tree(cases)
+    def grow(cls, cases: CaseBase, *, binary: bool = False) -> "DecisionTree":
+        nodes = grow_tree(cases, binary=binary)
         arcs = [(node.parent, value, n) for n, node in enumerate(nodes) for value in node.values]
         features = [node.feature for node in nodes]
         return cls(np.array(features, np.int32), np.array(arcs, np.int32).reshape(-1, 3))
 
-    def compile(self, cases: CaseBase) -> Branches:
+    def compile(self, cases: CaseBase, *, smoothed: bool = False) -> Branches:
+        """With `smoothed`, each node's distribution backs off to its parent's, by Witten-Bell."""
         kernel = Branches(self.features, self.arcs)
         self.counts = np.zeros((len(self.features), int(cases.labels.max()) + 1))
         np.add.at(self.counts, (kernel.route(cases.values), cases.labels), cases.weights)
@@ -62,8 +64,13 @@ class DecisionTree:
             self.counts[self.parents[node]] += self.counts[node]
         totals = self.counts.sum(axis=1, keepdims=True)
         require(totals.all(), "a node has no cases")
-        ranking = Ranking.of_classes(self.counts / totals, self.counts.shape[1])
-        kernel.labels, kernel.probs = ranking
+        probs = self.counts / totals
+        for node in range(1, len(probs)) if smoothed else ():
+            unseen = np.count_nonzero(self.counts[node])
+            probs[node] = (self.counts[node] + unseen * probs[self.parents[node]]) / (
+                totals[node] + unseen
+            )
+        kernel.labels, kernel.probs = Ranking.of_classes(probs, self.counts.shape[1])
         return kernel
 
     def path(self, last: int) -> list[int]:
@@ -95,7 +102,7 @@ def partition_distance(table: Contingency) -> float:
     return 2 - (entropy(table.by_value) + entropy(table.by_class)) / joint if joint else 0.0
 
 
-def grow_tree(cases: CaseBase) -> list[Node]:
+def grow_tree(cases: CaseBase, *, binary: bool = False) -> list[Node]:
     """Grow a full tree on nine tenths of the cases, and prune it on the rest.
 
     Each node comes before its descendants, and they come before its next sibling.
@@ -113,14 +120,44 @@ def grow_tree(cases: CaseBase) -> list[Node]:
         nodes.append(node)
         wrong = test.weights * (test.labels != node.counts.argmax())
         node.errors = float(wrong.sum())
-        node.feature, branches = _split(train, node.counts)
+        node.feature, branches = (_ask if binary else _split)(train, node.counts)
         stranded = np.ones(len(test), np.bool_)
         for branch in reversed(branches):
-            here, there = (np.isin(part.values[:, node.feature], branch) for part in (train, test))
+            here, there = (
+                _takes(part.values[:, node.feature], branch, branches[0]) for part in (train, test)
+            )
             stranded &= ~there
             pending.append((len(nodes) - 1, branch.tolist(), train[here], test[there]))
         node.stranded_errors = float(wrong[stranded].sum())
     return _prune(nodes) if held_out.any() else nodes
+
+
+def _takes(values: Ints, branch: Ints, first_branch: Ints) -> Bools:
+    return np.asarray(
+        values != first_branch[0] if branch[0] == OTHERWISE else np.isin(values, branch)
+    )
+
+
+def _ask(cases: CaseBase, counts: Doubles) -> tuple[int, list[Ints]]:
+    """The feature and value that gain the most information, as the branches for yes and no."""
+    best: tuple[float, int, list[Ints]] = (1e-9, -1, [])
+    if counts.sum() < MIN_CASES or counts.max() == counts.sum():
+        return best[1:]
+    for feature in range(cases.values.shape[1]):
+        table = cases.contingency(feature)
+        whole, values = counts[table.labels], np.unique(table.values)
+        yes = table.by_value[values]
+        by_class = _n_log_n(table.counts) + _n_log_n(whole - table.counts) - _n_log_n(whole)
+        by_answer = _n_log_n(yes) + _n_log_n(counts.sum() - yes) - _n_log_n(counts.sum())
+        gains = np.bincount(table.values, by_class)[values] - by_answer
+        if gains.max() > best[0]:
+            answers = np.array([[values[gains.argmax()]], [OTHERWISE]], np.int32)
+            best = (float(gains.max()), feature, list(answers))
+    return best[1:]
+
+
+def _n_log_n(counts: Doubles) -> Doubles:
+    return np.asarray(counts * np.log(np.maximum(counts, 1e-30)))
 
 
 def _split(cases: CaseBase, counts: Doubles) -> tuple[int, list[Ints]]:

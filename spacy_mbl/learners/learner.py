@@ -1,6 +1,7 @@
 """The memory-based learner: one case base, searched as an IGTree, by k-NN, or by a hybrid."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from queue import SimpleQueue
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ from spacy_mbl.learners.levels import Levels, check_levels
 from spacy_mbl.learners.neighbours import Index
 from spacy_mbl.learners.options import DECISION_TREE, METRICS, VOTINGS, LearnerOptions
 from spacy_mbl.learners.threads import in_threads, using_threads
+from spacy_mbl.learners.values import Values
 
 BATCH = 256  # cases between chances to balance threads and to answer Ctrl-C
 
@@ -29,22 +31,36 @@ Result = TypeVar("Result")
 class Learner:
     """A case base, with its features' `weights` and the `order` in which they are tested.
 
-    Both are (features,); the order leaves out a feature that is not used. What is derived for
-    fast look-up is built on first use. One thread at a time may call an instance.
+    Both are (features,); the order leaves out a feature that is not used. Metrics of numbers and
+    spellings need the `values`. What is derived for fast look-up is built on first use.
+    One thread at a time may call an instance.
     """
 
     def __init__(
-        self, options: LearnerOptions, cases: CaseBase, weights: Doubles, order: Ints
+        self,
+        options: LearnerOptions,
+        cases: CaseBase,
+        weights: Doubles,
+        order: Ints,
+        values: Values | None = None,
     ) -> None:
         options.check_width(len(weights))
         self.options = options
         self.cases = cases
         self.weights = weights
         self.order = order
+        self.values = values
 
     def with_cases(self, cases: CaseBase) -> "Learner":
         """A learner with these options and weights, over other cases."""
-        return Learner(self.options, cases, self.weights, self.order)
+        return Learner(self.options, cases, self.weights, self.order, self.values)
+
+    def meeting(self, values: Values) -> "Learner":
+        """A copy that can also compare the further values that these lists end with."""
+        other = self.with_cases(self.cases)
+        other.index = copy(self.index)
+        other.index.describe(self.cases, values)
+        return other
 
     def add(self, cases: CaseBase) -> None:
         """Store more cases. The feature weights stay as they are."""
@@ -58,11 +74,11 @@ class Learner:
 
     def __reduce__(self) -> tuple[Any, ...]:
         grown = {name: value for name, value in vars(self).items() if name == "decision_tree"}
-        return Learner, (self.options, self.cases, self.weights, self.order), grown
+        return Learner, (self.options, self.cases, self.weights, self.order, self.values), grown
 
     @cached_property
     def decision_tree(self) -> DecisionTree:
-        return DecisionTree.grow(self.cases)
+        return DecisionTree.grow(self.cases, binary=self.options.binary)
 
     @cached_property
     def full_tree(self) -> CountTree:
@@ -71,21 +87,21 @@ class Learner:
     @cached_property
     def index(self) -> Index:
         options, n_features = self.options, len(self.weights)
-        names = [options.metric] * n_features if isinstance(options.metric, str) else options.metric
         depths = {"igtree": n_features, "tribl": options.tribl_depth}
         return Index(
             self.cases,
             self.order,
             self.weights,
-            np.array([METRICS.index(name) for name in names], np.int32),
+            np.array([METRICS.index(name) for name in options.metrics(n_features)], np.int32),
             tree_depth=depths.get(options.algorithm, 0),
             backs_off=options.algorithm == "tribl2",
+            values=self.values,
         )
 
     @cached_property
     def classifier(self) -> Classifier:
         if self.options.algorithm == DECISION_TREE:
-            return self.decision_tree.compile(self.cases)
+            return self.decision_tree.compile(self.cases, smoothed=self.options.binary)
         if self.options.algorithm == "igtree":
             depths, back_off = range(len(self.order) + 1), self.options.back_off
             stops = np.isin(depths, [0, *(back_off or depths)])

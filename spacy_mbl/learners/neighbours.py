@@ -1,7 +1,5 @@
 """The index in which nearest neighbours are searched."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +7,8 @@ from spacy_mbl.learners.arrays import Bools, Doubles, Ints, starts_of
 from spacy_mbl.learners.casebase import CaseBase
 from spacy_mbl.learners.kernels.neighbours import BLOCK
 from spacy_mbl.learners.kernels.tree import CountTree
+from spacy_mbl.learners.options import BY_VALUE, METRICS
+from spacy_mbl.learners.values import Values, described
 from spacy_mbl.learners.weights import Contingency
 
 
@@ -18,7 +18,7 @@ class Index:
     A pattern is a distinct row of feature values, with its features in the given order.
     `patterns` is (patterns, features) and sorted, and `pattern_of` is (cases,). An entry is
     one class of one pattern: `entries` has where each pattern's entries start, their classes
-    and their counts.
+    and their counts. A search passes over the patterns that are not `present`.
 
     The first `tree_depth` features must match, or the last matching node's cases vote
     (TRIBL). With `backs_off`, the search is below the last matching node, wherever that is
@@ -34,6 +34,7 @@ class Index:
         *,
         tree_depth: int = 0,
         backs_off: bool = False,
+        values: Values | None = None,
     ) -> None:
         self.order, self.weights, self.metrics = order, weights[order], metrics[order]
         self.backs_off = backs_off
@@ -57,7 +58,24 @@ class Index:
         self.entries = (entry_starts.astype(np.int32), table.labels.astype(np.int32), table.counts)
         self.trie = _trie(self.patterns, differs[is_new])
         self.blocks = _blocks(self.patterns)
-        self.profiles = _profiles([cases.contingency(feature) for feature in order])
+        self.present = np.ones(len(self.patterns), np.uint8)
+        self.describe(cases, values)
+
+    def describe(self, cases: CaseBase, values: Values | None) -> None:
+        """Set `profiles`: where each feature's values start, where each value's entries start, and
+        the entries. These are its classes with their shares, so that MVDM needs no table of all
+        pairs, or else what `described` gives."""
+        parts = []
+        for feature, metric in zip(self.order.tolist(), self.metrics.tolist(), strict=True):
+            if METRICS[metric] in BY_VALUE:
+                assert values is not None
+                parts.append(described(METRICS[metric], values[feature], cases.values[:, feature]))
+            else:
+                table = cases.contingency(feature)
+                shares = table.counts / table.by_value[table.values]
+                parts.append((np.bincount(table.values), table.labels.astype(np.int32), shares))
+        sizes, labels, shares = map(np.concatenate, zip(*parts, strict=True))
+        self.profiles = starts_of(len(part[0]) for part in parts), starts_of(sizes), labels, shares
 
     @property
     def nbytes(self) -> int:
@@ -87,17 +105,3 @@ def _blocks(patterns: Ints) -> NDArray[np.uint8]:
     """The values' low bytes by block of patterns, then feature. Unequal bytes prove a mismatch."""
     padded = np.pad(patterns.astype(np.uint8), [(0, -len(patterns) % BLOCK), (0, 0)])
     return np.ascontiguousarray(padded.reshape(-1, BLOCK, patterns.shape[1]).transpose(0, 2, 1))
-
-
-def _profiles(tables: Sequence[Contingency]) -> tuple[Ints, Ints, Ints, Doubles]:
-    """Every value's class distribution, from which MVDM needs no table of all pairs.
-
-    Gives where each feature's values start, where each value's classes start, classes and shares.
-    """
-    sizes = [np.bincount(table.values) for table in tables]
-    return (
-        starts_of(map(len, sizes)),
-        np.cumsum(np.concatenate([[0], *sizes]), dtype=np.int32),
-        np.concatenate([table.labels for table in tables]).astype(np.int32),
-        np.concatenate([table.counts / table.by_value[table.values] for table in tables]),
-    )

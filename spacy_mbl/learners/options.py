@@ -14,12 +14,13 @@ from spacy_mbl.io.settings import (
 )
 from spacy_mbl.learners.weights import MEASURES
 
-ALGORITHMS = ("ib1", "igtree", "tribl", "tribl2")
+ALGORITHMS = ("ib1", "igtree", "tribl", "ib2", "tribl2")  # in the order of TiMBL's -a
 DECISION_TREE = "decision_tree"  # the one algorithm that TiMBL lacks
 WEIGHTINGS = (*MEASURES, "tree_selection", "order")
 # The search kernel knows these two by their places.
-METRICS = ("overlap", "mvdm", "jeffrey")
+METRICS = ("overlap", "mvdm", "jeffrey", "numeric", "levenshtein", "dice")
 VOTINGS = ("majority", "inverse_distance", "inverse_linear", "exponential")
+BY_VALUE = METRICS[3:]  # these look at the values themselves, and not at their cases
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,12 @@ class LearnerOptions(Settings):
     """An exponential vote is exp(-`decay` * distance). TiMBL's `-dED:`."""
     tribl_depth: int = setting(1, 1)
     """The features that TRIBL tests as a tree. TiMBL's `-q`."""
+    bootstrap: int = setting(100, 1)
+    """The first cases, which IB2 stores whatever it would make of them. TiMBL's `-b`."""
+    binary: bool = setting(False)
+    """A decision tree asks only whether a feature has one value, as SPATTER's does."""
+    case_weighting: str | None = setting(None, choices=("typicality",))
+    """A case's vote counts by how much more like its own class it is than like the others."""
     prune: bool = setting(True)
     """Pruning an IGTree changes no prediction, but makes its probabilities coarser."""
     edit: str | None = setting(None, choices=("redundant", "misleading"))
@@ -53,6 +60,10 @@ class LearnerOptions(Settings):
             check_count("A depth in back_off", depth, 1)
         if self.back_off and self.algorithm != "igtree":
             raise ValueError("back_off is an option of the algorithm 'igtree' alone.")
+        if self.edit and self.algorithm == "ib2":
+            raise ValueError("The algorithm 'ib2' edits the cases itself, and takes no edit.")
+        if self.binary and self.algorithm != DECISION_TREE:
+            raise ValueError("binary is an option of the algorithm 'decision_tree' alone.")
         if is_list(self.weighting):
             for weight in self.weighting:
                 check_number("A weight in weighting", weight, 0)
@@ -62,7 +73,19 @@ class LearnerOptions(Settings):
     @classmethod
     def of_component(cls, given: Mapping[str, Any] | None, **defaults: Any) -> "LearnerOptions":
         """From a component's `learner` setting, in which an IGTree is the default."""
-        return cls.from_config({"algorithm": "igtree", **defaults, **(given or {})})
+        options = cls.from_config({"algorithm": "igtree", **defaults, **(given or {})})
+        if refused := [name for name in options.metrics(1) if name in BY_VALUE]:
+            raise ValueError(
+                f"The metric {refused[0]!r} is for MemoryClassifier and classify only."
+            )
+        return options
+
+    def metrics(self, n_features: int) -> Sequence[str]:
+        return [self.metric] * n_features if isinstance(self.metric, str) else self.metric
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """An older pickle lacks the newer options."""
+        vars(self).update({**vars(LearnerOptions()), **state})
 
     def check_width(self, n_features: int) -> None:
         for name, value in (("weighting", self.weighting), ("metric", self.metric)):

@@ -1,7 +1,7 @@
 """Writing a config for what some corpora hold."""
 
 from collections.abc import Mapping, Sequence
-from itertools import compress, starmap
+from itertools import chain, compress, repeat, starmap
 from operator import ne
 from pathlib import Path
 from typing import Any
@@ -123,7 +123,9 @@ def with_encoder(
             name, own = "mbl_combiner", {key: own[key] for key in ("attr", "joint") if key in own}
             own = {"factory": name, **own, "voters": ENCODER_VOTERS | {"forest": forest}}
         elif "trees" in own:
-            stages = zip(_without_tags(ENCODER_TREES), own["trees"], strict=False)
+            stages = zip(
+                chain(_without_tags(ENCODER_TREES), repeat(())), own["trees"], strict=False
+            )
             own = {**own, "trees": [[*added, *trees] for added, trees in stages]}
         changed[name] = dict(own)
         if own["factory"] in ("mbl_combiner", "mbl_chunker", "mbl_brackets"):

@@ -120,7 +120,9 @@ def _facts(task: Task[Any]) -> Iterator[list[str]]:
     uses = Counter({word: sum(counts[word].values()) for word in ambiguous})
     for word, _ in uses.most_common(N_COMMON):
         yield [f"  {word}", look_up(task, word)]
-    if isinstance(model := task.model, Relaxation):
+    if isinstance(model := task.model, Mbt) and model.open_class:
+        yield ["Open classes", " ".join(model.open_class)]
+    if isinstance(model, Relaxation):
         yield ["Learned constraints", f"{len(model.learned.rules):,}"]
         yield from ([f"Rules of {file.name}", f"{len(file.rules):,}"] for file in model.written)
     if isinstance(model, Combiner):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from spacy_mbl.features.templates import Feature, parse_template
 from spacy_mbl.io.progress import Progress
-from spacy_mbl.learners.options import METRICS, VOTINGS
+from spacy_mbl.learners.options import BY_VALUE, METRICS, VOTINGS
 from spacy_mbl.learners.weights import MEASURES
 from spacy_mbl.tasks.chunking.settings import SCHEMES
 from spacy_mbl.tasks.tagging.patterns import parse_features
@@ -28,7 +28,7 @@ CHOICES: dict[str, Sequence[Any]] = {
 LEARNER_CHOICES: dict[str, Sequence[Any]] = {
     "algorithm": ("igtree", "ib1", "tribl2"),
     "weighting": tuple(MEASURES),
-    "metric": METRICS,
+    "metric": [name for name in METRICS if name not in BY_VALUE],
     "voting": VOTINGS,
     "k": (1, 3, 5, 9),
 }

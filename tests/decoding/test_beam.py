@@ -11,9 +11,10 @@ from spacy_mbl.learners.sequences import LABEL, Sequences
 from tests.helpers import ints
 
 
+@pytest.mark.parametrize("by_stack", [False, True])
 @pytest.mark.parametrize("backward", [False, True])
 @pytest.mark.parametrize("algorithm", ["igtree", "ib1"])
-def test_decoding_is_greedy_with_beam_1_and_exact_with_a_full_beam(backward, algorithm):
+def test_decoding_is_greedy_with_beam_1_and_exact_with_a_full_beam(backward, algorithm, by_stack):
     rng = np.random.default_rng(0)
     step = -1 if backward else 1
     features = ints([[0, 0], [LABEL, -step], [LABEL, -2 * step]])
@@ -26,12 +27,13 @@ def test_decoding_is_greedy_with_beam_1_and_exact_with_a_full_beam(backward, alg
 
     def decode(sequence, beam):
         items = (sequence.table, sequence.rows, sequence.starts, ints([0] * 4))
-        return Beam(*items, [learner.classifier], [features], backward).decode(beam, 3)[0]
+        return Beam(*items, [learner.classifier], [features], backward).decode(beam, 3, by_stack)[0]
 
     improved = 0
     for _ in range(10):
         sequence = Sequences.of(ints(rng.integers(2, 5, (4, 1))))
-        greedy, best = decode(sequence, 1), decode(sequence, 27)
+        # A stack keeps only one hypothesis for each two last labels.
+        greedy, best = decode(sequence, 1), decode(sequence, 9 if by_stack else 27)
         assert (learner.predict(sequence.cases(features, greedy)).labels[:, 0] == greedy).all()
         exact = max(likelihood(sequence, labels) for labels in product(range(3), repeat=4))
         assert likelihood(sequence, best) == pytest.approx(exact, rel=1e-4)

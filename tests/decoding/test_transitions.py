@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from spacy_mbl.decoding.kernels.viterbi import best_paths
+from spacy_mbl.decoding.kernels.viterbi import best_paths_in_context
 from spacy_mbl.decoding.transitions import Transitions, TransitionTable
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.learners.symbols import FIRST
@@ -37,19 +37,22 @@ def test_every_kind_gives_distributions(transitions):
     assert [p[0, 1, 3] > 0.9 for p in probs] == [False, True, True]
 
 
-def test_the_second_order_path_is_the_best_of_all():
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_the_path_in_context_is_the_best_of_all(order):
     rng = np.random.default_rng(0)
     starts = starts_of(rng.integers(1, 6, 40))
     labels = ints([rng.permutation(5)[:3] for _ in range(starts[-1])])
     probs = -np.sort(-rng.dirichlet(np.ones(3), starts[-1])).astype(np.float32)
     table = TransitionTable(
-        ints(rng.integers(0, 20, (6, 6))), rng.normal(size=(20, 6)).astype(np.float32)
+        ints(rng.integers(0, 20, (6,) * order)), rng.normal(size=(20, 6)).astype(np.float32)
     )
-    found = best_paths(labels, probs, starts, table.scores, 0.1, table.contexts)
+    probs[probs < 0.1] = 0
+    found = best_paths_in_context(labels, probs, starts, table.scores, table.contexts)
 
     def score(path):
-        steps = ints([5, 5, *(label for label, _ in path), 5])
-        return table.of(steps[:-2], steps[1:-1], steps[2:]).sum() + sum(np.log(p) for _, p in path)
+        steps = ints([*[5] * order, *(label for label, _ in path), 5])
+        grams = np.lib.stride_tricks.sliding_window_view(steps, order + 1)
+        return table.of(*grams.T).sum() + sum(np.log(p) for _, p in path)
 
     for rows in map(range, starts[:-1], starts[1:]):
         choices = [[c for c in zip(labels[r], probs[r], strict=True) if c[1] >= 0.1] for r in rows]

@@ -15,10 +15,10 @@ def problems(draw):
     width = draw(st.integers(1, 4))
     row = st.tuples(*[st.sampled_from("abcd")] * width)
     cases = draw(st.lists(st.tuples(row, st.sampled_from("XYZ")), min_size=2, max_size=30))
-    metrics = st.sampled_from(METRICS)
+    metrics = st.sampled_from(METRICS[:3])
     weights = st.lists(st.sampled_from([0, 0.1, 0.2, 0.3, 1]), min_size=width, max_size=width)
     options = {
-        "algorithm": draw(st.sampled_from(ALGORITHMS)),
+        "algorithm": draw(st.sampled_from([name for name in ALGORITHMS if name != "ib2"])),
         "metric": draw(metrics | st.lists(metrics, min_size=width, max_size=width)),
         "prune": draw(st.booleans()),
         "k": draw(st.integers(1, 4)),

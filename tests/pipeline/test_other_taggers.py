@@ -12,9 +12,16 @@ METHODS = {
     "bigrams": ("mbl_hmm_tagger", {"transitions": "bigrams"}),
     "trigrams": ("mbl_hmm_tagger", {}),
     "tree": ("mbl_hmm_tagger", {"transitions": "tree", "least_gain": 5}),
+    "short tree": ("mbl_hmm_tagger", {"transitions": "tree", "least_gain": 5, "context": 1}),
+    "long tree": ("mbl_hmm_tagger", {"transitions": "tree", "least_gain": 5, "context": 3}),
+    "relax paper": ("mbl_relax_tagger", {"preset": "paper"}),
     "net": ("mbl_net_tagger", {}),
     "hidden": ("mbl_net_tagger", {"hidden": 30, "right": 0}),
-    "spatter": ("mbl_tagger", {"learner": {"algorithm": "decision_tree"}, "beam": 3}),
+    "spatter": (
+        "mbl_tagger",
+        {"learner": {"algorithm": "decision_tree", "binary": True}, "beam": 3, "decoder": "stack"},
+    ),
+    "decision tree": ("mbl_tagger", {"learner": {"algorithm": "decision_tree"}, "beam": 3}),
     "combiner": (
         "mbl_combiner",
         {"voters": {"a": {"factory": "mbl_tagger"}, "b": {"factory": "mbl_hmm_tagger"}}},
@@ -62,3 +69,28 @@ def test_the_least_of_corpora(method, corpus):
     first, second = (train(corpus, factory, **config) for _ in "12")
     assert tags(first("a b " * 300)) == ["X"] * 600
     assert first.pipeline[0][1].to_bytes() == second.pipeline[0][1].to_bytes()
+
+
+def test_treetagger_sees_as_far_back_as_its_context():
+    corpus = ["a/A x/X x/X w/P", "b/B x/X x/X w/Q"] * 30
+    found = [train(corpus, "mbl_hmm_tagger", transitions="tree", context=n) for n in (2, 3)]
+    assert [len({tags(nlp(f"{w} x x w"))[-1] for w in "ab"}) for nlp in found] == [1, 2]
+
+
+def test_netgram_predicts_from_the_tags_before_alone(tmp_path):
+    train(CORPUS, "mbl_net_tagger", sees_word=False, left=2).to_disk(tmp_path)
+    nlp = spacy.load(tmp_path)
+    assert tags(nlp("the we")) == ["PRP", "NN"]
+    assert tags(nlp("we the")) == ["PRP", "MD"]
+    assert nlp.pipeline[0][1].explain(nlp("the we"), 1).label == "NN"
+
+
+def test_mbt_learns_unknown_words_from_the_open_classes_and_numbers():
+    corpus = [f"the/DT {'bcdfg'[n % 5]}{'aeiou'[n // 5]}e/NN {n}/CD" for n in range(25)]
+    nlp = train([*corpus, *["cats/NN"] * 9], preset="paper")
+    tagger = nlp.get_pipe("mbl_tagger")
+    assert sorted(tagger.task.model.open_class) == ["CD", "NN"]
+    assert tagger.explain(nlp("Zorp"), 0).path[0].counts == {"NN": 34, "CD": 25}
+    assert "CD" not in tagger.explain(nlp("the"), 0).path[0].counts
+    by_count = train([*corpus, *["cats/NN"] * 9], preset="paper", rare_count=5)
+    assert by_count.pipeline[0][1].explain(nlp("Zorp"), 0).path[0].counts["NN"] == 25

@@ -19,5 +19,5 @@ class Beam:
         backward: bool,
     ) -> None:
         """`choices` says which classifier, with its features, labels each position."""
-    def decode(self, size: int, width: int) -> tuple[Ints, Ints, Floats]:
+    def decode(self, size: int, width: int, by_stack: bool = False) -> tuple[Ints, Ints, Floats]:
         """The best labels, and along them each position's `width` ranked classes and shares."""

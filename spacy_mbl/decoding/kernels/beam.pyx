@@ -10,6 +10,31 @@ from spacy_mbl.learners.kernels.windows cimport FIRST, PAD, Feature
 
 cdef enum:
     MAX_LEARNERS = 8
+    MOST_BRANCHES = 8  # of a hypothesis on the stack
+
+
+cdef struct Open:
+    # A hypothesis on the stack: its last label, and the extended hypothesis that it continues.
+    double score
+    int32_t time, label, before
+
+
+cdef inline void push(Open* heap, Py_ssize_t at, Open new) noexcept nogil:
+    while at and heap[(at - 1) // 2].score < new.score:
+        heap[at] = heap[(at - 1) // 2]
+        at = (at - 1) // 2
+    heap[at] = new
+
+
+cdef inline Open pop(Open* heap, Py_ssize_t size) noexcept nogil:
+    cdef Open best = heap[0]
+    cdef Py_ssize_t at = 0, child = 1
+    while child < size - 1:
+        child += child + 1 < size - 1 and heap[child + 1].score > heap[child].score
+        heap[at] = heap[child]
+        at, child = child, 2 * child + 1
+    push(heap, at, heap[size - 1])
+    return best
 
 
 cdef class Beam:
@@ -20,7 +45,7 @@ cdef class Beam:
     cdef const Feature* features[MAX_LEARNERS]
     cdef int n_features[MAX_LEARNERS]
     cdef int32_t[::1] case
-    cdef int step
+    cdef int step, reach
     # The sequence at hand, and per step of it each hypothesis's label and predecessor.
     cdef Py_ssize_t start, end
     cdef int32_t[:, ::1] chosen, came_from
@@ -38,6 +63,7 @@ cdef class Beam:
             self.features[i], self.n_features[i] = <const Feature*>&view[0, 0], view.shape[0]
         self.case = np.empty(max(map(len, features)), np.int32)
         self.step = -1 if backward else 1
+        self.reach = max([abs(some[some[:, 0] < 0, 1]).max(initial=1) for some in features])
 
     cdef inline Py_ssize_t position(self, Py_ssize_t time) noexcept nogil:
         return self.start + time if self.step > 0 else self.end - 1 - time
@@ -86,13 +112,59 @@ cdef class Beam:
                 self.chosen[time, h], self.came_from[time, h] = labels[grown[h]], grown[h] // size
                 old[h] = new[h] - new[0]
             n_old = n_new
-        h = 0
+        self.trace_back()
+        return 0
+
+    cdef void trace_back(self) noexcept nogil:
+        cdef Py_ssize_t time
+        cdef int h = 0
         for time in range(self.end - self.start - 1, -1, -1):
             self.chosen[time, 0], h = self.chosen[time, h], self.came_from[time, h]
             self.came_from[time, 0] = 0
+
+    cdef bint was_extended(self, Open path, int n_extended) noexcept nogil:
+        """Whether a likelier hypothesis of its length has the same labels, as far as any is read."""
+        cdef int other, own, theirs, back
+        for other in range(n_extended):
+            if self.chosen[path.time, other] != path.label:
+                continue
+            own, theirs, back = path.before, self.came_from[path.time, other], 1
+            while own != theirs and back < self.reach:
+                if self.chosen[path.time - back, own] != self.chosen[path.time - back, theirs]:
+                    break
+                own = self.came_from[path.time - back, own]
+                theirs = self.came_from[path.time - back, theirs]
+                back += 1
+            else:
+                return True
+        return False
+
+    cdef int stack_search(
+        self, int size, int32_t* labels, float* probs, Open* heap, int32_t* n_extended
+    ) except -1 nogil:
+        """As `search`, best first. At most `size` hypotheses of each length are extended."""
+        cdef Py_ssize_t time, n_open = 0, length = self.end - self.start
+        cdef Open best = Open(0, -1, 0, 0)
+        cdef int k, h = 0, width = min(size, MOST_BRANCHES)
+        for time in range(length):
+            n_extended[time] = 0
+        while best.time + 1 < length:
+            self.classify(best.time + 1, h, labels, probs, width)
+            for k in range(width):
+                if probs[k] > 0:
+                    push(heap, n_open, Open(best.score + log(probs[k]), best.time + 1, labels[k], h))
+                    n_open += 1
+            while True:
+                best = pop(heap, n_open)
+                n_open, h = n_open - 1, n_extended[best.time]
+                if h < size and not self.was_extended(best, h):
+                    break
+            self.chosen[best.time, h], self.came_from[best.time, h] = best.label, best.before
+            n_extended[best.time] += 1
+        self.trace_back()
         return 0
 
-    def decode(self, int size, int width):
+    def decode(self, int size, int width, bint by_stack=False):
         cdef Py_ssize_t sequence, time, at, n = self.rows.shape[0]
         cdef int32_t[::1] best = np.empty(n, np.int32)
         cdef int32_t[:, ::1] labels = np.empty((n, width), np.int32)
@@ -102,10 +174,17 @@ cdef class Beam:
         longest = np.diff(self.starts).max(initial=1)
         self.chosen = np.empty((longest, size), np.int32)
         self.came_from = np.zeros((longest, size), np.int32)
+        cdef int32_t[::1] n_extended = np.empty(longest, np.int32)
+        room = longest * size * MOST_BRANCHES if by_stack else 1
+        cdef int32_t[:, ::1] heap = np.empty((room, sizeof(Open) // 4), np.int32)
         with nogil:
             for sequence in range(self.starts.shape[0] - 1):
                 self.start, self.end = self.starts[sequence], self.starts[sequence + 1]
-                if size > 1:
+                if size > 1 and by_stack:
+                    self.stack_search(
+                        size, &ids[0, 0], &scores[0, 0], <Open*>&heap[0, 0], &n_extended[0]
+                    )
+                elif size > 1:
                     self.search(size, ids, scores)
                 for time in range(self.end - self.start):
                     at = self.position(time)

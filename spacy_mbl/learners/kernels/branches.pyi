@@ -1,6 +1,8 @@
 from spacy_mbl.learners.arrays import Floats, Ints
 from spacy_mbl.learners.kernels.classifier import Classifier
 
+OTHERWISE: int
+
 class Branches(Classifier):
     """Follows a decision tree. It classifies once `labels` and `probs` are set to a ranking with
     a row per node."""

@@ -7,6 +7,11 @@ from libc.stdint cimport int32_t
 from .classifier cimport Classifier, clear
 from .table cimport KeyTable, arc, child
 
+cdef enum:
+    ANY_OTHER = 0x7FFFFFFF  # the value of an arc that is taken if no other one is
+
+OTHERWISE = ANY_OTHER
+
 
 cdef class Branches(Classifier):
     cdef const int32_t[::1] features
@@ -24,6 +29,8 @@ cdef class Branches(Classifier):
         cdef int32_t below, node = 0
         while self.features[node] >= 0:
             below = child(&self.arcs.c, node, case[self.features[node]])
+            if below < 0:
+                below = child(&self.arcs.c, node, ANY_OTHER)
             if below < 0:
                 break
             node = below

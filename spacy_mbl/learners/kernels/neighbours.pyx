@@ -9,12 +9,13 @@ real distance of the few that pass.
 import numpy as np
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, exp, fabs, log2
+from libc.math cimport INFINITY, exp, fabs, isnan, log2
 from libc.stdint cimport int32_t, uint8_t
 from libc.stdlib cimport qsort
 
 from .classifier cimport Classifier, clear, rank
 from .scan cimport LANES, skip_blocks
+from .spellings cimport dice_distance, edit_distance
 from .tree cimport Count, CountTree, Node
 from .walk cimport descend
 
@@ -24,7 +25,7 @@ cdef enum:
     FEW = 4  # cases that are cheaper to compare than to search
 
 cdef enum:  # as in learners.options
-    OVERLAP, MVDM, JEFFREY
+    OVERLAP, MVDM, JEFFREY, NUMERIC, LEVENSHTEIN, DICE
 
 cdef enum:
     MAJORITY, INVERSE_DISTANCE, INVERSE_LINEAR, EXPONENTIAL
@@ -48,6 +49,7 @@ cdef class Searcher(Classifier):
     cdef const int32_t[::1] entry_start, entry_label, profile_base, profile_start, profile_label
     cdef const int32_t[:, ::1] patterns
     cdef const uint8_t[:, :, ::1] blocks
+    cdef const uint8_t[::1] present
     cdef const double[::1] weights, entry_count, profile_share
     cdef CountTree tree
     cdef int n_features, overlap_from, k, voting
@@ -62,7 +64,7 @@ cdef class Searcher(Classifier):
     cdef int32_t out_label, out_pattern, vanished
     cdef double out_weight
     # Value distances, each remembered with the query value that it was worked out for.
-    cdef int32_t[::1] known_for
+    cdef int32_t[::1] known_for, edit_rows
     cdef double[::1] known
     # The search: the `wanted` least distances so far, and the patterns that were that near.
     cdef int wanted, n_distances, n_hits, matched
@@ -72,7 +74,7 @@ cdef class Searcher(Classifier):
 
     def __init__(self, index, int k, int voting, double decay):
         self.order, self.weights, self.metrics = index.order, index.weights, index.metrics
-        self.patterns, self.blocks = index.patterns, index.blocks
+        self.patterns, self.blocks, self.present = index.patterns, index.blocks, index.present
         self.node_value, self.node_child, self.node_start = index.trie
         self.entry_start, self.entry_label, self.entry_count = index.entries
         self.profile_base, self.profile_start, self.profile_label, self.profile_share = index.profiles
@@ -86,6 +88,7 @@ cdef class Searcher(Classifier):
         self.query_bytes = np.zeros((n, LANES), np.uint8)
         self.known_for = np.full(self.profile_start.shape[0], -1, np.int32)
         self.known = np.zeros(self.profile_start.shape[0])
+        self.edit_rows = np.empty(3 * np.diff(self.profile_start).max(), np.int32)
         self.distances = np.zeros(self.k + 2)
         self.votes, self.tally = np.zeros((2, len(index.precedence)))
         self.hits = np.empty(
@@ -130,6 +133,18 @@ cdef class Searcher(Classifier):
                 j += 1
         return total / 2
 
+    cdef double between_values(self, int metric, int32_t a, int32_t b) noexcept nogil:
+        """By their numbers or spellings, which learners.values.described lays out."""
+        cdef int32_t i = self.profile_start[a], n = self.profile_start[a + 1] - i - 1
+        cdef int32_t j = self.profile_start[b], m = self.profile_start[b + 1] - j - 1
+        cdef const int32_t* points = &self.profile_label[0] + 1
+        cdef double apart = fabs(self.profile_share[i] - self.profile_share[j])
+        if isnan(apart):
+            return 1
+        if metric == LEVENSHTEIN:
+            return edit_distance(points + i, n, points + j, m, &self.edit_rows[0])
+        return dice_distance(points + i, n, points + j, m) if metric == DICE else min(apart, 1e100)
+
     cdef inline double cost(self, int f, int32_t value) noexcept nogil:
         """What feature f adds to the distance of a case that has this value."""
         cdef int32_t wanted = self.query[f], at = self.profile_base[f] + value
@@ -139,9 +154,11 @@ cdef class Searcher(Classifier):
             return self.weights[f]
         if self.known_for[at] != wanted:
             self.known_for[at] = wanted
-            self.known[at] = self.weights[f] * self.between(
-                self.metrics[f], self.profile_base[f] + wanted, at
-            )
+            wanted += self.profile_base[f]
+            if self.metrics[f] < NUMERIC:
+                self.known[at] = self.weights[f] * self.between(self.metrics[f], wanted, at)
+            else:
+                self.known[at] = self.weights[f] * self.between_values(self.metrics[f], wanted, at)
         return self.known[at]
 
     cdef inline void compare(self, int32_t pattern, int level, double distance) noexcept nogil:
@@ -150,7 +167,7 @@ cdef class Searcher(Classifier):
             distance += self.cost(f, self.patterns[pattern, f])
             if distance > self.bound:
                 return
-        if pattern == self.vanished or distance > self.bound:
+        if pattern == self.vanished or distance > self.bound or not self.present[pattern]:
             return
         while at < self.n_distances and self.distances[at] < distance - self.tolerance:
             at += 1

@@ -2,6 +2,7 @@
 puts one item in the place of each. A single forest serves all rounds."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from spacy_mbl.explanations.sentences import in_sequence
 from spacy_mbl.explanations.stacks import explain_stack
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.stacks import build_stack
+from spacy_mbl.features.stacks import build_stack, grouped
 from spacy_mbl.io.limits import check_labels
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
@@ -37,15 +38,16 @@ class Cascade(Stored):
 
     def __init__(self, settings: BracketSettings, words: WordColumns, types: Symbols[str]) -> None:
         self.types = types
-        self.beam = settings.beam
+        self.beam, self.n_groups = settings.beam, settings.groups
         self.labels = LabelSet(types, [OUTSIDE], "IOBES")
         self.columns = ItemColumns(settings.columns(), words, Symbols())
         self.heads = Heads()
-        self.stack = build_stack(settings, self.columns, self.labels.symbols)
+        self.stack = build_stack(settings, self.columns, self.labels.symbols, settings.groups)
         self.rules = Rules(settings, self.columns) if settings.rules and self.beam > 1 else None
 
     def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:
         """The last sentences are parsed before they are stored, to weigh the rules."""
+        self._number_categories(words, trees)
         self._fit_heads(words, trees)
         rounds, n_sentences = list(self.oracle(words, trees)), len(words.starts) - 1
         n_held_out = min(n_sentences // 5, MOST_HELD_OUT)
@@ -87,7 +89,7 @@ class Cascade(Stored):
             place = int(np.searchsorted(items.fields[LAST_WORD], focus))
             if (label := self.labels.write(step.chunks(), items.starts)[place]) != OUTSIDE:
                 value_at = self.columns.value_at(items, sentence.tokens)
-                local = explain_stack(self.stack, self.columns.read(items, words), place, value_at)
+                local = explain_stack(self.stack, self._read(items, words), place, value_at)
                 first, last = items.fields[[FIRST_WORD, LAST_WORD], place]
                 covered = sentence.tokens.words_at(np.arange(first, last + 1, dtype=np.intp))
                 decisions.append(Decision(number, covered, in_sequence(label, local)))
@@ -114,9 +116,12 @@ class Cascade(Stored):
 
     def _search(self, words: Sequences) -> Search:
         def rank(items: Items) -> Ranking:
-            return self.stack.rank(self.columns.read(items, words))
+            return self.stack.rank(self._read(items, words))
 
         return Search(self.labels, rank, self._make)
+
+    def _read(self, items: Items, words: Sequences) -> Sequences:
+        return grouped(self.columns.read(items, words), items.fields[CATEGORY], self.n_groups)
 
     def _make(self, items: Items, firsts: Indices, lasts: Indices, types: Ints) -> Round:
         categories = self.columns.categories.encode(self._categories())[types]
@@ -126,6 +131,12 @@ class Cascade(Stored):
 
     def _categories(self) -> list[str]:
         return [f"({name})" for name in self.types.symbols]
+
+    def _number_categories(self, words: Sequences, trees: Constituents) -> None:
+        """The commonest first, for the groups."""
+        tags, names = self.columns.words.symbols["tag"], self._categories()
+        of_words = tags.decode(words.table[words.rows, self.columns.words.numbers["tag"]])
+        self.columns.categories.add_labels([*of_words, *(names[n] for n in trees.labels.tolist())])
 
     def _fit_heads(self, words: Sequences, trees: Constituents) -> None:
         made = Round.join(list(self.oracle(words, trees)))
@@ -140,9 +151,11 @@ class Cascade(Stored):
         starts, sizes = made.items.starts, np.diff(made.items.starts)
         by_sentence = np.argsort(_first_words(made), kind="stable")
         rows = runs_from(starts[by_sentence], sizes[by_sentence]).astype(np.int32)
-        table = self.columns.read(made.items, words).table
+        sequences = replace(
+            self._read(made.items, words), rows=rows, starts=starts_of(sizes[by_sentence])
+        )
         labels = self.labels.add(self.labels.write(made.chunks(), starts))
-        return Sequences(table, rows, starts_of(sizes[by_sentence])), labels[rows]
+        return sequences, labels[rows]
 
     def parts(self) -> Mapping[str, Any]:
         categories = self.columns.categories

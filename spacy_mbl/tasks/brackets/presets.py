@@ -54,7 +54,9 @@ PRESETS: dict[str, dict[str, Any]] = {
             ],
         ],
         "min_runner_up": 0.01,
-        "price": 4e-4,
+        "smoothing": 4.0,
+        "groups": 8,
+        "price": 1e-4,
         "beam": 5,
         # From scripts/choose_rules.py with `--price 5e-4`.
         "rules": [

@@ -106,7 +106,8 @@ class Rules(Stored):
         made, members, starts = _constituents_of(hypotheses)
         terms, columns = self._terms(made, members, words)
         own = (self.weights[1:, None] * terms).sum(axis=0)[columns]
-        return self.weights[0] * hypotheses.logs + sum_runs(own.astype(np.float64), starts)
+        by_rules = sum_runs(own.astype(np.float64), starts)
+        return np.asarray(self.weights[0] * hypotheses.logs + by_rules)
 
     def fit(self, hypotheses: Hypotheses, words: Sequences, gold: Constituents) -> None:
         """Learn to prefer the tree that has the fewest constituents missing or wrong."""
@@ -170,4 +171,5 @@ def _keys(made: Round, chosen: Indices) -> Keys:
     children = _children(made, chosen)
     keys = _MIXERS[:N_FIELDS] @ children.fields.astype(np.uint64)
     keys = (keys ^ keys >> np.uint64(29)) * _MIXERS[-1]
-    return sum_runs(keys, children.starts) + made.categories[chosen].astype(np.uint64) * _MIXERS[-2]
+    labels = made.categories[chosen].astype(np.uint64)
+    return np.asarray(sum_runs(keys, children.starts) + labels * _MIXERS[-2])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from spacy_mbl.features.settings import StackSettings
+from spacy_mbl.features.settings import SpanSettings
 from spacy_mbl.features.templates import features_of, parse_template
 from spacy_mbl.io.settings import setting
 from spacy_mbl.tasks.brackets import presets
@@ -12,7 +12,7 @@ PARENT, SIDE, OF_HEAD = "parent", "side", "head_"
 
 
 @dataclass(frozen=True)
-class BracketSettings(StackSettings):
+class BracketSettings(SpanSettings):
     """The settings of `mbl_brackets`: the cascade or, with a `learner`, the paper's method."""
 
     PRESETS = presets.PRESETS

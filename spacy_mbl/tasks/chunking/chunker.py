@@ -1,6 +1,7 @@
 """The chunker: a label per word from stacked learners, read as spans."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,15 @@ from spacy_mbl.explanations.suspects import find_suspects
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.settings import VOTE
 from spacy_mbl.features.sentences import SentenceReader, Sentences
-from spacy_mbl.features.stacks import build_stack
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.stacks import build_stack, grouped
+from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
+from spacy_mbl.io.state import State
 from spacy_mbl.learners.arrays import Indices, Ints
-from spacy_mbl.learners.symbols import NO_LABEL
+from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.stages import ForestStage
+from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks.chunking.settings import ChunkerSettings
 from spacy_mbl.tasks.chunking.span_task import SPANS, SpanTask
 
@@ -34,7 +38,20 @@ class Chunker(SpanTask[ChunkerSettings]):
         self.columns = WordColumns(settings.columns(), others=["tag", *settings.decisions()])
         self.reader = SentenceReader(self.columns, [self.types, (False, True)])
         self.reader.votes = VoteColumns.if_named(settings, self.columns, [VOTE], VOTE_OFFSETS)
-        self.stack = build_stack(settings, self.columns, self.labels.symbols)
+        self.stack = build_stack(settings, self.columns, self.labels.symbols, settings.groups)
+        for stage, before, _ in self._coarser_stages():
+            stage.window = replace(stage.window, labels=Symbols(first=0))
+            stage.forest.min_runner_up = before.forest.min_runner_up
+
+    def _coarser_stages(self) -> list[tuple[ForestStage, ForestStage, str]]:
+        """Those that count another scheme, each with the stage before and that scheme."""
+        forests = [stage for stage in self.stack.stages if isinstance(stage, ForestStage)]
+        found = zip(forests[1:], forests, self.settings.counted[1:], strict=False)
+        return [each for each in found if each[2] != self.settings.scheme]
+
+    def _count_coarser(self) -> None:
+        for stage, _, scheme in self._coarser_stages():
+            stage.forest.count_as(stage.window.labels.encode(self.labels.as_in(scheme), grow=True))
 
     def fit(self, text: Text, progress: Progress) -> None:
         chunks, labels = self._encode(text)
@@ -44,16 +61,17 @@ class Chunker(SpanTask[ChunkerSettings]):
             raise ValueError("The chunker has no labels to learn from: no word is in a chunk.")
         self.reader.segmenter.fit(text)
         self._fit_heads(text, chunks.spans())
+        if self._is_grouped:
+            self.columns.symbols["tag"].add_labels(text.layers[TAGS])
         sequences = self._store(text, lambda: [self.labels.symbols.names(labels)], progress)
-        if held_out := self.stack.fit(sequences, labels, progress):
+        if held_out := self.stack.fit(self._grouped(sequences), labels, progress):
             names = self.labels.symbols
             self.suspects = list(find_suspects(text.words, text.starts, labels, held_out, names))
 
     def learn(self, text: Text) -> None:
         chunks, labels = self._encode(text)
-        self.stack.add(
-            self._store_lesson(text, lambda: [self.labels.symbols.names(labels)]), labels
-        )
+        sequences = self._store_lesson(text, lambda: [self.labels.symbols.names(labels)])
+        self.stack.add(self._grouped(sequences), labels)
         begins = np.where(labels < 0, NO_LABEL, chunks.begins)
         self.reader.remember(text, np.stack([chunks.types, begins], axis=1))
 
@@ -61,7 +79,7 @@ class Chunker(SpanTask[ChunkerSettings]):
         return self._chunk(sentences).spans()
 
     def _chunk(self, sentences: Sentences) -> Chunks:
-        ranking, starts = self.stack.rank(sentences.sequences), sentences.starts
+        ranking, starts = self.stack.rank(self._grouped(sentences.sequences)), sentences.starts
         is_forest = self.settings.learner is None
         chunks = self.labels.read(
             self.labels.decode(ranking, starts) if is_forest else ranking.best, starts
@@ -81,7 +99,17 @@ class Chunker(SpanTask[ChunkerSettings]):
             return CorrectionExplanation(label, corrected)
         sentence, focus = sentences.around(word)
         value_at = self.columns.value_at(sentence.tokens)
-        return in_sequence(label, explain_stack(self.stack, sentence.sequences, focus, value_at))
+        local = explain_stack(self.stack, self._grouped(sentence.sequences), focus, value_at)
+        return in_sequence(label, local)
+
+    @property
+    def _is_grouped(self) -> bool:
+        return self.settings.groups > 1 and self.needs_tags
+
+    def _grouped(self, words: Sequences) -> Sequences:
+        if not self._is_grouped:
+            return words
+        return grouped(words, words.table[:, self.columns.numbers["tag"]], self.settings.groups)
 
     def _encode(self, text: Text) -> tuple[Chunks, Ints]:
         given, wanted = text.layers[SPANS], self.settings.labels
@@ -90,9 +118,9 @@ class Chunker(SpanTask[ChunkerSettings]):
         ]
         chunks = read_labels(kept, text.starts, self.types)
         written = self.labels.write(chunks, text.starts)
-        return chunks, self.labels.add(
-            [old and new for old, new in zip(given, written, strict=True)]
-        )
+        labels = self.labels.add([old and new for old, new in zip(given, written, strict=True)])
+        self._count_coarser()
+        return chunks, labels
 
     def parts(self) -> Mapping[str, Any]:
         return {
@@ -101,3 +129,7 @@ class Chunker(SpanTask[ChunkerSettings]):
             "input": self.reader,
             "stack": self.stack,
         }
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self._count_coarser()

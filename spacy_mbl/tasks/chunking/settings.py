@@ -4,16 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from spacy_mbl.features.settings import StackSettings
+from spacy_mbl.features.settings import SpanSettings
 from spacy_mbl.features.templates import features_of, refuse_runner_up
-from spacy_mbl.io.settings import setting
+from spacy_mbl.io.settings import check_choice, setting
 from spacy_mbl.tasks.chunking import presets
 
 SCHEMES = ("IOB1", "IOB2", "IOE1", "IOE2", "IOBES")
+COARSER = ("IOB2", "IOE2")
 
 
 @dataclass(frozen=True)
-class ChunkerSettings(StackSettings):
+class ChunkerSettings(SpanSettings):
     """The settings of `mbl_chunker`. Its learner may have a second one behind it."""
 
     PRESETS = presets.PRESETS
@@ -24,6 +25,10 @@ class ChunkerSettings(StackSettings):
     """The types to learn and score. By default all are."""
     scheme: str = setting("IOBES", choices=SCHEMES)
     """The labels used inside. Explanations show these."""
+    counted: list[str] = setting([], method="forest")
+    """For each stage, the scheme whose labels it counts. With IOBES inside, a stage that counts
+    `"IOB2"` or `"IOE2"` judges only where chunks begin or end. The preset's list holds only for as
+    many stages."""
     johansson: int | None = setting(None, 1, 15, stored=False)
     """The tags of context for Johansson's chunker, in place of a preset."""
     second_stage: bool = setting(True, method="learner")
@@ -36,10 +41,26 @@ class ChunkerSettings(StackSettings):
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "ChunkerSettings":
         given = {name: value for name, value in config.items() if value is not None}
-        return super().from_config(_johansson(given) if "johansson" in given else given)
+        if "johansson" in given:
+            return super().from_config(_johansson(given))
+        of_preset = cls.PRESETS.get(given.get("preset", "accuracy"), {})
+        n_stages = len(given.get("trees", of_preset.get("trees", ())))
+        fits = n_stages == len(of_preset.get("counted", ())) and given.get("scheme") in (
+            None,
+            "IOBES",
+        )
+        if "counted" in of_preset and "learner" not in given and not fits:
+            given.setdefault("counted", [])
+        return super().from_config(given)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for scheme in self.counted if self.learner is None else ():
+            check_choice(
+                "A scheme in counted", scheme, [self.scheme, *COARSER * (self.scheme == "IOBES")]
+            )
+        if self.counted[:1] not in ([], [self.scheme]) and self.learner is None:
+            raise ValueError("The first stage proposes the labels, so it counts the scheme itself.")
         if self.learner is not None:
             refuse_runner_up("second_features", features_of(*self.stages()))
 

@@ -9,7 +9,7 @@ from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.features.sentences import SentenceReader, Sentences
-from spacy_mbl.features.settings import StackSettings
+from spacy_mbl.features.settings import SpanSettings
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State
@@ -22,15 +22,15 @@ from spacy_mbl.tasks.chunking.heads import learn_head_rules, phrases_of
 SPANS = "spans"  # the layer of a Text to learn from, in the form that the task describes
 
 VoteLabels: TypeAlias = Callable[[], Sequence[Sequence[str]]]  # made only if there is an encoder
-SpanSettings = TypeVar("SpanSettings", bound=StackSettings)
+OwnSettings = TypeVar("OwnSettings", bound=SpanSettings)
 
 
-class SpanTask(Task[SpanSettings], ABC):
+class SpanTask(Task[OwnSettings], ABC):
     """Finds labelled spans. `types` numbers their labels, and `heads` has their head rules."""
 
     reader: SentenceReader
 
-    def __init__(self, settings: SpanSettings) -> None:
+    def __init__(self, settings: OwnSettings) -> None:
         super().__init__(settings)
         self.types: Symbols[str] = Symbols(first=0)
         self.suspects: Sequence[Suspect] = ()

@@ -19,9 +19,18 @@ from spacy_mbl.learners.arrays import Doubles, Ints, Ranking
 from spacy_mbl.learners.casebase import CaseBase
 from spacy_mbl.learners.fitting import fit_learner
 from spacy_mbl.learners.kernels.igtree import PrunedTree
-from spacy_mbl.learners.options import LearnerOptions
-from spacy_mbl.learners.symbols import Symbols
-from spacy_mbl.tasks.classifying.rows import RowCoder, as_list, check_rows, column_names, is_missing
+from spacy_mbl.learners.learner import Learner
+from spacy_mbl.learners.options import BY_VALUE, DECISION_TREE, LearnerOptions
+from spacy_mbl.learners.symbols import FIRST, UNSEEN, Symbols
+from spacy_mbl.tasks.classifying.rows import (
+    RowCoder,
+    as_list,
+    check_numbers,
+    check_rows,
+    column_names,
+    is_missing,
+    label_columns,
+)
 
 DEFAULT = LearnerOptions()
 
@@ -47,6 +56,9 @@ class MemoryClassifier:
     """
 
     _estimator_type = "classifier"  # for scikit-learn before 1.6
+    _outputs: Sequence["MemoryClassifier"] = ()  # if rows have several labels, one for each
+    n_features_in_: int
+    n_cases_: int
 
     def __init__(
         self,
@@ -60,6 +72,9 @@ class MemoryClassifier:
         decay: float = DEFAULT.decay,
         prune: bool = DEFAULT.prune,
         edit: str | None = DEFAULT.edit,
+        bootstrap: int = DEFAULT.bootstrap,
+        binary: bool = DEFAULT.binary,
+        case_weighting: str | None = DEFAULT.case_weighting,
         n_jobs: int | None = None,
     ) -> None:
         self.algorithm = algorithm
@@ -71,11 +86,23 @@ class MemoryClassifier:
         self.decay = decay
         self.prune = prune
         self.edit = edit
+        self.bootstrap = bootstrap
+        self.binary = binary
+        self.case_weighting = case_weighting
         self.n_jobs = n_jobs
         self._lock = RLock()
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "MemoryClassifier":
         """Weigh the features and store the rows. A row of weight 2 counts as two rows."""
+        if columns := label_columns(y):
+            outputs = [
+                type(self)(**self.get_params()).fit(X, own, sample_weight) for own in columns
+            ]
+            with self._lock:
+                vars(self).pop("_learner", None)
+                self._outputs = outputs
+                self._publish()
+            return self
         rows, labels, weights = _check_training(X, y, sample_weight, None)
         names = column_names(X)
         options = self._options(names or range(len(rows[0])))
@@ -83,8 +110,12 @@ class MemoryClassifier:
         coder, classes = RowCoder(len(rows[0])), Symbols(labels, first=0)
         coder.add(rows)
         cases = CaseBase(coder.encode(rows), classes.encode(labels), weights)
-        learner = fit_learner(options, cases)
+        metrics = options.metrics(len(coder.columns))
+        values = [column.symbols for column in coder.columns] if {*metrics} & {*BY_VALUE} else None
+        check_numbers(rows, metrics, names)
+        learner = fit_learner(options, cases, values)
         with self._lock:
+            self._outputs = ()
             self._learner, self._coder, self._classes, self._names = learner, coder, classes, names
             self._publish()
         return self
@@ -94,10 +125,13 @@ class MemoryClassifier:
     ) -> "MemoryClassifier":
         """Store more rows, also with new values and labels. Only the first call weighs features."""
         with self._lock:
+            if label_columns(y) or self._outputs:
+                return self._add_to_outputs(X, y, classes, sample_weight)
             declared = [] if classes is None else _check_labels(classes)
             if hasattr(self, "_learner"):
                 self._check_columns(X)
                 rows, labels, weights = _check_training(X, y, sample_weight, self.n_features_in_)
+                check_numbers(rows, self._learner.options.metrics(len(rows[0])), self._names)
                 self._coder.add(rows)
                 codes = self._classes.encode(labels, grow=True)
                 self._learner.add(CaseBase(self._coder.encode(rows), codes, weights))
@@ -107,13 +141,32 @@ class MemoryClassifier:
             self._publish()
         return self
 
+    def _add_to_outputs(self, X: Any, y: Any, classes: Any, weights: Any) -> "MemoryClassifier":
+        columns = label_columns(y)
+        if not self._outputs and not hasattr(self, "_learner"):
+            outputs: Sequence[MemoryClassifier] = [type(self)(**self.get_params()) for _ in columns]
+        elif len(outputs := self._outputs) != len(columns):
+            raise ValueError(f"y must have {len(outputs) or 1} label(s) per row, as it had in fit.")
+        declared = [None] * len(columns) if classes is None else classes
+        for labels in columns:  # so that all are stored or none
+            _check_labels(labels)
+        for output, labels, own in list(zip(outputs, columns, declared, strict=True)):
+            output.partial_fit(X, labels, own, weights)
+        self._outputs = outputs
+        self._publish()
+        return self
+
     def predict(self, X: Any) -> NDArray[Any]:
         with self._lock:
+            if self._outputs:
+                return _side_by_side([output.predict(X) for output in self._outputs])
             return self._decode(self._rank(X, 1).labels[:, 0])
 
-    def predict_proba(self, X: Any) -> Doubles:
+    def predict_proba(self, X: Any) -> Any:
         """Each class's share of the vote, in the order of `classes_`."""
         with self._lock:
+            if self._outputs:
+                return [output.predict_proba(X) for output in self._outputs]
             self._check_fitted()
             labels, probs = self._rank(X, len(self.classes_))
             rows, ranks = np.nonzero(labels >= 0)
@@ -123,8 +176,9 @@ class MemoryClassifier:
         return shares
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """The accuracy."""
-        predicted, labels = self.predict(X).tolist(), _check_labels(y)
+        """The accuracy. A row with several labels is right if they all are."""
+        predicted = self.predict(X).tolist()
+        labels = as_list(y, "y") if self._outputs else _check_labels(y)
         _check_lengths(predicted, labels, "labels")
         right = [a == b for a, b in zip(predicted, labels, strict=True)]
         return float(np.average(right, weights=sample_weight))
@@ -132,26 +186,34 @@ class MemoryClassifier:
     def leave_one_out(self) -> NDArray[Any]:
         """Predict each stored row from all the others, without refitting."""
         with self._lock:
+            if self._outputs:
+                return _side_by_side([output.leave_one_out() for output in self._outputs])
             self._check_fitted()
             if self.n_cases_ < 2:
                 raise ValueError("Leaving one row out takes at least two rows.")
             return self._decode(self._learner.leave_one_out(threads=self._threads()))
 
-    def explain(self, row: Any) -> TreeExplanation | NeighbourExplanation:
-        """Say why one row gets its label. It is a list of values, or a row of a data frame."""
+    def explain(self, row: Any, output: int = 0) -> TreeExplanation | NeighbourExplanation:
+        """Say why one row gets its label. It is a list of values, or a row of a data frame.
+
+        `output` says which of several labels.
+        """
         with self._lock:
+            check_count("output", output, 0, max(len(self._outputs) - 1, 0))
+            if self._outputs:
+                return self._outputs[output].explain(row)
             self._check_fitted()
             if hasattr(row, "to_frame"):
                 row = row.to_frame().T if self._names else row
             rows = row if getattr(row, "ndim", 1) == 2 else [row]
-            codes = self._coder.encode(self._read(rows))
+            learner, codes = self._meet(self._read(rows))
             if len(codes) > 1:
                 raise ValueError(f"explain takes one row, not {len(codes)}.")
             (values,) = check_rows(as_list(rows, "The row"), None)
             names = self._names or [f"x{number}" for number in range(len(values))]
             tests = [Test(str(name), value) for name, value in zip(names, values, strict=True)]
             case = NamedCase(codes[0], tests, self._coder.columns, self._classes.symbols)
-            return explain_learner(self._learner, case)
+            return explain_learner(learner, case)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         return {name: getattr(self, name) for name in signature(type(self)).parameters}
@@ -182,7 +244,9 @@ class MemoryClassifier:
         return {name: value for name, value in vars(self).items() if name != "_lock"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _lock=RLock())
+        vars(self).update(
+            {**vars(MemoryClassifier()), **state}
+        )  # an older pickle lacks some options
 
     def _options(self, names: Sequence[Hashable]) -> LearnerOptions:
         options = self.get_params()
@@ -203,6 +267,12 @@ class MemoryClassifier:
 
     def _publish(self) -> None:
         """Set the attributes that describe the fitted classifier."""
+        if self._outputs:
+            for name in ("classes_", "feature_weights_"):
+                setattr(self, name, [getattr(output, name) for output in self._outputs])
+            self.n_features_in_ = self._outputs[0].n_features_in_
+            self.n_cases_ = max(output.n_cases_ for output in self._outputs)
+            return
         try:
             ordered = sorted(self._classes.symbols)
         except TypeError:  # labels of types that do not compare
@@ -237,10 +307,32 @@ class MemoryClassifier:
         rows, classifier = self._read(X), self._learner.classifier
         if isinstance(classifier, PrunedTree):
             return self._coder.classify(rows, classifier, width)
-        return self._learner.predict(self._coder.encode(rows), width, threads=self._threads())
+        learner, codes = self._meet(rows)
+        return learner.predict(codes, width, threads=self._threads())
+
+    def _meet(self, rows: list[Any]) -> tuple[Learner, Ints]:
+        """Code rows. New numbers and spellings get codes, in a copy of the learner that knows
+        them."""
+        codes, learner = self._coder.encode(rows), self._learner
+        if learner.values is None or learner.options.algorithm in ("igtree", DECISION_TREE):
+            return learner, codes
+        rows, values = check_rows(rows, None), list(learner.values)
+        check_numbers(rows, metrics := learner.options.metrics(len(values)), self._names)
+        for f in (f for f, metric in enumerate(metrics) if metric in BY_VALUE):
+            places = np.flatnonzero(codes[:, f] == UNSEEN).tolist()
+            given = [None if is_missing(rows[at][f]) else rows[at][f] for at in places]
+            new = Symbols(given, first=FIRST + len(values[f]))
+            codes[places, f], values[f] = new.encode(given), [*values[f], *new.symbols]
+        return learner.meeting(values), codes
 
     def _decode(self, labels: Ints) -> NDArray[Any]:
         return self.classes_.take(self._places.take(labels))
+
+
+def _side_by_side(columns: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """Labels of different types stay what they are."""
+    is_mixed = len({column.dtype.kind for column in columns}) > 1
+    return np.stack([column.astype(object) if is_mixed else column for column in columns], axis=1)
 
 
 def _check_lengths(rows: Sequence[Any], items: Sequence[Any], name: str) -> None:

@@ -1,5 +1,6 @@
 """Rows of symbols, from lists, arrays or data frames."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -8,6 +9,7 @@ from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.learners.kernels.coding import classify_rows, encode_rows
 from spacy_mbl.learners.kernels.igtree import PrunedTree
 from spacy_mbl.learners.symbols import UNSEEN, Symbols
+from spacy_mbl.learners.values import number_of
 
 
 def column_names(rows: Any) -> list[Hashable] | None:
@@ -59,6 +61,28 @@ def check_rows(rows: list[Any], width: int | None) -> list[list[Any]]:
             "is required."
         )
     return checked
+
+
+def label_columns(y: Any) -> list[list[Any]]:
+    """The columns of a table with several labels per row, and else none. A tuple is one label."""
+    if not (isinstance(y, list) or getattr(y, "ndim", 1) == 2) or hasattr(y, "toarray"):
+        return []
+    rows = as_list(y, "y")
+    if not rows or not all(isinstance(row, list) and len(row) == len(rows[0]) > 1 for row in rows):
+        return []
+    return list(map(list, zip(*rows, strict=True)))
+
+
+def check_numbers(
+    rows: Sequence[list[Any]], metrics: Sequence[str], names: Sequence[Hashable] | None
+) -> None:
+    for column in (n for n, metric in enumerate(metrics[: len(rows[0])]) if metric == "numeric"):
+        for number, row in enumerate(rows):
+            if math.isnan(number_of(row[column])) and not is_missing(row[column]):
+                raise ValueError(
+                    f"The feature {names[column] if names else column!r} is numeric, but row "
+                    f"{number} has {row[column]!r:.60}."
+                )
 
 
 def is_missing(value: Any) -> bool:

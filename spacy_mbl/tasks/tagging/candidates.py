@@ -39,12 +39,13 @@ class CandidateModel(TaggingModel[WithCandidates]):
     def guess(self, words: Sequence[str], table: Ints) -> Ranking:
         return Ranking(*self.guesser.analyse(words, table)[1:])
 
-    def blend(self, words: Sequence[str], table: Ints) -> Ranking:
+    def blend(self, words: Sequence[str], table: Ints, *, guess_known: bool = True) -> Ranking:
         """The guess and the lexicon's counts together, with all of the candidates."""
         labels, probs = self.guess(words, table)
         probs *= GUESS_WEIGHT
         for row, counts in enumerate(map(self.lexicon.counts.get, words)):
             if counts:
+                probs[row] *= guess_known
                 mixed = dict(zip(labels[row].tolist(), probs[row].tolist(), strict=True))
                 mixed |= {label: n + mixed.get(label, 0) for label, n in sorted(counts.items())}
                 best = sorted(mixed.items(), key=lambda item: -item[1])[: labels.shape[1]]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from spacy_mbl.decoding.kernels.viterbi import best_paths
+from spacy_mbl.decoding.kernels.viterbi import best_paths_in_context
 from spacy_mbl.decoding.transitions import Transitions, classes_of
 from spacy_mbl.explanations.cases import EDGE
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
@@ -36,7 +36,7 @@ class Hmm(CandidateModel[HmmSettings]):
 
     def __init__(self, settings: HmmSettings, columns: WordColumns, lexicon: Lexicon) -> None:
         super().__init__(settings, columns, lexicon)
-        self.transitions = Transitions(self.tags)
+        self.transitions = Transitions(self.tags, settings.context)
         self.tree = np.empty((0, 2), np.int32)
 
     def fit(self, text: Text, labels: Ints, progress: Progress) -> None:
@@ -64,14 +64,15 @@ class Hmm(CandidateModel[HmmSettings]):
         path, around, scores = self._decode(lexical, sentence.starts)
         final = self.tag(sentence, self.width).ranking.row(focus)
         names = [*self.tags.symbols, repr(EDGE)]
-        shown = 2 if self.settings.transitions == "bigrams" else 3
+        order = self.settings.context
+        shown = 2 if self.settings.transitions == "bigrams" else order + 1
         candidates = []
         for k, (label, start) in enumerate(lexical.row(focus).items()):
             tags = [names[other] for other in around[focus]]
-            tags[2] = f"<{names[label]}>"
+            tags[order] = f"<{names[label]}>"
             supports = [
                 Support(
-                    " ".join(tags[n + 3 - shown : n + 3]), float(scores[n, focus, k] / np.log(2))
+                    " ".join(tags[: n + order + 1][-shown:]), float(scores[n, focus, k] / np.log(2))
                 )
                 for n in range(min(shown, len(path) + 1 - focus))
             ]
@@ -79,15 +80,15 @@ class Hmm(CandidateModel[HmmSettings]):
         return SupportExplanation.of(names[path[focus]], "part of the likeliest path", candidates)
 
     def _decode(self, lexical: Ranking, starts: Ints) -> tuple[Ints, Ints, Floats]:
-        """The best path; each word's window of it; the three transitions of each candidate."""
-        table, edge = self._table, len(self.tags)
-        path = best_paths(*lexical, starts, table.scores, 1e-30, table.contexts)
-        around = classes_of(windows_of_labels(path, starts, range(-2, 3)), edge)
-        second_before, before, _, after, second_after = around.T[:, :, None]
-        as_last = table.of(second_before, before, lexical.labels)
-        as_middle = table.of(before, lexical.labels, after)
-        as_first = table.of(lexical.labels, after, second_after) * (after != edge)
-        return path, around, np.stack([as_last, as_middle, as_first])
+        """The best path; each word's window of it; the transitions that each candidate is in."""
+        table, edge, order = self._table, len(self.tags), self.settings.context
+        path = best_paths_in_context(*lexical, starts, table.scores, table.contexts)
+        around = classes_of(windows_of_labels(path, starts, range(-order, order + 1)), edge)
+        window = [*around.T[:order, :, None], lexical.labels, *around.T[order + 1 :, :, None]]
+        scores = [table.of(*window[n : n + order + 1]) for n in range(order + 1)]
+        for n in range(2, order + 1):  # nothing follows the edge
+            scores[n] *= window[order + n - 1] != edge
+        return path, around, np.stack(scores)
 
     def _compile(self) -> None:
         if (kind := self.settings.transitions) == "tree":
@@ -106,5 +107,5 @@ class Hmm(CandidateModel[HmmSettings]):
     def restore(self, state: State) -> None:
         super().restore(state)
         self.tree = unpack_ints(state["tree"], [None, 2], FIRST + len(self.tags), least=-1)
-        require((self.tree[:, 0] < 2).all(), "a tree asks about a third tag")
+        require((self.tree[:, 0] < self.settings.context).all(), "a tree looks too far back")
         self._compile()

@@ -22,9 +22,20 @@ from spacy_mbl.learners.stages import Memory
 from spacy_mbl.learners.symbols import NO_LABEL
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
-from spacy_mbl.tasks.tagging.settings import TaggerSettings
+from spacy_mbl.tasks.tagging.settings import AUTO, TaggerSettings
 
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,:/-]*")
+OPEN_SHARE = 0.1
+
+
+def open_classes(lexicon: Lexicon) -> list[str]:
+    """The tags that new words get. Words seen once stand for those, as in Good-Turing smoothing."""
+    uses, once = Counter[int](), Counter[int]()
+    for counts in lexicon.counts.values():
+        uses.update(counts)
+        once.update(counts if sum(counts.values()) == 1 else ())
+    least = OPEN_SHARE * once.total() / uses.total()
+    return [lexicon.tags[tag] for tag in sorted(once) if once[tag] >= least * uses[tag]]
 
 
 class Mbt(TaggingModel[TaggerSettings]):
@@ -36,12 +47,15 @@ class Mbt(TaggingModel[TaggerSettings]):
             Memory(columns.window(features, self.tags), options)
             for features, options in settings.memories()
         ]
+        self.open_class = [] if isinstance(settings.open_class, str) else settings.open_class
 
     def fit(self, text: Text, labels: Ints, progress: Progress) -> None:
-        if absent := sorted(set(self.settings.open_class) - self.tags.codes.keys()):
+        if absent := sorted(set(self.open_class) - self.tags.codes.keys()):
             raise ValueError(f"open_class names tags that the corpus lacks: {', '.join(absent)}.")
         progress("lexicon and case bases")
         self.lexicon.add(entries_of(text.words, labels))
+        if self.settings.open_class == AUTO:
+            self.open_class = open_classes(self.lexicon)
         self._store(text, labels)
 
     def add(self, text: Text, labels: Ints) -> None:
@@ -68,8 +82,8 @@ class Mbt(TaggingModel[TaggerSettings]):
     def _store(self, text: Text, labels: Ints) -> None:
         words, sequences = self.columns.store(text)
         numbers = self._numbers(words)[sequences.rows]
-        if self.settings.open_class:
-            open_class = np.isin(labels, self.tags.encode(self.settings.open_class))
+        if self.open_class:
+            open_class = np.isin(labels, self.tags.encode(self.open_class))
         else:
             rare = np.array(self.lexicon.frequencies(words)) <= self.settings.rare_count
             open_class = rare[sequences.rows]
@@ -97,7 +111,9 @@ class Mbt(TaggingModel[TaggerSettings]):
             [memory.window.features for memory in self.memories],
             self.settings.backward,
         )
-        best, labels, probs = beam.decode(self.settings.beam, width)
+        best, labels, probs = beam.decode(
+            self.settings.beam, width, self.settings.decoder == "stack"
+        )
         return TagChoice(best, Ranking(labels, probs))
 
     def explain(self, sentence: Sentences, focus: int) -> Explanation:
@@ -115,6 +131,10 @@ class Mbt(TaggingModel[TaggerSettings]):
     def parts(self) -> Mapping[str, Any]:
         return {"memories": self.memories}
 
+    def to_state(self) -> State:
+        return {**super().to_state(), "open_class": self.open_class}
+
     def restore(self, state: State) -> None:
         super().restore(state)
+        self.open_class = list(map(str, state.get("open_class", self.open_class)))  # since format 2
         require(all(self.memories), "a case base is missing")

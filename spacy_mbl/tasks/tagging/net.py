@@ -1,5 +1,6 @@
 """Net-Tagger (Schmid 1994): a network over its own outputs for the words to the left, and the
-lexical probabilities of the focus and the words to its right."""
+lexical probabilities of the focus and the words to its right. With only the tags to the left, it
+is NETGRAM (Nakamura and others 1990)."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -39,7 +40,7 @@ class Net(CandidateModel[NetSettings]):
 
     def __init__(self, settings: NetSettings, columns: WordColumns, lexicon: Lexicon) -> None:
         super().__init__(settings, columns, lexicon)
-        self.offsets = range(-settings.left, settings.right + 1)
+        self.offsets = range(-settings.left, (settings.right + 1) * settings.sees_word)
 
     def fit(self, text: Text, labels: Ints, progress: Progress) -> None:
         lexical = self.narrow(self.guesser.fit(text, labels, progress))
@@ -53,7 +54,10 @@ class Net(CandidateModel[NetSettings]):
             for epoch in range(self.settings.epochs):
                 progress(f"network, epoch {epoch + 1} of {self.settings.epochs}")
                 optimizer.learn_rate = RATE * (1 - epoch / self.settings.epochs)
-                outputs = self._run(lexical, text.starts) if epoch else lexical
+                if not self.settings.sees_word:
+                    outputs = Ranking.certain(labels)
+                else:
+                    outputs = self._run(lexical, text.starts) if epoch else lexical
                 order = labelled[rng.permutation(n_cases) % len(labelled)]
                 for rows in np.array_split(order, n_cases // BATCH):
                     inputs = self._inputs(lexical, outputs, places[rows])
@@ -68,6 +72,8 @@ class Net(CandidateModel[NetSettings]):
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         """The guess alone, since that is what the network can be shown held out."""
+        if not self.settings.sees_word:
+            return super().analyse(words, table)
         return self.narrow(self.guess(words, table))
 
     def tag(self, sentences: Sentences, width: int) -> TagChoice:
@@ -79,7 +85,9 @@ class Net(CandidateModel[NetSettings]):
         lexical, starts = self.candidates(sentence), sentence.starts
         outputs, (places,) = self._run(lexical, starts), self._places(starts)[[focus]]
         without = np.where(np.eye(len(places) + 1, len(places), dtype=np.bool_), -1, places)
-        scores = self.network.predict(self._inputs(lexical, outputs, without)) / np.log(2)
+        scores = self.network.predict(
+            self._inputs(lexical, self._history(lexical, outputs), without)
+        ) / np.log(2)
         texts, candidates = sentence.tokens.words_at(np.arange(starts[-1], dtype=np.intp)), []
         for label, probability in outputs.row(focus).items():
             supports = [
@@ -108,17 +116,22 @@ class Net(CandidateModel[NetSettings]):
         units[:, :, -1] = places < 0
         return units.reshape(len(places), -1)
 
+    def _history(self, lexical: Ranking, outputs: Ranking) -> Ranking:
+        """What is known of the words to the left. NETGRAM's own output ignores them, so it gets
+        their likeliest tags."""
+        return outputs if self.settings.sees_word else Ranking.certain(lexical.best)
+
     def _run(self, lexical: Ranking, starts: Ints) -> Ranking:
         """Left to right, through many sentences side by side."""
         outputs = Ranking(np.full_like(lexical.labels, -1), np.zeros_like(lexical.probs))
         places, starts = self._places(starts), cut_long(starts)
-        lengths = np.diff(starts)
+        lengths, history = np.diff(starts), self._history(lexical, outputs)
         order = np.argsort(lengths, kind="stable")
         for first in range(0, len(order), SENTENCES):
             some = order[first : first + SENTENCES]
             for step in range(lengths[some[-1]]):
                 rows = starts[some[lengths[some] > step]] + step
-                probs = softmax(self.network.predict(self._inputs(lexical, outputs, places[rows])))
+                probs = softmax(self.network.predict(self._inputs(lexical, history, places[rows])))
                 labels, probs = Ranking.of_classes(probs, self.width)
                 outputs.labels[rows], outputs.probs[rows] = labels, probs
         return outputs

@@ -22,6 +22,7 @@ from spacy_mbl.tasks.tagging.patterns import parse_features
 DECISIONS = ("tag", *RUNNER_UP_COLUMNS)  # the columns that hold a tagger's own labels
 JOINT_DECISIONS = (*DECISIONS, "pos")
 SIMILAR_COLUMNS = ("similar", "similar_runner_up", "similar_share")  # from static vectors
+AUTO = "auto"
 WHOLE = "all"  # the label of a joint stage that counts whole bundles
 
 
@@ -96,8 +97,9 @@ class TaggerSettings(TaggingSettings, PresetSettings):
     """The same for unknown words."""
     rare_count: int = setting(5, 1, method="learner")
     """Words seen at most this often make the unknown-word cases."""
-    open_class: list[str] = setting([], method="learner")
-    """Words with these tags make the unknown-word cases instead."""
+    open_class: list[str] | str = setting([], method="learner")
+    """Words with these tags make the unknown-word cases instead. `"auto"` takes the tags that words
+    seen only once have a tenth as often as their share of the corpus, or more."""
     numbers_unknown: bool = setting(False, method="learner")
     """Treat all numbers as unknown words."""
     direction: str = setting(
@@ -105,11 +107,16 @@ class TaggerSettings(TaggingSettings, PresetSettings):
     )
     """Tagging from the right mirrors the patterns."""
     beam: int = setting(1, 1, 100, method="learner")
-    """The tag sequences kept. Above 1, an IGTree is left unpruned."""
+    """The tag sequences kept per word. Above 1, an IGTree is left unpruned."""
+    decoder: str = setting("beam", choices=("beam", "stack"), method="learner")
+    """A stack decoder always extends the likeliest sequence so far, of whatever length, and drops
+    one that ends as a likelier one did."""
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "TaggerSettings":
         settings = super().from_config(config)
+        if config.get("rare_count") is not None and config.get("open_class") is None:
+            settings = replace(settings, open_class=[])
         own_trees = config.get("context_trees") or config.get("joint_stages")
         if settings.encoder and settings.learner is None and not own_trees:
             settings = settings._with_trees([], presets.ENCODER_TREES)
@@ -138,6 +145,10 @@ class TaggerSettings(TaggingSettings, PresetSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if isinstance(self.open_class, str) and self.open_class != AUTO:
+            raise ValueError(
+                f"open_class is {self.open_class!r}, but must be 'auto' or a list of tags."
+            )
         if self.joint:
             self._check_joint()
         if self.learner is None:
@@ -213,9 +224,18 @@ class HmmSettings(CandidateSettings):
     word_trees: list[str] = setting(presets.SUFFIX_TREES)
     transitions: str = setting("trigrams", choices=("bigrams", "trigrams", "tree"))
     """N-grams are interpolated with the shorter ones by Witten-Bell. The tree is TreeTagger's
-    binary decision tree over the two tags before."""
+    binary decision tree over the tags before."""
+    context: int = setting(2, 1, 3)
+    """The tags before that the tree may ask about."""
     least_gain: float = setting(20.0, 0.01)
     """The tree is pruned of the last splits that gain fewer bits than this."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.context != 2 and self.transitions != "tree":
+            raise ValueError("context has no effect on n-grams. Set transitions = 'tree'.")
+        if self.context == 3 and self.candidates > 12:
+            raise ValueError("With a context of 3 tags, candidates is at most 12.")
 
 
 @dataclass(frozen=True)
@@ -226,11 +246,18 @@ class NetSettings(CandidateSettings):
     left: int = setting(3, 0, 10)
     """The words before the focus."""
     right: int = setting(2, 0, 10)
-    """The words after it. 0 gives NETGRAM's context."""
+    """The words after it."""
+    sees_word: bool = setting(True)
+    """With `false` it is NETGRAM, which predicts a tag from the `left` tags before it alone."""
     hidden: int = setting(0, 0, 10_000)
     """The units of a hidden layer, or 0 for none."""
     epochs: int = setting(4, 1, 1000)
     """The passes over the corpus. A small one gets more."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.sees_word and not self.left:
+            raise ValueError("A network that sees no word needs tags: left must be at least 1.")
 
 
 @dataclass(frozen=True)

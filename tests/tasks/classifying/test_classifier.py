@@ -13,6 +13,8 @@ from spacy_mbl.explanations.learners import NeighbourExplanation, TreeExplanatio
 from spacy_mbl.learners.options import ALGORITHMS, VOTINGS
 from tests.helpers import python
 
+STORING_ALL = [name for name in ALGORITHMS if name != "ib2"]
+
 
 def problem(n, seed=0, noise=0.1):
     """The label follows from the first two of four features, but for some noise."""
@@ -61,7 +63,7 @@ def test_it_needs_neither_scikit_learn_nor_spacy():
 
 
 @pytest.mark.parametrize("metric", ["overlap", "mvdm"])
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", STORING_ALL)
 def test_partial_fit_equals_fit_with_the_same_weights(algorithm, metric):
     more, more_labels = [["new", "v1", "v1", "v1"], *ROWS[300:]], ["z", *LABELS[300:]]
     grown = MemoryClassifier(algorithm, metric=metric).partial_fit(ROWS[:300], LABELS[:300])
@@ -79,7 +81,7 @@ def test_declared_classes_get_a_column():
     assert classifier.predict_proba([["x"]]).tolist() == [[0, 1, 0]]
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", STORING_ALL)
 def test_a_weight_counts_as_that_many_rows(algorithm):
     weights = np.random.default_rng(0).integers(0, 4, len(ROWS))
     weighted = MemoryClassifier(algorithm, metric="mvdm").fit(ROWS, LABELS, weights)
@@ -93,7 +95,7 @@ def test_tree_selection_ignores_the_noise():
     assert classifier.score(QUERIES, ANSWERS) == 1
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", STORING_ALL)
 def test_editing_out_redundant_rows_still_gets_them_right(algorithm):
     rows, labels = problem(600, noise=0)
     classifier = MemoryClassifier(algorithm, edit="redundant").fit(rows, labels)
@@ -203,3 +205,52 @@ def test_scikit_learns_estimator_checks():
     results = check_estimator(MemoryClassifier(), on_fail=None)
     assert {r["check_name"] for r in results if r["status"] == "failed"} == NOT_FOR_SYMBOLS.keys()
     assert len(results) > 40
+
+
+def test_numbers_and_spellings_that_training_never_met_have_a_distance():
+    rows, labels = [[1, "walked"], [10, "walking"], [None, None]], ["a", "b", "c"]
+    by_number = MemoryClassifier(metric={0: "numeric"}, weighting=[1, 0]).fit(rows, labels)
+    assert by_number.predict([[5, ""], [5.6, ""], [float("nan"), ""]]).tolist() == labels
+    assert by_number.explain([4, ""]).neighbours[0].distance == pytest.approx(3 / 9)
+    by_number.partial_fit([[5, ""]], ["d"])
+    assert pickle.loads(pickle.dumps(by_number)).predict([[5.6, ""]]).tolist() == ["d"]
+    with pytest.raises(ValueError, match="numeric, but row 1 has 'x'"):
+        by_number.predict([[1, ""], ["x", ""]])
+    for metric in ("levenshtein", "dice"):
+        by_spelling = MemoryClassifier(metric=metric, weighting=[0, 1]).fit(rows[:2], labels[:2])
+        assert by_spelling.predict([[0, "talking"], [0, "talked"]]).tolist() == ["b", "a"]
+
+
+def test_several_labels_of_one_case():
+    rows = [["the", "can"], ["we", "can"], ["the", "dog"], ["we", "go"]] * 10
+    labels = [["noun", 1], ["verb", 1], ["noun", 2], ["verb", 3]] * 10
+    kenmore = MemoryClassifier(weighting="tree_selection").fit(rows, labels)
+    assert [weights.tolist() for weights in kenmore.feature_weights_] == [[1, 0], [0, 1]]
+    assert kenmore.predict([["we", "dog"]]).tolist() == [["verb", 2]]
+    assert [probs.shape for probs in kenmore.predict_proba(rows)] == [(40, 2), (40, 3)]
+    assert [kenmore.explain(["we", "dog"], n).label for n in (0, 1)] == ["verb", 2]
+    assert (kenmore.score(rows, labels), kenmore.leave_one_out().tolist()) == (1, labels)
+    kenmore.partial_fit([["to", "be"]], [["base", 4]])
+    assert pickle.loads(pickle.dumps(kenmore)).predict([["to", "be"]]).tolist() == [["base", 4]]
+    with pytest.raises(ValueError, match="2 label"):
+        kenmore.partial_fit([["to", "be"]], ["base"])
+    assert kenmore.fit(rows, list(map(tuple, labels))).predict(rows[:1]).tolist() == [("noun", 1)]
+
+
+def test_a_typical_case_outvotes_an_odd_one():
+    rows = [["a", "p", "x"], ["b", "p", "y"], *[["a", "q", "z"]] * 5, *[["c", "r", "w"]] * 5]
+    labels = ["A", "B", *"A" * 5, *"B" * 5]
+    found = [
+        MemoryClassifier(weighting="none", case_weighting=kind).fit(rows, labels)
+        for kind in (None, "typicality")
+    ]
+    plain, weighted = (one.predict_proba([["d", "p", "v"]])[0, 0] for one in found)
+    assert plain == 0.5 < 0.7 < weighted
+
+
+def test_a_binary_tree_asks_about_one_value():
+    rows = [[letter] for letter in "abc"] * 20
+    tree = MemoryClassifier("decision_tree", binary=True).fit(rows, [*"XYY"] * 20)
+    assert tree.predict([["a"], ["b"], ["new"]]).tolist() == ["X", "Y", "Y"]
+    assert [str(step.test) for step in tree.explain(["new"]).path] == ["None", "x0=not 'a'"]
+    assert 0 < tree.predict_proba([["a"]])[0, 1] < 0.1

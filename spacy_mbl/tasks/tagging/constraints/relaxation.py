@@ -48,7 +48,9 @@ class Relaxation(CandidateModel[RelaxSettings]):
         self.guesser.fit(text, labels, progress)
         self.transitions.add(labels, text.starts)
         progress("decision trees")
-        rules = learn_rules(text, labels, self.tags, self.settings.classes)
+        rules = learn_rules(
+            text, labels, self.tags, self.settings.classes, self.settings.context_words
+        )
         self.learned = RuleFile("the learned constraints", write_rules(rules))
         self.compile()
         progress(f"{len(self.learned.rules):,} constraints")
@@ -85,11 +87,13 @@ class Relaxation(CandidateModel[RelaxSettings]):
         return [*self._words.symbols, *self.user_lexicon.entries]
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
-        ranking = self.blend(words, table)
+        ranking = self.blend(words, table, guess_known=self.settings.guess)
         narrowed = self.narrow(ranking)
         for row, entry in enumerate(map(self.user_lexicon.entries.get, words)):
             if entry is not None:
-                weights = entry.apply(ranking.row(row), len(self.tags))
+                weights = {label: p for label, p in ranking.row(row).items() if p}
+                is_uniform = not self.settings.guess and words[row] not in self.lexicon.counts
+                weights = entry.apply({} if is_uniform and entry.only else weights, len(self.tags))
                 labels, probs = (np.array([list(some)]) for some in (weights, weights.values()))
                 own = self.narrow(Ranking.of(labels, probs / probs.sum()).resize(self.width))
                 narrowed.labels[row], narrowed.probs[row] = own.labels[0], own.probs[0]

@@ -3,17 +3,30 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from spacy_mbl.io.settings import setting
 from spacy_mbl.io.source import Source
 from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
 from spacy_mbl.tasks.tagging.settings import CandidateSettings
 
+PRESETS: dict[str, dict[str, Any]] = {
+    "accuracy": {"classes": 100, "context_words": 100},
+    "paper": {"guess": False, "anchor": 0.0, "iterations": 3},
+}
+
 
 @dataclass(frozen=True)
 class RelaxSettings(CandidateSettings):
     """The constraint tagger's settings. A model keeps each of their files as its name and text."""
 
+    PRESETS = PRESETS
+
+    preset: str = setting("accuracy", choices=tuple(PRESETS), stored=False)
+    """It fills in the settings that you leave open."""
+    guess: bool = setting(True)
+    """Let a known word take tags that it never had. With `false` it has just those of training, and
+    a word that only your lexicon knows has its listed tags with equal weights."""
     rules: list[str] | str = setting([])
     """A rule file, or a list of them."""
     lexicon: str | None = setting(None)
@@ -22,6 +35,8 @@ class RelaxSettings(CandidateSettings):
     lexicon_text: Sequence[str] = ("", "")
     classes: int = setting(40, 0)
     """The ambiguity classes that get a tree."""
+    context_words: int = setting(0, 0, 10_000)
+    """The commonest words, which the trees may ask for beside the focus."""
     constraints: str = setting("TCH", run_time=True)
     """Any of B (bigrams), T (trigrams), C (learned constraints) and H (your rules). With `""`, each
     word gets its likeliest tag."""
