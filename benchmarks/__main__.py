@@ -10,7 +10,10 @@ from benchmarks import (
     classifier,
     combiner,
     encoder,
+    flat_brackets,
     g2p,
+    leads,
+    papers,
     pipeline,
     relax,
     scale,
@@ -18,15 +21,23 @@ from benchmarks import (
     treebanks,
 )
 from benchmarks.harness import Setup
+from benchmarks.pages import PAGES
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
+    "leads": leads.measure,
+    "papers-mbt": papers.mbt,
+    "papers-table-4": classifier.table_4,
+    "papers-constraints": papers.constraints,
+    "papers-rapid": papers.rapid,
+    "papers-brackets": flat_brackets.measure,
+    "papers-johansson": papers.johansson,
+    "papers-survey": papers.survey,
     "treebanks": treebanks.measure,
     "tagger-accuracy": tagger.accuracy,
     "tagger-speed": tagger.speed,
     "tagger-lessons": tagger.lessons,
     "classifier-agreement": classifier.agreement,
     "classifier-speed": classifier.speed,
-    "classifier-table-4": classifier.table_4,
     "chunker-accuracy": chunker.accuracy,
     "chunker-speed": chunker.speed,
     "brackets": brackets.measure,
@@ -55,7 +66,8 @@ def main(
     sections: Annotated[list[str] | None, typer.Argument(help=", ".join(SECTIONS))] = None,
     data: Annotated[Path, typer.Option(exists=True, help="The corpora.")] = Path("../shared/data"),
     work: Annotated[Path, typer.Option(help="Where trained peers are kept.")] = Path(".benchmark"),
-    rounds: Annotated[int, typer.Option(min=1, help="Timings to take the median of.")] = 5,
+    rounds: Annotated[int, typer.Option(min=1, help="Timings to take the median of.")] = 3,
+    write: Annotated[bool, typer.Option(help="Put the tables into the manual.")] = True,
 ) -> None:
     """Measure spacy-mbl beside its peers. A name selects every section that starts with it."""
     chosen = [name for name in SECTIONS if name.startswith(tuple(sections or [""]))]
@@ -63,7 +75,7 @@ def main(
         raise typer.BadParameter(f"The sections are {', '.join(SECTIONS)}.")
     work.mkdir(parents=True, exist_ok=True)
     for name in chosen:
-        SECTIONS[name](Setup(data.resolve(), work.resolve(), rounds))
+        SECTIONS[name](Setup(data.resolve(), work.resolve(), rounds, PAGES if write else ()))
 
 
 if __name__ == "__main__":

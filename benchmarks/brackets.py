@@ -1,10 +1,17 @@
 """Bracket prediction on the Penn Treebank sample."""
 
 from functools import partial
+from pathlib import Path
+from typing import Any
+
+import spacy
 
 from benchmarks import harness
-from benchmarks.harness import Setup, percent, rate, report
+from benchmarks.harness import Setup, percent, rate
+from benchmarks.opennlp import NAME, OpenNlp
 from spacy_mbl.doc.batch import gold_tagged
+from spacy_mbl.evaluation.brackets import score_brackets
+from spacy_mbl.evaluation.prediction import Prediction
 
 PRESETS = ("paper", "efficiency", "accuracy")
 KEYS = {
@@ -30,7 +37,13 @@ def measure(setup: Setup) -> None:
             rows.append(
                 [f"`{preset}`", tags, *(cells[:3] + [""] * 2 if preset == "paper" else cells)]
             )
-    report("Brackets", ["", "Tags", *KEYS.values()], rows)
+    peer = OpenNlp(setup.work / "opennlp", train)
+    parsed, peers_speed = peer.parse(test)
+    scores = scores_of(parsed, test)
+    rows.append([NAME, "predicted", *(percent(scores[f"brackets_{key}"]) for key in KEYS)])
+    setup.report("Brackets", ["", "Tags", *KEYS.values()], rows)
+    greedy = harness.train({"mbl_brackets": {"beam": 1}}, train, setup.work / "brackets-greedy")
+    models["accuracy` with `beam = 1"] = greedy
     runners = {
         preset: partial(harness.pipe_speed, model.path, dev, test, prepare=gold_tagged)
         for preset, model in models.items()
@@ -40,4 +53,12 @@ def measure(setup: Setup) -> None:
         [f"`{preset}`", rate(speeds[preset]), f"{model.seconds:.1f}", f"{model.megabytes:.1f}"]
         for preset, model in models.items()
     ]
-    report("The brackets' costs, with gold tags", ["", "Words/s", "Training, s", "Model MB"], rows)
+    rows.append([NAME, rate(peers_speed), f"{peer.seconds:.0f}", ""])
+    setup.report(
+        "The brackets' costs, with gold tags", ["", "Words/s", "Training, s", "Model MB"], rows
+    )
+
+
+def scores_of(parsed: Path, gold: Path) -> dict[str, Any]:
+    pairs = zip(harness.corpus_docs(gold), harness.corpus_docs(parsed), strict=True)
+    return score_brackets(spacy.blank("xx"), [Prediction(*pair, ()) for pair in pairs])

@@ -7,34 +7,22 @@ from typing import Any
 
 from benchmarks import harness
 from benchmarks.crf import RICH_CHUNKING, USUAL_CHUNKING, Crf, chunking_features, tuned_crf
-from benchmarks.harness import Setup, Trained, percent, rate, report
+from benchmarks.harness import Setup, Trained, percent, rate
 from benchmarks.tagging_peers import Sentences
 from benchmarks.timbl import chunk_windows, run_timbl
 from spacy_mbl.decoding.schemes import read_labels, write_labels
 from spacy_mbl.doc.batch import gold_tagged
-from spacy_mbl.evaluation.measures import prf
+from spacy_mbl.evaluation.measures import Tally
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.learners.symbols import Symbols
 
 PRESETS = ("paper", "efficiency", "accuracy")
-NP_ONLY: dict[str, dict[str, Any]] = {
-    "`paper`, one IGTree": {"preset": "paper", "second_stage": False},
-    "`paper`, IB1-IG": {"preset": "paper", "second_stage": False, "learner": {"algorithm": "ib1"}},
-    "`paper`, two IGTrees": {"preset": "paper"},
-    "`paper`, IB1-IG and an IGTree": {"preset": "paper", "learner": {"algorithm": "ib1"}},
-    "`efficiency`": {"preset": "efficiency"},
-    "`accuracy`": {"preset": "accuracy"},
-}
 TIMBL, CRF, TUNED = "TiMBL's IGTree", "CRFsuite, usual features", "CRFsuite, tuned"
 
 
 def accuracy(setup: Setup) -> None:
     test = corpus(setup, "test")
-    configs = {f"Johansson, {n} tags": {"johansson": n} for n in (1, 3, 5, 7)}
     rows = []
-    for name, config in configs.items():
-        scores = harness.score(train(setup, config).path, test, gold_tags=True)
-        rows.append([name, percent(scores["spans_chunks_f"]), "", "", ""])
     for preset in PRESETS:
         alone = train(setup, {"preset": preset})
         given = harness.score(alone.path, test, gold_tags=True)
@@ -45,14 +33,16 @@ def accuracy(setup: Setup) -> None:
     for name, peer in peers(setup).items():
         rows.append([name, percent(_f1(peer()[0], sentences)), "", "", ""])
     header = ["", "F1, the file's tags", "F1, our tagger's", "Training, s", "Peak GB"]
-    report("Chunking", header, rows)
+    setup.report("Chunking", header, rows)
 
     rows = []
-    for name, options in NP_ONLY.items():
-        model = train(setup, {**options, "labels": ["NP"]}).path
+    for preset in PRESETS[1:]:
+        model = train(setup, {"preset": preset, "labels": ["NP"]}).path
         scores = harness.score(model, test, gold_tags=True)
-        rows.append([name, *(percent(scores[f"spans_chunks_{key}"]) for key in ("iob1_acc", "f"))])
-    report("Base NPs", ["", "IOB1 accuracy", "F1"], rows)
+        rows.append(
+            [f"`{preset}`", *(percent(scores[f"spans_chunks_{key}"]) for key in ("iob1_acc", "f"))]
+        )
+    setup.report("Base NPs", ["", "IOB1 accuracy", "F1"], rows)
 
 
 def speed(setup: Setup) -> None:
@@ -69,10 +59,10 @@ def speed(setup: Setup) -> None:
     runners |= {name: partial(_speed, peer) for name, peer in peers(setup).items()}
     speeds = harness.alternate(runners, setup.rounds)
     rows = [
-        [name, rate(value), f"{value / speeds[TIMBL]:.1f}", f"{value / speeds[CRF]:.1f}"]
+        [name, rate(value), *(f"{value / speeds[peer]:.1f}" for peer in (TIMBL, CRF))]
         for name, value in speeds.items()
     ]
-    report("Chunking speed", ["", "Words/s", "x TiMBL", "x CRFsuite"], rows)
+    setup.report("Chunking speed", ["", "Words/s", "x TiMBL", "x the usual CRFsuite"], rows)
 
 
 def corpus(setup: Setup, part: str) -> Path:
@@ -115,14 +105,20 @@ def _in_iobes(sentences: Sentences) -> Sentences:
     return [[(token, next(labels)) for token, _ in sentence] for sentence in sentences]
 
 
-def _f1(labels: Sequence[str], sentences: Sentences) -> float:
+def tally_of(labels: Sequence[str], sentences: Sentences) -> Tally:
+    """For F1, by ten sentences."""
     types: Symbols[str] = Symbols(first=0)
     starts = starts_of(map(len, sentences))
     found, gold = (
         set(zip(*read_labels(some, starts, types).spans(), strict=True))
         for some in (labels, [label for sentence in sentences for _, label in sentence])
     )
-    return prf(len(found & gold), len(found), len(gold))["f"]
+    right, *totals = ([first for first, _, _ in some] for some in (found & gold, found, gold))
+    return harness.tally(right * 2, totals[0] + totals[1], starts[:-1:10].tolist())
+
+
+def _f1(labels: Sequence[str], sentences: Sentences) -> float:
+    return harness.ratio(tally_of(labels, sentences))
 
 
 def _speed(peer: Callable[[], tuple[list[str], float]]) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.harness import Setup, alternate, percent, rate, report, timed
+from benchmarks.harness import Setup, alternate, percent, rate, timed
 from benchmarks.tagging_peers import Sentences, read_tagged
 from benchmarks.timbl import DIMIN_SETUPS, Cases, chunk_windows, read_cases, run_timbl
 from spacy_mbl import MemoryClassifier
@@ -34,7 +34,7 @@ def agreement(setup: Setup) -> None:
         theirs, _ = run_timbl(train, test, flags, setup.work)
         ours = MemoryClassifier(**options).fit(*train).predict(test[0])
         rows.append([name, len(ours), (ours == test[1]).sum(), (ours != theirs).sum()])
-    report("Agreement with TiMBL", ["", "Cases", "Correct", "Unlike TiMBL"], rows)
+    setup.report("Agreement with TiMBL", ["", "Cases", "Correct", "Unlike TiMBL"], rows)
 
 
 def speed(setup: Setup) -> None:
@@ -52,7 +52,7 @@ def speed(setup: Setup) -> None:
         gain = "" if name == "IGTree" else _gain(setup, train, (all_rows, all_labels), options)
         table.append([name, *speeds, f"{seconds['TiMBL'] / seconds['ours']:.0f}", gain])
     header = ["", "TiMBL, cases/s", "Ours, one thread", "x TiMBL", "Two threads, x one"]
-    report("Classifier speed on CoNLL-2000", header, table)
+    setup.report("Classifier speed on CoNLL-2000", header, table)
 
 
 def table_4(setup: Setup) -> None:
@@ -81,7 +81,9 @@ def table_4(setup: Setup) -> None:
         rows.append(
             [name, percent(accuracy), f"{1000 * seconds:.1f}", round(searched.nbytes / 1000)]
         )
-    report("Table 4 of the 1996 paper", ["", "Accuracy", "Time, ms", "Searched memory, kB"], rows)
+    setup.report(
+        "Table 4 of the 1996 paper", ["", "Accuracy", "Time, ms", "Searched memory, kB"], rows
+    )
 
 
 def _ddfa(sentences: Sentences, lexicon: Lexicon) -> Cases:

@@ -8,7 +8,7 @@ from typing import Any
 import spacy
 
 from benchmarks import harness
-from benchmarks.harness import Setup, Trained, percent, rate, report
+from benchmarks.harness import Setup, Trained, percent, rate
 from benchmarks.tagging_peers import read_tagged, spacy_cnn
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.tasks.tagging.combining.settings import DEFAULT_VOTERS, METHODS
@@ -35,7 +35,7 @@ def voters(setup: Setup) -> None:
         rows.append(
             [name, percent(harness.score(model.path, test)["tag_acc"]), f"{model.seconds:.1f}"]
         )
-    report("Other taggers on EWT", ["", "Accuracy", "Training, s"], rows)
+    setup.report("Other taggers on EWT", ["", "Accuracy", "Training, s"], rows)
 
 
 def methods(setup: Setup) -> None:
@@ -63,7 +63,7 @@ def methods(setup: Setup) -> None:
         "With three more HMMs": _scores(fit("combiner-other", DEFAULT_VOTERS | copies), test),
     }
     rows = [[name, *(column[name] for column in columns.values())] for name in columns["Default"]]
-    report("Combining on EWT", ["", *columns], rows)
+    setup.report("Combining on EWT", ["", *columns], rows)
 
 
 def speed(setup: Setup) -> None:
@@ -73,7 +73,9 @@ def speed(setup: Setup) -> None:
     runners = {name: partial(harness.pipe_speed, path, dev, test) for name, path in paths.items()}
     ours, theirs = harness.alternate(runners, setup.rounds).values()
     row = [rate(ours), f"{ours / theirs:.1f}", f"{default.seconds:.0f}", f"{default.megabytes:.0f}"]
-    report("The default combiner's costs", ["Words/s", "x CNN", "Training, s", "Model MB"], [row])
+    setup.report(
+        "The default combiner's costs", ["Words/s", "x CNN", "Training, s", "Model MB"], [row]
+    )
 
 
 def _file(setup: Setup, part: str) -> Path:

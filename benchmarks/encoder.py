@@ -12,7 +12,7 @@ import spacy
 from spacy.vectors import Vectors
 
 from benchmarks import harness
-from benchmarks.harness import Setup, percent, rate, report
+from benchmarks.harness import Setup, percent, rate
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.features.encoding.encoder import open_encoder
 from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
@@ -33,6 +33,7 @@ TRAIN = (sys.executable, "-m", "spacy_mbl", "train", "--lang", "xx")
 
 
 def accuracy(setup: Setup) -> None:
+    rows = []
     for name, (train, test, key) in CORPORA.items():
         model = _model(setup, name)
         seconds, encoding, gigabytes = _train(setup.data / train, model)
@@ -41,18 +42,9 @@ def accuracy(setup: Setup) -> None:
         voters = [percent(voter["acc"]) for voter in scores["combiner_voters"].values()]
         row = [name, percent(scores[key]), *voters, percent(scores["tag_acc"]), layer]
         row += [f"{encoding:.0f}", f"{seconds - encoding:.0f}", f"{gigabytes:.1f}"]
-        header = [
-            "",
-            "Score",
-            "Forest",
-            "Neighbours",
-            "Both",
-            "Layer",
-            "Encoding, s",
-            "Rest, s",
-            "GB",
-        ]
-        report(f"With an encoder: {name}", header, [row])
+        rows.append(row)
+    header = ["", "Score", "Forest", "Neighbours", "Both", "Layer", "Encoding, s", "Rest, s", "GB"]
+    setup.report("With an encoder", header, rows)
 
 
 def upos_alone(setup: Setup) -> None:
@@ -64,7 +56,7 @@ def upos_alone(setup: Setup) -> None:
         scores = harness.score(harness.train(config, train, setup.work / "upos").path, test)
         voters = [percent(voter["acc"]) for voter in scores["combiner_voters"].values()]
         rows.append([name, *voters, percent(scores["pos_acc"])])
-    report("With an encoder, for UPOS alone", ["", "Forest", "Neighbours", "Both"], rows)
+    setup.report("With an encoder, for UPOS alone", ["", "Forest", "Neighbours", "Both"], rows)
 
 
 def _model(setup: Setup, name: str) -> Path:
@@ -98,7 +90,9 @@ def skipping(setup: Setup) -> None:
     for least in SKIPPED_BELOW:
         scores = harness.apart(_skipping, _model(setup, "EWT XPOS"), test, least)
         rows.append([least, percent(scores["tag_acc"]), rate(scores["speed"])])
-    report("Asking the encoder only in doubt, on EWT", ["`skip_below`", "XPOS", "Words/s"], rows)
+    setup.report(
+        "Asking the encoder only in doubt, on EWT", ["`skip_below`", "XPOS", "Words/s"], rows
+    )
 
 
 def _skipping(model: Path, test: Path, least: float) -> dict[str, Any]:
@@ -146,7 +140,7 @@ def static_vectors(setup: Setup) -> None:
         speeds = harness.alternate(runners, setup.rounds)
         scores = [percent(harness.score(model, test)["tag_acc"]) for model in best.values()]
         rows.append([name, *scores, *map(rate, speeds.values())])
-    report("Static vectors", ["", "Without", "With", "Words/s without", "Words/s with"], rows)
+    setup.report("Static vectors", ["", "Without", "With", "Words/s without", "Words/s with"], rows)
 
 
 def _stand_in_vectors(folder: Path, corpora: Iterable[Path]) -> Path:

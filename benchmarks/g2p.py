@@ -14,7 +14,7 @@ import phonetisaurus
 import spacy
 
 from benchmarks import harness
-from benchmarks.harness import Setup, Trained, percent, rate, report, timed
+from benchmarks.harness import Setup, Trained, percent, rate, timed
 from benchmarks.tagging_peers import once
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.doc.listings import read_listing
@@ -46,7 +46,7 @@ class Phonetisaurus:
         record = self.model.with_suffix(".seconds")
 
         def fit() -> None:
-            listing = _listing(_file(setup, corpus, "train"))
+            listing = listing_of(lexicon_file(setup, corpus, "train"))
             lexicon = {word: list(map(str.split, some)) for word, some in listing.items()}
             seconds = timed(lambda: phonetisaurus.train(lexicon, self.model, env=self.env))
             record.write_text(str(seconds))
@@ -67,7 +67,10 @@ def accuracy(setup: Setup) -> None:
     table: dict[str, list[str]] = {name: [] for name in (*CONFIGS, PEER)}
     costs = []
     for corpus in CORPORA:
-        test, kinds = _file(setup, corpus, "test"), ["", "_no_stress"][: 1 + (corpus == "CMUdict")]
+        test, kinds = (
+            lexicon_file(setup, corpus, "test"),
+            ["", "_no_stress"][: 1 + (corpus == "CMUdict")],
+        )
         for name in CONFIGS:
             model = _train(setup, name, corpus)
             scores = harness.score(model.path, test)
@@ -77,46 +80,47 @@ def accuracy(setup: Setup) -> None:
                 peaks = (model.gigabytes, _peak(setup, name))
                 figures = (model.seconds, *peaks, model.megabytes, load)
                 row = [f"{figure:.2f}" for figure in figures]
-                costs.append([name, percent(scores["g2p_letter_acc"]), *row])
-        peer, gold = Phonetisaurus(setup, corpus), _listing(test)
+                costs.append([name, *row])
+        peer, gold = Phonetisaurus(setup, corpus), listing_of(test)
         found = peer.convert(list(gold))
         table[PEER] += [
             _cell(*error_rates(phoneme_errors(found, gold.values(), stress=not k))) for k in kinds
         ]
         if corpus == "CMUdict":
             size = peer.model.stat().st_size / 1e6
-            costs.append([PEER, "", f"{peer.seconds:.0f}", "", "", f"{size:.2f}", ""])
+            costs.append([PEER, f"{peer.seconds:.0f}", "", "", f"{size:.2f}", ""])
     header = ["", "CMUdict", "without stress", *list(CORPORA)[1:]]
-    report("Word (and phoneme) error rates", header, [[name, *row] for name, row in table.items()])
+    setup.report(
+        "Word (and phoneme) error rates", header, [[name, *row] for name, row in table.items()]
+    )
     header = [
         "",
-        "Letter accuracy",
         "Training, s",
         "Peak GB",
         "The command's",
         "Model MB",
         "Loading, s",
     ]
-    report("Pronunciation on CMUdict", header, costs)
+    setup.report("Pronunciation on CMUdict", header, costs)
 
 
 def speed(setup: Setup) -> None:
-    dev, test = (_file(setup, "CMUdict", part) for part in ("dev", "test"))
+    dev, test = (lexicon_file(setup, "CMUdict", part) for part in ("dev", "test"))
     runners: dict[str, Callable[[], float]] = {
         name: partial(harness.pipe_speed, _train(setup, name, "CMUdict").path, dev, test)
         for name in CONFIGS
         if "IB1" not in name
     }
-    runners[PEER] = partial(Phonetisaurus(setup, "CMUdict").speed, list(_listing(test)))
+    runners[PEER] = partial(Phonetisaurus(setup, "CMUdict").speed, list(listing_of(test)))
     speeds = harness.alternate(runners, setup.rounds)
     rows = [[name, rate(value), f"{value / speeds[PEER]:.1f}"] for name, value in speeds.items()]
-    report("Converting CMUdict's unlisted words", ["", "Words/s", f"x {PEER}"], rows)
+    setup.report("Converting CMUdict's unlisted words", ["", "Words/s", f"x {PEER}"], rows)
 
 
 def homographs(setup: Setup) -> None:
     """The tagger learns from EWT, and the readings from the training sentences."""
     lexicon, folder = setup.work / "cmudict.dict", setup.work / "homographs"
-    parts = (_file(setup, "CMUdict", part).read_bytes() for part in ("train", "dev", "test"))
+    parts = (lexicon_file(setup, "CMUdict", part).read_bytes() for part in ("train", "dev", "test"))
     lexicon.write_bytes(b"".join(parts))
     script = Path(__file__).parents[1] / "scripts/homographs.py"
     harness.run(sys.executable, script, setup.data / "homographs", lexicon, folder)
@@ -127,29 +131,29 @@ def homographs(setup: Setup) -> None:
         harness.run(sys.executable, "-m", "spacy_mbl", "train", *tags, lexicon, train, *options)
         scores = harness.score(folder / name, test)
         rows.append([f"{name} a tagger", percent(scores["g2p_token_acc"]), scores["g2p_token_n"]])
-    report("Homographs", ["", "Accuracy", "Sentences"], rows)
+    setup.report("Homographs", ["", "Accuracy", "Sentences"], rows)
 
 
 def _peak(setup: Setup, name: str) -> float:
     """The gigabytes of `spacy train`, which does not keep an Example for each word."""
-    files = {f"--paths.{part}": _file(setup, "CMUdict", part) for part in ("train", "dev")}
+    files = {f"--paths.{part}": lexicon_file(setup, "CMUdict", part) for part in ("train", "dev")}
     own = {f"--components.mbl_g2p.{key}": json.dumps(v) for key, v in CONFIGS[name].items()}
     config = Path(__file__).parents[1] / "configs/g2p.cfg"
     command = [sys.executable, "-m", "spacy", "train", config, "-o", setup.work / "g2p-command"]
     return harness.measure(*command, *chain(*(files | own).items()))[1]
 
 
-def _file(setup: Setup, corpus: str, part: str) -> Path:
+def lexicon_file(setup: Setup, corpus: str, part: str) -> Path:
     return setup.data / CORPORA[corpus].format(part)
 
 
-def _listing(path: Path) -> dict[str, list[str]]:
+def listing_of(path: Path) -> dict[str, list[str]]:
     return read_listing(read_docs(spacy.blank("xx").vocab, path, sentences_per_doc=100))
 
 
 def _train(setup: Setup, name: str, corpus: str) -> Trained:
     output = setup.work / f"g2p-{list(CONFIGS).index(name)}"
-    return harness.train({"mbl_g2p": CONFIGS[name]}, _file(setup, corpus, "train"), output)
+    return harness.train({"mbl_g2p": CONFIGS[name]}, lexicon_file(setup, corpus, "train"), output)
 
 
 def _cell(wer: float | None, per: float | None) -> str:

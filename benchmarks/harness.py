@@ -1,4 +1,4 @@
-"""Timing side by side, training in a process of its own, and printing."""
+"""Timing side by side, training in a process of its own, and reporting."""
 
 import gc
 import subprocess
@@ -7,19 +7,25 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
 
+import numpy as np
 import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.vocab import Vocab
 
+from benchmarks.pages import markdown, write_table
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.doc.batch import gold_tokens
+from spacy_mbl.evaluation.measures import Tally
 from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.training.retraining import retrain
 
 Result = TypeVar("Result")
 
@@ -29,6 +35,11 @@ class Setup:
     data: Path
     work: Path  # keeps the peers' models, which take minutes to train
     rounds: int
+    pages: Sequence[Path] = ()  # that get the tables
+
+    def report(self, title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+        print(f"\n### {title}\n\n{(table := markdown(header, rows))}", end="", flush=True)
+        write_table(title, table, self.pages)
 
 
 @dataclass(frozen=True)
@@ -130,6 +141,22 @@ def score(model: Path, corpus: Path, **options: Any) -> dict[str, Any]:
     return score_pipeline(nlp, gold_docs(nlp, corpus), **options)
 
 
+@cache
+def corpus_docs(path: Path) -> list[Doc]:
+    return list(read_docs(_vocab(), path, sentences_per_doc=10))
+
+
+@cache
+def _vocab() -> Vocab:
+    return spacy.blank("xx").vocab
+
+
+def fit(components: Mapping[str, Mapping[str, Any]], docs: Sequence[Doc]) -> Language:
+    """Train in this process, where neither time nor memory is measured."""
+    blocks = {name: {"factory": name, **own} for name, own in components.items()}
+    return retrain({"nlp": {"lang": "xx", "pipeline": list(blocks)}, "components": blocks}, docs)
+
+
 def pipe_speed(
     model: Path,
     warm_up: Path,
@@ -145,11 +172,18 @@ def pipe_speed(
     return sum(map(len, second)) / timed(lambda: list(nlp.pipe(second)))
 
 
-def report(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Print a Markdown table."""
-    lines = [header, ["---"] * len(header), *rows]
-    table = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-    print(f"\n### {title}\n\n{table}", flush=True)
+def tally(counted: Sequence[int], among: Sequence[int], starts: Sequence[int]) -> Tally:
+    """A score's numerator and denominator in each stretch of text, from the places of their
+    items."""
+    above, below = (
+        np.bincount(np.searchsorted(starts, places, "right") - 1, minlength=len(starts)).tolist()
+        for places in (counted, among)
+    )
+    return list(zip(above, below, strict=True))
+
+
+def ratio(counts: Tally) -> float:
+    return sum(above for above, _ in counts) / sum(below for _, below in counts)
 
 
 def percent(fraction: float) -> str:

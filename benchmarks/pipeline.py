@@ -9,7 +9,7 @@ from pathlib import Path
 import spacy
 
 from benchmarks import harness
-from benchmarks.harness import Setup, Trained, rate, report, timed
+from benchmarks.harness import Setup, Trained, rate, timed
 from benchmarks.tagging_peers import spacy_cnn
 from spacy_mbl.evaluation.prediction import raw_text
 
@@ -43,7 +43,7 @@ def measure(setup: Setup) -> None:
     figures = (model.seconds, model.gigabytes, model.megabytes)
     header = ["Training, s", "Peak GB", "Model MB", "Words/s", "x CNN tagger"]
     row = [*(f"{figure:.1f}" for figure in figures), rate(ours), f"{ours / cnn:.1f}"]
-    report("The whole pipeline, on raw text", header, [row])
+    setup.report("The whole pipeline, on raw text", header, [row])
 
     spacy.blank("en").to_disk(blank := setup.work / "blank")
     loads = {"A blank English pipeline": partial(harness.load_seconds, blank, PLAIN)}
@@ -51,7 +51,7 @@ def measure(setup: Setup) -> None:
         loads[f"Ours, with {name}"] = partial(harness.load_seconds, model.path, text)
     (_, least), *_ = found = harness.alternate(loads, setup.rounds).items()
     rows = [[name, f"{seconds:.2f}", f"{seconds / least:.1f}"] for name, seconds in found]
-    report("Loading and the first sentence", ["", "Seconds", "x blank"], rows)
+    setup.report("Loading and the first sentence", ["", "Seconds", "x blank"], rows)
 
 
 def _speed(model: Path, warm_up: Sequence[str], test: Sequence[str]) -> float:

@@ -1,4 +1,4 @@
-"""The constraint tagger on EWT: the paper's tables 3 to 5, with an open vocabulary."""
+"""The constraint tagger on EWT, with its default preset and an open vocabulary."""
 
 from functools import partial
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import spacy
 
 from benchmarks import harness
-from benchmarks.harness import Setup, percent, rate, report
+from benchmarks.harness import Setup, percent, rate
 from benchmarks.tagging_peers import spacy_cnn
 from spacy_mbl.evaluation.scores import score_pipeline
 
@@ -27,9 +27,11 @@ def measure(setup: Setup) -> None:
             scores = score_pipeline(nlp, harness.gold_docs(nlp, test))
             row += [percent(scores["tag_ambiguous_acc"]), percent(scores["tag_acc"])]
         rows.append(row)
-    report("Constraints", ["", "Ambiguous", "Overall", "Ambiguous with H", "Overall with H"], rows)
+    setup.report(
+        "Constraints", ["", "Ambiguous", "Overall", "Ambiguous with H", "Overall with H"], rows
+    )
     paths = {NAME: model.path, "CNN": spacy_cnn(setup.work / "cnn", ewt)}
     runners = {name: partial(harness.pipe_speed, path, dev, test) for name, path in paths.items()}
     ours, cnn = harness.alternate(runners, setup.rounds).values()
     row = [rate(ours), f"{ours / cnn:.1f}", f"{model.seconds:.1f}"]
-    report("The constraint tagger's costs", ["Words/s", "x CNN", "Training, s"], [row])
+    setup.report("The constraint tagger's costs", ["Words/s", "x CNN", "Training, s"], [row])

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from spacy.tokens import Doc
 
 from benchmarks import harness, pipeline, tagger
-from benchmarks.harness import Setup, rate, report, timed
+from benchmarks.harness import Setup, rate, timed
 from benchmarks.tagging_peers import Sentences, read_tagged
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.io.atomic import write_atomically
@@ -41,7 +41,7 @@ def annotating(setup: Setup) -> None:
         name = f"`annotate --workers {workers}`" if workers else "`nlp.pipe`"
         figures = [f"{seconds:.1f}", rate(n_words / seconds), f"{gigabytes:.3f}"]
         rows.append([f"{n_words:,}", name, *figures])
-    report("Annotating", ["Words", "", "Seconds", "Words/s", "Peak GB of a process"], rows)
+    setup.report("Annotating", ["Words", "", "Seconds", "Words/s", "Peak GB of a process"], rows)
 
 
 def cluster(setup: Setup) -> None:
@@ -70,7 +70,9 @@ def cluster(setup: Setup) -> None:
             seconds, client, work = costs(long, *flags) - costs(short, *flags)
             shares = [f"{100 * client / (client + work):.1f}", f"{work / client:.0f}"]
             rows.append([name, rate(n_words / seconds), *shares])
-    report("A Dask cluster", ["", "Words/s", "The client's share, %", "Workers it can feed"], rows)
+    setup.report(
+        "A Dask cluster", ["", "Words/s", "The client's share, %", "Workers it can feed"], rows
+    )
 
 
 def training(setup: Setup) -> None:
@@ -84,7 +86,7 @@ def training(setup: Setup) -> None:
         cost = harness.measure(sys.executable, "-m", "spacy_mbl", "train", corpus, *options)
         figures = f"{cost[0]:.1f} {cost[1]:.2f} {harness.Trained(model, *cost).megabytes:.0f}"
         rows.append([f"{n_words:,}", threads, *figures.split()])
-    report("Training on Brown", ["Words", "Threads", "Seconds", "Peak GB", "Model MB"], rows)
+    setup.report("Training on Brown", ["Words", "Threads", "Seconds", "Peak GB", "Model MB"], rows)
 
 
 def reading(setup: Setup) -> None:
@@ -95,7 +97,9 @@ def reading(setup: Setup) -> None:
         "As arrays, for `train`": partial(harness.apart, _read, path, True),
     }
     found = harness.alternate(runners, setup.rounds).items()
-    report("Reading EWT", ["", "Seconds"], [[name, f"{seconds:.2f}"] for name, seconds in found])
+    setup.report(
+        "Reading EWT", ["", "Seconds"], [[name, f"{seconds:.2f}"] for name, seconds in found]
+    )
 
 
 def _read(path: Path, packed: bool) -> float:
@@ -121,7 +125,7 @@ def lengths(setup: Setup) -> None:
     for n_words in (MILLION // 10, MILLION):
         seconds, gigabytes = harness.apart(_one_doc, model, words, n_words)
         rows.append([f"{n_words:,}", f"{seconds:.1f}", f"{gigabytes:.2f}"])
-    report("One long Doc", ["Words", "Seconds", "Peak GB"], rows)
+    setup.report("One long Doc", ["Words", "Seconds", "Peak GB"], rows)
 
 
 def caches(setup: Setup) -> None:
@@ -129,7 +133,7 @@ def caches(setup: Setup) -> None:
     corpora = [setup.data / name for name in ("ptb-sample/dev.mrg", "cmudict/dev.dict")]
     options = ("-o", model := setup.work / "small", "--preset", "efficiency")
     harness.run(sys.executable, "-m", "spacy_mbl", "train", *corpora, *options)
-    report("Distinct words", ["Words", "Peak GB"], harness.apart(_stream, model))
+    setup.report("Distinct words", ["Words", "Peak GB"], harness.apart(_stream, model))
 
 
 def _varied(sentences: Sentences, n_words: int) -> Iterator[list[tuple[str, str]]]:

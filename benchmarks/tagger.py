@@ -10,7 +10,7 @@ import spacy
 
 from benchmarks import harness
 from benchmarks.crf import accuracy_of, tagging_features, tuned_crf
-from benchmarks.harness import Setup, Trained, percent, rate, report
+from benchmarks.harness import Setup, Trained, percent, rate
 from benchmarks.tagging_peers import (
     MBT_SETUPS,
     Mbt,
@@ -92,12 +92,12 @@ def accuracy(setup: Setup) -> None:
     cnn = spacy_cnn(setup.work / "cnn", setup.data / "ud-en-ewt")
     table[CNN] = {"EWT": percent(harness.score(cnn, setup.data / CORPORA["EWT"][1])["tag_acc"])}
     rows = [[name, *(row.get(corpus, "") for corpus in CORPORA)] for name, row in table.items()]
-    report("Tagging accuracy (of unknown words)", ["", *CORPORA], rows)
+    setup.report("Tagging accuracy (of unknown words)", ["", *CORPORA], rows)
     spacy.blank("en").to_disk(setup.work / "blank")
     load = median(harness.load_seconds(setup.work / "blank") for _ in range(setup.rounds))
     costs.append(["A blank English pipeline", "", "", "", f"{load:.2f}", "", "", ""])
     header = ["", "Training, s", "Peak GB", "Model MB", "Loading, s", "ECE", "POS", "MORPH"]
-    report("The tagger's costs, calibration and further attributes", header, costs)
+    setup.report("The tagger's costs, calibration and further attributes", header, costs)
 
 
 def speed(setup: Setup) -> None:
@@ -119,7 +119,7 @@ def speed(setup: Setup) -> None:
         [name, rate(value), f"{value / speeds[MBT]:.1f}", f"{value / speeds[CNN]:.1f}"]
         for name, value in speeds.items()
     ]
-    report("Tagging speed on EWT", ["", "Words/s", "x Mbt", "x CNN"], rows)
+    setup.report("Tagging speed on EWT", ["", "Words/s", "x Mbt", "x CNN"], rows)
 
 
 def lessons(setup: Setup) -> None:
@@ -142,7 +142,7 @@ def lessons(setup: Setup) -> None:
         milliseconds = [f"{1000 * pick(times.values()):.0f}" for pick in (median, max)]
         rows.append([f"`{preset}`", *milliseconds, percent(held), f"{100 * change:+.2f}"])
     header = ["", "Median ms", "Slowest ms", "Accuracy on them", "Change on test"]
-    report("A hundred corrections", header, rows)
+    setup.report("A hundred corrections", header, rows)
 
 
 def _speed(peer: Peer, sentences: Sentences) -> float:

@@ -12,7 +12,7 @@ import spacy
 from udtools import udeval
 
 from benchmarks import harness
-from benchmarks.harness import Setup, percent, rate, report
+from benchmarks.harness import Setup, percent, rate
 from benchmarks.udpipe import UdPipe
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.annotating.models import fingerprint, load
@@ -35,9 +35,8 @@ def measure(setup: Setup) -> None:
     scores, costs = [], []
     ratios: dict[str, list[list[float]]] = {preset: [] for preset in PRESETS}
     for name, folder in TREEBANKS.items():
-        train, dev, test = (setup.data / folder / f"{n}.conllu" for n in ("train", "dev", "test"))
-        held_out = dev if train.exists() else None
-        train = train if train.exists() else dev
+        train, held_out, test = files(setup, folder)
+        dev = held_out or train
         (raw := setup.work / f"{folder}.txt").write_text(text := raw_text(test), "utf-8")
         runners, models = {}, {}
         for preset in PRESETS:
@@ -68,14 +67,20 @@ def measure(setup: Setup) -> None:
         if peer:
             speed = rate(n_words / times["peer"])
             costs.append([name, "UDPipe", f"{peer.seconds:.0f}", "", "", "", speed])
-    report("From raw text", ["", "", *MEASURES], scores)
+    setup.report("From raw text", ["", "", *MEASURES], scores)
     ways = ["`nlp.pipe`", "With no warm-up", "To CoNLL-U"]
-    report("Costs, and words a second", ["", "", "Training, s", "Model MB", *ways], costs)
+    setup.report("Costs, and words a second", ["", "", "Training, s", "Model MB", *ways], costs)
     means = [
         [f"`{preset}`", *(f"{geometric_mean(some):.1f}" for some in zip(*found, strict=True))]
         for preset, found in ratios.items()
     ]
-    report("Times as fast as UDPipe", ["", "Training", *ways], means)
+    setup.report("Times as fast as UDPipe", ["", "Training", *ways], means)
+
+
+def files(setup: Setup, folder: str) -> tuple[Path, Path | None, Path]:
+    """To train, develop and test on. With no training file, the development file serves as that."""
+    train, dev, test = (setup.data / folder / f"{n}.conllu" for n in ("train", "dev", "test"))
+    return (train, dev, test) if train.exists() else (dev, None, test)
 
 
 def raw_text(treebank: Path) -> str:

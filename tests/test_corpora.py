@@ -1,6 +1,6 @@
 """Accuracy on real corpora, with the default settings. Speed is for scripts/benchmark.
 
-Only development data is scored here, and each floor lies a margin under what was measured. The
+Development data is scored here, and each floor lies a margin under what was measured. The
 test files belong to the benchmark.
 """
 
@@ -10,11 +10,37 @@ from itertools import islice
 import pytest
 import spacy
 
+from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
-from tests.helpers import PRESETS, ROOT, python, score, tags, train, train_treebank, ud_scores
+from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.io.progress import silent
+from spacy_mbl.pipeline.examples import GoldExamples
+from spacy_mbl.training.intake import take_in
+from tests.helpers import BLANK, PRESETS, ROOT, python, tags, train_treebank, ud_scores
 from tests.treebank import text_of
 
 BASE_NPS = {"preset": "paper", "labels": ["NP"]}
+
+
+@functools.cache
+def corpus(path):
+    return take_in(spacy.blank("xx").vocab, path, {}, silent, packed=True)
+
+
+@functools.cache
+def gold_docs(path):
+    return list(read_docs(BLANK.vocab, path, sentences_per_doc=10))
+
+
+def train(path, factory="mbl_tagger", **config):
+    """As the command does, since making Examples would take longer than learning."""
+    nlp = spacy.blank("en")
+    nlp.add_pipe(factory, config=config).initialize(lambda: GoldExamples(corpus(path)), nlp=nlp)
+    return nlp
+
+
+def score(nlp, path, **options):
+    return score_pipeline(nlp, gold_docs(path), **options)
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +105,8 @@ def test_a_hundred_corrections_hold_and_carry_over(data, ewt, preset):
     examples = list(create_corpus(data / "ud-en-ewt/dev.conllu")(nlp))
     taught, others = examples[::2], examples[1::2]
     # A sentence that repeats a lesson would be put right by the remembered sentence alone.
-    others = [eg for eg in others if not any(lesson.text in eg.text for lesson in taught)]
+    texts = {lesson.text for lesson in taught}
+    others = [eg for eg in others if not any(map(eg.text.__contains__, texts))]
     before, lessons = n_errors(others), []
     for lesson in islice((eg for eg in taught if n_errors([eg])), 100):
         nlp.get_pipe("mbl_tagger").learn([lesson])
@@ -103,7 +130,7 @@ def test_a_hundred_corrections_hold_and_carry_over(data, ewt, preset):
         # A second stage that scored much higher would be seeing gold labels.
         (BASE_NPS, "iob1_acc", 97.3, 98.2),
         ({"preset": "efficiency"}, "f", 91.5, 95),
-        ({}, "f", 93.8, 95),
+        ({}, "f", 94.25, 95.5),
         ({"labels": ["NP"]}, "iob1_acc", 98.1, 99),
     ],
 )
@@ -133,16 +160,16 @@ def test_brackets(data, preset, least):
 
 
 def test_constraints(data, tmp_path):
-    name, dev = "mbl_relax_tagger", data / "ud-en-ewt/dev.conllu"
-    rules = str(ROOT / "configs/english.rules")
+    """On the test file too, where the gain is the smaller one."""
+    name, rules = "mbl_relax_tagger", str(ROOT / "configs/english.rules")
     train(data / "ud-en-ewt/train.conllu", name, rules=rules).to_disk(tmp_path)
-    trigrams, learned, written = (
-        score(spacy.load(tmp_path, config={f"components.{name}.constraints": mix}), dev)["tag_acc"]
-        for mix in ("T", "TC", "TCH")
-    )
-    assert trigrams >= 0.928
-    assert learned >= trigrams + 0.001
-    assert written >= learned
+    mixes = ("T", "TC", "TCH")
+    models = [spacy.load(tmp_path, config={f"components.{name}.constraints": m}) for m in mixes]
+    for part in ("dev", "test"):
+        path = data / f"ud-en-ewt/{part}.conllu"
+        trigrams, learned, written = (score(nlp, path)["tag_acc"] for nlp in models)
+        assert trigrams >= 0.928
+        assert max(0.93, trigrams + 0.002) <= learned <= written
 
 
 def test_the_hmm_and_the_network(data):

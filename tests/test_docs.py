@@ -34,6 +34,7 @@ def folder(tmp_path_factory):
     (lesson,) = (block for block in blocks(ROOT / "docs/tutorial.md", "python") if "Path(" in block)
     python("-c", lesson, cwd=folder)
     (folder / "treebank.conllu").write_text(treebank(), "utf-8")
+    (folder / "cases.data").write_text("a,x,1,yes\nb,x,2,no\na,y,3,yes\n")
     (folder / "text.txt").write_text("They can swim.\n")
     for name in set(re.findall(r"\b(?:train|dev|test|fixes)\.(?:conllu|txt|mrg|dict)\b", text)):
         shutil.copy(SAMPLES.get(name.partition(".")[2], SAMPLE), folder / name)

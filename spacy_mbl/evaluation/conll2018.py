@@ -52,7 +52,10 @@ def score_raw_text(nlp: Language, gold: Sequence[Doc]) -> dict[str, Any]:
     sentencizer = Sentencizer()
     docs = [doc if doc.has_annotation("SENT_START") else sentencizer(doc) for doc in docs]
     gold_has_xpos = any(doc.user_data.get(TREEBANK, {}).get("xpos", True) for doc in gold)
-    wanted, found = _read(gold, xpos=gold_has_xpos), _read(docs, xpos=not sets_no_xpos(nlp))
+    wanted, found = (
+        annotation_of(gold, xpos=gold_has_xpos),
+        annotation_of(docs, xpos=not sets_no_xpos(nlp)),
+    )
 
     pairs = list(align_words(wanted.words, found.words))
     counts = {"words": (len(pairs), len(found.words), len(wanted.words))}
@@ -74,7 +77,7 @@ def score_raw_text(nlp: Language, gold: Sequence[Doc]) -> dict[str, Any]:
     }
 
 
-def _read(docs: Sequence[Doc], *, xpos: bool) -> Annotation:
+def annotation_of(docs: Sequence[Doc], *, xpos: bool) -> Annotation:
     side = Annotation([], {name: [] for name in LAYERS}, set())
     for doc in docs:
         words = words_of(doc, side.words[-1].end if side.words else 0)

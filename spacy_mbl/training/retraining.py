@@ -36,7 +36,8 @@ def retrain(config: Any, docs: Sequence[Doc]) -> Language:
             _initialize(pipe, docs, nlp, progress=False)
         else:
             nlp.remove_pipe(name)
-    if not any(isinstance(pipe, MemoryPipe) for _, pipe in nlp.pipeline):
+    learners = [nlp.tokenizer, *(pipe for _, pipe in nlp.pipeline)]
+    if not any(isinstance(learner, MemoryPipe | MemoryTokenizer) for learner in learners):
         raise ValueError("The data has none of the annotation that the pipeline learns from.")
     return nlp
 

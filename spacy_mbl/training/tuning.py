@@ -1,4 +1,4 @@
-"""Hill climbing over a component's settings and templates."""
+"""Hill climbing over a component's settings, in turns with the search for its trees."""
 
 import random
 import time
@@ -6,17 +6,20 @@ from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
-from spacy_mbl.features.templates import Feature, parse_template
+from spacy_mbl.features.templates import Feature
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.options import BY_VALUE, METRICS, VOTINGS
 from spacy_mbl.learners.weights import MEASURES
 from spacy_mbl.tasks.chunking.settings import SCHEMES
+from spacy_mbl.tasks.tagging.combining.settings import DEFAULT_VOTERS, METHODS
 from spacy_mbl.tasks.tagging.patterns import parse_features
 from spacy_mbl.tasks.tagging.settings import HmmSettings, TaggerSettings
+from spacy_mbl.training.tree_search import SPELLING, tree_settings
 
 NUMBERS = (
     *("smoothing", "candidates", "cutoff", "min_runner_up", "threshold", "rare_count", "beam"),
     *("hypotheses", "least_gain", "left", "right", "epochs", "classes", "rule_scale", "anchor"),
+    *("groups", "context_words", "neighbours", "sharpness", "dimensions", "folds"),
 )
 CHOICES: dict[str, Sequence[Any]] = {
     "scheme": SCHEMES,
@@ -24,6 +27,8 @@ CHOICES: dict[str, Sequence[Any]] = {
     "transitions": HmmSettings.declarations()["transitions"][1].choices,
     "constraints": ("TCH", "BTCH", "BCH", "TH"),
     "hidden": (0, 50, 200),
+    "context": (1, 2, 3),
+    "method": METHODS,
 }
 LEARNER_CHOICES: dict[str, Sequence[Any]] = {
     "algorithm": ("igtree", "ib1", "tribl2"),
@@ -33,8 +38,12 @@ LEARNER_CHOICES: dict[str, Sequence[Any]] = {
     "k": (1, 3, 5, 9),
 }
 TEMPLATES = ("known_features", "unknown_features", "features", "second_features")
-FORESTS = ("word_trees", "context_trees", "trees")
-SPELLING = ("lower", "shape", "case", "prefix1", "prefix2", "suffix1", "suffix2", "suffix3")
+MORE_VOTERS = {
+    "mbt": {"factory": "mbl_tagger", "preset": "paper"},
+    "treetagger": {"factory": "mbl_hmm_tagger", "transitions": "tree"},
+}
+SEARCH_EVERY = 4  # trials
+SEARCH_COST = 4  # trainings, until one has been timed
 MAX_MISSES = 300  # changes in a row that were tried before, or are not allowed
 
 
@@ -51,67 +60,63 @@ def climb(
     measure: Callable[[Mapping[str, Any]], float],
     seconds: float,
     progress: Progress,
+    search: Callable[[Mapping[str, Any], random.Random], Mapping[str, Any]] | None = None,
 ) -> tuple[Trial, Trial]:
     """The defaults' trial and the best one. A change is kept only if it scores higher.
 
-    No trial starts unless there is time for one as slow as the slowest so far.
+    `search` gives other trees for some changes. No trial starts unless there is time for one as
+    slow as the slowest of its kind.
     """
     rng, started = random.Random(0), time.monotonic()
     first = best = Trial(measure({}), {})
-    slowest, tried, misses = time.monotonic() - started, set(), 0
+    once, tried, misses = time.monotonic() - started, set[str](), 0
+    slowest = {False: once, True: SEARCH_COST * once}  # by whether it searches
     progress(f"the defaults score {100 * abs(first.score):.2f}")
-    while time.monotonic() - started + slowest < seconds and misses < MAX_MISSES:
-        name, value = mutate({**defaults, **best.changes}, rng)
-        changes = {k: v for k, v in (best.changes | {name: value}).items() if v != defaults[k]}
+    while (left := seconds + started - time.monotonic()) > slowest[False] and misses < MAX_MISSES:
+        before, settings = time.monotonic(), {**defaults, **best.changes}
+        is_due = not misses and len(tried) % SEARCH_EVERY == 0 and left > slowest[True]
+        searches = bool(search and is_due and tree_settings(settings))
+        new = search(best.changes, rng) if search and searches else mutate(settings, rng)
+        changes = {k: v for k, v in {**best.changes, **new}.items() if v != defaults[k]}
         if changes in ({}, best.changes) or repr(changes) in tried or not allows(changes):
             misses += 1
             continue
         tried.add(repr(changes))
-        misses, before = 0, time.monotonic()
-        trial = Trial(measure(changes), changes)
-        slowest = max(slowest, time.monotonic() - before)
+        trial, misses = Trial(measure(changes), changes), 0
+        slowest[searches] = max(slowest[searches], time.monotonic() - before)
         verdict = ", the best so far" if trial.score > best.score else ""
-        progress(f"trial {len(tried)} changes {name}: {100 * abs(trial.score):.2f}{verdict}")
+        progress(
+            f"trial {len(tried)} changes {', '.join(new)}: {100 * abs(trial.score):.2f}{verdict}"
+        )
         best = trial if verdict else best
     return first, best
 
 
-def mutate(settings: Mapping[str, Any], rng: random.Random) -> tuple[str, Any]:
-    """One setting, and another value for it."""
+def mutate(settings: Mapping[str, Any], rng: random.Random) -> dict[str, Any]:
+    """Another value for one setting."""
     names = [name for name in (*NUMBERS, *CHOICES) if name in settings]
-    names += [name for name in (*TEMPLATES, *FORESTS, "learner") if settings.get(name)] * 4
-    if settings.get("joint"):  # its own stages take the place of the other trees
-        names = [name for name in names if name not in FORESTS] + ["joint_stages"] * 8
+    names += [name for name in (*TEMPLATES, "learner", "voters") if settings.get(name)] * 4
     value = deepcopy(settings[name := rng.choice(names)])
     if name in CHOICES:
-        return name, rng.choice(CHOICES[name])
+        return {name: rng.choice(CHOICES[name])}
     if name in NUMBERS:
         scaled = value * rng.choice([0.5, 0.75, 1.5, 2])
-        return name, max(round(scaled), 1) if isinstance(value, int) else round(scaled, 6)
+        return {name: max(round(scaled), 1) if isinstance(value, int) else round(scaled, 6)}
     if name == "learner":
         option = rng.choice(list(LEARNER_CHOICES))
-        return name, {**value, option: rng.choice(LEARNER_CHOICES[option])}
-    if name in TEMPLATES:
-        features = parse_features(value, backward=settings.get("direction") == "right_to_left")
-        return name, _vary(features, features, rng, alone=False)
-    is_one_stage = isinstance(value[0], str)  # such a one sees the word alone
-    if name == "joint_stages":
-        stage = rng.choice(value)
-        trees = stage["trees"] = list(stage["trees"])  # stages may share one list
-    else:
-        trees = value if is_one_stage else rng.choice(value)
-    pool = [feature for tree in trees for feature in parse_template(tree)]
-    at, action = rng.randrange(len(trees)), rng.choice(["add", "add", "change", "drop"])
-    varied = _vary(parse_template(trees[at]), pool, rng, alone=is_one_stage)
-    trees[at : at + 1] = {"add": [trees[at], varied], "change": [varied], "drop": []}[action]
-    return name, value
+        return {name: {**value, option: rng.choice(LEARNER_CHOICES[option])}}
+    if name == "voters":
+        voter, own = rng.choice(list((DEFAULT_VOTERS | MORE_VOTERS | value).items()))
+        return {name: value if value.pop(voter, None) else value | {voter: own}}
+    features = parse_features(value, backward=settings.get("direction") == "right_to_left")
+    return {name: _vary(features, rng)}
 
 
-def _vary(features: list[Feature], pool: list[Feature], rng: random.Random, *, alone: bool) -> str:
+def _vary(features: list[Feature], rng: random.Random) -> str:
     """Add a feature, replace one or drop one."""
-    like = rng.choice(pool)
+    like = rng.choice(features)
     column = rng.choice(SPELLING) if rng.random() < 0.3 else like.column
-    new = Feature(column, 0 if alone else like.offset + rng.choice([-1, 0, 0, 1]))
+    new = Feature(column, like.offset + rng.choice([-1, 0, 0, 1]))
     at = rng.randrange(len(features))
     before, old, after = features[:at], features[at], features[at + 1 :]
     varied = [*before, *rng.choice([[old, new], [old, new], [new], []]), *after]

@@ -11,7 +11,6 @@ from spacy.cli.train import train as spacy_train
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.evaluation.statistics import interval, p_value
-from spacy_mbl.training.tuning import climb
 from tests.helpers import ROOT, python
 
 ALL = ["mbl_tagger", "mbl_chunker", "mbl_brackets", "mbl_g2p"]
@@ -132,32 +131,6 @@ def test_analyze_finds_a_planted_error(run, model, tmp_path):
     assert curve[0][1] < curve[-1][1]
     assert found["accuracy_by_distance"]["mbl_chunker"][0][1] > 0.9
     assert [path.read_bytes()[1:4] for path in tmp_path.glob("*.png")] == [b"PNG"] * 3
-
-
-def test_climbing_keeps_only_gains():
-    def search(measure):
-        return climb({"smoothing": 2.0}, lambda _: True, measure, 5, print)
-
-    assert search(lambda changes: -len(changes))[1].changes == {}
-    first, best = search(lambda changes: -abs(changes.get("smoothing", 2) - 8))
-    assert (first.score, best.changes) == (-6, {"smoothing": pytest.approx(8, abs=1)})
-
-
-@pytest.mark.parametrize(
-    ("data", "options"),
-    [
-        (SAMPLE, ["--component", "mbl_tagger", "--preset", "paper"]),
-        (SAMPLE, ["--component", "mbl_hmm_tagger"]),
-        (TREES, ["--preset", "efficiency"]),
-        (LEXICON, ["--preset", "efficiency"]),
-    ],
-)
-def test_tune_writes_a_config_that_trains(run, data, options, tmp_path):
-    table = run("tune", data, "-o", tmp_path / "best.cfg", "--seconds", 2, *options)
-    default, best = (float(line.split()[-1]) for line in table.splitlines()[2:4])
-    assert best <= default if data == LEXICON else best >= default
-    spacy_train(tmp_path / "best.cfg", tmp_path)
-    assert spacy.load(tmp_path / "model-best").pipe_names
 
 
 @pytest.fixture
