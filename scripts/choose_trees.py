@@ -19,6 +19,8 @@ from preset_parts import PARTS, PRESETS, learners, measure, read_corpora, sample
 
 from spacy_mbl.training.tree_search import VARIANTS, search_round, tree_settings
 
+WITH_TREES = [name for name in PARTS if name != "relax"]  # that one has the tagger's
+
 
 def choose(name: str, options: argparse.Namespace) -> None:
     part, preset, chance = PARTS[name], {"preset": options.preset}, random.Random(0)
@@ -41,7 +43,7 @@ def choose(name: str, options: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    parser.add_argument("parts", nargs="*", help=", ".join(WITH_TREES))
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--preset", default="accuracy", choices=PRESETS)
     parser.add_argument("--fresh", action="store_true")
@@ -49,9 +51,9 @@ def main() -> None:
     parser.add_argument("--variants", type=int, default=VARIANTS, help="per forest and round")
     parser.add_argument("--price", type=float, help="of a level, as a share of the loss")
     options = parser.parse_args()
-    if unknown := sorted({*options.parts} - PARTS.keys()):
+    if unknown := sorted({*options.parts} - {*WITH_TREES}):
         parser.error(f"there is no part {unknown[0]}")
-    for name in options.parts or PARTS:
+    for name in options.parts or WITH_TREES:
         choose(name, options)
 
 

@@ -63,6 +63,9 @@ PARTS = {
         ["ptb-sample/train.mrg", "ud-fr-sequoia/train.conllu"],
         ["brackets_all_f", "brackets_exact"],
     ),
+    "relax": Part(
+        [{"factory": "mbl_relax_tagger"}], [TAGGED[0], "conll2000/train.txt"], ["tag_acc"]
+    ),
     "g2p": Part([{"factory": "mbl_g2p"}], [*LEXICONS, "cmudict/train.dict"], ["g2p_wer"]),
 }
 

@@ -102,7 +102,7 @@ def partition_distance(table: Contingency) -> float:
     return 2 - (entropy(table.by_value) + entropy(table.by_class)) / joint if joint else 0.0
 
 
-def grow_tree(cases: CaseBase, *, binary: bool = False) -> list[Node]:
+def grow_tree(cases: CaseBase, *, binary: bool = False, prune: bool = True) -> list[Node]:
     """Grow a full tree on nine tenths of the cases, and prune it on the rest.
 
     Each node comes before its descendants, and they come before its next sibling.
@@ -129,7 +129,7 @@ def grow_tree(cases: CaseBase, *, binary: bool = False) -> list[Node]:
             stranded &= ~there
             pending.append((len(nodes) - 1, branch.tolist(), train[here], test[there]))
         node.stranded_errors = float(wrong[stranded].sum())
-    return _prune(nodes) if held_out.any() else nodes
+    return _prune(nodes) if prune and held_out.any() else nodes
 
 
 def _takes(values: Ints, branch: Ints, first_branch: Ints) -> Bools:

@@ -13,6 +13,7 @@ from spacy_mbl.learners.decision_tree import grow_tree, smooth
 from spacy_mbl.learners.sequences import windows_of_labels
 from spacy_mbl.learners.symbols import FIRST, NO_LABEL, PAD, UNSEEN, Symbols, number_symbols
 from spacy_mbl.tasks.tagging.constraints.rules import EDGE_TAG, Element, ItemSet, Rule, one_tag
+from spacy_mbl.tasks.tagging.constraints.settings import RelaxSettings
 from spacy_mbl.tasks.tagging.lexicon import entries_of
 
 # A case has the tags at these offsets, the word itself, and perhaps the words at those.
@@ -24,10 +25,10 @@ LEAST_WEIGHT = 0.05
 
 
 def learn_rules(
-    text: Text, labels: Ints, tags: Symbols[str], n: int, n_context_words: int
+    text: Text, labels: Ints, tags: Symbols[str], settings: RelaxSettings
 ) -> Iterator[Rule]:
-    """The rules of the `n` classes with the most examples. A word is all of its case forms, and
-    only the commonest ones serve as context."""
+    """The rules of the classes with the most examples. A word is all of its case forms, and only
+    the commonest ones serve as context."""
     lower = [word.lower() for word in text.words]
     words, rows = number_symbols(lower)
     forms: list[set[str]] = [set() for _ in words.symbols]
@@ -38,14 +39,14 @@ def learn_rules(
     classes = list(map(_ambiguity_class, counts))
     distinct, numbers = number_symbols(classes)
     values = np.column_stack([windows_of_labels(labels, text.starts, OFFSETS), rows + FIRST])
-    common = np.argsort(-np.bincount(rows), kind="stable")[:n_context_words]
-    if n_context_words:
+    common = np.argsort(-np.bincount(rows), kind="stable")[: settings.context_words]
+    if settings.context_words:
         beside = windows_of_labels(
             np.where(np.isin(rows, common), rows, NO_LABEL), text.starts, WORD_OFFSETS
         )
         values = np.column_stack([values, beside.clip(UNSEEN)])
     sizes = Counter(classes[row] for row in rows.tolist() if len(classes[row]) > 1)
-    for members, _ in sizes.most_common(n):
+    for members, _ in sizes.most_common(settings.classes):
         chosen = (numbers[rows] == distinct.codes[members]) & np.isin(labels, members)
         own = np.searchsorted(members, labels[chosen]).astype(np.int32)
         yield from _rules(
@@ -54,6 +55,7 @@ def learn_rules(
             forms,
             tags,
             frozenset((common + FIRST).tolist()),
+            settings.prune,
         )
 
 
@@ -68,6 +70,7 @@ def _rules(
     forms: Sequence[set[str]],
     tags: Symbols[str],
     common: frozenset[int],
+    prune: bool,
 ) -> Iterator[Rule]:
     name = "_".join("".join(filter(str.isalnum, tags[label])) for label in members)
     macros: dict[frozenset[int], ItemSet] = {}
@@ -82,7 +85,7 @@ def _rules(
             macros[codes] = ItemSet(items, are_words=True, macro=macro)
         return macros[codes]
 
-    for counts, path in _leaves(cases):
+    for counts, path in _leaves(cases, prune):
         tags_at = {n: path[f] - {UNSEEN} for f, n in enumerate(OFFSETS) if f in path}
         words_at = {
             n: word_set(path[f])
@@ -105,9 +108,12 @@ def _rules(
                 yield Rule(weight, left, focus, right)
 
 
-def _leaves(cases: CaseBase) -> Iterator[tuple[Doubles, dict[int, frozenset[int]]]]:
+def _leaves(cases: CaseBase, prune: bool) -> Iterator[tuple[Doubles, dict[int, frozenset[int]]]]:
     """Each one's class counts, and the values that each feature on its path may have."""
-    nodes, paths = grow_tree(cases), [{FOCUS: frozenset(cases.values[:, FOCUS].tolist())}]
+    nodes, paths = (
+        grow_tree(cases, prune=prune),
+        [{FOCUS: frozenset(cases.values[:, FOCUS].tolist())}],
+    )
     for node in nodes[1:]:
         # A branch only has values that reached its parent, so it narrows any earlier test.
         paths.append(paths[node.parent] | {nodes[node.parent].feature: frozenset(node.values)})

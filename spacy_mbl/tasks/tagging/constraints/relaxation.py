@@ -48,9 +48,7 @@ class Relaxation(CandidateModel[RelaxSettings]):
         self.guesser.fit(text, labels, progress)
         self.transitions.add(labels, text.starts)
         progress("decision trees")
-        rules = learn_rules(
-            text, labels, self.tags, self.settings.classes, self.settings.context_words
-        )
+        rules = learn_rules(text, labels, self.tags, self.settings)
         self.learned = RuleFile("the learned constraints", write_rules(rules))
         self.compile()
         progress(f"{len(self.learned.rules):,} constraints")

@@ -11,7 +11,7 @@ from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
 from spacy_mbl.tasks.tagging.settings import CandidateSettings
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "accuracy": {"classes": 100, "context_words": 100},
+    "accuracy": {"classes": 100, "context_words": 100, "prune": False},
     "paper": {"guess": False, "anchor": 0.0, "iterations": 3},
 }
 
@@ -37,6 +37,8 @@ class RelaxSettings(CandidateSettings):
     """The ambiguity classes that get a tree."""
     context_words: int = setting(0, 0, 10_000)
     """The commonest words, which the trees may ask for beside the focus."""
+    prune: bool = setting(True)
+    """Prune the trees, which halves the constraints and costs a little accuracy."""
     constraints: str = setting("TCH", run_time=True)
     """Any of B (bigrams), T (trigrams), C (learned constraints) and H (your rules). With `""`, each
     word gets its likeliest tag."""
