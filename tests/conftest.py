@@ -1,5 +1,6 @@
 import shutil
 from importlib.util import find_spec
+from threading import Thread
 
 import pytest
 from typer.testing import CliRunner
@@ -7,6 +8,7 @@ from typer.testing import CliRunner
 from spacy_mbl.cli.app import app
 from spacy_mbl.features.encoding.encoder import open_encoder
 from tests.helpers import ENCODER, ROOT, train_treebank
+from tests.mirror import Mirror
 from tests.treebank import treebank
 
 
@@ -51,6 +53,17 @@ def toy(tmp_path_factory):
     (folder / "dev.conllu").write_text(treebank(60, seed=1), "utf-8")
     train_treebank(folder / "train.conllu").to_disk(folder / "model")
     return folder
+
+
+@pytest.fixture
+def mirror(monkeypatch, tmp_path):
+    with Mirror(monkeypatch) as server:
+        Thread(target=server.serve_forever, args=[0.01]).start()
+        monkeypatch.setenv("SPACY_MBL_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        monkeypatch.setenv("SPACY_MBL_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield server
+        server.shutdown()
 
 
 @pytest.fixture(scope="session")

@@ -1,14 +1,13 @@
-"""project.yml on local copies of its assets, with the quickest preset."""
+"""project.yml on a mirror of its corpora, with the quickest preset."""
 
-import hashlib
 import json
 import shutil
-from zipfile import ZipFile
-
-import srsly
 
 from spacy_mbl.cli.demo import LEXICON
+from spacy_mbl.corpus.public import fetch
+from spacy_mbl.corpus.public_list import CORPORA, HOMOGRAPHS, PARTS
 from tests.helpers import ROOT, python
+from tests.mirror import zipped
 from tests.treebank import treebank
 
 
@@ -18,16 +17,16 @@ def copy_project(folder):
     shutil.copy(ROOT / "project.yml", folder)
 
 
-def test_the_workflow_gives_scores_and_a_wheel_that_loads_by_name(data, tmp_path):
+def test_the_workflow_gives_scores_and_a_wheel_that_loads_by_name(data, mirror, tmp_path):
     copy_project(tmp_path)
-    assets = shutil.copytree(data / "archives", tmp_path / "assets")
-    for part in ("train", "dev", "test"):
-        shutil.copy(data / f"ud-en-ewt/{part}.conllu", assets / f"en_ewt-ud-{part}.conllu")
-    for asset in srsly.read_yaml(ROOT / "project.yml")["assets"][:-2]:
-        assert hashlib.md5((tmp_path / asset["dest"]).read_bytes()).hexdigest() == asset["checksum"]
+    ewt = ((data / f"ud-en-ewt/{part}.conllu").read_bytes() for part in PARTS)
+    mirror.serve(CORPORA["ud:English-EWT"], *ewt)
+    for name, archive in {"conll2000": "conll2000.zip", "ptb-sample": "treebank.zip"}.items():
+        mirror.serve(CORPORA[name], (data / "archives" / archive).read_bytes())
     # There is no copy of CMUdict in its own order, so its checksum cannot be tried.
     parts = {path.stem: path.read_bytes() for path in (data / "cmudict").glob("*.dict")}
-    (assets / "cmudict.dict").write_bytes(b"".join(parts.values()))
+    mirror.stand_in("cmudict", b"".join(parts.values()))
+    fetch("cmudict")
 
     python("-m", "spacy", "project", "run", "all", ".", "--vars.preset", "paper", cwd=tmp_path)
     assert {
@@ -44,20 +43,18 @@ def test_the_workflow_gives_scores_and_a_wheel_that_loads_by_name(data, tmp_path
     assert python("-c", code, cwd=site).stdout == "K AE1 T\n"
 
 
-def test_homographs_are_brought_into_the_lexicons_symbols_and_learned(tmp_path):
+def test_homographs_are_brought_into_the_lexicons_symbols_and_learned(mirror, tmp_path):
     copy_project(tmp_path)
-    (assets := tmp_path / "assets").mkdir()
-    (assets / "en_ewt-ud-train.conllu").write_text(treebank(10), "utf-8")
-    (assets / "cmudict.dict").write_text(LEXICON.read_text() + "lives L IH1 V Z\n")
+    mirror.stand_in("ud:English-EWT", *[treebank(10).encode()] * 3)
+    mirror.stand_in("cmudict", LEXICON.read_bytes() + b"lives L IH1 V Z\n")
+    for name in ("ud:English-EWT", "cmudict"):
+        fetch(name)
     ids = "homograph\twordid\tpronunciation\nlives\tn\t'laɪvz\nlives\tv\t'lɪvz\n"
     # The offsets count bytes.
     rows = "lives\tv\tZoë lives here.\t5\t10\nlives\tn\ttheir lives/work\t6\t11\n"
     header = "homograph\twordid\tsentence\tstart\tend\n"
-    commit = srsly.read_yaml(ROOT / "project.yml")["vars"]["homographs"]
     files = {"wordids": ids, "train/lives": header + rows * 5, "eval/lives": header + rows}
-    with ZipFile(assets / "homographs.zip", "w") as archive:
-        for name, text in files.items():
-            archive.writestr(f"WikipediaHomographData-{commit}/data/{name}.tsv", text)
+    mirror.serve(HOMOGRAPHS, zipped({f"top/data/{name}.tsv": t for name, t in files.items()}))
 
     python(
         "-m", "spacy", "project", "run", "homographs", ".", "--vars.preset", "paper", cwd=tmp_path

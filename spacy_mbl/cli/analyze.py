@@ -29,6 +29,7 @@ def analyze(
     from spacy_mbl.training import analysis
 
     config = load_config(model, code)
+    data = common.corpus_path(data, "train")
     docs = common.read_sentences(config, data, common.reading(format, encoding, column))
     found = analysis.analyze(config, docs, common.progress)
     write_atomically(output / "analysis.json", json.dumps(found, indent=1, ensure_ascii=False))

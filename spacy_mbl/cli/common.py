@@ -18,16 +18,27 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab, create_vocab
 
 if TYPE_CHECKING:
+    from spacy_mbl.corpus.public import Fetched
     from spacy_mbl.io.source import Source
     from spacy_mbl.pipeline.base import MemoryPipe
     from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
 Model = Annotated[str, typer.Argument(help="A pipeline's folder or package name.")]
-Data = Annotated[Path, typer.Argument(help="An annotated file, or a folder of them.")]
+Data = Annotated[
+    Path,
+    typer.Argument(
+        help="An annotated file, a folder of them, or a public corpus such as ud:Wolof-WTB."
+    ),
+]
 OutputModel = Annotated[Path, typer.Option("--output", "-o", help="The folder to save it in.")]
 Component = Annotated[str | None, typer.Option(help="Only the component of this name.")]
 Preset = Annotated[str, typer.Option(help="accuracy, efficiency or paper.")]
-Lang = Annotated[str, typer.Option(help="The language's code. spaCy need not have it.")]
+Lang = Annotated[
+    str | None,
+    typer.Option(
+        help="The language's code, which spaCy need not have. By default, a public corpus's or en."
+    ),
+]
 Code = Annotated[
     Path | None,
     typer.Option(exists=True, dir_okay=False, help="A Python file to import first."),
@@ -66,6 +77,25 @@ def own_tokenizer(nlp: Language, name: str | None) -> "MemoryTokenizer | None":
 
     meant = isinstance(nlp.tokenizer, MemoryTokenizer) and name in (None, "tokenizer")
     return cast(MemoryTokenizer, nlp.tokenizer) if meant else None
+
+
+def public_corpus(path: Path) -> "Fetched | None":
+    """The corpus of that name, unless a file has it. Its authors and licence are shown."""
+    if path.exists():
+        return None
+    from spacy_mbl.corpus.public import fetch
+    from spacy_mbl.corpus.public_list import is_name, suggestion
+
+    if not is_name(name := str(path)):
+        raise ValueError(f"{path}: no such file or folder.{suggestion(name)}".removesuffix("."))
+    title, author, terms, _ = (fetched := fetch(name)).credit
+    progress(_escaped(f"{title}\n  By: {author}\n  Licence: {terms}"))
+    return fetched
+
+
+def corpus_path(path: Path, part: str) -> Path:
+    """The path itself, or that part of the public corpus that it names."""
+    return fetched.require(part) if (fetched := public_corpus(path)) else path
 
 
 def check_output(folder: Path) -> None:
@@ -131,8 +161,12 @@ def progress(step: str) -> None:
 
 
 def print_text(text: str) -> None:
-    """No character of it is read as a terminal code."""
-    print("".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text))
+    print(_escaped(text))
+
+
+def _escaped(text: str) -> str:
+    """So that no character of it is read as a terminal code."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], n_texts: int = 1) -> None:

@@ -46,6 +46,7 @@ def evaluate(
     if report is not None and (folds or len(models) > 1):
         raise typer.BadParameter("It is for one model, with no folds.", param_hint="--report")
     reading = common.reading(format, encoding, column)
+    title, data = data.name, common.corpus_path(data, "train" if folds else "test")
     found: dict[str, dict[str, Any]] = {}
     first: dict[str, Any] = {}  # per measure, the results of the first model that has it
     for model in dict.fromkeys(models):
@@ -74,8 +75,8 @@ def evaluate(
             if report is not None:
                 from spacy_mbl.evaluation.report import write_report
 
-                title = f"{Path(model).resolve().name} on {data.name}"
-                write_atomically(report, write_report(nlp, predictions, scores, title))
+                heading = f"{Path(model).resolve().name} on {title}"
+                write_atomically(report, write_report(nlp, predictions, scores, heading))
         found[model] = scores
     if output is not None:
         result = {"models": found} if len(models) > 1 else scores

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from spacy.language import Language
 
 from spacy_mbl.cli import common
 
@@ -16,13 +17,14 @@ def train(
     data: Annotated[
         list[Path],
         typer.Argument(
-            help="An annotated file or folder. Give several for several kinds of label."
+            help="An annotated file or folder, or ud:Wolof-WTB, cmudict, conll2000 or ptb-sample. "
+            "Give several for several kinds of label."
         ),
     ],
     output: common.OutputModel,
     dev: Annotated[Path | None, typer.Option(help="A corpus to score the model on.")] = None,
     preset: common.Preset = "accuracy",
-    lang: common.Lang = "en",
+    lang: common.Lang = None,
     tokenizer: Annotated[
         str, typer.Option(help="learned or spacy. With auto, it is learned from real spacing.")
     ] = "auto",
@@ -48,6 +50,7 @@ def train(
     """Train the components that fit what the data holds."""
     from spacy.training.loop import train as train_loop
 
+    from spacy_mbl.corpus.public import credited
     from spacy_mbl.corpus.vectors import add_vectors
     from spacy_mbl.doc.segmentation import has_real_spacing
     from spacy_mbl.doc.word_corpus import treebank_records
@@ -68,6 +71,10 @@ def train(
     if encoder is None and (copy_encoder or no_sentences):
         raise typer.BadParameter("--copy-encoder and --no-sentences need --encoder.")
     common.check_output(output)
+    named = list(map(common.public_corpus, data))
+    data = [own.require("train") if own else path for own, path in zip(named, data, strict=True)]
+    dev, public = dev and common.corpus_path(dev, "dev"), list(filter(None, named))
+    lang = lang or (public[0].credit.lang if public else "en")
     if (known := spacy_language(lang)) != lang:
         common.progress(f"spaCy has no language {lang!r}, so the pipeline's is {known!r}")
     reading, vocab = common.reading(format, encoding, column), common.new_vocab(known)
@@ -124,5 +131,20 @@ def train(
         nlp = train_config(text, vocab, taught)
     if dev is not None:
         train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
-    common.save_pipeline(nlp, output, {CONFIG_FILE: text})
+    meta, licences = credited([own.credit for own in public])
+    nlp.meta.update(meta)
+    common.save_pipeline(nlp, output, {CONFIG_FILE: text, **licences})
     common.progress(f"Saved {output}. To change its settings, edit {output / CONFIG_FILE}.")
+    for corpus in public:
+        if test := corpus.file("test"):
+            common.print_text(f"The test file of {corpus.name}, from raw text:")
+            _print_scores(nlp, test)
+
+
+def _print_scores(nlp: Language, test: Path) -> None:
+    """A treebank's are the measures of CoNLL 2018."""
+    from spacy_mbl.evaluation.scores import score_pipeline
+    from spacy_mbl.evaluation.summary import tables
+
+    scores = score_pipeline(nlp, common.read_corpus(nlp, test, {}, 10), raw=True)
+    common.print_table(*list(tables(scores))[test.suffix == ".conllu"])

@@ -28,7 +28,7 @@ def tune(
     ] = None,
     seconds: Annotated[float, typer.Option(min=0, help="The time to search for.")] = 300,
     preset: common.Preset = "accuracy",
-    lang: common.Lang = "en",
+    lang: common.Lang = None,
     encoder: Annotated[
         str | None, typer.Option(help="A pretrained encoder for the component to use.")
     ] = None,
@@ -54,7 +54,13 @@ def tune(
     from spacy_mbl.training.tuning import climb
 
     reading = common.reading(format, encoding, column)
-    lang = spacy_language(lang)
+    if public := common.public_corpus(data):
+        data, dev, lang = (
+            public.require("train"),
+            dev or public.file("dev"),
+            lang or public.credit.lang,
+        )
+    dev, lang = dev and common.corpus_path(dev, "dev"), spacy_language(lang or "en")
     docs = take_in(common.new_vocab(lang), data, reading, common.progress)
     components, sources = plan({data: docs}, preset)
     tokenizer, tokenizer_settings = data if has_real_spacing(docs) else None, tokenizer_plan(preset)

@@ -97,8 +97,11 @@ class Source:
                 raise self.error(None, f"the gzip data is damaged ({error})") from None
 
     def check_unpacked(self, blocks: Iterable[bytes]) -> None:
-        most = max(MAX_UNPACKED, MAX_GROWTH * self.path.stat().st_size)
-        if any(size > most for size in accumulate(map(len, blocks))):
+        for size in accumulate(map(len, blocks)):
+            self.check_unpacked_size(size)
+
+    def check_unpacked_size(self, size: int) -> None:
+        if size > (most := max(MAX_UNPACKED, MAX_GROWTH * self.path.stat().st_size)):
             raise self.error(None, f"it unpacks to over {most:,} bytes, the limit for its size")
 
     def check_length(self, line: int, n_words: int) -> None:
