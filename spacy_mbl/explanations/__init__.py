@@ -1,5 +1,5 @@
-"""Why a label was chosen. These are the types that `explain` returns, as docs/explain-and-
-learn.md describes them."""
+"""Why a label was chosen. These are the types that `explain` returns, which
+docs/explain-and-learn.md describes."""
 
 from spacy_mbl.explanations.brackets import BracketExplanation
 from spacy_mbl.explanations.forest import ForestExplanation

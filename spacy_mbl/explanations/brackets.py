@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from textwrap import indent, shorten
+from textwrap import shorten
 
+from spacy_mbl.explanations.base import Explained, inside
 from spacy_mbl.explanations.sentences import Explanation
 
 
@@ -15,13 +16,14 @@ class Decision:
     words: Sequence[str]
     evidence: Explanation
 
-    def __str__(self) -> str:
+    @property
+    def title(self) -> str:
         words = shorten(" ".join(self.words), 50, placeholder=" ...")
-        return f"round {self.round}, {words!r}:\n{indent(str(self.evidence), '  ')}"
+        return f"In round {self.round}, {words!r} got "
 
 
 @dataclass(frozen=True)
-class BracketExplanation:
+class BracketExplanation(Explained):
     """The decisions that made the constituents around a word, the innermost first.
 
     `label` is the brackets before the word.
@@ -30,6 +32,11 @@ class BracketExplanation:
     label: str
     decisions: Sequence[Decision]
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
         head = f"{self.label or 'no brackets'} before the word"
-        return "\n".join([head, *(indent(str(decision), "  ") for decision in self.decisions)])
+        parts = [inside(d.evidence, details=details, title=d.title) for d in self.decisions]
+        if not details:  # the reasons of the innermost only
+            parts[1:] = [
+                part.partition("\n")[0].removesuffix(" By itself it would be") for part in parts[1:]
+            ]
+        return "\n".join([head, *parts])

@@ -1,7 +1,7 @@
 """Cases and counts in the user's own words and labels, in place of the learners' numbers."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias, cast
 
 from spacy_mbl.learners.arrays import Ints
@@ -40,7 +40,12 @@ class AnyBut:
 
 
 def shown(label: Hashable) -> str:
-    return " ".join(str(label).split("\t")).strip() or "(none)"
+    """A bundle's tag is left out if it is the same as its POS."""
+    parts = str(label).split("\t")
+    return (
+        " ".join(parts[1:] if parts[1:2] == parts[:1] and len(parts) == 3 else parts).strip()
+        or "(none)"
+    )
 
 
 def format_counts(counts: Counts, digits: str = "g") -> str:
@@ -50,12 +55,13 @@ def format_counts(counts: Counts, digits: str = "g") -> str:
 
 @dataclass(frozen=True)
 class Test:
-    """A feature, and the value that the case has for it."""
+    """A feature, and the value that the case has for it. `words` says so plainly."""
 
     __test__ = False  # for pytest
 
     feature: str
     value: Hashable
+    words: str = field(default="", compare=False, repr=False)
 
     def __str__(self) -> str:
         return f"{self.feature}={self.value!r}"
@@ -87,17 +93,27 @@ class NamedCase:
     tests: Sequence[Test]  # one per feature
     symbols: Sequence[Symbols[Any]]  # per feature, the values that its codes stand for
     labels: Sequence[Hashable]
+    say: Callable[[int, Hashable], str]  # puts a feature, by its number, and a value into words
 
     @classmethod
     def of(cls, window: Window, codes: Ints, focus: int, value_at: ValueAt) -> "NamedCase":
         """Name the case that a window cut at the item `focus`."""
+
+        def say(number: int, value: Hashable) -> str:
+            return window.say(window.names[number], value)
+
         tests = []
         for number, (column, offset) in enumerate(window.features.tolist()):
             value = value_of(window.symbols[number], codes[number])
             if value is None and column >= 0:
                 value = value_at(column, focus + offset)
-            tests.append(Test(window.names[number], value))
-        return cls(codes, tests, window.symbols, window.labels.symbols)
+            tests.append(Test(window.names[number], value, say(number, value)))
+        return cls(codes, tests, window.symbols, window.labels.symbols, say)
+
+    def test(self, feature: int, code: int) -> Test:
+        """Of another case."""
+        value = value_of(self.symbols[feature], code)
+        return Test(self.tests[feature].feature, value, self.say(feature, value))
 
     def counts(self, by_class: Mapping[int, float]) -> Counts:
         ranked = sorted(by_class.items(), key=lambda item: (-item[1], item[0]))

@@ -1,15 +1,20 @@
 """Why a stack of forests chose a label. The figures are the ones that the prediction used."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import prod
 
 import numpy as np
 
-from spacy_mbl.explanations.cases import SHOWN, Counts, NamedCase, Step, format_counts, shown
+from spacy_mbl.explanations.base import Explained, headline
+from spacy_mbl.explanations.cases import SHOWN, Counts, NamedCase, Step, Test, format_counts, shown
+from spacy_mbl.explanations.findings import Finding, strongest, summary
 from spacy_mbl.learners.arrays import Ranking
 from spacy_mbl.learners.stages import ForestStage
 from spacy_mbl.learners.symbols import Symbols
+
+N_FINDINGS = 3
+LEAST_FINDING, LEAST_OBJECTION = 0.03, 0.2  # their weights
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class TreeEvidence:
     path: Sequence[Step]
     weights: Sequence[float]
     scores: Mapping[Hashable, float]
+    by_level: Sequence[Mapping[Hashable, float]] = ()  # these add up to the scores
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,8 @@ class StageEvidence:
     """All that one forest of a stack gives each candidate.
 
     A candidate's score is `carry * log(earlier) + prior` plus its trees' scores. The
-    candidates share out their earlier probability by the softmax of their scores.
+    candidates share out their earlier probability by the softmax of their scores. A stage may
+    count only a part of each label, which `counted` then has.
     """
 
     earlier: Mapping[Hashable, float]
@@ -35,6 +42,7 @@ class StageEvidence:
     prior: Mapping[Hashable, float]
     trees: Sequence[TreeEvidence]
     smoothing: float
+    counted: Mapping[Hashable, Hashable] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -53,11 +61,13 @@ class Reason:
 
 
 @dataclass(frozen=True)
-class ForestExplanation:
+class ForestExplanation(Explained):
     """The decision of a stack of forests. `reasons` has the trees by margin, those most for the
     label first.
 
-    A stage in which only one candidate was left changed nothing, and has no trees.
+    `findings` are the single levels of trees whose counts speak plainly for the label, and
+    `objections` those against it, the strongest first. A stage in which only one candidate
+    was left changed nothing, and has no trees.
     """
 
     label: Hashable
@@ -66,8 +76,25 @@ class ForestExplanation:
     reasons: Sequence[Reason]
     stages: Sequence[StageEvidence]
     proposal: Sequence[Step]  # the path in the tree that proposes the candidates
+    unmatched: Test | None = None  # that tree's first test, if no case passes it
+    findings: Sequence[Finding] = ()
+    objections: Sequence[Finding] = ()
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
+        if details:
+            return self._terms()
+        start = f"To start with, {summary(self.proposal)}."
+        if self.unmatched is not None:
+            start = f"Training has no case where {self.unmatched.words}."
+        lines = [start, *(str(f) for f in self.findings[:N_FINDINGS] if f.weight >= LEAST_FINDING)]
+        lines += [
+            f"For {shown(one.label)}: {str(one)[0].lower()}{str(one)[1:]}"
+            for one in self.objections[:1]
+            if one.weight >= LEAST_OBJECTION
+        ]
+        return "\n  - ".join([headline(self.label, self.probabilities), *lines])
+
+    def _terms(self) -> str:
         probabilities = format_counts(self.probabilities, ".3f")
         lines = [f"{shown(self.label)}: the forest's likeliest ({probabilities})"]
         support = [reason for reason in self.reasons if reason.margin > 0][:SHOWN]
@@ -91,33 +118,41 @@ def stage_evidence(
     weights = forest.weights[group]
     scores = weights[:, None] * terms[:, :size]
     candidates: Sequence[Hashable] = labels.decode(earlier.labels[0, :size])
+    counted = stage.window.labels.decode(forest.classes_of(earlier.labels[0, :size]))
     trees = []
     start = 2
     for tree in forest.trees if size > 1 else ():
         levels = slice(start, start := start + tree.depth)
         template = " ".join(case.tests[feature].feature for feature in tree.order)
         by_label = dict(zip(candidates, scores[levels].sum(axis=0).tolist(), strict=True))
-        trees.append(TreeEvidence(template, case.path(tree), weights[levels].tolist(), by_label))
+        by_level = [dict(zip(candidates, row, strict=True)) for row in scores[levels].tolist()]
+        trees.append(
+            TreeEvidence(template, case.path(tree), weights[levels].tolist(), by_label, by_level)
+        )
     return StageEvidence(
         earlier=dict(zip(candidates, earlier.probs[0].tolist(), strict=False)),
         carry=float(weights[0]),
         prior=dict(zip(candidates, scores[1].tolist(), strict=True)),
         trees=trees,
         smoothing=forest.smoothing,
+        counted=dict(zip(candidates, counted, strict=True)),
     )
 
 
 def explain_stages(
-    stages: Sequence[StageEvidence], proposal: Sequence[Step], probabilities: Counts
+    stages: Sequence[StageEvidence], proposal: Sequence[Step], first: Test, probabilities: Counts
 ) -> ForestExplanation:
-    """Weigh each tree by what it finally adds: later stages scale earlier ones by their `carry`."""
+    """Weigh each tree by what it finally adds: later stages scale earlier ones by their `carry`.
+
+    `first` is the first test of the tree that proposes.
+    """
     label, runner_up, *_ = *probabilities, None
     contests = [
         (number, stage)
         for number, stage in enumerate(stages, 1)
         if label in stage.earlier and runner_up in stage.earlier
     ]
-    reasons = []
+    reasons, found = [], []
     for number, stage in contests:
         carried = prod(later.carry for after, later in contests if after > number)
         reasons += [
@@ -125,5 +160,37 @@ def explain_stages(
             for tree in stage.trees
             if len(tree.path) > 1
         ]
+    for number, stage in enumerate(stages, 1):
+        # Each stage's rival is the label that stood best before it, which may since have fallen.
+        if label in stage.earlier and (rivals := [c for c in stage.earlier if c != label]):
+            pair, doubt = [stage.counted[label], stage.counted[rivals[0]]], 1 - stage.earlier[label]
+            found += [
+                (margin > 0, Finding.at(number, path, pair, margin, doubt))
+                for path, margin in _levels(stage, label, rivals[0])
+                if path != proposal[: len(path)]
+            ]
     reasons.sort(key=lambda reason: -reason.margin)
-    return ForestExplanation(label, runner_up, probabilities, reasons, stages, proposal)
+    return ForestExplanation(
+        label,
+        runner_up,
+        probabilities,
+        reasons,
+        stages,
+        proposal,
+        unmatched=first if len(proposal) == 1 else None,
+        findings=strongest(finding for is_for, finding in found if is_for),
+        objections=strongest(finding for is_for, finding in found if not is_for),
+    )
+
+
+def _levels(
+    stage: StageEvidence, label: Hashable, runner_up: Hashable
+) -> list[tuple[Sequence[Step], float]]:
+    """The path to each node that was reached, and what it adds for the label in all trees."""
+    found: dict[tuple[Test | None, ...], tuple[Sequence[Step], float]] = {}
+    for tree in stage.trees:
+        for end, scores in zip(range(2, len(tree.path) + 1), tree.by_level, strict=False):
+            key = tuple(step.test for step in tree.path[:end])
+            so_far = found[key][1] if key in found else 0
+            found[key] = tree.path[:end], so_far + scores[label] - scores[runner_up]
+    return list(found.values())

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
+from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.cases import (
     SHOWN,
     AnyBut,
@@ -12,15 +13,18 @@ from spacy_mbl.explanations.cases import (
     Test,
     format_counts,
     shown,
-    value_of,
 )
+from spacy_mbl.explanations.findings import share_of, shares, summary
+from spacy_mbl.explanations.wording import listed, percent
 from spacy_mbl.learners.kernels.branches import OTHERWISE, Branches
 from spacy_mbl.learners.kernels.igtree import PrunedTree
 from spacy_mbl.learners.learner import Learner
 
+N_NEIGHBOURS = 3
+
 
 @dataclass(frozen=True)
-class TreeExplanation:
+class TreeExplanation(Explained):
     """The path that a case took down a tree. The label is the commonest at the last step.
 
     `stopped_at` is the test that found no branch, if the path ends early.
@@ -30,7 +34,14 @@ class TreeExplanation:
     path: Sequence[Step]
     stopped_at: Test | None
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
+        if not details:
+            stop = (
+                [f"  It made no difference that {self.stopped_at.words}."]
+                if self.stopped_at
+                else []
+            )
+            return "\n".join([f"{shown(self.label)}: {summary(self.path)}.", *stop])
         lines = [f"{shown(self.label)}: the commonest label at the last node that matches"]
         lines += [f"{'  ' * depth}{step}" for depth, step in enumerate(self.path, 1)]
         if self.stopped_at:
@@ -46,10 +57,11 @@ class Neighbour:
     distance: float
     strength: float
     counts: Counts
+    differences: Sequence[Test] = ()  # its own values, where they are not the case's
 
 
 @dataclass(frozen=True)
-class NeighbourExplanation:
+class NeighbourExplanation(Explained):
     """A vote of the nearest cases among those that pass the tests in `matched`."""
 
     label: Hashable
@@ -60,16 +72,32 @@ class NeighbourExplanation:
     votes: Counts
     widened: bool  # whether a tie brought in the next distance
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
+        if details:
+            return self._terms()
+        own, *others = (
+            f"{percent(share_of(c, self.votes))} for {shown(c)}"
+            for c in sorted(self.votes, key=lambda c: c != self.label)[:2]
+        )
+        lines = [f"{shown(self.label)}: the nearest cases vote {listed([own, *others])}."]
+        for near in self.neighbours[:N_NEIGHBOURS]:
+            clauses = [test.words for test in near.differences]
+            how = (
+                f"Where only this differs, that {listed(clauses)}"
+                if clauses
+                else "Where all is the same"
+            )
+            lines.append(f"{how}: {shares(near.counts, list(near.counts)[:2])}.")
+        return "\n  - ".join(lines)
+
+    def _terms(self) -> str:
         votes = format_counts(self.votes, ".4g")
         lines = [f"{shown(self.label)}: the vote of the nearest cases ({votes})"]
         lines.append("  case: " + " ".join(str(Test(*item)) for item in self.case.items()))
         if self.matched:
             lines.append("  among cases with " + " ".join(map(str, self.matched)))
         for neighbour in self.neighbours[: 2 * SHOWN]:
-            other = [
-                Test(*item) for item in neighbour.values.items() if item not in self.case.items()
-            ]
+            other = neighbour.differences
             differences = "with " + " ".join(map(str, other)) if other else "the same"
             lines.append(
                 f"  {neighbour.distance:.4f}  {differences}: {format_counts(neighbour.counts)}"
@@ -93,8 +121,10 @@ def explain_learner(learner: Learner, case: NamedCase) -> TreeExplanation | Neig
             arcs = tree.arcs[tree.arcs[:, 0] == nodes[step - 1]]
             if arcs[-1, 1:].tolist() == [OTHERWISE, node]:
                 feature = tree.features[arcs[0, 0]]
-                other = AnyBut(value_of(case.symbols[feature], arcs[0, 1]))
-                asked[step] = Test(case.tests[feature].feature, other)
+                other = case.test(feature, arcs[0, 1])
+                asked[step] = Test(
+                    other.feature, AnyBut(other.value), f"it is not so that {other.words}"
+                )
         seen = [case.counts(dict(enumerate(row))) for row in tree.counts[nodes].tolist()]
         return TreeExplanation(label, list(map(Step, asked, seen)), asked[-1])
     if isinstance(learner.classifier, PrunedTree):
@@ -111,9 +141,11 @@ def explain_learner(learner: Learner, case: NamedCase) -> TreeExplanation | Neig
     neighbours = []
     for pattern, distance, strength in hits:
         codes = sorted(zip(learner.order.tolist(), index.patterns[pattern].tolist(), strict=True))
-        values = {case.tests[f].feature: value_of(case.symbols[f], code) for f, code in codes}
+        own = {f: case.test(f, code) for f, code in codes}
+        values = {test.feature: test.value for test in own.values()}
+        differences = [own[f] for f, code in codes if code != case.codes[f]]
         entries = {int(labels[e]): counts[e] for e in range(starts[pattern], starts[pattern + 1])}
-        neighbours.append(Neighbour(values, distance, strength, case.counts(entries)))
+        neighbours.append(Neighbour(values, distance, strength, case.counts(entries), differences))
     return NeighbourExplanation(
         label,
         case={test.feature: test.value for test in case.tests},

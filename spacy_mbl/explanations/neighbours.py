@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
+from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.cases import SHOWN, Counts, format_counts, shown
 
 CONTEXT = 8  # words that are printed on each side
@@ -26,13 +27,13 @@ class NearWord:
 
 
 @dataclass(frozen=True)
-class EncoderExplanation:
+class EncoderExplanation(Explained):
     """The `neighbours`, the nearest first, and each label's share of their `votes`."""
 
     label: Hashable
     votes: Counts
     neighbours: Sequence[NearWord]
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
         head = f"{shown(self.label)}: the nearest words vote {format_counts(self.votes, '.2f')}"
-        return "\n".join([head, *map(str, self.neighbours[:SHOWN])])
+        return "\n".join([head, *map(str, self.neighbours[: None if details else SHOWN])])

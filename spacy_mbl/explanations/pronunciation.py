@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from textwrap import indent
 
+from spacy_mbl.explanations.base import Explained, inside
 from spacy_mbl.explanations.cases import SHOWN
+from spacy_mbl.explanations.findings import share_of
+from spacy_mbl.explanations.forest import ForestExplanation
+from spacy_mbl.explanations.learners import TreeExplanation
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.stacks import StackExplanation
+from spacy_mbl.explanations.wording import percent
 
 _SOURCES = {
     "user": "the user's own entry",
@@ -31,12 +35,24 @@ class LetterExplanation:
     evidence: StackExplanation | None
 
     def __str__(self) -> str:
-        head = f"{self.letter!r} -> {' '.join(self.phonemes) or '(silent)'}"
-        return head if self.evidence is None else f"{head}\n{indent(str(self.evidence), '  ')}"
+        return f"{self.letter!r} -> {' '.join(self.phonemes) or '(silent)'}"
+
+    @property
+    def certainty(self) -> float:
+        """The share that its own best label has."""
+        evidence = self.evidence
+        if isinstance(evidence, ForestExplanation):
+            return max(evidence.probabilities.values())
+        if evidence is None:
+            return 1
+        counts = (
+            evidence.path[-1].counts if isinstance(evidence, TreeExplanation) else evidence.votes
+        )
+        return share_of(evidence.label, counts)
 
 
 @dataclass(frozen=True)
-class PronunciationExplanation:
+class PronunciationExplanation(Explained):
     """Where a word's phonemes came from, letter by letter.
 
     `hypotheses` has the labellings that were weighed, the best first: each one's
@@ -57,16 +73,25 @@ class PronunciationExplanation:
     choice: Explanation | None = None
     tag: str | None = None
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
         lines = [f"{' '.join(self.label) or '(silent)'}: {_SOURCES[self.source]}"]
         if self.tag:
             lines[0] += f", for the tag {self.tag}"
         if self.spoken:
             lines.append(f"  {self.word!r} is said as {' '.join(w.word for w in self.spoken)!r}")
-            lines += [indent(f"{word.word!r} -> {word}", "  ") for word in self.spoken]
+            lines += [inside(w, details=details, title=f"{w.word!r} -> ") for w in self.spoken]
         if self.choice is not None:
-            lines.append(indent(str(self.choice), "  "))
+            lines.append(inside(self.choice, details=details))
         for pronunciation, probability, shares in self.hypotheses[: SHOWN // 2]:
             parts = ", ".join(f"{name} {share:.1f}" for name, share in shares.items())
-            lines.append(f"  {probability:.3f}  {pronunciation}  ({parts})")
-        return "\n".join([*lines, *(indent(str(letter), "  ") for letter in self.letters)])
+            lines.append(f"  {percent(probability)}: {pronunciation}" + f"  ({parts})" * details)
+        if self.letters:
+            lines.append("  " + ", ".join(map(str, self.letters)))
+        least_sure = sorted(self.letters, key=lambda letter: letter.certainty)[:1]
+        for letter in self.letters if details else least_sure:
+            if letter.evidence is not None:
+                title = (
+                    f"The {'' if details else 'least sure '}letter {letter.letter!r} by itself is "
+                )
+                lines.append(inside(letter.evidence, details=details, title=title))
+        return "\n".join(lines)

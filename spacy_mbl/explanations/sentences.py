@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from spacy_mbl.explanations.base import Explained, inside
 from spacy_mbl.explanations.cases import shown
 from spacy_mbl.explanations.neighbours import EncoderExplanation
 from spacy_mbl.explanations.stacks import StackExplanation
@@ -11,25 +12,26 @@ from spacy_mbl.explanations.supports import SupportExplanation, VoteExplanation
 
 
 @dataclass(frozen=True)
-class CorrectionExplanation:
+class CorrectionExplanation(Explained):
     """The label is the user's own: the words repeat a `sentence` that was given to `learn`."""
 
     label: Hashable
     sentence: Sequence[str]
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
         return f"{shown(self.label)}: as corrected in {' '.join(self.sentence)!r}"
 
 
 @dataclass(frozen=True)
-class SequenceExplanation:
+class SequenceExplanation(Explained):
     """A decoder overruled the token's own best label, for the sake of the whole sentence."""
 
     label: Hashable
     local: StackExplanation
 
-    def __str__(self) -> str:
-        return f"{shown(self.label)}: part of the likeliest sequence, but by itself\n{self.local}"
+    def text(self, *, details: bool) -> str:
+        head = f"{shown(self.label)}: it fits best with the labels around it. By itself it would be"
+        return f"{head}\n{inside(self.local, details=details)}"
 
 
 def in_sequence(label: Hashable, local: StackExplanation) -> StackExplanation | SequenceExplanation:

@@ -35,4 +35,7 @@ def explain_stack(
         evidence.append(stage_evidence(stage, case, before, group, labels))
     final = last.rank(sequence, inputs[-1]).row(focus)
     probabilities: Counts = {labels[label]: prob for label, prob in final.items()}
-    return explain_stages(evidence, cases[0].path(stages[0].forest.trees[0]), probabilities)
+    proposer = stages[0].forest.trees[0]
+    return explain_stages(
+        evidence, cases[0].path(proposer), cases[0].tests[proposer.order[0]], probabilities
+    )

@@ -1,11 +1,16 @@
 """Why a label won among candidates that rules, transitions or voters spoke for and against."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from spacy_mbl.explanations.base import Explained, headline, inside
 from spacy_mbl.explanations.cases import SHOWN, shown
 from spacy_mbl.explanations.neighbours import EncoderExplanation
+from spacy_mbl.explanations.wording import percent
+
+N_SUPPORTS = 3
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class SupportExplanation:
+class SupportExplanation(Explained):
     """The candidates, the likeliest first, with what supported and opposed each."""
 
     label: Hashable
@@ -49,13 +54,25 @@ class SupportExplanation:
     def of(cls, label: Hashable, method: str, some: Sequence[Candidate]) -> "SupportExplanation":
         return cls(label, method, sorted(some, key=lambda candidate: -candidate.probability))
 
-    def __str__(self) -> str:
-        best = self.candidates[: SHOWN // 2]
-        return "\n".join([f"{shown(self.label)}: {self.method}", *map(str, best)])
+    def text(self, *, details: bool) -> str:
+        if details:
+            return "\n".join([f"{shown(self.label)}: {self.method}", *map(str, self.candidates)])
+        pair = sorted(self.candidates, key=lambda candidate: candidate.label != self.label)[:2]
+        lines = [headline(self.label, {c.label: c.probability for c in pair} or {self.label: 1})]
+        starts = [f"{shown(c.label)} had {percent(c.start)}" for c in pair if c.start is not None]
+        lines += [f"Before this evidence, {' and '.join(starts)}."] * (len(starts) > 1)
+        margins = defaultdict[str, float](float)
+        for sign, candidate in zip((1, -1), pair, strict=False) if len(pair) > 1 else ():
+            for support in candidate.supports:
+                margins[support.source] += sign * support.amount
+        for source in sorted(margins, key=lambda source: -abs(margins[source]))[:N_SUPPORTS]:
+            if abs(margin := margins[source]) >= 0.005:
+                lines.append(f"For {shown(pair[margin < 0].label)}, by {abs(margin):.2f}: {source}")
+        return "\n  - ".join(lines)
 
 
 @dataclass(frozen=True)
-class VoteExplanation:
+class VoteExplanation(Explained):
     """The combiner's decision.
 
     `votes` has each voter's suggestion, and `precisions` how often that voter was right with
@@ -71,11 +88,11 @@ class VoteExplanation:
     pool: SupportExplanation | None  # the forest's starting point
     neighbours: EncoderExplanation | None = None  # of the first voter with an encoder
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
         lines = [f"{shown(self.label)}: trusting {', '.join(self.trusted) or 'no voter'}"]
         lines += [
             f"  {name} says {vote or 'nothing'}, and is then right {self.precisions[name]:.1%}"
             for name, vote in self.votes.items()
         ]
-        parts = (self.neighbours, self.pool, self.evidence)
-        return "\n".join([*lines, *(str(part) for part in parts if part)])
+        parts = filter(None, (self.neighbours, self.pool if details else None, self.evidence))
+        return "\n".join([*lines, *(inside(part, details=details) for part in parts)])

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from textwrap import indent
 
+from spacy_mbl.explanations.base import Explained, inside
 from spacy_mbl.explanations.cases import Counts, format_counts
 from spacy_mbl.explanations.stacks import StackExplanation
 from spacy_mbl.explanations.supports import SupportExplanation
 
 
 @dataclass(frozen=True)
-class TokenExplanation:
+class TokenExplanation(Explained):
     """The decisions about the stretch of text that a token comes from, which is the `label`.
 
     `token_end` is why it ends where it does, `sentence_end` whether its sentence ends there too,
@@ -23,16 +23,21 @@ class TokenExplanation:
     sentence_end: StackExplanation | str
     split: StackExplanation | str
 
-    def __str__(self) -> str:
-        decisions = {"token": self.token_end, "sentence": self.sentence_end, "words": self.split}
+    def text(self, *, details: bool) -> str:
+        decisions = {
+            "The token": self.token_end,
+            "The sentence": self.sentence_end,
+            "Its words": self.split,
+        }
         lines = [f"{self.label!r}: {' + '.join(self.words)}"]
         return "\n".join(
-            lines + [indent(f"{name}: {why}", "  ") for name, why in decisions.items()]
+            lines
+            + [inside(why, details=details, title=f"{name}: ") for name, why in decisions.items()]
         )
 
 
 @dataclass(frozen=True)
-class LemmaExplanation:
+class LemmaExplanation(Explained):
     """Where a lemma came from. `source` is "user", "lexicon" or "guess".
 
     For the lexicon, `counts` has the word's lemmas when it had the tags in `matched`. For a guess,
@@ -46,9 +51,10 @@ class LemmaExplanation:
     candidates: SupportExplanation | None = None
     scripts: StackExplanation | None = None
 
-    def __str__(self) -> str:
+    def text(self, *, details: bool) -> str:
         if self.candidates is not None:
-            return f"{self.candidates}\n{indent(f'edit script {self.scripts}', '  ')}"
+            script = inside(self.scripts or "none", details=details, title="The edit script ")
+            return f"{self.candidates.text(details=details)}\n{script}"
         tags = f" as {' '.join(self.matched)}" if self.matched else ""
         if self.source == "user":
             return f"{self.label}: the user's own entry for the word{tags}"

@@ -1,17 +1,19 @@
 """Columns: the named facts about an item, such as a word's suffix, that templates choose from."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
-from spacy_mbl.explanations.cases import ValueAt
+from spacy_mbl.explanations.cases import EDGE, ValueAt
+from spacy_mbl.explanations.wording import Says, beyond_the_edge, item_at, say
 from spacy_mbl.features.encoding.settings import is_vote
 from spacy_mbl.features.kernels.spelling import part_keys
 from spacy_mbl.features.spelling import Column, Letters, spelling_column
-from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, Feature
+from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, Feature, parse_template
 from spacy_mbl.features.text import TAGS, Text, Tokens
+from spacy_mbl.features.wording import LABEL_SAYS, RUNNER_UP_SAYS, common_wording
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints
 from spacy_mbl.learners.kernels.table import KeyTable
@@ -22,9 +24,15 @@ _WHOLE = np.array([astuple(Letters())], np.int32)
 
 
 class Columns(Stored):
-    """The names of a table's columns, and the values that each had in training."""
+    """The names of a table's columns, and the values that each had in training.
 
-    def __init__(self, names: Iterable[str]) -> None:
+    `wording` says how they are put into words, and `unit` is what an item is called.
+    """
+
+    def __init__(
+        self, names: Iterable[str], wording: Mapping[str, Says] = {}, unit: str = "word"
+    ) -> None:
+        self.wording, self.unit = wording, unit
         self.names = list(names)
         self.numbers = {name: number for number, name in enumerate(self.names)}
         self.symbols: dict[str, Symbols[str]] = {name: Symbols() for name in self.names}
@@ -35,7 +43,22 @@ class Columns(Stored):
         numbers = {**dict.fromkeys(RUNNER_UP_COLUMNS, RUNNER_UP), **self.numbers}
         places = [(numbers.get(column, LABEL), offset) for column, offset in features]
         symbols = [self.symbols.get(column, labels) for column, _ in features]
-        return Window(list(map(str, features)), np.array(places, np.int32), symbols, labels)
+        return Window(
+            list(map(str, features)), np.array(places, np.int32), symbols, labels, self.say
+        )
+
+    def say(self, feature: str, value: Hashable) -> str:
+        ((column, offset),) = parse_template(feature)
+        if value is EDGE:
+            return beyond_the_edge(offset, self.unit)
+        return say(self.says(column), item_at(offset, self.unit), value)
+
+    def says(self, column: str) -> Says:
+        if column in self.wording:
+            return self.wording[column]
+        if column in self.numbers:
+            return common_wording(column)
+        return RUNNER_UP_SAYS if column in RUNNER_UP_COLUMNS else LABEL_SAYS
 
     def table_of(
         self, columns: Mapping[str, tuple[Sequence[str], Ints]], n_items: int, *, grow: bool
@@ -58,9 +81,13 @@ class WordColumns(Columns):
     """
 
     def __init__(
-        self, names: Iterable[str], own: Mapping[str, Column] = {}, others: Iterable[str] = ()
+        self,
+        names: Iterable[str],
+        own: Mapping[str, Column] = {},
+        others: Iterable[str] = (),
+        wording: Mapping[str, Says] = {},
     ) -> None:
-        super().__init__(names)
+        super().__init__(names, wording)
         self._functions = {
             name: own.get(name) or spelling_column(name, others=[*own, *others])
             for name in self.names

@@ -16,6 +16,7 @@ Column: TypeAlias = Callable[[Sequence[str]], Sequence[str]]
 WordFunction = TypeVar("WordFunction", bound=Callable[[str], object])
 
 _registry = catalogue.create("spacy_mbl", "columns", entry_points=True)
+_wordings: dict[str, str | None] = {}
 
 
 class ColumnGroup:
@@ -107,33 +108,40 @@ _NUMBERED: dict[str, Callable[[int], Column]] = {
     "first": lambda n: Letters(n - 1, n),
     "last": lambda n: Letters(-n, 1 - n) if n > 1 else Letters(-1),
 }
-_NUMBERED_NAME = re.compile(f"({'|'.join(_NUMBERED)})([1-9][0-9]?)")
+NUMBERED_NAME = re.compile(f"({'|'.join(_NUMBERED)})([1-9][0-9]?)")
 
 
-def register_column(name: str) -> Callable[[WordFunction], WordFunction]:
+def register_column(name: str, says: str | None = None) -> Callable[[WordFunction], WordFunction]:
     """Make a function of a word available in templates. Its results are compared as strings.
 
-    >>> @register_column("vowels")
+    `says` puts it into words for explanations, with `{item}` for such as "the word before".
+
+    >>> @register_column("vowels", says="{item} has the vowels {value}")
     ... def vowels(word: str) -> str:
     ...     return "".join(letter for letter in word if letter in "aeiou")
     """
     if not (name.isascii() and name.isidentifier()):
         raise ValueError(f"A column's name has only letters, digits and '_', unlike {name!r}.")
-    if name in _PLAIN or _NUMBERED_NAME.fullmatch(name):
+    if name in _PLAIN or NUMBERED_NAME.fullmatch(name):
         raise ValueError(f"The column {name!r} is built in. Choose another name.")
 
     def register(function: WordFunction) -> WordFunction:
         _registry.register(name, func=function)
+        _wordings[name] = says
         return function
 
     return register
+
+
+def registered_wording(name: str) -> str | None:
+    return _wordings.get(name)
 
 
 def spelling_column(name: str, *, others: Iterable[str] = ()) -> Column:
     """Find a column. `others` are the task's further columns, for the error message."""
     if name in _PLAIN:
         return _PLAIN[name]
-    if match := _NUMBERED_NAME.fullmatch(name):
+    if match := NUMBERED_NAME.fullmatch(name):
         return _NUMBERED[match[1]](int(match[2]))
     if name in _registry:
         function = _registry.get(name)

@@ -86,13 +86,16 @@ class Forest(Stored):
         """Let the trees count a coarser class in place of each label, and score labels by that."""
         self._classes = classes
 
+    def classes_of(self, labels: Ints) -> Ints:
+        return labels if self._classes is None else self._classes.take(labels)
+
     def add(self, values: Ints, labels: Ints, counts: Floats | None = None) -> None:
         """Count cases in or, with negative counts, out again. The label -1 is passed over."""
         self._thaw()
         weights = np.ones(len(labels), np.float32) if counts is None else counts
         if not (labelled := labels >= 0).all():
             values, labels, weights = values[labelled], labels[labelled], weights[labelled]
-        classes = labels if self._classes is None else self._classes.take(labels)
+        classes = self.classes_of(labels)
         in_threads(lambda tree: tree.add(values, classes, weights), self._trees)
 
     def _thaw(self) -> None:

@@ -1,6 +1,6 @@
 """Sequences of items, and the cases that a window cuts out of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,7 @@ class Window:
     features: Ints  # (features, 2): a column and an offset
     symbols: Sequence[Symbols[str]]  # per feature, the values that its codes stand for
     labels: Symbols[str]
+    say: Callable[[str, Hashable], str]  # puts a feature, by its name, and a value into words
 
 
 @dataclass(frozen=True)

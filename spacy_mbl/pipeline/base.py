@@ -6,7 +6,7 @@ from dataclasses import asdict
 from itertools import filterfalse, groupby, islice
 from pathlib import Path
 from threading import RLock
-from typing import Any, Generic, Protocol, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from spacy.language import Language
 from spacy.pipeline import Pipe
@@ -15,6 +15,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.word_corpus import count_tokens
+from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.io import model_file
@@ -29,13 +30,6 @@ from spacy_mbl.tasks import Task
 
 MODEL_FILE = "model"
 BATCH_TOKENS = 50_000  # enough to hide the cost of a call, and few enough to stay in the cache
-
-
-class Explained(Protocol):
-    """Any of the types in `spacy_mbl.explanations`."""
-
-    @property
-    def label(self) -> object: ...
 
 
 TaskType = TypeVar("TaskType", bound=Task[Any])

@@ -14,11 +14,12 @@ from spacy_mbl.doc.batch import Batch, add_label
 from spacy_mbl.doc.groups import add_group_extensions
 from spacy_mbl.doc.heads import HEAD_RULES, add_head_extension
 from spacy_mbl.doc.spans import SPAN_ATTRS, span_groups
+from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.io.progress import Progress
-from spacy_mbl.pipeline.base import Explained, MemoryPipe
+from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.examples import with_seen_tags
 from spacy_mbl.pipeline.tagger import held_out_tags_before
 from spacy_mbl.tasks.chunking.span_task import SpanTask

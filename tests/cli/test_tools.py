@@ -106,7 +106,7 @@ def test_the_report_has_every_part_and_text_stays_text(run, model, tmp_path):
     parser.feed((tmp_path / "report.html").read_text("utf-8"))
     assert not elements & {"script", "i", "u", "img", "hr", "link"}
     assert {evil, "<img>", "<b>", "Confusion matrix", "Wrong chunks", "Wrong trees"} <= set(texts)
-    assert any("the forest's likeliest" in text for text in texts)
+    assert any("To start with, where the word" in text for text in texts)
 
 
 def test_explain_and_inspect(run, model):

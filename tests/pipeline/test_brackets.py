@@ -116,7 +116,7 @@ def test_explain_follows_the_tree(best):
     assert why.label == "(NP"
     assert [d.evidence.label for d in why.decisions] == ["B-NP", "E-VP", "E-VP", "I-S"]
     assert why.decisions[1].words == ["a", "boat"]
-    assert "round 1, 'a':" in str(why)
+    assert "In round 1, 'a' got B-NP" in str(why)
 
 
 def test_explain_takes_unseen_words_and_tags(nlp):

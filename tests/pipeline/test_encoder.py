@@ -96,7 +96,7 @@ def test_one_command_encodes_each_sentence_once(encoder, encoded, run, tmp_path)
     doc = nlp("Our tired cook sold the boat.")
     assert set(encoded.values()) == {1}
     assert [chunk.text for chunk in doc.noun_chunks] == ["Our tired cook", "the boat"]
-    assert "neighbour[0]=" in str(nlp.get_pipe("mbl_chunker").explain(doc, 2))
+    assert "neighbour[0]=" in nlp.get_pipe("mbl_chunker").explain(doc, 2).details()
     assert "up to layer" in run("inspect", tmp_path)
     (tmp_path / "fix.mrg").write_text("(S (NP (PRP We)) (TIME (VBP meet) (NN noon)))\n")
     run("learn", tmp_path, tmp_path / "fix.mrg", "-o", tmp_path / "new")

@@ -237,7 +237,7 @@ def test_a_homograph_has_a_reading_for_each_context(model, sentences, lexicon):
     assert readings(pickle.loads(pickle.dumps(nlp))(doc.text)) == ["IY1", "EH1"]
     why = nlp.get_pipe("mbl_g2p").explain(doc, 2)
     assert (why.source, why.choice.label, why.choice.runner_up) == ("context", "R IY1 D", "R EH1 D")
-    assert "tag[0]='VB'" in str(why)
+    assert "tag[0]='VB'" in why.details()
     assert score(nlp, sentences)["g2p_token_acc"] == 1
     without_tagger = trained(lexicon, files={"sentences": sentences})
     assert readings(without_tagger(doc.text)) == ["IY1", "EH1"]

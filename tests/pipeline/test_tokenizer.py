@@ -208,7 +208,7 @@ def test_explanations_agree_with_the_tokens(nlp):
     why = nlp.tokenizer.explain(doc, 2)
     assert (why.label, list(why.words)) == ("du", ["de", "le"])
     assert (why.token_end.label, why.sentence_end.label) == ("ends", "goes on")
-    assert "lower[0]" in str(why.split)
+    assert "lower[0]" in why.split.details()
     assert "an address" in str(nlp.tokenizer.explain(doc, 6))
     assert nlp.tokenizer.explain(doc.text)[-2:] == [("an address", "a@b.cd"), ("learned", ".")]
 

@@ -39,7 +39,7 @@ def test_new_words_get_the_tags_of_those_like_them(folder):
     assert min(accuracy(nlp), accuracy(nlp, map(str.title, NEW))) > 0.9
     assert tags(nlp("novector"))[0] in "XYZ"
     tagger = nlp.get_pipe("mbl_tagger")
-    assert "similar[0]=" in str(tagger.explain(nlp(NEW[0]), 0))
+    assert "similar[0]=" in tagger.explain(nlp(NEW[0]), 0).details()
     tagger.learn(example(nlp, "novector/W"))
     assert (accuracy(nlp) > 0.9, tags(nlp("novector"))) == (True, ["W"])
 

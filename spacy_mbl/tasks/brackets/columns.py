@@ -1,11 +1,13 @@
 """The columns of the cascade's items."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from spacy_mbl.explanations.cases import ValueAt
+from spacy_mbl.explanations.cases import EDGE, ValueAt
+from spacy_mbl.explanations.wording import Says, item_at, say
 from spacy_mbl.features.columns import Columns, WordColumns
+from spacy_mbl.features.templates import parse_template
 from spacy_mbl.features.text import Tokens
 from spacy_mbl.learners.arrays import Ints
 from spacy_mbl.learners.sequences import Sequences
@@ -19,6 +21,21 @@ OWN = (*CATEGORIES, *NUMBERS)
 BANDS = ("0", "1", "2", "3", "4-5", "6-9", "10+")
 _BAND_OF = np.array([0, 1, 2, 3, 4, 4, 5, 5, 5, 5, 6], np.int32) + FIRST
 _ENDS = {"first_": fields.FIRST_WORD, "last_": fields.LAST_WORD}
+WORDING: dict[str, Says] = {
+    "label": "{item} is {value}",
+    "left": "the first child of {item} is {value}",
+    "right": "the last child of {item} is {value}",
+    "size": {"1": "{item} has one word", ...: "{item} has {value} words"},
+    "height": {"0": "{item} is a word", ...: "{item} has a height of {value}"},
+    **{
+        side: {
+            "0": f"nothing comes {side} {{item}}",
+            ...: f"the items {side} {{item}} number {{value}}",
+        }
+        for side in ("before", "after")
+    },
+}
+_WORDS = {fields.FIRST_WORD: "first word", fields.LAST_WORD: "last word", fields.HEAD_WORD: "head"}
 
 
 def word_columns(item_columns: Iterable[str]) -> list[str]:
@@ -41,12 +58,21 @@ class ItemColumns(Columns):
     """
 
     def __init__(self, names: Iterable[str], words: WordColumns, categories: Symbols[str]) -> None:
-        super().__init__(names)
+        super().__init__(names, WORDING, "item")
         self.words = words
         self.categories = categories
         own = dict.fromkeys(CATEGORIES, self.categories) | dict.fromkeys(NUMBERS, Symbols(BANDS))
         for name in self.names:
             self.symbols[name] = own[name] if name in own else words.symbols[of_word(name)[1]]
+
+    def say(self, feature: str, value: Hashable) -> str:
+        ((name, offset),) = parse_template(feature)
+        if name in OWN or name not in self.numbers or value is EDGE:
+            return super().say(feature, value)
+        field, column = of_word(name)
+        return say(
+            self.words.says(column), f"the {_WORDS[field]} of {item_at(offset, self.unit)}", value
+        )
 
     def start(self, words: Sequences, *, grow: bool = False) -> Items:
         """The items of the first round: the words, with their tags as categories."""

@@ -211,8 +211,12 @@ class MemoryClassifier:
                 raise ValueError(f"explain takes one row, not {len(codes)}.")
             (values,) = check_rows(as_list(rows, "The row"), None)
             names = self._names or [f"x{number}" for number in range(len(values))]
-            tests = [Test(str(name), value) for name, value in zip(names, values, strict=True)]
-            case = NamedCase(codes[0], tests, self._coder.columns, self._classes.symbols)
+
+            def say(number: int, value: Hashable) -> str:
+                return f"{names[number]} is {value!r}"
+
+            tests = [Test(str(names[n]), value, say(n, value)) for n, value in enumerate(values)]
+            case = NamedCase(codes[0], tests, self._coder.columns, self._classes.symbols, say)
             return explain_learner(learner, case)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
+from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.stacks import forest_stages
 from spacy_mbl.io.progress import silent
@@ -29,6 +30,15 @@ TREES = [
     "start[0] length[0]",
     "end[0] length[0]",
 ]
+WORDING: dict[str, Says] = {
+    "length": "{item} has {value} letters",
+    "pattern": "the vowels and consonants of {item} are {value}",
+    "vowels": "the vowels of {item} number {value}",
+    **{
+        name: f"the {which} three letters of {{item}} are in band {{value}} of frequency"
+        for name, which in {"rarest": "rarest", "start": "first", "end": "last"}.items()
+    },
+}
 
 
 class Acronyms(Stored):
@@ -38,7 +48,7 @@ class Acronyms(Stored):
         self.names: dict[str, str] = {}
         self.vowels = ""
         self.trigrams: dict[str, int] = {}  # each one's band of frequency
-        self.columns = Columns(["length", "pattern", "vowels", "rarest", "start", "end"])
+        self.columns = Columns(WORDING, WORDING)
         self.labels = Symbols(["a word", "spelled out"], first=0)
         self.stack = Stack(forest_stages(self.columns, self.labels, [TREES], width=2, smoothing=2))
 

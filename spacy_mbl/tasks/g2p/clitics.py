@@ -20,7 +20,11 @@ from spacy_mbl.learners.stages import Memory
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.g2p.writing import APOSTROPHE, without_stress
 
-COLUMNS = ("clitic", "nearest_phoneme", "second_phoneme")  # of the host
+COLUMNS = {  # with their wording
+    "clitic": "the clitic is {quoted}",
+    "nearest_phoneme": "its host's nearest phoneme is {quoted}",
+    "second_phoneme": "the one beyond that is {quoted}",
+}
 LONGEST = 7  # letters of a clitic
 
 
@@ -52,7 +56,7 @@ class Clitics:
 
     def __init__(self, listed: Mapping[str, str]) -> None:
         self.listed = listed
-        self.columns = Columns(COLUMNS)
+        self.columns = Columns(COLUMNS, COLUMNS)
         self.sounds: Symbols[str] = Symbols(first=0)
         features = parse_template(" ".join(f"{name}[0]" for name in COLUMNS))
         options = LearnerOptions(algorithm="igtree", weighting="order")

@@ -1,9 +1,11 @@
 """The columns of a word's letters, worked out for a batch of words at once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
+from spacy_mbl.explanations.cases import EDGE
+from spacy_mbl.explanations.wording import Says, say
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.spelling import spelling_column
 from spacy_mbl.features.text import code_points
@@ -13,10 +15,42 @@ from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.symbols import Symbols
-from spacy_mbl.tasks.g2p.relatives import COLUMNS, Relatives, Values
+from spacy_mbl.tasks.g2p.relatives import COLUMNS, SIDES, Relatives, Values
 
 OWN = ("letter", "vowel", "before", "after", "next_vowel", "last_vowel", *COLUMNS)
 COUNTS = ("0", "1", "2", "3", "4+")
+WORDING: dict[str, Says] = {
+    "letter": "{item} is {quoted}",
+    "vowel": {"yes": "{item} is a vowel", ...: "{item} is no vowel"},
+    **{
+        side: f"the runs of vowels {side} {{item}} number {{value}}" for side in ("before", "after")
+    },
+    "next_vowel": {
+        "": "no vowel comes after {item}",
+        ...: "the next vowel after {item} is {quoted}",
+    },
+    "last_vowel": {
+        "": "no vowel comes before {item}",
+        ...: "the last vowel before {item} is {quoted}",
+    },
+    **{
+        f"{side}_{kind}{fact}": {
+            "": f"there is no {which} for {{item}}",
+            ...: pattern.replace("WORD", f"the {which}"),
+        }
+        for side in SIDES
+        for kind, which in {
+            "part": f"listed word at the {side}",
+            "kin": f"listed word that {side}s alike",
+        }.items()
+        for fact, pattern in {
+            "": "{item} is sounded {quoted} in WORD",
+            "_reach": "{item} is {value} from the last letter shared with WORD",
+            "_size": "WORD, for {item}, shares {value} letters",
+            "_rest": "WORD, for {item}, leaves {value} letters over",
+        }.items()
+    },
+}
 
 
 class LetterColumns(Columns):
@@ -25,7 +59,7 @@ class LetterColumns(Columns):
     def __init__(
         self, names: Iterable[str], labels: Symbols[str], *, others: Iterable[str]
     ) -> None:
-        super().__init__(dict.fromkeys(["letter", *names]))
+        super().__init__(dict.fromkeys(["letter", *names]), WORDING, "letter")
         self._of_words = {
             name: spelling_column(name, others=[*OWN, *others])
             for name in self.names
@@ -33,6 +67,11 @@ class LetterColumns(Columns):
         }
         self.vowels = ""
         self.relatives = None if self.numbers.keys().isdisjoint(COLUMNS) else Relatives(labels)
+
+    def say(self, feature: str, value: Hashable) -> str:
+        if (column := feature.partition("[")[0]) in self._of_words and value is not EDGE:
+            return say(self.says(column), "the word", value)
+        return super().say(feature, value)
 
     def read(self, words: Sequence[str]) -> Sequences:
         """A sequence per word, and a row per letter."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
+from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.columns import Columns, WordColumns
 from spacy_mbl.features.edits import Edit, lower
 from spacy_mbl.features.kernels.edits import add_outcomes
@@ -45,6 +46,10 @@ EVIDENCE = {
     "no script gives it": 0.0,
 }
 _DOTLESS = "\N{LATIN SMALL LETTER DOTLESS I}"
+WORDING: dict[str, Says] = {
+    name: {"": f"{{item}} has no {title}", ...: f"{{item}} has the {title} {{value}}"}
+    for name, title in zip(TAG_COLUMNS, ("POS", "tag", "features"), strict=True)
+}
 
 
 class Word(NamedTuple):
@@ -64,7 +69,7 @@ class LemmaGuesser(Stored):
         self.spelling = WordColumns(
             [name for name in names if name not in TAG_COLUMNS], others=TAG_COLUMNS
         )
-        self.columns = Columns([*self.spelling.names, *TAG_COLUMNS])
+        self.columns = Columns([*self.spelling.names, *TAG_COLUMNS], WORDING)
         self.columns.symbols |= self.spelling.symbols
         self.labels: Symbols[str] = Symbols(first=0)
         stages = forest_stages(

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.spelling import Column, ColumnGroup
 from spacy_mbl.io.state import State, Stored, pack, unpack_ints, unpack_strings
 from spacy_mbl.learners.arrays import Bools, Ints
@@ -17,6 +18,36 @@ MIN_STEM = 3
 MAX_ENDING = 4
 
 Entry: TypeAlias = tuple[str, int, int]  # a word, a label, and how often they came together
+WORDING: dict[str, Says] = {
+    "ambitag": {"": "{item} is unknown", ...: "{item} can be {choices}"},
+    "lower_ambitag": {
+        "": "{item} is unknown in any case",
+        ...: "{item}, in any case, can be {choices}",
+    },
+    "likeliest": {"": "{item} is unknown", ...: "{item} is mostly {value}"},
+    "band": {
+        "0": "{item} is unknown",
+        "1": "{item} was seen once",
+        ...: "{item} was seen {value} times",
+    },
+    "rare": {"yes": "{item} is rare or unknown", ...: "{item} is not rare"},
+    "known": {"yes": "{item} is known", ...: "{item} is unknown"},
+    "relative": {
+        "": "no known word starts as {item} does",
+        ...: "the known word that starts most like {item} is mostly {value}",
+    },
+    "analogy": {
+        "": "no known word starts as {item} does",
+        ...: "{item} differs from a known word by the ending {quoted}",
+    },
+    **{
+        f"stem{n}": {
+            "": f"{{item}} without its last {letters} is unknown",
+            ...: f"{{item}} without its last {letters} is mostly {{value}}",
+        }
+        for n, letters in enumerate(("letter", "two letters", "three letters"), 1)
+    },
+}
 
 
 def entries_of(words: Sequence[str], labels: Ints) -> list[Entry]:

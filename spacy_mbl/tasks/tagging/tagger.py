@@ -13,6 +13,7 @@ from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.features.sentences import SentenceReader, Sentences
 from spacy_mbl.features.templates import parse_template
 from spacy_mbl.features.text import Text, Tokens
+from spacy_mbl.features.wording import votes_wording
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, pack, pack_rows, require, unpack_ints
 from spacy_mbl.learners.arrays import Bools, Ints, Ranking
@@ -20,7 +21,7 @@ from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.learners.stages import Memory
 from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks import Task
-from spacy_mbl.tasks.tagging.lexicon import Lexicon
+from spacy_mbl.tasks.tagging.lexicon import WORDING, Lexicon
 from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import DECISIONS, SIMILAR_COLUMNS, TaggingSettings
 from spacy_mbl.tasks.tagging.similar import SimilarWords, WordVectors
@@ -51,7 +52,8 @@ class Tagger(Task[TaggingSettings]):
         self.lexicon = Lexicon(self.tags, threshold=settings.threshold)
         self.similar = SimilarWords(self.tags)
         own = self.lexicon.columns() | self.similar.columns
-        self.columns = WordColumns(settings.columns(), own, DECISIONS)
+        wording = WORDING | votes_wording(SIMILAR_COLUMNS[0], "the words whose vectors are like")
+        self.columns = WordColumns(settings.columns(), own, DECISIONS, wording)
         self._has_similar = not self.columns.numbers.keys().isdisjoint(SIMILAR_COLUMNS)
         self.model = method(settings, self.columns, self.lexicon)
         self.reader = SentenceReader(

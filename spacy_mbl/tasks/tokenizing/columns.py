@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
+from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.atoms import GAPS, NO_GAP, ONE_SPACE, Pieces, script_of
 from spacy_mbl.features.cache import WordCache
 from spacy_mbl.features.columns import Columns, WordColumns
@@ -41,6 +42,37 @@ _GROUP_OF_ROLE, N_GROUPS = np.array([0, 2, 2, 2, 2, 1, 2], np.int32), 3
 LOWER, CAPITAL = 1, 2
 _STOPS = re.compile("[.!?\u2026\u3002\uff01\uff1f\u061f\u06d4\u0964\u0589\u1362]+")
 _ROLES = {"Ps": OPENS_BRACKET, "Pi": OPENS_QUOTATION, "Pe": CLOSES, "Pf": CLOSES}
+WORDING: dict[str, Says] = {
+    "gap": {"none": "no space follows {item}", ...: "a space follows {item}"},
+    "kind": {"x": "{item} is in lower case", ...: "{item} looks like {quoted}"},
+    **{
+        f"word_{name}": {
+            "0": f"no known word {verb} {{item}}",
+            ...: f"the longest known word that {verb} {{item}} has a length of {{value}}",
+        }
+        for name, verb in {
+            "starts": "starts with",
+            "ends": "ends with",
+            "spans": "goes on past",
+        }.items()
+    },
+    "since": "the last stop before {item} is at a distance of {value}",
+    "until": "the next stop after {item} is at a distance of {value}",
+    "open": {
+        "nothing": "no bracket or quotation is open at {item}",
+        ...: "a {value} is open at {item}",
+    },
+    "usual_case": {
+        "lower": "{item} is usually in lower case",
+        "capital": "{item} usually has a capital",
+        "either": "{item} comes with and without a capital",
+        ...: "the usual case of {item} is not known",
+    },
+    "end": {
+        "ends": "the end is thought to come after {item}",
+        ...: "it is thought to go on after {item}",
+    },
+}
 
 
 def _kinds(texts: Iterable[str]) -> list[str]:
@@ -78,13 +110,13 @@ class Described(NamedTuple):
 class PieceColumns(Columns):
     """The spelling columns, `kind`, and those in PLACED. `lower` is always the first."""
 
-    def __init__(self, names: Iterable[str]) -> None:
+    def __init__(self, names: Iterable[str], unit: str) -> None:
         names = sorted({*names} - {"lower"})
         own = {"kind": _kinds}
         self.spelling = WordColumns(
             ["lower", *(name for name in names if name not in PLACED)], own, PLACED
         )
-        super().__init__([*self.spelling.names, *PLACED])
+        super().__init__([*self.spelling.names, *PLACED], WORDING, unit)
         self.symbols = self.spelling.symbols | {
             name: Symbols(some) for name, some in PLACED.items()
         }

@@ -72,9 +72,9 @@ class Tokenizer(Task[TokenizerSettings]):
     def __init__(self, settings: TokenizerSettings) -> None:
         super().__init__(settings)
         self.atomizer = Atomizer()
-        self.atom_columns = PieceColumns(columns_in(settings.token_trees))
+        self.atom_columns = PieceColumns(columns_in(settings.token_trees), "piece")
         self.token_columns = PieceColumns(
-            columns_in([*settings.sentence_trees, *settings.split_trees])
+            columns_in([*settings.sentence_trees, *settings.split_trees]), "token"
         )
         self.known_words = KnownWords(self.atom_columns)
         self.usual_case = UsualCase()

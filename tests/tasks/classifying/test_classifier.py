@@ -40,7 +40,7 @@ def test_missing_values_are_one_symbol_and_columns_keep_their_types():
     frame = pd.DataFrame({"a": [1.5, np.nan, 2.5], "b": [7, 7, 7]})
     classifier = MemoryClassifier().fit(frame, [0, 1, 0])
     assert classifier.predict([[None, 7], [float("nan"), 7], [pd.NA, 7]]).tolist() == [1, 1, 1]
-    assert "b=7" in str(classifier.explain(frame.iloc[[1]])).split()
+    assert "b=7" in classifier.explain(frame.iloc[[1]]).details().split()
 
 
 def test_scikit_learn_drives_it():
@@ -137,7 +137,11 @@ def test_a_tree_shows_its_path_and_where_it_stopped():
     classifier = MemoryClassifier("igtree", weighting={"word": 2, "before": 1})
     why = classifier.fit(frame, ["N", "V", "V", "N"]).explain(["can", "you"])
     assert isinstance(why, TreeExplanation)
-    assert str(why).splitlines()[1:] == [
+    assert str(why).splitlines() == [
+        "V: where word is 'can', 2 of 3 cases are V and 1 N.",
+        "  It made no difference that before is 'you'.",
+    ]
+    assert why.details().splitlines()[1:] == [
         "  all cases: N 2, V 2",
         "    word='can': V 2, N 1",
         "      before='you': no branch",

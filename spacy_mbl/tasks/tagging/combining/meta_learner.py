@@ -71,7 +71,10 @@ class MetaLearner(Stored):
     def __init__(self, names: Sequence[str], tags: Symbols[str]) -> None:
         self.names = names
         self.tags = tags
-        self.columns = Columns(["lower", *(f"vote{number}" for number in range(len(names)))])
+        wording = {
+            f"vote{n}": f"{name} says {{value}} for {{item}}" for n, name in enumerate(names)
+        }
+        self.columns = Columns(["lower", *wording], wording)
         _, *self.suggestions = self.columns.symbols.values()
         votes = " ".join(f"{name}[0]" for name in self.columns.names[1:])
         self.memories = {

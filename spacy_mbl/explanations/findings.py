@@ -1,0 +1,116 @@
+"""A forest's reasons as sentences: what one more condition does to the counts of two labels."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+
+from spacy_mbl.explanations.cases import Counts, Step, Test, shown
+from spacy_mbl.explanations.wording import cases, listed, percent
+
+_NESTED = re.compile(
+    r"((?P<kind>prefix|suffix)(?P<size>\d+)|(?P<whole>word|lower))\[(?P<offset>.*)\]"
+)
+FEW = 10  # cases, which are given as they are and not as a share
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The training cases that meet all `conditions` have the `counts`. Those that meet all but the
+    last have the `other_counts`.
+
+    That speaks for `label` and against `rival`, and adds `margin` to the log odds of the two.
+    `doubt` is the probability that the chosen label lacked before this stage.
+    """
+
+    stage: int
+    conditions: Sequence[Test]
+    counts: Counts
+    other_counts: Counts
+    label: Hashable
+    rival: Hashable
+    margin: float
+    doubt: float
+
+    @classmethod
+    def at(
+        cls, stage: int, path: Sequence[Step], pair: Sequence[Hashable], margin: float, doubt: float
+    ) -> "Finding":
+        """The last step of a path. `margin` is for the first of a pair of labels, if positive."""
+        *_, above, here = path
+        others = {label: n - here.counts.get(label, 0) for label, n in above.counts.items()}
+        label, rival = pair if margin > 0 else pair[::-1]
+        conditions = [step.test for step in path if step.test]
+        others = {label: n for label, n in others.items() if n > 0}
+        return cls(stage, conditions, here.counts, others, label, rival, abs(margin), doubt)
+
+    def _rise(self, label: Hashable) -> float:
+        return share_of(label, self.counts) - share_of(label, self.other_counts)
+
+    @property
+    def weight(self) -> float:
+        """Evidence counts for little where there was no doubt."""
+        return self.margin * self.doubt
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the counts show it. A weight may be negative, to correct for other trees."""
+        rise, fall = self._rise(self.label), -self._rise(self.rival)
+        return bool(self.other_counts) and min(rise, fall) >= 0 and max(rise, fall) > 0.02
+
+    def __str__(self) -> str:
+        rises = self._rise(self.label) >= -self._rise(self.rival) / 2
+        label = self.label if rises else self.rival
+        last = self.conditions[-1].words
+        given = [clause for clause in clauses_of(self.conditions[:-1]) if clause != last]
+        among = f"Where {listed(given)}: if" if given else "If"
+        own, other = shares(self.counts, [label]), percent(share_of(label, self.other_counts))
+        return f"{among} {last}, {own}, against {other} otherwise."
+
+
+def share_of(label: Hashable, counts: Counts) -> float:
+    return counts.get(label, 0) / (sum(counts.values()) or 1)
+
+
+def shares(counts: Counts, labels: Iterable[Hashable]) -> str:
+    """Such as "71% of 412 cases are VB and 20% NN"."""
+    total, (first, *others) = sum(counts.values()), labels
+
+    def amount(label: Hashable) -> str:
+        return f"{counts.get(label, 0):.3g}" if total < FEW else percent(share_of(label, counts))
+
+    verb = "is" if amount(first) == "1" or round(total) == 1 else "are"
+    if total == 1 == counts.get(first):
+        return f"the one case is {shown(first)}"
+    rest = (f"{amount(label)} {shown(label)}" for label in others)
+    return listed([f"{amount(first)} of {cases(total)} {verb} {shown(first)}", *rest])
+
+
+def clauses_of(tests: Sequence[Test]) -> list[str]:
+    """Without those that others imply, as a longer ending does a shorter one."""
+    finest: dict[object, tuple[int, str]] = {}
+    for test in tests:
+        key: object = test.words
+        size = 0
+        if match := _NESTED.fullmatch(test.feature):
+            key, size = (
+                (match["kind"], match["offset"]),
+                int(match["size"] or match["whole"] == "word"),
+            )
+        finest[key] = max(finest.get(key, (-1, "")), (size, test.words))
+    return list(dict.fromkeys(words for _, words in finest.values()))
+
+
+def summary(path: Sequence[Step]) -> str:
+    """The conditions of a path, and the commonest labels at its end."""
+    conditions = clauses_of([step.test for step in path if step.test])
+    where = f"where {listed(conditions)}" if conditions else "in all of training"
+    return f"{where}, {shares(path[-1].counts, list(path[-1].counts)[:2])}"
+
+
+def strongest(findings: Iterable[Finding]) -> list[Finding]:
+    """Of the plain ones, the strongest first. Of those with the same last condition, only one."""
+    kept: dict[Test, Finding] = {}
+    for finding in sorted(findings, key=lambda finding: -finding.weight):
+        if finding.is_plain:
+            kept.setdefault(finding.conditions[-1], finding)
+    return list(kept.values())
