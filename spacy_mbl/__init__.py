@@ -10,12 +10,20 @@ if TYPE_CHECKING:
     from spacy_mbl.features.spelling import register_column
     from spacy_mbl.tasks.classifying.classifier import MemoryClassifier
     from spacy_mbl.tasks.g2p.verbalizing import register_verbalizer
+    from spacy_mbl.training.citing import TrainingCorpus
 
-__all__ = ["MemoryClassifier", "add_extensions", "register_column", "register_verbalizer"]
+__all__ = [
+    "MemoryClassifier",
+    "TrainingCorpus",
+    "add_extensions",
+    "register_column",
+    "register_verbalizer",
+]
 
 # Loaded on first use: spaCy imports this package for every pipeline, with or without it.
 _PUBLIC = {
     "MemoryClassifier": "tasks.classifying.classifier.MemoryClassifier",
+    "TrainingCorpus": "training.citing.TrainingCorpus",
     "add_extensions": "doc.all_extensions.add_extensions",
     "register_column": "features.spelling.register_column",
     "register_verbalizer": "tasks.g2p.verbalizing.register_verbalizer",

@@ -1,13 +1,14 @@
 """Reading what is to be annotated, as plain records that are cheap to send to a worker."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from spacy.vocab import Vocab
 
 from spacy_mbl.corpus import docbin, jsonl, text, token_lists
 from spacy_mbl.corpus.conllu_output import blocks_of
-from spacy_mbl.corpus.formats import READERS, detect_format
+from spacy_mbl.corpus.formats import READERS, detect_format, list_files
 from spacy_mbl.corpus.sentence import Sentence
 from spacy_mbl.features.text import OUTSIDE_PREFIX
 from spacy_mbl.io.source import Source
@@ -66,6 +67,19 @@ def read_raw(source: Source, format: str, *, paragraphs: bool, learned: bool) ->
     if format == "jsonl":
         return (Record(raw, meta=meta) for raw, meta in jsonl.read(source, learned=learned))
     return map(Record, text.read(source, paragraphs=paragraphs, learned=learned))
+
+
+def read_texts(
+    path: Path, format: str | None, encoding: str | None, *, paragraphs: bool, learned: bool
+) -> Iterator[str]:
+    """Those of a file or a folder that has nothing but raw text."""
+    for source in (Source(file, encoding) for file in list_files(path)):
+        if not is_raw(source, found := format or detect(source, {}), {}):
+            raise source.error(
+                None, f"this looks like a corpus ({found}). If it is raw text, give --format text."
+            )
+        for record in read_raw(source, found, paragraphs=paragraphs, learned=learned):
+            yield record.text or ""
 
 
 def _tokens(sentence: Sentence) -> dict[str, Any]:

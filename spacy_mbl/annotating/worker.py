@@ -1,6 +1,6 @@
 """What runs in a worker: a shard's records in, the shard's output out, both as bytes."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import starmap
@@ -65,8 +65,7 @@ def annotate_records(job: Job, records: Sequence[Record], first: bool) -> bytes:
 
 
 def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -> bytes:
-    assigns = {what for name in nlp.pipe_names for what in nlp.get_pipe_meta(name).assigns}
-    keep_tags, fields = _ASSIGNS["tag"] not in assigns, _fields(nlp, job.format, assigns)
+    keep_tags, fields = _ASSIGNS["tag"] not in _assigns(nlp), output_fields(nlp, job.format)
     texts = [text for record in records if (text := record.text) and text == text.strip()]
     if job.format in ("conllu", "columns") and is_ours(nlp) and 0 < len(texts) == len(records):
         doc, starts = joined_doc(nlp, texts)
@@ -107,8 +106,13 @@ def _annotated(nlp: Language, records: Sequence[Record], *, keep_tags: bool) -> 
     return list(docs if is_ours(nlp) else map(mend_spans, docs))
 
 
-def _fields(nlp: Language, format: str, assigns: Collection[str]) -> list[str]:
+def _assigns(nlp: Language) -> set[str]:
+    return {what for name in nlp.pipe_names for what in nlp.get_pipe_meta(name).assigns}
+
+
+def output_fields(nlp: Language, format: str) -> list[str]:
     """What the pipeline sets. CoNLL-U has room for all labels, whoever may have set them."""
+    assigns = _assigns(nlp)
     present = {"word", "tag", *(name for name, what in _ASSIGNS.items() if what in assigns)}
     for name, kind in (("chunk", MemoryChunker), ("phonemes", MemoryG2P)):
         present |= {name} if pipes_of(nlp, kind) else set()

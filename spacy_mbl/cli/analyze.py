@@ -1,9 +1,10 @@
 """`python -m spacy_mbl analyze`."""
 
 import json
+from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -25,13 +26,27 @@ def analyze(
     code: common.Code = None,
 ) -> None:
     """Plot how learnable a corpus is, and list its likely annotation errors."""
+    from spacy_mbl.corpus.places import read_placed
+    from spacy_mbl.corpus.to_check import numbered, unused_name
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.training import analysis
+    from spacy_mbl.training.retraining import retrain
+    from spacy_mbl.training.suspects import sentences_with, suspects_of
 
     config = load_config(model, code)
     data = common.corpus_path(data, "train")
-    docs = common.read_sentences(config, data, common.reading(format, encoding, column))
-    found = analysis.analyze(config, docs, common.progress)
+    vocab, reading = (
+        common.new_vocab(config["nlp"]["lang"]),
+        common.reading(format, encoding, column),
+    )
+    docs = read_placed(vocab, data, **reading)
+    common.progress("held-out labels")
+    nlp = retrain(config, docs)
+    suspects, found = suspects_of(nlp, docs), analysis.analyze(nlp, docs, common.progress)
+    found["suspects"] = {name: [one.fields() for one in some] for name, some in suspects.items()}
+    if sentences := numbered(sentences_with([one for some in suspects.values() for one in some])):
+        write_atomically(to_check := unused_name(output / "suspects.conllu", sentences), sentences)
+        common.progress(f"Saved the suspects' sentences in {to_check}, to correct for learn.")
     write_atomically(output / "analysis.json", json.dumps(found, indent=1, ensure_ascii=False))
     if find_spec("matplotlib") is None:
         common.progress("Warning: the plots need matplotlib: pip install 'spacy-mbl[plot]'")
@@ -39,11 +54,15 @@ def analyze(
         for plot in analysis.PLOTS:
             write_atomically(output / f"{plot}.png", analysis.draw(plot, found[plot]))
     common.progress(f"Saved {output}.")
-    for name, suspects in found["suspects"].items():
+    for name, some in found["suspects"].items():
         rows = [
-            [s["context"], s["given"], s["predicted"], f"{s['probability']:.4f}"] for s in suspects
+            [s["context"], s["given"], s["predicted"], _place(s), f"{s['probability']:.4f}"]
+            for s in some[:top]
         ]
-        if rows[:top]:
-            common.print_table(
-                [f"Suspect for {name}", "Given", "Predicted", "Probability"], rows[:top], 3
-            )
+        if rows:
+            header = [f"Suspect for {name}", "Given", "Predicted", "Place", "Probability"]
+            common.print_table(header, rows, 4)
+
+
+def _place(suspect: Mapping[str, Any]) -> str:
+    return ":".join(str(suspect[key]) for key in ("file", "line") if suspect[key])

@@ -39,9 +39,7 @@ def annotate(
             help="conllu, columns, jsonl, brackets or spacy. By default the suffix decides."
         ),
     ] = None,
-    paragraphs: Annotated[
-        bool, typer.Option("--paragraphs", help="In text, a blank line ends a Doc, not each line.")
-    ] = False,
+    paragraphs: common.Paragraphs = False,
     flat_tree: Annotated[
         bool,
         typer.Option(

@@ -11,6 +11,7 @@ from spacy_mbl.cli.analyze import analyze
 from spacy_mbl.cli.annotate import annotate
 from spacy_mbl.cli.classify import classify
 from spacy_mbl.cli.demo import demo
+from spacy_mbl.cli.doubts import doubts
 from spacy_mbl.cli.evaluate import evaluate
 from spacy_mbl.cli.explain import explain
 from spacy_mbl.cli.inspect import inspect
@@ -28,7 +29,7 @@ app = typer.Typer(
 )
 for command in (
     *(demo, train, evaluate, annotate, pronounce, explain, learn),
-    *(inspect, analyze, tune, classify),
+    *(inspect, analyze, doubts, tune, classify),
 ):
     app.command()(command)
 

@@ -50,6 +50,9 @@ Format = Annotated[
     ),
 ]
 Encoding = Annotated[str | None, typer.Option(help="The files' encoding, if it is not detected.")]
+Paragraphs = Annotated[
+    bool, typer.Option("--paragraphs", help="In text, a blank line ends a Doc, not each line.")
+]
 Column = Annotated[
     list[str] | None,
     typer.Option(metavar="ROLE=COLUMN", help="Choose a column by name or number, as in tag=3."),

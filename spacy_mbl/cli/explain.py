@@ -1,6 +1,7 @@
 """`python -m spacy_mbl explain`."""
 
 from collections.abc import Callable
+from pathlib import Path
 from textwrap import indent
 from typing import Annotated, Any
 
@@ -22,9 +23,22 @@ def explain(
         bool,
         typer.Option("--details", help="Show every term and count, in place of a few sentences."),
     ] = False,
+    corpus: Annotated[
+        Path | None, typer.Option(help="The training corpus, to list the cases behind each reason.")
+    ] = None,
+    cases: Annotated[int, typer.Option(min=1, help="The most cases to list for a reason.")] = 3,
+    format: common.Format = None,
+    encoding: common.Encoding = None,
+    column: common.Column = None,
     code: common.Code = None,
 ) -> None:
     """Say why each word of a text gets its labels."""
+    from spacy_mbl.training.citing import TrainingCorpus
+
+    if details and corpus is not None:
+        raise typer.BadParameter(
+            "--corpus lists the cases behind the sentences, and not --details."
+        )
     nlp = load_pipeline(model, code)
     pipes, doc = common.own_pipes(nlp, component, or_tokenizer=True), nlp(text)
     explainers: dict[str, Callable[[Doc, int], Any]] = {pipe.name: pipe.explain for pipe in pipes}
@@ -32,8 +46,18 @@ def explain(
         explainers = {"the tokenizer": tokenizer.explain, **explainers}
     if absent := [some for some in word or () if some not in [token.text for token in doc]]:
         raise ValueError(f"The text has no word {absent[0]!r}.")
+    training = None
+    if corpus is not None:
+        corpus, reading = (
+            common.corpus_path(corpus, "train"),
+            common.reading(format, encoding, column),
+        )
+        common.progress(f"training again on {corpus}, to find the cases")
+        training = TrainingCorpus(nlp, corpus, components=component and [component], **reading)
     for token in doc:
         if not token.is_space and (not word or token.text in word):
             for name, explainer in explainers.items():
-                why = indent(explainer(doc, token.i).text(details=details), "  ")
-                common.print_text(f"Word {token.i + 1}, {token.text!r}, by {name}:\n{why}\n")
+                why = explainer(doc, token.i)
+                said = training.cite(why, limit=cases) if training else why.outline(details=details)
+                title = f"Word {token.i + 1}, {token.text!r}, by {name}:"
+                common.print_text(f"{title}\n{indent(str(said), '  ')}\n")

@@ -95,6 +95,7 @@ class _Builder:
 
     def _reset(self) -> None:
         self.words: list[str] = []
+        self.lines: list[int] = []
         self.tags: list[str] = []
         self.lemmas: list[str] = []
         self.spans: list[tuple[int, int, str] | None] = []
@@ -134,6 +135,7 @@ class _Builder:
             self.words.append(unescape(form))
             self.lemmas.append(unescape(lemma))
             self.tags.append(label)
+            self.lines.append(node.line)
             self.source.check_length(node.line, len(self.words))
             self.source.check_words(self.words[-1:], [node.line])
         elif not word and not node.n_children and node.texts:
@@ -159,15 +161,16 @@ class _Builder:
         return (form, lemma) if form else (text, "")
 
     def _finish(self, root: Node) -> Sentence | None:
-        words, spans = self.words, list(filter(None, self.spans))
+        words, lines, spans = self.words, self.lines, list(filter(None, self.spans))
         cells = {"tag": self.tags, **({"lemma": self.lemmas} if self.lemma_mark else {})}
         self._reset()
         if not words:
             self.source.warn(root.line, "passing over this tree, which has no words")
             return None
-        spans, lines = rooted(spans, len(words)), [root.line] * len(words)
+        spans = rooted(spans, len(words))
         layers = {role: read_layer(self.source, role, some, lines) for role, some in cells.items()}
-        return Sentence(words, {**layers, "chunk": base_nps(spans, len(words))}, brackets=spans)
+        layers["chunk"] = base_nps(spans, len(words))
+        return Sentence(words, layers, brackets=spans, lines=lines)
 
 
 def rooted(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[tuple[int, int, str]]:

@@ -202,7 +202,7 @@ def _sentence(
             if role != "word"
         },
     )
-    sentence.lines = lines
+    sentence.lines, sentence.is_conllu = lines, True
     source.check_words(sentence.words, lines)
     sentence.spaces = spaces = ["SpaceAfter=No" not in misc for misc in cells[MISC]]
     for line, fields in tokens:

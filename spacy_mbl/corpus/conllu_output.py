@@ -22,7 +22,7 @@ from spacy_mbl.io.source import Source
 from spacy_mbl.learners.arrays import runs_from
 
 PLACES = {"lemma": LEMMA, "upos": UPOS, "tag": XPOS, "feats": FEATS, "head": HEAD, "dep": DEPREL}
-NOTES = {"chunk": "Chunk", "entity": "NER", "phonemes": PHONEMES}  # in MISC
+NOTES = {"chunk": "Chunk", "entity": "NER", "phonemes": PHONEMES, "check": "Check"}  # in MISC
 _ESCAPES = str.maketrans(
     {" ": "\\s", "\t": "\\t", "\n": "\\n", "\r": "\\r", "|": "\\p", "\\": "\\\\"}
 )

@@ -168,15 +168,15 @@ def _sentences(source: Source, lines: Sequence[Line]) -> Iterator[Sentence]:
         some[0] <= 1 and all(b == a + 1 for a, b in pairwise(some)) for some in ranks
     )
     cut = _Cutter(source, lines, [fields for some in variants.values() for _, fields in some])
+    first_lines = {line.word: line.number for line in reversed(lines)}
     for word, weighted in variants.items():
         ranked = sorted(weighted, key=lambda variant: variant[0], reverse=not counts_up)
         ties = {tag: cut(fields)[0] for tag, fields in tagged.get(word, {}).items()}
         untagged = [ties[""]] if "" in ties else []
         found = dict.fromkeys(chain(untagged, *(cut(fields) for _, fields in ranked)))
         if not all(found):
-            line = next(line.number for line in lines if line.word == word)
-            raise source.error(line, f"{word!r} has no phonemes")
-        yield Sentence([word], {}, pronunciations=list(found), ties=ties)
+            raise source.error(first_lines[word], f"{word!r} has no phonemes")
+        yield Sentence([word], {}, pronunciations=list(found), ties=ties, lines=[first_lines[word]])
 
 
 class _Cutter:

@@ -42,7 +42,7 @@ class Packer:
             self._lengths.append(len(sentence.words))
             size += len(sentence.words)
         treebank = {"paragraphs": paragraphs, "xpos": sentences[0].has_xpos}
-        self._extras.append(Extras(treebank if sentences[0].lines else None, contractions))
+        self._extras.append(Extras(treebank if sentences[0].is_conllu else None, contractions))
         self._sizes.append(size)
         self._waiting += sentences
         if len(self._waiting) >= WAITING:

@@ -68,4 +68,4 @@ def _sentence(source: Source, rows: Sequence[Row], has_chunks: bool) -> Sentence
     source.check_length(lines[-1], len(words))
     source.check_words(words, lines)
     layers = {"tag": read_layer(source, "tag", tags, lines)}
-    return Sentence(words, layers | ({"chunk": chunks} if has_chunks else {}))
+    return Sentence(words, layers | ({"chunk": chunks} if has_chunks else {}), lines=lines)

@@ -68,7 +68,7 @@ class Layout:
             for role, some in cells.items()
             if role not in _NO_LAYERS
         }
-        sentence = Sentence(words, layers)
+        sentence = Sentence(words, layers, lines=lines)
         if "dep" in cells:
             _add_heads(sentence, cells["head"])
         if "tree" in cells:

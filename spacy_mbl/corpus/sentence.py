@@ -42,7 +42,8 @@ class Sentence:
     pronunciations: list[str] | None = None  # of a lexicon's entry, which is one word
     ties: dict[str, str] | None = None  # those of them that go with a tag, by tag
     brackets: list[tuple[int, int, str]] | None = None  # each constituent's start, end and label
-    lines: Sequence[int] = ()  # of a treebank's words
+    lines: Sequence[int] = ()  # of its words
+    is_conllu: bool = False
     new_paragraph: bool = False
     has_xpos: bool = True
     chunks_are_entities: bool = False  # whether one column gave both layers
@@ -171,7 +172,7 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         for i, sounds in enumerate(sounds for s in sentences for sounds in s.layers["phonemes"]):
             if sounds:
                 set_phonemes(doc[i], sounds)
-    if sentences[0].lines:
+    if sentences[0].is_conllu:
         doc.user_data[TREEBANK] = {"paragraphs": paragraphs, "xpos": sentences[0].has_xpos}
     if contractions:
         doc.user_data[CONTRACTIONS] = contractions

@@ -5,14 +5,16 @@ import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 from spacy.util import filter_spans
 
+from spacy_mbl.doc.drawings import chunk_drawing, register_drawing
 from spacy_mbl.doc.extensions import register_per_token
 from spacy_mbl.doc.groups import CHUNKS_KEY, MARK, current_group, spans_from
+from spacy_mbl.drawing.notebooks import Drawing
 
 ENTITY_COPY = (
     "mbl_entities"  # in the attrs of a span group that a reader filled with a file's entities
@@ -110,5 +112,13 @@ def get_chunk_tag(token: Token) -> str | None:
     return f"{'B' if span.start == token.i else 'I'}-{span.label_}"
 
 
+def get_chunk_drawing(part: Span) -> Drawing:
+    """Of the entities, if the Doc has no chunks."""
+    spans = written_chunks(part.doc, range(part.start, part.end))
+    later = spans_from(part.doc.ents if spans is None else spans, part.start)
+    return chunk_drawing(part, takewhile(lambda span: span.start < part.end, later))
+
+
 def add_chunk_extensions() -> None:
+    register_drawing("chunk_drawing", get_chunk_drawing)
     register_per_token("chunk_tag", get_chunk_tag)

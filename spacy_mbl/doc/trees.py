@@ -10,8 +10,10 @@ from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
+from spacy_mbl.doc.drawings import register_drawing, tree_drawing
 from spacy_mbl.doc.extensions import register, register_per_span
 from spacy_mbl.doc.groups import TREES_KEY, current_group
+from spacy_mbl.drawing.notebooks import Drawing
 
 ROOT = "ROOT"
 UNTAGGED = "_"
@@ -88,18 +90,19 @@ def get_parse_string(span: Span) -> str:
     return "".join(pieces)[1:] + ")" * n_open
 
 
-def get_drawing(span: Span) -> str:
+def get_drawing(span: Span) -> Drawing:
     """A line per node. It is built from the end, where it is known which siblings follow."""
     lines: list[str] = []
     followed: list[bool] = []  # per depth
-    for depth, node in reversed(list(_walk(span))):
+    for depth, node in reversed(nodes := list(_walk(span))):
         followed = (followed + [False] * (depth + 1))[: depth + 1]
         branch = "".join("│  " if more else "   " for more in followed[1:depth])
         branch += ("├─ " if followed[depth] else "└─ ") if depth else ""
         followed[depth] = True
         text = node.label_ if isinstance(node, Span) else f"{_tag(node)} {node.text}".lstrip()
         lines.append(branch + (text if text.isprintable() else repr(text)))
-    return "\n".join(reversed(lines))
+    constituents = (node for _, node in nodes if isinstance(node, Span))
+    return tree_drawing("\n".join(reversed(lines)), span, constituents)
 
 
 def get_children(span: Span) -> list[Span]:
@@ -159,6 +162,6 @@ def gold_marks(doc: Doc, spans: Sequence[Span]) -> list[str]:
 
 def add_tree_extensions() -> None:
     register_per_span("parse_string", get_parse_string)
-    register_per_span("drawing", get_drawing)
+    register_drawing("drawing", get_drawing)
     register(Span, "children", getter=get_children)
     register(Span, "parent", getter=get_parent)

@@ -6,17 +6,19 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from spacy.language import Language
-from spacy.tokens import Token
+from spacy.tokens import Span, Token
 
 from spacy_mbl.doc.groups import TREES_KEY
 from spacy_mbl.doc.listings import read_listing
 from spacy_mbl.doc.tags import label_of
+from spacy_mbl.drawing.spans import Bracket, draw_chunks, draw_tree
+from spacy_mbl.drawing.templates import environment
 from spacy_mbl.evaluation.chunking import SpanPair, chunk_pairs
 from spacy_mbl.evaluation.g2p import phoneme_errors
 from spacy_mbl.evaluation.prediction import Prediction, pipes_of
 from spacy_mbl.evaluation.summary import tables
+from spacy_mbl.explanations.base import Explained
 from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.g2p import MemoryG2P
 from spacy_mbl.pipeline.tagger import MemoryTagger
@@ -36,19 +38,12 @@ class Mistake:
     before: str
     word: str
     after: str
-    why: str
+    why: Explained | None
 
 
 def write_report(
     nlp: Language, predictions: Sequence[Prediction], scores: Mapping[str, Any], title: str
 ) -> str:
-    environment = Environment(
-        loader=PackageLoader("spacy_mbl.evaluation", ""),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     drawn = {
         f"Wrong {pipe.key or 'entities'}": _drawings(chunk_pairs(pipe, predictions))
         for pipe in pipes_of(nlp, MemoryChunker)
@@ -59,15 +54,20 @@ def write_report(
             for p in predictions
             if TREES_KEY in p.gold.spans and TREES_KEY in p.predicted.spans
         ],
+        as_trees=True,
         labelled=scores.get("brackets_labelled", True),
     )
     matrix, errors = _tag_errors(nlp, predictions, scores.get("tag_attr"))
-    return environment.get_template("report.html").render(
-        title=title,
-        tables=list(tables(scores)),
-        matrix=matrix,
-        errors=errors + list(islice(_wrong_sounds(nlp, predictions), N_KINDS)),
-        drawn={heading: some for heading, some in drawn.items() if some},
+    return (
+        environment("spacy_mbl.evaluation")
+        .get_template("report.html")
+        .render(
+            title=title,
+            tables=list(tables(scores)),
+            matrix=matrix,
+            errors=errors + list(islice(_wrong_sounds(nlp, predictions), N_KINDS)),
+            drawn={heading: some for heading, some in drawn.items() if some},
+        )
     )
 
 
@@ -92,13 +92,13 @@ def _tag_errors(
     for (gold_tag, tag), n in wrong.most_common(N_KINDS):
         examples = found[gold_tag, tag][:: max(n // N_EXAMPLES, 1)][:N_EXAMPLES]
         mistakes = [
-            _in_context(t, str(tagger.explain(t.doc, t.i)) if tagger else "") for t in examples
+            _in_context(t, tagger.explain(t.doc, t.i) if tagger else None) for t in examples
         ]
         errors.append((f"{gold_tag} tagged as {tag or 'nothing'} ({n:,})", mistakes))
     return matrix, errors
 
 
-def _in_context(token: Token, why: str) -> Mistake:
+def _in_context(token: Token, why: Explained | None) -> Mistake:
     doc = token.doc
     start, end = max(token.i - CONTEXT, 0), min(token.i + 1 + CONTEXT, len(doc))
     if doc.has_annotation("SENT_START"):
@@ -118,14 +118,14 @@ def _wrong_sounds(
             for token in (token for token in prediction.predicted if token.text in gold):
                 said, right = " ".join(token._.phonemes), gold[token.text]
                 if phoneme_errors([said], [right], stress=pipe.stress)[0][0]:
-                    why = str(pipe.explain(token.doc, token.i))
+                    why = pipe.explain(token.doc, token.i)
                     yield f"{right[0]} said as {said}", [Mistake("", token.text, "", why)]
                     break
 
 
 def _drawings(
-    pairs: Sequence[SpanPair], *, labelled: bool = True
-) -> list[dict[str, list[tuple[str, str, bool]]]]:
+    pairs: Sequence[SpanPair], *, as_trees: bool = False, labelled: bool = True
+) -> list[dict[str, str]]:
     """The gold and the predicted spans of the first short sentences in which they differ."""
     drawn = []
     for prediction, wanted, found in pairs:
@@ -135,31 +135,30 @@ def _drawings(
             places = prediction.places[sentence.start : sentence.end]
             if None in places or len(sentence) > MAX_DRAWN:
                 continue
-            gold, ours = (
-                [
-                    (span.start - first, span.end - first, span.label_ if labelled else "")
-                    for span in spans
-                    if first <= span.start and span.end <= first + len(sentence)
-                ]
-                for spans, first in ((wanted, sentence.start), (found, places[0] or 0))
-            )
+            predicted = prediction.predicted[places[0] or 0 :][: len(sentence)]
+            gold, ours = _within(sentence, wanted, labelled), _within(predicted, found, labelled)
             if gold != ours:
-                words = [token.text for token in sentence]
                 drawn.append(
-                    {"Gold": _boxes(words, gold, ours), "Predicted": _boxes(words, ours, gold)}
+                    {
+                        "Gold": _draw(sentence, gold, ours, as_trees),
+                        "Predicted": _draw(predicted, ours, gold, as_trees),
+                    }
                 )
             if len(drawn) == N_DRAWN:
                 return drawn
     return drawn
 
 
-def _boxes(
-    words: Sequence[str], spans: Sequence[tuple[int, int, str]], others: Sequence[object]
-) -> list[tuple[str, str, bool]]:
-    """Steps to draw: what each is, its text, and whether the other analysis lacks it."""
-    steps = []
-    for i, word in enumerate(words):
-        steps += [("open", span[2], span not in others) for span in spans if span[0] == i]
-        steps.append(("word", word, False))
-        steps += [("close", "", False) for span in spans if span[1] == i + 1]
-    return steps
+def _within(part: Span, spans: Sequence[Span], labelled: bool) -> list[Bracket]:
+    return [
+        Bracket(span.start - part.start, span.end - part.start, span.label_ if labelled else "")
+        for span in spans
+        if part.start <= span.start and span.end <= part.end
+    ]
+
+
+def _draw(part: Span, own: Sequence[Bracket], others: Sequence[Bracket], as_tree: bool) -> str:
+    """A span that the other analysis lacks is marked."""
+    words, tags = [token.text for token in part], [token.tag_ or token.pos_ for token in part]
+    marked = [bracket._replace(is_wrong=bracket not in others) for bracket in own]
+    return draw_tree(words, tags, marked) if as_tree else draw_chunks(words, marked)

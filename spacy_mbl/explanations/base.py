@@ -1,38 +1,43 @@
-"""What every explanation has: a few plain sentences, and the full terms."""
+"""What every explanation has: a few plain sentences, a drawing of them, and the full terms."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
-from textwrap import indent
+from collections.abc import Hashable, Mapping, Sequence
 
 from spacy_mbl.explanations.cases import shown
+from spacy_mbl.explanations.outline import Outline
 from spacy_mbl.explanations.wording import percent
 
 
 class Explained(ABC):
-    """It prints as plain sentences. The first line has the label."""
+    """It prints as plain sentences, and a notebook draws it. The first line has the label."""
 
     def __str__(self) -> str:
-        return self.text(details=False)
+        return str(self.outline(details=False))
 
     def details(self) -> str:
         """The terms and counts in full, with the features under their names in templates."""
-        return self.text(details=True)
+        return str(self.outline(details=True))
+
+    def _repr_html_(self) -> str:
+        return self.outline(details=False)._repr_html_()
 
     @abstractmethod
-    def text(self, *, details: bool) -> str: ...
+    def outline(self, *, details: bool) -> Outline: ...
 
 
-def inside(part: Explained | str, *, details: bool, title: str = "") -> str:
+def inside(part: Explained | str, *, details: bool, title: str = "") -> Outline:
     """A part of a larger explanation."""
-    return indent(title + (part if isinstance(part, str) else part.text(details=details)), "  ")
+    return (Outline(part) if isinstance(part, str) else part.outline(details=details)).titled(title)
 
 
-def headline(label: Hashable, probabilities: Mapping[Hashable, float]) -> str:
+def decision(
+    label: Hashable, probabilities: Mapping[Hashable, float], reasons: Sequence[Outline]
+) -> Outline:
     """`probabilities` has the label's own first."""
     (whole, own), *others = probabilities.items()
     more = "" if whole == label else f" as {shown(whole)}"  # a tag is part of a bundle
     against = "".join(f", against {_likely(p)} for {shown(other)}" for other, p in others[:1])
-    return f"{shown(label)}: {_likely(own)} likely{more}{against}."
+    return Outline(f"{shown(label)}: {_likely(own)} likely{more}{against}.", reasons, probabilities)
 
 
 def _likely(probability: float) -> str:

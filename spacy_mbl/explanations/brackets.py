@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from textwrap import shorten
 
 from spacy_mbl.explanations.base import Explained, inside
-from spacy_mbl.explanations.sentences import Explanation
+from spacy_mbl.explanations.outline import Outline
+from spacy_mbl.explanations.sentences import BY_ITSELF, Explanation
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,9 @@ class BracketExplanation(Explained):
     label: str
     decisions: Sequence[Decision]
 
-    def text(self, *, details: bool) -> str:
+    def outline(self, *, details: bool) -> Outline:
         head = f"{self.label or 'no brackets'} before the word"
         parts = [inside(d.evidence, details=details, title=d.title) for d in self.decisions]
         if not details:  # the reasons of the innermost only
-            parts[1:] = [
-                part.partition("\n")[0].removesuffix(" By itself it would be") for part in parts[1:]
-            ]
-        return "\n".join([head, *parts])
+            parts[1:] = [Outline(part.text.removesuffix(BY_ITSELF)) for part in parts[1:]]
+        return Outline(head, parts)

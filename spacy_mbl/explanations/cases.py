@@ -40,12 +40,13 @@ class AnyBut:
 
 
 def shown(label: Hashable) -> str:
-    """A bundle's tag is left out if it is the same as its POS."""
-    parts = str(label).split("\t")
-    return (
-        " ".join(parts[1:] if parts[1:2] == parts[:1] and len(parts) == 3 else parts).strip()
-        or "(none)"
-    )
+    """A bundle is written as in "NNS/NOUN (Number=Plur)", with no tag that is just its POS."""
+    parts = [part.strip() for part in str(label).split("\t")]
+    if len(parts) != 3:
+        return " ".join(parts).strip() or "(none)"
+    *tags, features = parts
+    name = "/".join(dict.fromkeys(filter(None, tags)))
+    return name if features in ("", "_") else f"{name} ({features})"
 
 
 def format_counts(counts: Counts, digits: str = "g") -> str:
@@ -76,6 +77,10 @@ class Step:
 
     def __str__(self) -> str:
         return f"{self.test or 'all cases'}: {format_counts(self.counts)}"
+
+
+def tests_of(path: Sequence[Step]) -> list[Test]:
+    return [step.test for step in path if step.test]
 
 
 def value_of(symbols: Symbols[Any], code: int) -> Hashable:

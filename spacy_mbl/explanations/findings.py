@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
-from spacy_mbl.explanations.cases import Counts, Step, Test, shown
+from spacy_mbl.explanations.cases import Counts, Step, Test, shown, tests_of
 from spacy_mbl.explanations.wording import cases, listed, percent
 
 _NESTED = re.compile(
@@ -39,7 +39,7 @@ class Finding:
         *_, above, here = path
         others = {label: n - here.counts.get(label, 0) for label, n in above.counts.items()}
         label, rival = pair if margin > 0 else pair[::-1]
-        conditions = [step.test for step in path if step.test]
+        conditions = tests_of(path)
         others = {label: n for label, n in others.items() if n > 0}
         return cls(stage, conditions, here.counts, others, label, rival, abs(margin), doubt)
 
@@ -102,7 +102,7 @@ def clauses_of(tests: Sequence[Test]) -> list[str]:
 
 def summary(path: Sequence[Step]) -> str:
     """The conditions of a path, and the commonest labels at its end."""
-    conditions = clauses_of([step.test for step in path if step.test])
+    conditions = clauses_of(tests_of(path))
     where = f"where {listed(conditions)}" if conditions else "in all of training"
     return f"{where}, {shares(path[-1].counts, list(path[-1].counts)[:2])}"
 

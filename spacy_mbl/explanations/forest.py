@@ -6,9 +6,19 @@ from math import prod
 
 import numpy as np
 
-from spacy_mbl.explanations.base import Explained, headline
-from spacy_mbl.explanations.cases import SHOWN, Counts, NamedCase, Step, Test, format_counts, shown
+from spacy_mbl.explanations.base import Explained, decision
+from spacy_mbl.explanations.cases import (
+    SHOWN,
+    Counts,
+    NamedCase,
+    Step,
+    Test,
+    format_counts,
+    shown,
+    tests_of,
+)
 from spacy_mbl.explanations.findings import Finding, strongest, summary
+from spacy_mbl.explanations.outline import Outline, reason
 from spacy_mbl.learners.arrays import Ranking
 from spacy_mbl.learners.stages import ForestStage
 from spacy_mbl.learners.symbols import Symbols
@@ -80,28 +90,30 @@ class ForestExplanation(Explained):
     findings: Sequence[Finding] = ()
     objections: Sequence[Finding] = ()
 
-    def text(self, *, details: bool) -> str:
+    def outline(self, *, details: bool) -> Outline:
         if details:
-            return self._terms()
+            return Outline(self._terms())
         start = f"To start with, {summary(self.proposal)}."
+        reasons = [reason(start, self.proposal[-1].counts, tests_of(self.proposal))]
         if self.unmatched is not None:
-            start = f"Training has no case where {self.unmatched.words}."
-        lines = [start, *(str(f) for f in self.findings[:N_FINDINGS] if f.weight >= LEAST_FINDING)]
-        lines += [
-            f"For {shown(one.label)}: {str(one)[0].lower()}{str(one)[1:]}"
-            for one in self.objections[:1]
-            if one.weight >= LEAST_OBJECTION
-        ]
-        return "\n  - ".join([headline(self.label, self.probabilities), *lines])
+            reasons = [reason(f"Training has no case where {self.unmatched.words}.")]
+        for one in self.findings[:N_FINDINGS]:
+            if one.weight >= LEAST_FINDING:
+                reasons.append(reason(str(one), one.counts, one.conditions))
+        for one in self.objections[:1]:
+            if one.weight >= LEAST_OBJECTION:
+                text = f"For {shown(one.label)}: {str(one)[0].lower()}{str(one)[1:]}"
+                reasons.append(reason(text, one.counts, one.conditions))
+        return decision(self.label, self.probabilities, reasons)
 
     def _terms(self) -> str:
         probabilities = format_counts(self.probabilities, ".3f")
         lines = [f"{shown(self.label)}: the forest's likeliest ({probabilities})"]
-        support = [reason for reason in self.reasons if reason.margin > 0][:SHOWN]
-        against = [reason for reason in reversed(self.reasons) if reason.margin < 0][: SHOWN // 2]
+        support = [one for one in self.reasons if one.margin > 0][:SHOWN]
+        against = [one for one in reversed(self.reasons) if one.margin < 0][: SHOWN // 2]
         for label, reasons in ((self.label, support), (self.runner_up, against)):
             if reasons:
-                lines += [f"  for {shown(label)}:", *(f"  {reason}" for reason in reasons)]
+                lines += [f"  for {shown(label)}:", *(f"  {one}" for one in reasons)]
         if not self.reasons:
             lines.append("  It had no serious runner-up:")
             lines += [f"    {step}" for step in self.proposal]
@@ -169,7 +181,7 @@ def explain_stages(
                 for path, margin in _levels(stage, label, rivals[0])
                 if path != proposal[: len(path)]
             ]
-    reasons.sort(key=lambda reason: -reason.margin)
+    reasons.sort(key=lambda one: -one.margin)
     return ForestExplanation(
         label,
         runner_up,

@@ -13,8 +13,10 @@ from spacy_mbl.explanations.cases import (
     Test,
     format_counts,
     shown,
+    tests_of,
 )
 from spacy_mbl.explanations.findings import share_of, shares, summary
+from spacy_mbl.explanations.outline import Outline, reason
 from spacy_mbl.explanations.wording import listed, percent
 from spacy_mbl.learners.kernels.branches import OTHERWISE, Branches
 from spacy_mbl.learners.kernels.igtree import PrunedTree
@@ -34,19 +36,20 @@ class TreeExplanation(Explained):
     path: Sequence[Step]
     stopped_at: Test | None
 
-    def text(self, *, details: bool) -> str:
+    def outline(self, *, details: bool) -> Outline:
         if not details:
-            stop = (
-                [f"  It made no difference that {self.stopped_at.words}."]
-                if self.stopped_at
-                else []
+            stops = [self.stopped_at.words] if self.stopped_at else []
+            return Outline(
+                f"{shown(self.label)}: {summary(self.path)}.",
+                [Outline(f"It made no difference that {words}.") for words in stops],
+                self.path[-1].counts,
+                tests_of(self.path),
             )
-            return "\n".join([f"{shown(self.label)}: {summary(self.path)}.", *stop])
         lines = [f"{shown(self.label)}: the commonest label at the last node that matches"]
         lines += [f"{'  ' * depth}{step}" for depth, step in enumerate(self.path, 1)]
         if self.stopped_at:
             lines.append(f"{'  ' * len(lines)}{self.stopped_at}: no branch")
-        return "\n".join(lines)
+        return Outline("\n".join(lines))
 
 
 @dataclass(frozen=True)
@@ -72,14 +75,14 @@ class NeighbourExplanation(Explained):
     votes: Counts
     widened: bool  # whether a tie brought in the next distance
 
-    def text(self, *, details: bool) -> str:
+    def outline(self, *, details: bool) -> Outline:
         if details:
-            return self._terms()
+            return Outline(self._terms())
         own, *others = (
             f"{percent(share_of(c, self.votes))} for {shown(c)}"
             for c in sorted(self.votes, key=lambda c: c != self.label)[:2]
         )
-        lines = [f"{shown(self.label)}: the nearest cases vote {listed([own, *others])}."]
+        head, reasons = f"{shown(self.label)}: the nearest cases vote {listed([own, *others])}.", []
         for near in self.neighbours[:N_NEIGHBOURS]:
             clauses = [test.words for test in near.differences]
             how = (
@@ -87,8 +90,9 @@ class NeighbourExplanation(Explained):
                 if clauses
                 else "Where all is the same"
             )
-            lines.append(f"{how}: {shares(near.counts, list(near.counts)[:2])}.")
-        return "\n  - ".join(lines)
+            text = f"{how}: {shares(near.counts, list(near.counts)[:2])}."
+            reasons.append(reason(text, near.counts, [Test(*item) for item in near.values.items()]))
+        return Outline(head, reasons, {label: share_of(label, self.votes) for label in self.votes})
 
     def _terms(self) -> str:
         votes = format_counts(self.votes, ".4g")

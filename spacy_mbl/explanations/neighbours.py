@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.cases import SHOWN, Counts, format_counts, shown
+from spacy_mbl.explanations.outline import Outline
 
 CONTEXT = 8  # words that are printed on each side
 
@@ -23,7 +24,7 @@ class NearWord:
         words, at = self.sentence, self.focus
         marked = [*words[max(at - CONTEXT, 0) : at], *(f"[{word}]" for word in words[at : at + 1])]
         text = " ".join([*marked, *words[at + 1 : at + 1 + CONTEXT]])
-        return f"  {self.cosine:.2f}  {shown(self.label)}  {text}".rstrip()
+        return f"{self.cosine:.2f}  {shown(self.label)}  {text}".rstrip()
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class EncoderExplanation(Explained):
     votes: Counts
     neighbours: Sequence[NearWord]
 
-    def text(self, *, details: bool) -> str:
+    def outline(self, *, details: bool) -> Outline:
         head = f"{shown(self.label)}: the nearest words vote {format_counts(self.votes, '.2f')}"
-        return "\n".join([head, *map(str, self.neighbours[: None if details else SHOWN])])
+        nearest = self.neighbours[: None if details else SHOWN]
+        return Outline(head, [Outline(str(word)) for word in nearest], self.votes)

@@ -8,6 +8,7 @@ from spacy_mbl.explanations.cases import SHOWN
 from spacy_mbl.explanations.findings import share_of
 from spacy_mbl.explanations.forest import ForestExplanation
 from spacy_mbl.explanations.learners import TreeExplanation
+from spacy_mbl.explanations.outline import Outline
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.stacks import StackExplanation
 from spacy_mbl.explanations.wording import percent
@@ -73,25 +74,28 @@ class PronunciationExplanation(Explained):
     choice: Explanation | None = None
     tag: str | None = None
 
-    def text(self, *, details: bool) -> str:
-        lines = [f"{' '.join(self.label) or '(silent)'}: {_SOURCES[self.source]}"]
-        if self.tag:
-            lines[0] += f", for the tag {self.tag}"
+    def outline(self, *, details: bool) -> Outline:
+        head = f"{' '.join(self.label) or '(silent)'}: {_SOURCES[self.source]}"
+        head += f", for the tag {self.tag}" if self.tag else ""
+        parts = []
         if self.spoken:
-            lines.append(f"  {self.word!r} is said as {' '.join(w.word for w in self.spoken)!r}")
-            lines += [inside(w, details=details, title=f"{w.word!r} -> ") for w in self.spoken]
+            said = " ".join(word.word for word in self.spoken)
+            parts.append(Outline(f"{self.word!r} is said as {said!r}"))
+            parts += [inside(w, details=details, title=f"{w.word!r} -> ") for w in self.spoken]
         if self.choice is not None:
-            lines.append(inside(self.choice, details=details))
+            parts.append(inside(self.choice, details=details))
         for pronunciation, probability, shares in self.hypotheses[: SHOWN // 2]:
-            parts = ", ".join(f"{name} {share:.1f}" for name, share in shares.items())
-            lines.append(f"  {percent(probability)}: {pronunciation}" + f"  ({parts})" * details)
+            terms = ", ".join(f"{name} {share:.1f}" for name, share in shares.items())
+            parts.append(
+                Outline(f"{percent(probability)}: {pronunciation}" + f"  ({terms})" * details)
+            )
         if self.letters:
-            lines.append("  " + ", ".join(map(str, self.letters)))
-        least_sure = sorted(self.letters, key=lambda letter: letter.certainty)[:1]
-        for letter in self.letters if details else least_sure:
-            if letter.evidence is not None:
-                title = (
-                    f"The {'' if details else 'least sure '}letter {letter.letter!r} by itself is "
-                )
-                lines.append(inside(letter.evidence, details=details, title=title))
-        return "\n".join(lines)
+            parts.append(Outline(", ".join(map(str, self.letters))))
+        guessed = [letter for letter in self.letters if letter.evidence is not None]
+        least_sure = sorted(guessed, key=lambda letter: letter.certainty)[:1]
+        for letter in guessed if details else least_sure:
+            title = f"The {'' if details else 'least sure '}letter {letter.letter!r} by itself is "
+            parts.append(inside(letter.evidence or "", details=details, title=title))
+        return Outline(
+            head, parts, uses=(self.word, "phonemes") if self.source == "lexicon" else None
+        )

@@ -7,8 +7,11 @@ from typing import TypeAlias
 from spacy_mbl.explanations.base import Explained, inside
 from spacy_mbl.explanations.cases import shown
 from spacy_mbl.explanations.neighbours import EncoderExplanation
+from spacy_mbl.explanations.outline import Outline
 from spacy_mbl.explanations.stacks import StackExplanation
 from spacy_mbl.explanations.supports import SupportExplanation, VoteExplanation
+
+BY_ITSELF = " By itself it would be"
 
 
 @dataclass(frozen=True)
@@ -18,8 +21,8 @@ class CorrectionExplanation(Explained):
     label: Hashable
     sentence: Sequence[str]
 
-    def text(self, *, details: bool) -> str:
-        return f"{shown(self.label)}: as corrected in {' '.join(self.sentence)!r}"
+    def outline(self, *, details: bool) -> Outline:
+        return Outline(f"{shown(self.label)}: as corrected in {' '.join(self.sentence)!r}")
 
 
 @dataclass(frozen=True)
@@ -29,9 +32,9 @@ class SequenceExplanation(Explained):
     label: Hashable
     local: StackExplanation
 
-    def text(self, *, details: bool) -> str:
-        head = f"{shown(self.label)}: it fits best with the labels around it. By itself it would be"
-        return f"{head}\n{inside(self.local, details=details)}"
+    def outline(self, *, details: bool) -> Outline:
+        head = f"{shown(self.label)}: it fits best with the labels around it.{BY_ITSELF}"
+        return Outline(head, [inside(self.local, details=details)])
 
 
 def in_sequence(label: Hashable, local: StackExplanation) -> StackExplanation | SequenceExplanation:

@@ -5,9 +5,10 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from spacy_mbl.explanations.base import Explained, headline, inside
+from spacy_mbl.explanations.base import Explained, decision, inside
 from spacy_mbl.explanations.cases import SHOWN, shown
 from spacy_mbl.explanations.neighbours import EncoderExplanation
+from spacy_mbl.explanations.outline import Outline, reason
 from spacy_mbl.explanations.wording import percent
 
 N_SUPPORTS = 3
@@ -54,13 +55,13 @@ class SupportExplanation(Explained):
     def of(cls, label: Hashable, method: str, some: Sequence[Candidate]) -> "SupportExplanation":
         return cls(label, method, sorted(some, key=lambda candidate: -candidate.probability))
 
-    def text(self, *, details: bool) -> str:
+    def outline(self, *, details: bool) -> Outline:
         if details:
-            return "\n".join([f"{shown(self.label)}: {self.method}", *map(str, self.candidates)])
+            head = f"{shown(self.label)}: {self.method}"
+            return Outline("\n".join([head, *map(str, self.candidates)]))
         pair = sorted(self.candidates, key=lambda candidate: candidate.label != self.label)[:2]
-        lines = [headline(self.label, {c.label: c.probability for c in pair} or {self.label: 1})]
         starts = [f"{shown(c.label)} had {percent(c.start)}" for c in pair if c.start is not None]
-        lines += [f"Before this evidence, {' and '.join(starts)}."] * (len(starts) > 1)
+        lines = [f"Before this evidence, {' and '.join(starts)}."] * (len(starts) > 1)
         margins = defaultdict[str, float](float)
         for sign, candidate in zip((1, -1), pair, strict=False) if len(pair) > 1 else ():
             for support in candidate.supports:
@@ -68,7 +69,8 @@ class SupportExplanation(Explained):
         for source in sorted(margins, key=lambda source: -abs(margins[source]))[:N_SUPPORTS]:
             if abs(margin := margins[source]) >= 0.005:
                 lines.append(f"For {shown(pair[margin < 0].label)}, by {abs(margin):.2f}: {source}")
-        return "\n  - ".join(lines)
+        probabilities = {c.label: c.probability for c in pair} or {self.label: 1}
+        return decision(self.label, probabilities, list(map(reason, lines)))
 
 
 @dataclass(frozen=True)
@@ -88,11 +90,11 @@ class VoteExplanation(Explained):
     pool: SupportExplanation | None  # the forest's starting point
     neighbours: EncoderExplanation | None = None  # of the first voter with an encoder
 
-    def text(self, *, details: bool) -> str:
-        lines = [f"{shown(self.label)}: trusting {', '.join(self.trusted) or 'no voter'}"]
-        lines += [
-            f"  {name} says {vote or 'nothing'}, and is then right {self.precisions[name]:.1%}"
+    def outline(self, *, details: bool) -> Outline:
+        head = f"{shown(self.label)}: trusting {', '.join(self.trusted) or 'no voter'}"
+        lines = [
+            f"{name} says {vote or 'nothing'}, and is then right {self.precisions[name]:.1%}"
             for name, vote in self.votes.items()
         ]
         parts = filter(None, (self.neighbours, self.pool if details else None, self.evidence))
-        return "\n".join([*lines, *(inside(part, details=details) for part in parts)])
+        return Outline(head, [inside(part, details=details) for part in (*lines, *parts)])

@@ -20,6 +20,7 @@ class Suspect:
     given: str
     predicted: str
     probability: float
+    item: int  # its number among all
 
 
 def find_suspects(
@@ -38,4 +39,4 @@ def find_suspects(
         before, after = items[max(start, at - reach) : at], items[at + 1 : min(end, at + 1 + reach)]
         context = gap.join([*before, f"[{items[at]}]", *after])
         predicted, probability = held_out.labels[at, 0], float(held_out.probs[at, 0])
-        yield Suspect(context, names[labels[at]], names[predicted], min(probability, 1.0))
+        yield Suspect(context, names[labels[at]], names[predicted], min(probability, 1.0), at)

@@ -8,6 +8,8 @@ import re
 from collections.abc import Hashable, Mapping
 from typing import TypeAlias
 
+from spacy_mbl.explanations.cases import shown
+
 # One pattern, or one for each value and for ... the rest.
 Says: TypeAlias = str | Mapping[Hashable, str]
 
@@ -38,7 +40,7 @@ def unworded(column: str) -> str:
 
 def say(says: Says, item: str, value: Hashable) -> str:
     pattern = says if isinstance(says, str) else says.get(value) or says[...]
-    text = " ".join(str(value).split())
+    text = shown(value) if "\t" in str(value) else " ".join(str(value).split())
     fields = {
         "item": item,
         "value": text,

@@ -20,6 +20,7 @@ from spacy_mbl.features.text import code_points
 from spacy_mbl.features.typography import is_emoji
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Bools, Indices, Ints, Keys
+from spacy_mbl.learners.sequences import Origin
 from spacy_mbl.learners.symbols import Symbols
 
 NEW, SPACE, SINGLE, MARK, JOINER, EMOJI, FLAG, FIRST_RUN = range(8)  # the kinds of character
@@ -50,6 +51,11 @@ class Pieces:
     def texts(self, places: Ints | Indices | slice = slice(None)) -> list[str]:
         stretches = map(slice, self.starts[places].tolist(), self.ends[places].tolist())
         return list(map(self.text.__getitem__, stretches))
+
+    def origin(self, piece: int) -> Origin:
+        before, own = self.text[: self.starts[piece]], self.texts(slice(piece, piece + 1))[0]
+        start = sum(map(len, before.split()))
+        return Origin("character", start, start + sum(map(len, own.split())))
 
     def joined(self, ends_here: Bools) -> "Pieces":
         """Longer pieces, which end just where these are marked. The last one must be."""

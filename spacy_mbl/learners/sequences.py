@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,20 @@ class Window:
     say: Callable[[str, Hashable], str]  # puts a feature, by its name, and a value into words
 
 
+class Origin(NamedTuple):
+    """Where a training item comes from: some words of the corpus, some of its characters that are
+    not whitespace, or some letters of a lexicon's `spelling`."""
+
+    unit: Literal["word", "character", "letter"]
+    start: int
+    end: int
+    spelling: str = ""
+
+
+def own_word(item: int) -> Origin:
+    return Origin("word", item, item + 1)
+
+
 @dataclass(frozen=True)
 class Sequences:
     """The items of many sequences, such as the words of sentences, with their columns.
@@ -37,6 +52,7 @@ class Sequences:
     rows: Ints  # (items,): each item's row of the table
     starts: Ints  # (sequences + 1,)
     groups: Ints | None = None  # (types,); by default all are in group 0
+    origin: Callable[[int], Origin] | None = None  # of an item; by default, its `own_word`
 
     @classmethod
     def of(cls, table: Ints, starts: Ints | None = None, groups: Ints | None = None) -> "Sequences":

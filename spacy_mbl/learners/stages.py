@@ -14,6 +14,7 @@ from spacy_mbl.learners.fitting import fit_learner
 from spacy_mbl.learners.folds import held_out_parts
 from spacy_mbl.learners.forest import Forest
 from spacy_mbl.learners.forest_fitting import Cases, fit_forest
+from spacy_mbl.learners.kept import IS_KEEPING, Kept
 from spacy_mbl.learners.learner import Learner
 from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.learners.sequences import RUNNER_UP, Sequences, Window
@@ -44,6 +45,7 @@ class Stage(Stored, ABC):
         self.window = window
         self._sees_labels = bool((window.features[:, 0] < 0).any())
         self._sees_runner_up = RUNNER_UP in window.features[:, 0]
+        self.kept: list[Kept] = []
 
     @abstractmethod
     def fit(
@@ -64,6 +66,14 @@ class Stage(Stored, ABC):
     ) -> Ints:
         """The feature values of the items at the ascending `positions`, by default of all."""
         return sequences.cases(self.window.features, self._seen(earlier), positions)
+
+    def classes_of(self, labels: Ints) -> Ints:
+        """The window's classes that the labels are counted as."""
+        return labels
+
+    def _keep(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
+        if IS_KEEPING.get():
+            self.kept.append(Kept(sequences, self._seen(earlier).copy(), labels))
 
     def _seen(self, earlier: Ranking | None) -> Ints:
         """A first stage has no feature that reads what was decided, and some others have none."""
@@ -89,12 +99,17 @@ class ForestStage(Stage):
     def fit(
         self, sequences: Sequences, labels: Ints, folds: Sequence[slice], earlier: Ranking | None
     ) -> Ranking:
+        self._keep(sequences, labels, earlier)
         values_at = partial(sequences.cases, self.window.features, self._seen(earlier))
         cases = Cases(values_at, labels, sequences.groups_at())
         return fit_forest(self.forest, cases, folds, earlier or self.width)
 
     def add(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
+        self._keep(sequences, labels, earlier)
         self.forest.add(self.cases(sequences, earlier), labels)
+
+    def classes_of(self, labels: Ints) -> Ints:
+        return self.forest.classes_of(labels)
 
     def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
         if earlier is not None:
@@ -164,6 +179,7 @@ class Memory(Stage):
 
     def add(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
         """The first cases set the feature weights."""
+        self._keep(sequences, labels, earlier)
         positions = np.flatnonzero(labels >= 0)
         cases = CaseBase.of(self.cases(sequences, earlier, positions), labels[positions])
         if self._learner is not None:

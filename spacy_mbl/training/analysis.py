@@ -1,7 +1,6 @@
-"""The papers' analyses of a task, and the training labels that are most likely wrong."""
+"""The papers' analyses of a task: how learnable it is from a corpus."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
 from io import BytesIO
 from typing import Any, cast
 
@@ -38,22 +37,17 @@ PLOTS = {
 }
 
 
-def analyze(config: Mapping[str, Any], docs: Sequence[Doc], progress: Progress) -> dict[str, Any]:
-    """Per plot, the (x, fraction) points of each named line; and each component's suspects."""
+def analyze(nlp: Language, docs: Sequence[Doc], progress: Progress) -> dict[str, Any]:
+    """Per plot, the (x, fraction) points of each named line, for a pipeline's settings."""
     found: dict[str, Any] = {plot: {} for plot in PLOTS}
     rest, held_out = next(split_docs(docs, 10))
     for size in sorted({max(int(share * len(rest)), 1) for share in SHARES}):
         progress(f"learning curve: {size:,} of {len(rest):,} sentences")
         some = [rest[i] for i in np.linspace(0, len(rest) - 1, size).astype(int)]
-        scores = score_pipeline(retrain(config, some), held_out)
+        scores = score_pipeline(retrain(nlp.config, some), held_out)
         for key in (key for key in HEADLINES if key in scores):
             point = (sum(map(len, some)), scores[key])
             found["learning_curve"].setdefault(HEADLINES[key], []).append(point)
-
-    progress("held-out labels")
-    nlp = retrain(config, docs)
-    pipes = [(name, pipe) for name, pipe in nlp.pipeline if isinstance(pipe, MemoryPipe)]
-    found["suspects"] = {name: list(map(asdict, pipe.suspects())) for name, pipe in pipes}
 
     progress("nearest neighbours")
     for name, memory in _case_bases(nlp, docs):

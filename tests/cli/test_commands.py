@@ -13,6 +13,11 @@ def cli(*arguments, **options):
 def test_the_demo_runs_from_any_folder(tmp_path):
     lines = cli("demo", cwd=tmp_path).stdout.splitlines()
     assert [line.split()[1] for line in lines if line.startswith("can ")] == ["MD", "VB", "NN"]
+    assert [line.split()[3] for line in lines if line.startswith(("cats ", "n't "))] == [
+        "cat",
+        "not",
+    ]
+    assert ["man/VBP" in line for line in lines[-2:]] == [False, True]
     assert "Zorp" in cli("demo", "We like Zorp.", cwd=tmp_path).stdout
 
 

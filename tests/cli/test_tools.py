@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import signal
 import sys
@@ -126,6 +127,14 @@ def test_analyze_finds_a_planted_error(run, model, tmp_path):
     )
     lines = run("analyze", model, corpus, "-o", tmp_path).splitlines()
     assert "can [the] peaches" in lines[2]
+    line = 1 + [line[:6] for line in corpus.read_text().splitlines()].index("the\tVB")
+    assert f"corpus.tsv:{line}" in lines[2]
+    to_check = (tmp_path / "suspects.conllu").read_text()
+    assert f"# source = {corpus}:{line}\n" in to_check
+    mended, n_mended = re.subn(r"(\tthe\t_\t\w+\t)VB(.*Check=DT:)", r"\1DT\2", to_check)
+    assert n_mended == 1
+    (tmp_path / "suspects.conllu").write_text(mended)
+    run("learn", model, tmp_path / "suspects.conllu", "-o", tmp_path / "mended")
     found = json.loads((tmp_path / "analysis.json").read_text())
     curve = found["learning_curve"]["Tag accuracy"]
     assert curve[0][1] < curve[-1][1]

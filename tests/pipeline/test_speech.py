@@ -295,7 +295,7 @@ def test_explain_shows_the_whole_word_and_the_spoken_words(nlp):
     doc = nlp("hat's $5")
     clitic, money = (nlp.get_pipe("mbl_g2p").explain(doc, i) for i in (1, 3))
     assert (clitic.word, clitic.label, clitic.letters[-1].letter) == ("hat's", ("S",), "'s")
-    assert "nearest_phoneme[0]='T'" in str(clitic)
+    assert "nearest_phoneme[0]='T'" in clitic.details()
     assert [why.word for why in money.spoken] == ["five", "dollars"]
 
 

@@ -121,7 +121,7 @@ class TestMbt:
     def test_numbers_can_go_to_the_unknown_word_cases(self):
         for numbers_unknown in (False, True):
             nlp = train(preset="paper", numbers_unknown=numbers_unknown)
-            why = str(nlp.get_pipe("mbl_tagger").explain(nlp("for 12 days"), 1))
+            why = nlp.get_pipe("mbl_tagger").explain(nlp("for 12 days"), 1).details()
             assert ("ambitag[0]" in why) != numbers_unknown
 
     def test_right_to_left_uses_its_later_decisions(self):

@@ -18,7 +18,7 @@ from spacy_mbl.io.limits import check_labels
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Indices, Ints, Ranking, runs_from, starts_of
-from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.sequences import Origin, Sequences
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets.columns import ItemColumns
 from spacy_mbl.tasks.brackets.items import CATEGORY, FIRST_WORD, LAST_WORD, Heads, Items
@@ -151,8 +151,16 @@ class Cascade(Stored):
         starts, sizes = made.items.starts, np.diff(made.items.starts)
         by_sentence = np.argsort(_first_words(made), kind="stable")
         rows = runs_from(starts[by_sentence], sizes[by_sentence]).astype(np.int32)
+
+        def origin(item: int) -> Origin:
+            first, last = made.items.fields[[FIRST_WORD, LAST_WORD], rows[item]].tolist()
+            return Origin("word", first, last + 1)
+
         sequences = replace(
-            self._read(made.items, words), rows=rows, starts=starts_of(sizes[by_sentence])
+            self._read(made.items, words),
+            rows=rows,
+            starts=starts_of(sizes[by_sentence]),
+            origin=origin,
         )
         labels = self.labels.add(self.labels.write(made.chunks(), starts))
         return sequences, labels[rows]

@@ -1,6 +1,7 @@
 """Guessing pronunciations: a label per letter from its window, then a choice among whole words."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import compress, pairwise
 from typing import Any
@@ -15,7 +16,7 @@ from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints, Ranking, starts_of
 from spacy_mbl.learners.folds import fold_slices
-from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.sequences import Origin, Sequences
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.g2p.aligner import Aligner
 from spacy_mbl.tasks.g2p.letters import LetterColumns, find_vowels
@@ -113,7 +114,14 @@ class Guesser(Stored):
         self.aligner.count("".join(words), names)
         self.labels.add_labels(names)
         labels = self.labels.encode(names)
-        return fits, self.columns.store(words, labels), labels
+        sequences = self.columns.store(words, labels)
+
+        def origin(item: int) -> Origin:
+            word = int(np.searchsorted(sequences.starts, item, side="right")) - 1
+            letter = item - int(sequences.starts[word])
+            return Origin("letter", letter, letter + 1, words[word])
+
+        return fits, replace(sequences, origin=origin), labels
 
     def _paths(self, letters: Ints, labels: Ints, starts: Ints) -> Paths:
         links, table = self.links.look_up(letters, labels, grow=True)

@@ -1,7 +1,8 @@
 """Guessing a lemma: a forest ranks edit scripts, and the lemmas that are known have their say."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from math import log
 from operator import mul
@@ -21,7 +22,7 @@ from spacy_mbl.io.progress import silent
 from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.arrays import Bools, Ints, Ranking, softmax, starts_of
 from spacy_mbl.learners.loglinear import fit_choices
-from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.sequences import Sequences, own_word
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.symbols import Symbols, number_symbols
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
@@ -98,9 +99,15 @@ class LemmaGuesser(Stored):
             self._forms.setdefault((lemma, ""), set()).add(form)
             self._lemmas.setdefault(form, {}).setdefault(lemma, set()).add(f"{text}\t{pos}")
 
-    def fit(self, pairs: Sequence[tuple[Word, str]], is_rare: Bools) -> None:
+    def fit(
+        self,
+        pairs: Sequence[tuple[Word, str]],
+        is_rare: Bools,
+        first_use: Callable[[tuple[Word, str]], int],
+    ) -> None:
         """Learn from distinct pairs, which `know` has had. Those of a word in one case are held out
-        together. The weights are fitted on the rare ones."""
+        together. The weights are fitted on the rare ones. `first_use` finds a pair in the
+        corpus."""
         by_form, numbers = number_symbols([self.lower(word.text) for word, _ in pairs])
         order = np.argsort(numbers, kind="stable")
         pairs, is_rare = [pairs[i] for i in order], is_rare[order]
@@ -108,6 +115,7 @@ class LemmaGuesser(Stored):
         sequences = Sequences.of(
             self._table(words, grow=True), starts_of(np.bincount(numbers, minlength=len(by_form)))
         )
+        sequences = replace(sequences, origin=lambda item: own_word(first_use(pairs[item])))
         held_out = cast(Ranking, self.stack.fit(sequences, self._encode(pairs), silent))
         rare = np.flatnonzero(is_rare)
         found = self._candidates([words[i] for i in rare], held_out.take(rare), held_out=True)

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -50,9 +51,14 @@ class Lemmatizer(Task[LemmatizerSettings]):
             (Word("a", "", "", ""), "a")
         ]
         uses = Counter(word.text for word in gold)
-        self.guesser.fit(
-            pairs, np.array([pair in tagged and uses[pair[0].text] <= RARE for pair in pairs])
-        )
+        is_rare = np.array([pair in tagged and uses[pair[0].text] <= RARE for pair in pairs])
+
+        @cache
+        def first_uses() -> dict[tuple[Word, str], int]:
+            both = (enumerate(zip(words, lemmas, strict=True)) for words in (gold, predicted))
+            return {pair: place for place, pair in reversed(list(chain(*both)))}
+
+        self.guesser.fit(pairs, is_rare, lambda pair: first_uses().get(pair, 0))
 
     def learn(self, words: Sequence[Word], lemmas: Sequence[str]) -> None:
         """A lemma that differs from the one given so far becomes the user's entry."""
@@ -107,7 +113,8 @@ class Lemmatizer(Task[LemmatizerSettings]):
             counts: Counts = dict(
                 Counter(self._by_key.get(key, {}) if source == "lexicon" else {}).most_common()
             )
-            return LemmaExplanation(lemma, source, list(filter(None, key[1:])), counts)
+            matched = list(filter(None, key[1:]))
+            return LemmaExplanation(lemma, source, matched, counts, word=key[0] if key else "")
         candidates, scripts = self.guesser.explain(word)
         return LemmaExplanation(
             str(candidates.label), "guess", candidates=candidates, scripts=scripts

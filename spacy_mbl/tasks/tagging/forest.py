@@ -48,6 +48,7 @@ class WordStage(ForestStage):
     def fit(
         self, sequences: Sequences, labels: Ints, folds: Sequence[slice], earlier: Ranking | None
     ) -> Ranking:
+        self._keep(sequences, labels, earlier)
         rows, types = sequences.rows, Sequences.of(sequences.table, groups=sequences.groups)
         a_use = np.empty(len(types), np.intp)  # of each type
         a_use[rows] = np.arange(len(rows), dtype=np.intp)

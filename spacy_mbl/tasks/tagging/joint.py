@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from spacy_mbl.explanations.findings import Finding
 from spacy_mbl.explanations.forest import ForestExplanation
 from spacy_mbl.explanations.sentences import Explanation, in_sequence
 from spacy_mbl.features.sentences import Sentences
@@ -101,8 +102,17 @@ class JointTagging(ForestTagging):
     def explain(self, sentence: Sentences, focus: int) -> Explanation:
         """The evidence is for bundles, and the label is the word's tag."""
         why = cast(ForestExplanation, super().explain(sentence, focus))
+        if str(why.label).split("\t")[:2] != str(why.runner_up).split("\t")[:2]:
+            why = replace(
+                why, findings=self._on_tags(why.findings), objections=self._on_tags(why.objections)
+            )
         by_itself = replace(why, label=str(why.label).partition("\t")[0])
         return in_sequence(self.tags[self.tag(sentence, 1).labels[focus]], by_itself)
+
+    def _on_tags(self, findings: Sequence[Finding]) -> list[Finding]:
+        """Where the tag is in doubt, those about features alone are beside the point."""
+        counted = [stage["label"] for stage in self.settings.joint_stages]
+        return [one for one in findings if counted[one.stage - 1] in ("all", "TAG", "POS")]
 
     def parts(self) -> Mapping[str, Any]:
         return {"bundles": self.bundles, **super().parts()}

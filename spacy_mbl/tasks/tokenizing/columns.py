@@ -151,7 +151,7 @@ class PieceColumns(Columns):
             **placed,
         }.items():
             described.table[:, self.numbers[name]] = numbers + FIRST
-        return Sequences.of(described.table, starts)
+        return replace(Sequences.of(described.table, starts), origin=described.pieces.origin)
 
     def value_at(self, pieces: Pieces, column: int, place: int) -> str:
         return self.spelling.values(
