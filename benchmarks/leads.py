@@ -66,7 +66,7 @@ def _raw_text(setup: Setup) -> Iterator[Contest]:
             harness.run(
                 *treebanks.COMMAND, "train", train, "-o", setup.work / "lead", "--lang", "xx"
             )
-            options = ("--paragraphs", "--format", "conllu", "-o", ours)
+            options = ("--paragraphs", "--to", "conllu", "-o", ours)
             harness.run(*treebanks.COMMAND, "annotate", setup.work / "lead", raw, *options)
             peer = UdPipe(setup.work / f"udpipe-{folder}", train, dev)
             theirs.write_text(peer.annotate(text)[0], "utf-8")

@@ -4,6 +4,7 @@ import gc
 import io
 import re
 import sys
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -11,7 +12,7 @@ from statistics import geometric_mean
 import spacy
 from udtools import udeval
 
-from benchmarks import harness
+from benchmarks import harness, plots
 from benchmarks.harness import Setup, percent, rate
 from benchmarks.udpipe import UdPipe
 from spacy_mbl.annotating.inputs import Record
@@ -34,6 +35,8 @@ COMMAND = (sys.executable, "-m", "spacy_mbl")
 def measure(setup: Setup) -> None:
     scores, costs = [], []
     ratios: dict[str, list[list[float]]] = {preset: [] for preset in PRESETS}
+    beside_peer: list[list[str]] = []
+    points: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
     for name, folder in TREEBANKS.items():
         train, held_out, test = files(setup, folder)
         dev = held_out or train
@@ -67,6 +70,17 @@ def measure(setup: Setup) -> None:
         if peer:
             speed = rate(n_words / times["peer"])
             costs.append([name, "UDPipe", f"{peer.seconds:.0f}", "", "", "", speed])
+            for row, cost_row in zip(reversed(scores[-3:]), reversed(costs[-3:]), strict=True):
+                upos, lemmas = (row[2 + MEASURES.index(key)] for key in ("UPOS", "Lemmas"))
+                system = row[1].replace("`", "")
+                points[system][name] = float(cost_row[-1].replace(",", "")), float(upos)
+                if system != "efficiency":
+                    shown = "UDPipe 1" if system == "UDPipe" else "spacy-mbl"
+                    beside_peer.append([name, shown, upos, lemmas, cost_row[2], cost_row[-1]])
+    header = ["Treebank", "System", "UPOS F1", "Lemmas F1", "Training, seconds", "Words a second"]
+    setup.report("At a glance", header, beside_peer)
+    if setup.pages:
+        plots.accuracy_by_speed("raw-text", points)
     setup.report("From raw text", ["", "", *MEASURES], scores)
     ways = ["`nlp.pipe`", "With no warm-up", "To CoNLL-U"]
     setup.report("Costs, and words a second", ["", "", "Training, s", "Model MB", *ways], costs)
