@@ -1,6 +1,6 @@
 """Choose the pronunciation's models of whole words, and their orders, on several lexicons.
 
-    python scripts/choose_ngrams.py [--preset efficiency] [--price 1e-3]
+    python -m scripts.choose_ngrams [--preset efficiency] [--price 1e-3]
 
 It trains with every view in both directions, and drops orders as choose_trees.py drops levels.
 """
@@ -9,8 +9,7 @@ import argparse
 import json
 from pathlib import Path
 
-from preset_parts import last_fit, read_corpora, sample
-
+from scripts.preset_parts import last_fit, read_corpora, sample
 from spacy_mbl.tasks.g2p.reranker import PENALTY
 from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
 from spacy_mbl.training.tree_search import surgeon_for

@@ -1,6 +1,6 @@
 """Choose the rules that judge whole trees, on several treebanks.
 
-    python scripts/choose_rules.py [--price 1e-3]
+    python -m scripts.choose_rules [--price 1e-3]
 
 It trains with all of these model-written candidates, and drops their last features as
 choose_trees.py drops levels.
@@ -10,8 +10,7 @@ import argparse
 import json
 from pathlib import Path
 
-from preset_parts import last_fit, read_corpora
-
+from scripts.preset_parts import last_fit, read_corpora
 from spacy_mbl.tasks.brackets.rules import PENALTY
 from spacy_mbl.training.tree_search import surgeon_for
 

@@ -1,6 +1,6 @@
 """Choose the trees of the presets, with the search that `tune` uses.
 
-    python scripts/choose_trees.py [PART...] [--preset efficiency] [--data ../shared/data]
+    python -m scripts.choose_trees [PART...] [--preset efficiency] [--data ../shared/data]
 
 For each part, the search starts from the preset's trees, or with `--fresh` from the small ones of
 `efficiency`. It sees only the training data, of several corpora together. Then the old and the new
@@ -15,8 +15,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from preset_parts import PARTS, PRESETS, learners, measure, read_corpora, sample, train
-
+from scripts.preset_parts import PARTS, PRESETS, learners, measure, read_corpora, sample, train
 from spacy_mbl.training.tree_search import VARIANTS, search_round, tree_settings
 
 WITH_TREES = [name for name in PARTS if name != "relax"]  # that one has the tagger's

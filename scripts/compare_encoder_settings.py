@@ -1,6 +1,6 @@
 """Show what each of the neighbours' settings is worth, on the last fifth of a training corpus.
 
-    python scripts/compare_encoder_settings.py TRAIN [--encoder NAME]
+    python -m scripts.compare_encoder_settings TRAIN [--encoder NAME]
 
 It trains the pipeline of `train --encoder`, then once more for each change. Each sentence is
 encoded once. The defaults are those that did best over English, Dutch and Spanish.

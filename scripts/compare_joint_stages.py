@@ -1,6 +1,6 @@
 """Compare ways to learn TAG, POS and MORPH, on a treebank's development file.
 
-    python scripts/compare_joint_stages.py TRAIN.conllu DEV.conllu
+    python -m scripts.compare_joint_stages TRAIN.conllu DEV.conllu
 
 The joint tagger's preset has the trees of the plain one. This shows what each of its stages adds,
 and how it stands to a tagger for each attribute alone.

@@ -1,6 +1,6 @@
 """Show what some settings gain or cost on development data, in accuracy and in work.
 
-    python scripts/compare_settings.py chunker '{"price": 0}' '{"price": 1e-3}'
+    python -m scripts.compare_settings chunker '{"price": 0}' '{"price": 1e-3}'
 
 Of `price`, `cutoff` and `min_runner_up`, an `accuracy` preset takes the highest value that costs
 less than 0.05.
@@ -10,7 +10,7 @@ import argparse
 import json
 from pathlib import Path
 
-from preset_parts import PARTS, measure, read_corpora
+from scripts.preset_parts import PARTS, measure, read_corpora
 
 
 def main() -> None:

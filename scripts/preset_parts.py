@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import spacy
-from derived_corpora import write_chunks, write_trees
 from spacy.tokens import Doc
 
+from scripts.derived_corpora import write_chunks, write_trees
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.doc.listings import entries_in
 from spacy_mbl.evaluation.scores import score_pipeline

@@ -1,4 +1,4 @@
-"""Write the docs' tables of settings from their declarations: python scripts/settings_tables.py
+"""Write the docs' tables of settings from their declarations: python -m scripts.settings_tables
 
 A table stands between `<!-- settings CLASS PART -->` and `<!-- end -->`. PART is "all"; "run" or
 "train" for those that take effect then; or "forest" or "learner" for those of that method alone.

@@ -58,7 +58,7 @@ def test_links(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_tables_of_settings_are_those_of_the_declarations(page):
     text = page.read_text("utf-8")
-    assert updated(text) == text, "run scripts/settings_tables.py"
+    assert updated(text) == text, "run python -m scripts.settings_tables"
 
 
 def test_every_setting_is_in_the_manual():

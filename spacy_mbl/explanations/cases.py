@@ -63,6 +63,7 @@ class Test:
     feature: str
     value: Hashable
     words: str = field(default="", compare=False, repr=False)
+    is_own_guess: bool = field(default=False, compare=False, repr=False)  # of the stage before
 
     def __str__(self) -> str:
         return f"{self.feature}={self.value!r}"
@@ -112,7 +113,8 @@ class NamedCase:
             value = value_of(window.symbols[number], codes[number])
             if value is None and column >= 0:
                 value = value_at(column, focus + offset)
-            tests.append(Test(window.names[number], value, say(number, value)))
+            is_own_guess = column < 0 and offset == 0
+            tests.append(Test(window.names[number], value, say(number, value), is_own_guess))
         return cls(codes, tests, window.symbols, window.labels.symbols, say)
 
     def test(self, feature: int, code: int) -> Test:

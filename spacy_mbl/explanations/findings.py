@@ -10,6 +10,8 @@ from spacy_mbl.explanations.wording import cases, listed, percent
 _NESTED = re.compile(
     r"((?P<kind>prefix|suffix)(?P<size>\d+)|(?P<whole>word|lower))\[(?P<offset>.*)\]"
 )
+_ALIKE = re.compile(r"^(tag|pos)(?=\[)")  # a word's tag and its POS are one reason
+_PHRASE = re.compile("[a-z]+( [a-z]+)+")  # a label that would read as part of the sentence
 FEW = 10  # cases, which are given as they are and not as a share
 
 
@@ -75,14 +77,17 @@ def shares(counts: Counts, labels: Iterable[Hashable]) -> str:
     """Such as "71% of 412 cases are VB and 20% NN"."""
     total, (first, *others) = sum(counts.values()), labels
 
+    def name(label: Hashable) -> str:
+        return f'"{label}"' if _PHRASE.fullmatch(str(label)) else shown(label)
+
     def amount(label: Hashable) -> str:
         return f"{counts.get(label, 0):.3g}" if total < FEW else percent(share_of(label, counts))
 
     verb = "is" if amount(first) == "1" or round(total) == 1 else "are"
     if total == 1 == counts.get(first):
-        return f"the one case is {shown(first)}"
-    rest = (f"{amount(label)} {shown(label)}" for label in others)
-    return listed([f"{amount(first)} of {cases(total)} {verb} {shown(first)}", *rest])
+        return f"the one case is {name(first)}"
+    rest = (f"{amount(label)} {name(label)}" for label in others)
+    return listed([f"{amount(first)} of {cases(total)} {verb} {name(first)}", *rest])
 
 
 def clauses_of(tests: Sequence[Test]) -> list[str]:
@@ -108,9 +113,10 @@ def summary(path: Sequence[Step]) -> str:
 
 
 def strongest(findings: Iterable[Finding]) -> list[Finding]:
-    """Of the plain ones, the strongest first. Of those with the same last condition, only one."""
-    kept: dict[Test, Finding] = {}
+    """Of the plain ones, the strongest first, and only one about each feature. That an earlier
+    stage thought so too is no reason for a reader."""
+    kept: dict[str, Finding] = {}
     for finding in sorted(findings, key=lambda finding: -finding.weight):
-        if finding.is_plain:
-            kept.setdefault(finding.conditions[-1], finding)
+        if finding.is_plain and not (last := finding.conditions[-1]).is_own_guess:
+            kept.setdefault(_ALIKE.sub("", last.feature), finding)
     return list(kept.values())

@@ -85,11 +85,7 @@ class NeighbourExplanation(Explained):
         head, reasons = f"{shown(self.label)}: the nearest cases vote {listed([own, *others])}.", []
         for near in self.neighbours[:N_NEIGHBOURS]:
             clauses = [test.words for test in near.differences]
-            how = (
-                f"Where only this differs, that {listed(clauses)}"
-                if clauses
-                else "Where all is the same"
-            )
+            how = f"Where instead {listed(clauses)}" if clauses else "Where all is the same"
             text = f"{how}: {shares(near.counts, list(near.counts)[:2])}."
             reasons.append(reason(text, near.counts, [Test(*item) for item in near.values.items()]))
         return Outline(head, reasons, {label: share_of(label, self.votes) for label in self.votes})

@@ -52,7 +52,7 @@ class LemmaExplanation(Explained):
 
     def outline(self, *, details: bool) -> Outline:
         if self.candidates is not None:
-            script = inside(self.scripts or "none", details=details, title="The edit script ")
+            script = inside(self.scripts or "none", details=details, title="The edit script is ")
             whole = self.candidates.outline(details=details)
             return replace(whole, parts=[*whole.parts, script])
         tags = f" as {' '.join(self.matched)}" if self.matched else ""

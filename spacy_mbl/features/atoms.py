@@ -9,6 +9,7 @@ import sys
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -19,7 +20,7 @@ from spacy_mbl.features.kernels import atoms as kernel
 from spacy_mbl.features.text import code_points
 from spacy_mbl.features.typography import is_emoji
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import Bools, Indices, Ints, Keys
+from spacy_mbl.learners.arrays import Bools, Indices, Ints, Keys, starts_of
 from spacy_mbl.learners.sequences import Origin
 from spacy_mbl.learners.symbols import Symbols
 
@@ -53,9 +54,13 @@ class Pieces:
         return list(map(self.text.__getitem__, stretches))
 
     def origin(self, piece: int) -> Origin:
-        before, own = self.text[: self.starts[piece]], self.texts(slice(piece, piece + 1))[0]
-        start = sum(map(len, before.split()))
-        return Origin("character", start, start + sum(map(len, own.split())))
+        start, end = self._written_before[[self.starts[piece], self.ends[piece]]].tolist()
+        return Origin("character", start, end)
+
+    @cached_property
+    def _written_before(self) -> Ints:
+        """At each place, the number of characters that are not whitespace."""
+        return starts_of(not character.isspace() for character in self.text)
 
     def joined(self, ends_here: Bools) -> "Pieces":
         """Longer pieces, which end just where these are marked. The last one must be."""

@@ -54,6 +54,18 @@ class Edit(NamedTuple):
         )
         return start if self.whole else f"{start}~{end}"
 
+    def steps(self) -> list[str]:
+        """In words, such as "drop ge-" and "-t to -en"."""
+        if self.whole:
+            return [f"{self.old_start} to {self.new_start}"]
+        starts = (part and f"{part}-" for part in (self.old_start, self.new_start))
+        ends = (part and f"-{part}" for part in (self.old_end, self.new_end))
+        return [
+            f"{old} to {new}" if old and new else f"drop {old}" if old else f"add {new}"
+            for old, new in (starts, ends)
+            if old or new
+        ]
+
     def apply(self, word: str) -> str | None:
         """The form, or None if the edit does not fit the word."""
         return apply_edit(self, word)

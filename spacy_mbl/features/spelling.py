@@ -116,9 +116,10 @@ def register_column(name: str, says: str | None = None) -> Callable[[WordFunctio
 
     `says` puts it into words for explanations, with `{item}` for such as "the word before".
 
-    >>> @register_column("vowels", says="{item} has the vowels {value}")
-    ... def vowels(word: str) -> str:
-    ...     return "".join(letter for letter in word if letter in "aeiou")
+    Examples:
+        >>> @register_column("vowels", says="{item} has the vowels {value}")
+        ... def vowels(word: str) -> str:
+        ...     return "".join(letter for letter in word if letter in "aeiou")
     """
     if not (name.isascii() and name.isidentifier()):
         raise ValueError(f"A column's name has only letters, digits and '_', unlike {name!r}.")

@@ -47,15 +47,17 @@ class MemoryTokenizer:
     Until it is trained it is the language's own, since corpus readers call it before then.
     docs/tokenizer.md has the settings.
 
-    >>> import spacy
-    >>> from spacy.tokens import Doc
-    >>> from spacy.training import Example
-    >>> nlp = spacy.blank("xx", config={"nlp.tokenizer": {"@tokenizers": "spacy_mbl.Tokenizer.v1"}})
-    >>> words, spaces = ["猫", "睡觉", "。"], [False] * 3
-    >>> gold = Doc(nlp.vocab, words=words, spaces=spaces, sent_starts=[1, -1, -1])
-    >>> _ = nlp.initialize(lambda: [Example(gold, gold)] * 30)
-    >>> [[token.text for token in sentence] for sentence in nlp("猫睡觉。猫。").sents]
-    [['猫', '睡觉', '。'], ['猫', '。']]
+    Examples:
+        >>> import spacy
+        >>> from spacy.tokens import Doc
+        >>> from spacy.training import Example
+        >>> learned = {"@tokenizers": "spacy_mbl.Tokenizer.v1"}
+        >>> nlp = spacy.blank("xx", config={"nlp.tokenizer": learned})
+        >>> words, spaces = ["猫", "睡觉", "。"], [False] * 3
+        >>> gold = Doc(nlp.vocab, words=words, spaces=spaces, sent_starts=[1, -1, -1])
+        >>> _ = nlp.initialize(lambda: [Example(gold, gold)] * 30)
+        >>> [[token.text for token in sentence] for sentence in nlp("猫睡觉。猫。").sents]
+        [['猫', '睡觉', '。'], ['猫', '。']]
     """
 
     def __init__(

@@ -62,7 +62,7 @@ def test_explanations_name_the_source(nlp):
     known, unknown = pipe.explain(doc, 1), pipe.explain(doc, 2)
     assert (known.label, known.source, list(known.counts)) == ("chat", "lexicon", ["chat"])
     assert (unknown.label, unknown.source) == ("zorpar", "guess")
-    assert "~va>r" in str(unknown)
+    assert "-va to -r" in str(unknown)
 
 
 def test_corrections_hold_and_are_saved(nlp, tmp_path):

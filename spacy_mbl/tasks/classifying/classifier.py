@@ -49,10 +49,11 @@ def _from_sklearn(name: str, otherwise: type[Exception]) -> Any:
 class MemoryClassifier:
     """Classifies rows of symbols by the stored rows most like them. See docs/classifier.md.
 
-    >>> rows = [["the", "can"], ["we", "can"], ["the", "dog"]]
-    >>> classifier = MemoryClassifier().fit(rows, ["noun", "verb", "noun"])
-    >>> classifier.predict([["we", "fish"]]).tolist()
-    ['verb']
+    Examples:
+        >>> rows = [["the", "can"], ["we", "can"], ["the", "dog"]]
+        >>> classifier = MemoryClassifier().fit(rows, ["noun", "verb", "noun"])
+        >>> classifier.predict([["we", "fish"]]).tolist()
+        ['verb']
     """
 
     _estimator_type = "classifier"  # for scikit-learn before 1.6

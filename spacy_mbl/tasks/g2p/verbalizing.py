@@ -32,9 +32,10 @@ def register_verbalizer(name: str) -> Callable[[Registered], Registered]:
     """Name a function for the setting `verbalizer`. It takes some written text and the language,
     and returns the words to say, or None to leave the text to `mbl_g2p`.
 
-    >>> @register_verbalizer("kings")
-    ... def kings(text: str, lang: str) -> str | None:
-    ...     return "the eighth" if text == "VIII" else None
+    Examples:
+        >>> @register_verbalizer("kings")
+        ... def kings(text: str, lang: str) -> str | None:
+        ...     return "the eighth" if text == "VIII" else None
     """
 
     def register(function: Registered) -> Registered:

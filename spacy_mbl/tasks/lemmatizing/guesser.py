@@ -81,6 +81,9 @@ class LemmaGuesser(Stored):
             smoothing=settings.smoothing,
             price=settings.price,
         )
+        self._in_words: Symbols[str] = Symbols(first=0)  # the labels, as explanations give them
+        for stage in stages:
+            stage.window = replace(stage.window, labels=self._in_words)
         self.stack = Stack(stages)
         self.weights = np.array(list(EVIDENCE.values()), np.float32)
         self.dotless_i = False  # whether I is the capital of dotless i, as in Turkish
@@ -245,7 +248,10 @@ class LemmaGuesser(Stored):
     def _parse_labels(self) -> None:
         for label in self.labels.symbols[len(self._edits) :]:
             case, _, script = label.partition(" ")
-            self._edits.append((case == LOWER_CASE, tuple(Edit.parse(script))))
+            self._edits.append((case == LOWER_CASE, tuple(edit := Edit.parse(script))))
+            steps = edit.steps() + ["keep capitals"] * (case == KEEP_CASE)
+            words = f'"{", ".join(steps) or "no change"}"'
+            self._in_words.add([f"{words} ({label})" if words in self._in_words.codes else words])
 
     def parts(self) -> Mapping[str, Any]:
         return {
