@@ -44,7 +44,7 @@ def both(run, folder, train, test, flags):
         "-mL:I2-3 -k2 -w0",
         "-mDC",
         "-mDC:I2-3 -k3 -dED:2",
-        "-mDC:L1:N2-3:M4 -k3",
+        "-mL:N2-3:M4:DC5 -k3",  # TiMBL takes L only as the default
         "-mO:N2-3 -a2 -q1",
         "-a3 -b50",
         "-a3 -b200 -k3 -w0",

@@ -100,7 +100,7 @@ def test_a_treebank_with_no_training_file_can_still_be_scored_on(mirror, run, to
     with pytest.raises(ValueError, match=r"has no training file.*test\.conllu"):
         run("train", NAME, "-o", tmp_path / "model")
     assert not (tmp_path / "model").exists()
-    assert "Tag accuracy" in run("evaluate", toy / "model", NAME)
+    assert "TAG accuracy" in run("evaluate", toy / "model", NAME)
 
 
 def test_a_treebank_with_no_words_is_refused(mirror):
