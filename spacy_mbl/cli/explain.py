@@ -33,8 +33,6 @@ def explain(
     code: common.Code = None,
 ) -> None:
     """Say why each word of a text gets its labels."""
-    from spacy_mbl.training.citing import TrainingCorpus
-
     if details and corpus is not None:
         raise typer.BadParameter(
             "--corpus lists the cases behind the sentences, and not --details."
@@ -48,6 +46,8 @@ def explain(
         raise ValueError(f"The text has no word {absent[0]!r}.")
     training = None
     if corpus is not None:
+        from spacy_mbl.training.citing import TrainingCorpus
+
         corpus, reading = (
             common.corpus_path(corpus, "train"),
             common.reading(format, encoding, column),
