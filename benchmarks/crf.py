@@ -11,7 +11,7 @@ import pycrfsuite
 import srsly
 
 from benchmarks.tagging_peers import Sentences, once, tag_each
-from spacy_mbl.features.spelling import shape_of
+from spacy_mbl.features.kernels.spelling import shape_of
 
 Describe: TypeAlias = Callable[[Sequence[str]], list[list[str]]]
 Measure: TypeAlias = Callable[[Sequence[str], Sentences], float]

@@ -17,7 +17,7 @@ from benchmarks.relax import MIXES, NAME, RULES
 from benchmarks.tagging_peers import Sentences
 from spacy_mbl import MemoryClassifier
 from spacy_mbl.evaluation.scores import score_pipeline
-from spacy_mbl.features.spelling import shape_of
+from spacy_mbl.features.kernels.spelling import shape_of
 
 CORPORA = {
     "WSJ, 82,000 words": "ptb-sample/{}.mrg",

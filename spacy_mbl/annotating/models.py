@@ -5,9 +5,9 @@ import socket
 from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-from spacy.attrs import IS_SPACE
+from spacy.attrs import IS_SPACE, LANG
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
 from spacy.util import get_package_path, is_package
@@ -57,7 +57,8 @@ def load(model: str, expected: str, code: str | None, writes_text: bool) -> Lang
     nlp.max_length = MAX_LINE
     if writes_text and is_ours(nlp):
         # spaCy would take longer over a new word's shape, norm and flags than we do to annotate it.
-        cast(Any, nlp.vocab).lex_attr_getters = {IS_SPACE: str.isspace}
+        vocab: Any = nlp.vocab
+        vocab.lex_attr_getters = {IS_SPACE: str.isspace, LANG: vocab.lex_attr_getters[LANG]}
     return nlp
 
 

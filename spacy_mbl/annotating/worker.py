@@ -12,10 +12,17 @@ from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 
 from spacy_mbl.annotating.inputs import Record
-from spacy_mbl.annotating.joining import joined_doc
 from spacy_mbl.annotating.models import is_ours, load
+from spacy_mbl.annotating.tables import annotated_table
 from spacy_mbl.corpus.formats import write_docs
-from spacy_mbl.corpus.output import ATTRS, OUTPUT_FIELDS, AnnotatedDoc, Block, sentences_of
+from spacy_mbl.corpus.output import (
+    ATTRS,
+    OUTPUT_FIELDS,
+    AnnotatedDoc,
+    Block,
+    sentences_in,
+    sentences_of,
+)
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
 from spacy_mbl.doc.groups import mend_spans
 from spacy_mbl.doc.multiwords import CONTRACTIONS
@@ -25,7 +32,7 @@ from spacy_mbl.pipeline.chunker import MemoryChunker
 from spacy_mbl.pipeline.g2p import MemoryG2P
 from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
 
-# Until a vocabulary has this many words, it keeps them and its tokenizer caches them. After that
+# Until a vocabulary has this many strings, it keeps them and its tokenizer caches them. After that
 # it forgets each shard's new words, so that memory stays level.
 KEPT_WORDS = 50_000
 # What a component says that it assigns, for each of these fields.
@@ -60,7 +67,7 @@ def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
 def annotate_records(job: Job, records: Sequence[Record], first: bool) -> bytes:
     with _LOCK, no_collection():
         nlp = load(job.model, job.fingerprint, job.code, job.format != "spacy")
-        with nlp.memory_zone() if len(nlp.vocab) > KEPT_WORDS else nullcontext():
+        with nlp.memory_zone() if len(nlp.vocab.strings) > KEPT_WORDS else nullcontext():
             return _write(nlp, job, records, first=first)
 
 
@@ -68,15 +75,15 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
     keep_tags, fields = _ASSIGNS["tag"] not in _assigns(nlp), output_fields(nlp, job.format)
     texts = [text for record in records if (text := record.text) and text == text.strip()]
     if job.format in ("conllu", "columns") and is_ours(nlp) and 0 < len(texts) == len(records):
-        doc, starts = joined_doc(nlp, texts)
-        docs, columns = [doc] * len(texts), sentences_of([nlp(doc)], fields, starts)
+        docs: Sequence[Doc | None] = [None] * len(texts)
+        columns = sentences_in(annotated_table(nlp, texts), fields)
     else:
-        docs = _annotated(nlp, records, keep_tags=keep_tags)
+        docs = made = _annotated(nlp, records, keep_tags=keep_tags)
         if job.format == "spacy":
-            for doc, record in zip(docs, records, strict=True):
+            for doc, record in zip(made, records, strict=True):
                 doc.user_data.update({} if record.meta is None else {"meta": record.meta})
-            return DocBin(store_user_data=True, docs=docs).to_bytes()
-        columns = [[]] * len(docs) if job.format == "brackets" else sentences_of(docs, fields)
+            return DocBin(store_user_data=True, docs=made).to_bytes()
+        columns = [[]] * len(docs) if job.format == "brackets" else sentences_of(made, fields)
     annotated = [
         AnnotatedDoc(
             doc,

@@ -192,6 +192,6 @@ def base_nps(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[str]:
 
 
 def write(doc: AnnotatedDoc) -> Iterator[str]:
-    if TREES_KEY not in doc.doc.spans:
+    if doc.doc is None or TREES_KEY not in doc.doc.spans:
         raise ValueError("The pipeline has no mbl_brackets, so it cannot write trees.")
     yield from (f"{tree}\n" for tree in map(get_parse_string, doc.doc.sents) if tree)

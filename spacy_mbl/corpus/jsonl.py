@@ -7,7 +7,7 @@ from typing import Any
 
 from spacy_mbl.corpus.output import AnnotatedDoc, OutputSentence
 from spacy_mbl.corpus.text import checked
-from spacy_mbl.features.text import normalize
+from spacy_mbl.features.kernels.tokens import normalize
 from spacy_mbl.io.source import Source
 
 
@@ -44,6 +44,7 @@ def check_text(source: Source, number: int, text: str) -> None:
 
 def write(annotated: AnnotatedDoc) -> Iterator[str]:
     doc, meta, sentences = annotated.doc, annotated.meta, list(map(_columns, annotated.sentences))
+    assert doc is not None
     groups = {**doc.spans, **({"ents": doc.ents} if doc.has_annotation("ENT_IOB") else {})}
     spans = {
         name: [[span.start_char, span.end_char, span.label_] for span in some]

@@ -13,8 +13,11 @@ from spacy.tokens import Doc
 
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.chunks import chunk_labels, written_chunks
-from spacy_mbl.doc.multiwords import CONTRACTIONS, Multiword, multiwords
+from spacy_mbl.doc.multiwords import CONTRACTIONS, multiwords
 from spacy_mbl.doc.phonemes import phonemes_in
+from spacy_mbl.features.kernels.tokens import texts_of
+from spacy_mbl.features.multiwords import Multiword
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.learners.arrays import Bools, Ints, Keys, starts_of
 from spacy_mbl.learners.kernels.table import KeyTable
 
@@ -67,7 +70,7 @@ class Block(NamedTuple):
 class AnnotatedDoc(NamedTuple):
     """What a writer takes. One Doc's text can follow another's in a file."""
 
-    doc: Doc
+    doc: Doc | None  # which only some formats need
     sentences: Sequence[OutputSentence]
     number: int  # in the whole input, from 1
     is_raw: bool  # whether it came as text, and not as tokens
@@ -76,33 +79,54 @@ class AnnotatedDoc(NamedTuple):
     flat_tree: bool  # whether words without heads get the first word for theirs
 
 
-def sentences_of(
-    docs: Sequence[Doc], fields: Collection[str], starts: Ints | None = None
-) -> list[list[OutputSentence]]:
-    """The sentences of each Doc, with the given fields; or of each text in a Doc with no parse,
-    given the tokens at which they start."""
-    n_texts = len(docs) if starts is None else len(starts) - 1
-    found: list[list[OutputSentence]] = [[] for _ in range(n_texts)]
+def sentences_of(docs: Sequence[Doc], fields: Collection[str]) -> list[list[OutputSentence]]:
+    """Return the sentences of each Doc, with the given fields."""
     if not any(docs):
-        return found
-    attrs = {name: attr for name, attr in ATTRS.items() if name in fields}
-    batch = Batch(docs, [*attrs.values(), "SPACY"], all_words=True)
-    starts = batch.starts if starts is None else np.array([*map(batch.row_of, starts)], np.int32)
-    columns = {name: batch.strings(attr, as_written=True) for name, attr in attrs.items()}
+        return [[] for _ in docs]
+    attrs = [attr for name, attr in ATTRS.items() if name in fields]
+    tokens = Batch(docs, attrs, all_words=True).tokens
     for name, cells in _token_columns(docs, fields).items():
-        columns[name] = np.array(cells, object)[batch.token_of_row].tolist()
-    kinds = _kinds(batch.tokens.keys, columns["word"])
+        tokens.layers[name] = np.array(cells, object)[tokens.token_of_row].tolist()
+    contractions = [
+        (start + multiword.start, multiword)
+        for doc, start in zip(docs, tokens.starts.tolist(), strict=False)
+        if CONTRACTIONS in doc.user_data
+        for multiword in multiwords(doc)
+    ]
+    found = sentences_in(tokens, fields, contractions)
+    if "head" in fields:
+        _add_trees(docs, tokens, found)
+    return found
+
+
+def sentences_in(
+    tokens: Tokens, fields: Collection[str], contractions: Sequence[tuple[int, Multiword]] = ()
+) -> list[list[OutputSentence]]:
+    """Return the sentences of each text in a table that has all words. `contractions` are the
+    multiword tokens that came with a treebank's words, and not from the tokenizer."""
+    starts = tokens.starts
+    found: list[list[OutputSentence]] = [[] for _ in starts[1:]]
+    columns = {
+        name: texts_of(tokens.keys if name == "word" else tokens.columns[attr], tokens.text_of)
+        for name, attr in ATTRS.items()
+        if name in fields
+    }
+    layers = {"chunk": tokens.layers.get("entity", ()), **tokens.layers}
+    columns |= {
+        name: list(layers[name]) for name in OUTPUT_FIELDS if name in fields and name in layers
+    }
+    kinds = _kinds(tokens.keys, columns["word"])
     is_word = kinds != SPACE
-    gaps, word_of_row = _gaps(batch, starts, columns["word"], is_word), starts_of(is_word)
+    gaps, word_of_row = _gaps(tokens, columns["word"], is_word), starts_of(is_word)
     if not is_word.all():
         columns = {name: list(compress(cells, is_word.tolist())) for name, cells in columns.items()}
 
-    firsts = np.flatnonzero(_sentence_starts(batch, starts, kinds))
+    firsts = np.flatnonzero(_sentence_starts(tokens, kinds))
     firsts = firsts[np.diff(word_of_row[firsts], append=len(gaps)) > 0]
     owners = (np.searchsorted(starts, firsts, side="right") - 1).tolist()
     words = OutputWords(columns, gaps, {}, word_of_row[np.append(firsts, len(is_word))])
     edges = words.starts.tolist()
-    for row, multiword in _multiwords(batch):
+    for row, multiword in [*tokens.multiwords, *contractions]:
         first, size = int(word_of_row[row]), len(multiword.words)
         if first + size <= edges[bisect_right(edges, first, hi=len(edges) - 1)]:
             words.multiwords[first] = (size, multiword.text)
@@ -110,13 +134,19 @@ def sentences_of(
     for owner, part in zip(owners, parts, strict=True):
         new_paragraph = not found[owner] or gaps[part.start - 1].count("\n") > 1
         found[owner].append(OutputSentence(words, part, new_paragraph))
-    if "head" in fields:
-        tokens = np.arange(sum(map(len, docs)), dtype=np.intp)[batch.token_of_row][is_word]
-        offsets, columns["head"], columns["dep"] = starts_of(map(len, docs)), [], []
-        for owner, part in zip(owners, parts, strict=True):
-            for name, cells in _tree(docs[owner], (tokens[part] - offsets[owner]).tolist()).items():
-                columns[name] += cells
     return found
+
+
+def _add_trees(
+    docs: Sequence[Doc], tokens: Tokens, found: Sequence[Sequence[OutputSentence]]
+) -> None:
+    """Give the words that the Docs' sentences share their columns `head` and `dep`."""
+    is_word = [not text.isspace() for text in texts_of(tokens.keys, tokens.text_of)]
+    places = np.arange(sum(map(len, docs)), dtype=np.intp)[tokens.token_of_row][is_word]
+    for doc, offset, sentences in zip(docs, starts_of(map(len, docs)), found, strict=False):
+        for words, part, _ in sentences:
+            for name, cells in _tree(doc, (places[part] - offset).tolist()).items():
+                words.columns.setdefault(name, []).extend(cells)
 
 
 def _kinds(keys: Keys, texts: Sequence[str]) -> Ints:
@@ -129,28 +159,17 @@ def _kinds(keys: Keys, texts: Sequence[str]) -> Ints:
     return np.array([kind_of(texts[first]) for first in firsts.tolist()], np.int32)[numbers]
 
 
-def _sentence_starts(batch: Batch, starts: Ints, kinds: Ints) -> Bools:
+def _sentence_starts(tokens: Tokens, kinds: Ints) -> Bools:
     """In a text that marks none, they are where spaCy's sentencizer would put them."""
-    given, starts = batch.tokens.sent_starts, np.unique(starts)
+    given, starts = tokens.sent_starts, np.unique(tokens.starts)
     opens, judged = np.equal(given, 1), given != 0
     judged[starts[:-1]] = False
-    if not isinstance(batch.token_of_row, slice):
-        judged[1:] &= np.diff(batch.token_of_row) > 0
+    judged &= tokens.has_token()
     is_marked = np.repeat(np.logical_or.reduceat(judged, starts[:-1]), np.diff(starts))
     rows = np.flatnonzero((kinds != MARK) | opens)
     guessed = rows[1:][(kinds[rows[:-1]] == FINAL) & (kinds[rows[1:]] != FINAL)]
     opens[guessed] |= ~is_marked[guessed]
     return opens
-
-
-def _multiwords(batch: Batch) -> list[tuple[int, Multiword]]:
-    """The tokenizer's, and those that came with a treebank's words."""
-    return batch.multiwords + [
-        (start + multiword.start, multiword)
-        for doc, start in zip(batch.docs, batch.starts.tolist(), strict=False)
-        if CONTRACTIONS in doc.user_data
-        for multiword in multiwords(doc)
-    ]
 
 
 def _token_columns(docs: Sequence[Doc], fields: Collection[str]) -> dict[str, list[str]]:
@@ -165,13 +184,13 @@ def _token_columns(docs: Sequence[Doc], fields: Collection[str]) -> dict[str, li
     return columns
 
 
-def _gaps(batch: Batch, starts: Ints, texts: Sequence[str], is_word: Bools) -> list[str]:
+def _gaps(tokens: Tokens, texts: Sequence[str], is_word: Bools) -> list[str]:
     """The whitespace after each word, within its text."""
-    spaces = batch.columns["SPACY"] > 0
-    for row, multiword in batch.multiwords:
+    spaces = tokens.columns["SPACY"] > 0
+    for row, multiword in tokens.multiwords:
         spaces[row : row + len(multiword.words) - 1] = False
     gaps = list(map(("", " ").__getitem__, spaces.tolist()))
-    text_starts = set(starts.tolist())
+    text_starts = set(tokens.starts.tolist())
     for row in reversed(np.flatnonzero(~is_word).tolist()):
         if row not in text_starts:
             gaps[row - 1] += texts[row] + gaps[row]

@@ -26,7 +26,9 @@ def sentences_to_check(
     (sentences,) = sentences_of([doc], fields)
     if not sentences:
         return
-    rows = np.arange(len(doc), dtype=np.intp)[Batch([doc], all_words=True).token_of_row].tolist()
+    rows = np.arange(len(doc), dtype=np.intp)[
+        Batch([doc], all_words=True).tokens.token_of_row
+    ].tolist()
     words = [doc[i] for i in rows if not doc[i].is_space]
     sentences[0].words.columns["check"] = [notes.get(word.i, "") for word in words]
     written = write([AnnotatedDoc(doc, sentences, 1, True, None, None, False)])

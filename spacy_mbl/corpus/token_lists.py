@@ -11,7 +11,7 @@ from spacy_mbl.corpus.jsonl import check_text, parse_line
 from spacy_mbl.corpus.roles import HEADINGS, ColumnChoices, choose, plain
 from spacy_mbl.corpus.rows import Layout, Row, sample_columns
 from spacy_mbl.corpus.sentence import Reading, Sentence
-from spacy_mbl.features.text import normalize
+from spacy_mbl.features.kernels.tokens import normalize
 from spacy_mbl.io.source import CorpusError, Source
 
 _WORD_KEYS = (*HEADINGS["word"], "forms", "sentence")

@@ -24,6 +24,9 @@ class Matches(NamedTuple):
     rows: Indices  # in `Corrections.labels`
 
 
+NO_MATCHES = Matches(np.empty(0, np.intp), np.empty(0, np.intp))
+
+
 class Corrections(Stored):
     """Sentences with their right labels, of one or several kinds.
 
@@ -50,7 +53,7 @@ class Corrections(Stored):
     def find(self, codes: Ints, starts: Ints) -> Matches:
         """Search sentences whose words have these codes in `words`."""
         if not self.sentences:
-            return Matches(np.empty(0, np.intp), np.empty(0, np.intp))
+            return NO_MATCHES
         breaks = np.zeros(len(codes) + 1, np.bool_)
         breaks[starts] = True
         firsts, numbers = self._trie.find(codes, breaks, MIN_FREE).T

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacy_mbl.decoding.kernels.chunks import read_chunks, spans_of
 from spacy_mbl.decoding.kernels.viterbi import best_paths
 from spacy_mbl.io.state import Stored, require
-from spacy_mbl.learners.arrays import Bools, Floats, Indices, Ints, Ranking
+from spacy_mbl.learners.arrays import Bools, Floats, Indices, Ints, Ranking, runs_from
 from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 
 OUTSIDE = "O"
@@ -26,6 +27,14 @@ class Chunks(NamedTuple):
     types: Ints  # (words,): the type of each one's chunk, or -1
     begins: Bools  # (words,): whether a chunk begins there
 
+    @classmethod
+    def of_spans(cls, n_words: int, firsts: Indices, lasts: Indices, types: Ints) -> "Chunks":
+        chunks = cls(np.full(n_words, NO_LABEL, np.int32), np.zeros(n_words, np.bool_))
+        sizes = lasts + 1 - firsts
+        chunks.types[runs_from(firsts, sizes)] = np.repeat(types, sizes)
+        chunks.begins[firsts] = True
+        return chunks
+
     def ends(self) -> Bools:
         ends = self.types >= 0
         ends[:-1] &= self.begins[1:] | (self.types[1:] < 0)
@@ -33,8 +42,7 @@ class Chunks(NamedTuple):
 
     def spans(self) -> tuple[Indices, Indices, Ints]:
         """Each chunk's first word, last word and type."""
-        firsts = np.flatnonzero(self.begins)
-        return firsts, np.flatnonzero(self.ends()), self.types[firsts]
+        return spans_of(self.types, self.begins)
 
 
 def make_legal(types: Ints, opens: Bools) -> Chunks:
@@ -64,10 +72,10 @@ class LabelSet(Stored):
         labels = self.symbols.symbols
         inside = [label not in (OUTSIDE, "") for label in labels]
         names = [label[2:] or UNTYPED for label in compress(labels, inside)]
-        self._types = np.full(len(labels), NO_LABEL, np.int32)
-        self._types[inside] = self.types.encode(names, grow=True)
-        self._opens = np.array([label.startswith(tuple("BSU")) for label in labels], np.bool_)
-        self._closes = np.array([label.startswith(tuple("ESLU")) for label in labels], np.bool_)
+        self.meanings = np.full((len(labels), 3), NO_LABEL, np.int32)
+        self.meanings[inside, 0] = self.types.encode(names, grow=True)
+        self.meanings[:, 1] = [label.startswith(tuple("BSU")) for label in labels]
+        self.meanings[:, 2] = [label.startswith(tuple("ESLU")) for label in labels]
         vars(self).pop("transitions", None)
 
     def add(self, labels: Sequence[str]) -> Ints:
@@ -78,10 +86,7 @@ class LabelSet(Stored):
 
     def read(self, labels: Ints, starts: Ints) -> Chunks:
         """Read any sequence, legal or not, as conlleval does. `starts` are those of sentences."""
-        opens = self._opens.take(labels)
-        opens[1:] |= self._closes.take(labels[:-1])
-        opens[starts[:-1]] = True
-        return make_legal(self._types.take(labels), opens)
+        return Chunks(*read_chunks(labels, starts, self.meanings))
 
     def write(self, chunks: Chunks, starts: Ints) -> list[str]:
         return write_labels(chunks, starts, self.types, self.scheme)
@@ -95,13 +100,13 @@ class LabelSet(Stored):
 
     def decode(self, ranking: Ranking, starts: Ints) -> Ints:
         """The likeliest legal sequence of labels."""
-        return best_paths(*ranking, starts, self.transitions, LEAST_PROBABILITY)
+        return best_paths(ranking, starts, self.transitions, LEAST_PROBABILITY)
 
     @cached_property
     def transitions(self) -> Floats:
         """0 where one label may follow another. The last row and column are a sentence's edge."""
-        types = np.append(self._types, NO_LABEL)
-        opens, closes = np.append(self._opens, False), np.append(self._closes, False)
+        types = np.append(self.meanings[:, 0], NO_LABEL)
+        opens, closes = np.append(self.meanings[:, 1:] > 0, [[False, False]], axis=0).T
         inside, same_type = types >= 0, types[:, None] == types
         continues = same_type & ~closes[:, None] & ~opens
         must_close, must_open = inside[:, None] & ~closes[:, None], inside & ~opens

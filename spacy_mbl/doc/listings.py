@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from spacy.tokens import Doc, Token
 
+from spacy_mbl.doc.kernels.rows import records
 from spacy_mbl.doc.phonemes import (
     MARKS,
     RECORD,
@@ -12,7 +13,7 @@ from spacy_mbl.doc.phonemes import (
     get_phonemes,
     store_answers,
 )
-from spacy_mbl.doc.records import record_key, records
+from spacy_mbl.doc.records import record_key
 from spacy_mbl.tasks.g2p.verbalizing import are_joined
 from spacy_mbl.tasks.g2p.writing import LEXICON, USER
 
@@ -24,7 +25,7 @@ def store_listing(
 ) -> None:
     """Make a Doc's words the entries of a lexicon."""
     scored = {word: [(p, 1 / len(some)) for p in some] for word, some in listing.items()}
-    store_answers(doc, {word: (LEXICON, some) for word, some in scored.items()})
+    store_answers(doc, {word: (LEXICON, some) for word, some in scored.items()}, {})
     if ties:
         doc.user_data[record_key(TIES)] = ties
     add_phoneme_extensions()

@@ -7,81 +7,28 @@ forms. Words for which no character is left, as with Portuguese "à", live in th
 A gold Doc from a treebank has the words themselves for tokens, and the written form beside them.
 """
 
-import unicodedata
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Sequence
-from functools import lru_cache
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
-from rapidfuzz.distance import Prefix
 from spacy.tokens import Doc, Span, Token
 
 from spacy_mbl.doc.extensions import register, register_per_token
-from spacy_mbl.doc.records import records
-from spacy_mbl.features.edits import lower
+from spacy_mbl.doc.kernels.rows import multiwords_in, records
+from spacy_mbl.doc.records import BASE_IDS
+from spacy_mbl.features.multiwords import Multiword, deal
 
 RECORD = "mbl_multiwords"  # a list of [first character, written form, words, {attribute: labels}]
 CONTRACTIONS = "mbl_contractions"  # in a gold Doc's `user_data`: (start, end, written form) of each
 
 
-class Multiword(NamedTuple):
-    """A multiword token, whose words are the spaCy tokens from `start` to `end`, and any more.
-
-    `extra` has the labels of those further words, by attribute.
-    """
-
-    start: int
-    end: int
-    text: str
-    words: Sequence[str]
-    extra: dict[str, list[str]]
-
-    @property
-    def extra_words(self) -> Sequence[str]:
-        return self.words[self.end - self.start :]
-
-
-@lru_cache(maxsize=2**16)
-def deal(text: str, words: tuple[str, ...]) -> tuple[str, ...]:
-    """Cut text into a piece per word, as far as its letters last. A mark stays with its letter."""
-    letters: list[str] = []
-    for character in text:
-        if letters and (unicodedata.category(character)[0] == "M" or character.isspace()):
-            letters[-1] += character
-        else:
-            letters.append(character)
-    left, last_pieces = list(words[: len(letters)]), []
-    while len(left) > 1 and len(letters) - (size := len(left[-1])) >= len(left) - 1:
-        if lower(tail := "".join(letters[-size:])) != lower(left[-1]):
-            break
-        last_pieces.append(tail)
-        del left[-1], letters[-size:]
-    pieces = []
-    for number, word in enumerate(left[:-1], 1):
-        shared = Prefix.similarity(lower(word), lower("".join(letters)))
-        size = min(max(shared, 1), len(letters) - (len(left) - number))
-        pieces.append("".join(letters[:size]))
-        del letters[:size]
-    return (*pieces, "".join(letters), *reversed(last_pieces))
-
-
 def stored_multiwords(doc: Doc) -> list[Multiword]:
-    """Those that the tokenizer made, in order."""
-    shifted = sorted(dict(records(doc, RECORD)).items()) if doc.user_data else ()
-    if not shifted:
+    """Return those that the tokenizer made, in order."""
+    if not any(records(doc, RECORD)):
         return []
-    offsets, lengths = doc.to_array(["IDX", "LENGTH"]).reshape(-1, 2).T
-    starts, ends = offsets.tolist(), (offsets + lengths).tolist()
-    found = []
-    for shift, record in shifted:
-        for start, text, words, extra in record:  # as `_locate` does, at a tenth of the cost
-            first = bisect_left(starts, start + shift)
-            end = first + len(deal(text, tuple(words)))
-            edges = (starts[first], ends[end - 1]) if end <= len(starts) else None
-            if edges == (start + shift, start + shift + len(text)):
-                found.append(Multiword(first, end, text, words, extra))
-    return found
+    cells: Any = doc.to_array(BASE_IDS)
+    return multiwords_in(doc, cells, RECORD)
 
 
 def _locate(doc: Doc, shift: int, entry: Sequence[Any]) -> Multiword | None:

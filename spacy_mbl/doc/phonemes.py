@@ -11,25 +11,23 @@ from typing import Any, cast
 from spacy.tokens import Doc, Token
 
 from spacy_mbl.doc.extensions import register_per_token
-from spacy_mbl.doc.records import record_key, records
+from spacy_mbl.doc.kernels.rows import records
+from spacy_mbl.doc.records import record_key
 from spacy_mbl.tasks.g2p.writing import SILENT, USER, Answer, Said, best_of, in_a_row
 
 RECORD, IN_CONTEXT, MARKS = "mbl_phonemes", "mbl_phonemes_in_context", "mbl_phoneme_marks"
 _KEYS = tuple(map(record_key, (RECORD, IN_CONTEXT, MARKS)))
 
 
-def store_answers(doc: Doc, answers: dict[str, Answer]) -> None:
-    """In place of all that the Doc had."""
+def store_answers(doc: Doc, answers: dict[str, Answer], in_context: dict[str, Any]) -> None:
+    """Write both records, in place of all that the Doc had. What a token says `in_context` is its
+    text, its source, its scored pronunciations and its spoken words."""
     user_data = doc.user_data
-    if user_data:
-        for key in [k for k in user_data if isinstance(k, tuple) and (*k[:2], 0, None) in _KEYS]:
-            del user_data[key]
+    for key in [k for k in user_data if isinstance(k, tuple) and (*k[:2], 0, None) in _KEYS]:
+        del user_data[key]
     user_data[_KEYS[0]] = answers
-
-
-def store_in_context(doc: Doc, offset: int, text: str, said: Sequence[Any]) -> None:
-    """`said` is a token's source, its scored pronunciations and its spoken words."""
-    doc.user_data.setdefault(_KEYS[1], {})[str(offset)] = (text, *said)
+    if in_context:
+        user_data[_KEYS[1]] = in_context
 
 
 def answers_in(doc: Doc) -> dict[str, Answer]:

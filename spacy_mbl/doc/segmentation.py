@@ -1,20 +1,24 @@
-"""From a `Segmentation` to a Doc, and back."""
+"""From the tokenizer's tokens to a Doc or a token table, and from Docs to a `Segmentation`."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, compress, count
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
-from spacy.attrs import SENT_START
+from spacy.attrs import NORM, SENT_START
 from spacy.lang.lex_attrs import is_punct
+from spacy.strings import StringStore
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from spacy_mbl.doc.multiwords import CONTRACTIONS, RECORD, deal, multiwords, stored_multiwords
-from spacy_mbl.doc.records import TREEBANK, record_key
+from spacy_mbl.doc.batch import LABEL_ATTRS
+from spacy_mbl.doc.kernels.layout import Layout, cells_of
+from spacy_mbl.doc.kernels.rows import token_table
+from spacy_mbl.doc.multiwords import CONTRACTIONS, RECORD, multiwords
+from spacy_mbl.doc.records import BASE_ATTRS, TREEBANK, record_key
 from spacy_mbl.doc.word_corpus import WordCorpus, Written, count_tokens, treebank_records
-from spacy_mbl.features.text import code_points
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 
@@ -22,44 +26,20 @@ RARE_MARKS = 0.01  # of the tokens
 ATTACHED_MARKS = 0.1  # real text has at least this many tokens with no space after, per mark
 
 
-def segmented_doc(vocab: Vocab, found: Segmentation) -> Doc:
-    """As in spaCy, one space belongs to the token before it, and other whitespace is a token."""
-    text, starts, ends = found.text, found.starts, found.ends
-    if not len(starts):
-        return Doc(vocab, words=[text] if text else [], spaces=[False] * bool(text))
-    record, cuts = [], []
-    for token, words in found.multiwords.items():
-        start = int(starts[token])
-        written = text[start : ends[token]]
-        record.append([start, written, list(words), {}])
-        cuts += list(accumulate(map(len, deal(written, tuple(words))), initial=start))[1:-1]
-    is_space = code_points(f"{text}.") == ord(" ")
-    after_space = ends + is_space[ends]
-    blanks = after_space[after_space < np.append(starts[1:], len(text))]  # where such tokens start
-    edges = starts
-    if cuts or len(blanks) or starts[0]:
-        edges = np.unique(np.concatenate([[0], starts, cuts, blanks]).astype(np.int32))
-    next_edges = np.append(edges[1:], len(text))
-    spaces = np.zeros(len(edges), np.bool_)
-    spaces[np.searchsorted(edges, ends) - 1] = is_space[ends]
-    stretches = map(slice, edges.tolist(), (next_edges - spaces).tolist())
-    doc = Doc(vocab, words=list(map(text.__getitem__, stretches)), spaces=spaces.tolist())
-
-    marks = np.full(len(edges), -1, np.int64)
-    marks[np.searchsorted(edges, starts[1:])] = found.sent_starts[1:]
-    marks[0] = 1
-    column: Any = marks.astype(np.uint64)
-    doc.from_array([SENT_START], column)
-    for token, norm in found.norms.items():
-        doc[int(np.searchsorted(edges, starts[token]))].norm_ = norm
-    if record:
-        doc.user_data[record_key(RECORD)] = record
-        for multiword in stored_multiwords(doc):
-            for i, form in zip(
-                range(multiword.start, multiword.end), multiword.words, strict=False
-            ):
-                doc[i].norm_ = form.lower()  # which is what spaCy's own components read
+def doc_of(layout: Layout, vocab: Vocab) -> Doc:
+    doc = Doc(vocab, words=layout.words, spaces=layout.spaces)
+    cells: Any = layout.marks_and_norms(vocab.strings.add)
+    doc.from_array([SENT_START, NORM] if layout.norms else [SENT_START], cells)
+    if layout.record:
+        doc.user_data[record_key(RECORD)] = layout.record
     return doc
+
+
+def table_of(layouts: list[Layout], strings: StringStore) -> Tokens:
+    """Return the table that their Docs would give, with all words and no labels yet."""
+    names = (*BASE_ATTRS, *LABEL_ATTRS)
+    cells, starts, multiwords = cells_of(layouts, strings.add, len(names))
+    return token_table(cells, names, starts, multiwords, strings, all_words=True)
 
 
 def written_in(docs: Sequence[Doc]) -> Iterator[Written]:

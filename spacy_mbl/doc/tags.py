@@ -13,7 +13,9 @@ from spacy.tokens import Token
 
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.extensions import register_per_token
-from spacy_mbl.doc.records import record_key, records
+from spacy_mbl.doc.kernels.details import store_rankings
+from spacy_mbl.doc.kernels.rows import records
+from spacy_mbl.doc.records import record_key
 from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.tasks.tagging.tagger import Tagging
 
@@ -31,17 +33,10 @@ def store_details(
     batch: Batch, name: str, labels: Sequence[str], tagging: Tagging, ranking: Ranking
 ) -> None:
     """Write a record to each Doc, with the `labels` that the ranking has for each word."""
-    width, positions = ranking.labels.shape[1], tagging.sentences.positions
-    rows = np.zeros((len(batch.tokens.keys), N_FIELDS + 2 * width), "<i4")
-    rows[:, OFFSET] = batch.columns["IDX"]
-    rows[:, CHECK] = batch.columns["ORTH"]
-    rows[:, KNOWN] = WHITESPACE
-    rows[positions, KNOWN] = tagging.known
-    rows[positions, N_FIELDS:-width] = ranking.labels
-    rows[positions, -width:] = ranking.probs.view(np.int32)
-    key = record_key(name)
-    for doc, tokens in zip(batch.docs, batch.slices, strict=True):
-        doc.user_data[key] = (labels, width, rows[tokens].tobytes())
+    positions = tagging.sentences.positions
+    store_rankings(
+        batch.docs, record_key(name), labels, batch.tokens, positions, tagging.known, ranking
+    )
 
 
 def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]] | None:

@@ -10,7 +10,7 @@ from functools import partial
 from spacy.tokens import Doc, Token
 
 from spacy_mbl.doc.extensions import register_per_token
-from spacy_mbl.doc.records import records
+from spacy_mbl.doc.kernels.rows import records
 from spacy_mbl.doc.tags import read_details
 
 

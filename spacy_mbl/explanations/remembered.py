@@ -56,7 +56,7 @@ def cases_meeting(stage: Stage, conditions: Sequence[Test]) -> list[Remembered] 
 def _passing(stage: Stage, kept: Kept, items: Indices, test: Test) -> Indices:
     window = stage.window
     feature = window.names.index(test.feature)
-    codes = kept.sequences.cases(window.features[[feature]], kept.decided, items)[:, 0]
+    codes = kept.sequences.cases(window.features[[feature]], kept.decisions, items)[:, 0]
     value = test.value.value if isinstance(test.value, AnyBut) else test.value
     # A value that has no code, such as a voter's silence, is shown as empty.
     same = [

@@ -33,7 +33,7 @@ def explain_stack(
             earlier.take(here) if earlier else stage.forest.propose(case.codes[None], stage.width)
         )
         evidence.append(stage_evidence(stage, case, before, group, labels))
-    final = last.rank(sequence, inputs[-1]).row(focus)
+    final = Stack([last]).rank(sequence, inputs[-1]).row(focus)
     probabilities: Counts = {labels[label]: prob for label, prob in final.items()}
     proposer = stages[0].forest.trees[0]
     return explain_stages(

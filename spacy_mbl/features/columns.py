@@ -1,7 +1,6 @@
 """Columns: the named facts about an item, such as a word's suffix, that templates choose from."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -9,18 +8,16 @@ import numpy as np
 from spacy_mbl.explanations.cases import EDGE, ValueAt
 from spacy_mbl.explanations.wording import Says, beyond_the_edge, item_at, say
 from spacy_mbl.features.encoding.settings import is_vote
-from spacy_mbl.features.kernels.spelling import part_keys
-from spacy_mbl.features.spelling import Column, Letters, spelling_column
+from spacy_mbl.features.kernels.spelling import WordCoder, WordColumn
+from spacy_mbl.features.spelling import Column, spelling_column
 from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, Feature, parse_template
-from spacy_mbl.features.text import TAGS, Text, Tokens
+from spacy_mbl.features.text import TAGS, Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.features.wording import LABEL_SAYS, RUNNER_UP_SAYS, common_wording
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints
-from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.learners.sequences import LABEL, RUNNER_UP, Sequences, Window
-from spacy_mbl.learners.symbols import FIRST, Symbols, number_symbols
-
-_WHOLE = np.array([astuple(Letters())], np.int32)
+from spacy_mbl.learners.symbols import Symbols, number_symbols
 
 
 class Columns(Stored):
@@ -93,55 +90,48 @@ class WordColumns(Columns):
             for name in self.names
             if name != "tag" and not is_vote(name)
         }
-        self._letters = {
-            name: column for name, column in self._functions.items() if isinstance(column, Letters)
-        }
-        self._parts = np.array([*map(astuple, self._letters.values())], np.int32).reshape(-1, 3)
-        self._by_key = {name: KeyTable() for name in self._letters}
+        compiled = [
+            (self.numbers[name], column, self.symbols[name])
+            for name, column in self._functions.items()
+            if isinstance(column, WordColumn)
+        ]
+        self._coder = WordCoder(compiled)
+        # The tags, the neighbours' votes, similar words and a user's own columns.
+        self._uncompiled = [*self.numbers.keys() - {self.names[number] for number, *_ in compiled}]
 
     def values(self, name: str, words: Sequence[str], tags: Sequence[str]) -> Sequence[str]:
         if is_vote(name):  # `VoteColumns` fills it, use by use
             return [""] * len(words)
         return tags if name == "tag" else self._functions[name](words)
 
-    def encode(
-        self,
-        words: Sequence[str],
-        tags: Sequence[str] = (),
-        *,
-        grow: bool = False,
-        skipped: Collection[str] = (),
-    ) -> Ints:
-        """A row per word. With `grow`, a new value gets a code, and otherwise it is UNSEEN."""
+    def encode(self, words: Sequence[str], tags: Sequence[str] = ()) -> Ints:
+        """Return a row per word. A value that training never met is UNSEEN."""
         table = np.empty((len(words), len(self.names)), np.int32)
-        self.fill(table, self.numbers.keys() - skipped, words, tags, grow=grow)
+        self.fill(table, words, tags)
         return table
 
-    def fill(
-        self,
-        table: Ints,
-        names: Collection[str],
-        words: Sequence[str],
-        tags: Sequence[str] = (),
-        *,
-        grow: bool,
+    def fill(self, table: Ints, words: Sequence[str], tags: Sequence[str] = ()) -> None:
+        """As `encode`, into the first columns of a table."""
+        self._coder.fill(table, words)
+        for name in self._uncompiled:
+            table[:, self.numbers[name]] = self.symbols[name].encode(self.values(name, words, tags))
+
+    def add(
+        self, words: Sequence[str], tags: Sequence[str] = (), *, skipped: Collection[str] = ()
+    ) -> Ints:
+        """As `encode`, but a new value gets a code. The skipped columns are left unwritten."""
+        table = np.empty((len(words), len(self.names)), np.int32)
+        self.add_to(table, self.numbers.keys() - skipped, words, tags)
+        return table
+
+    def add_to(
+        self, table: Ints, names: Collection[str], words: Sequence[str], tags: Sequence[str] = ()
     ) -> None:
-        """Write those of the named columns that the table has."""
-        keys = {} if grow else dict(zip(self._letters, part_keys(words, self._parts), strict=True))
+        """As `add`, for those of the named columns that a table has."""
         for number, name in enumerate(self.names):
             if name in names:
-                table[:, number] = (
-                    self._values_by_key(name).get(keys[name]) + FIRST
-                    if name in keys
-                    else self.symbols[name].encode(self.values(name, words, tags), grow=grow)
-                )
-
-    def _values_by_key(self, name: str) -> KeyTable:
-        """Most columns are slices of the word, and looking those up needs no strings."""
-        table, values = self._by_key[name], self.symbols[name].symbols
-        if len(table) < len(values):
-            table.intern(part_keys(values[len(table) :], _WHOLE)[0])
-        return table
+                values = self.values(name, words, tags)
+                table[:, number] = self.symbols[name].encode(values, grow=True)
 
     def store(self, text: Text) -> tuple[Sequence[str], Sequences]:
         """Code text to learn from, once per type. Return the word of each row of the table too."""
@@ -151,7 +141,7 @@ class WordColumns(Columns):
         else:
             types, rows = number_symbols(text.words)
             words, tags = types.symbols, []
-        return words, Sequences(self.encode(words, tags, grow=True), rows, text.starts)
+        return words, Sequences(self.add(words, tags), rows, text.starts)
 
     def value_at(self, tokens: Tokens) -> ValueAt:
         """For explaining a sentence of these tokens."""

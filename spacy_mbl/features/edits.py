@@ -1,17 +1,13 @@
 """Edit scripts: what turns a word into another form, in a way that carries over to other words."""
 
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from spacy_mbl.features.kernels.edits import apply_edit
 
 _ESCAPES = str.maketrans({mark: f"%{ord(mark):X}" for mark in "%>~"})
-
-
-def lower(word: str) -> str:
-    """Lower case of the same length, so that places in it are places in the word."""
-    return word.replace("\N{LATIN CAPITAL LETTER I WITH DOT ABOVE}", "i").lower()
 
 
 class Edit(NamedTuple):
@@ -38,6 +34,7 @@ class Edit(NamedTuple):
         return cls(word[:at], form[:there], word[at + size :], form[there + size :])
 
     @classmethod
+    @lru_cache(maxsize=2**12)
     def parse(cls, script: str) -> "Edit":
         start, stem, end = script.partition("~")
         (old_start, new_start), (old_end, new_end) = (

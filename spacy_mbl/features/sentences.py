@@ -10,26 +10,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spacy_mbl.decoding.corrections import Corrections, Matches
-from spacy_mbl.features.cache import WordCache
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.segmenting import CLOSER, QUOTE, Segmenter, split_sentences
-from spacy_mbl.features.text import Text, Tokens
-from spacy_mbl.features.typography import CLOSING, OPENING, STRAIGHT, StandIns, opening_quotes
+from spacy_mbl.features.kernels.sentences import pair_quotes, split_sentences
+from spacy_mbl.features.kernels.word_types import WordTypes
+from spacy_mbl.features.segmenting import Segmenter
+from spacy_mbl.features.text import Text
+from spacy_mbl.features.tokens import Tokens
+from spacy_mbl.features.typography import CLOSING, OPENING, StandIns
 from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Indices, Ints, Keys, starts_of
-from spacy_mbl.learners.kernels.coding import encode
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.symbols import Symbols
 
 # From some words and their rows of the table to further arrays, with a row per word.
 Analysis: TypeAlias = Callable[[Sequence[str], Ints], Sequence[NDArray[Any]]]
 
-QUOTE_SIDES = {OPENING: -1, "\u2018": -1, CLOSING: 1, "\u2019": 1}
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+# Keys for the quotes that stand in for straight ones. No table of strings gives these.
+_OPENING_KEY, _CLOSING_KEY = 2**64 - 1, 2**64 - 2
+_QUOTES = {_OPENING_KEY: OPENING, _CLOSING_KEY: CLOSING}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Sentences:
     """The words of a batch of tokens, cut into sentences and coded."""
 
@@ -82,35 +84,39 @@ class SentenceReader(Stored):
         self.columns = columns
         self.segmenter = Segmenter()
         self.corrections = Corrections(label_sets)
-        self.cache = WordCache()
+        self.types = WordTypes()
         self.votes: VoteColumns | None = None
         self._analyse = analyse
         self._listed = listed
 
     def read(self, tokens: Tokens) -> Sentences:
-        rows, (flags, correction_codes, table, *analysed) = self._look_up(tokens)
-        if len(quotes := np.flatnonzero(flags.take(rows) & QUOTE)) and self.stand_ins.pairs_quotes:
-            opens, codes = opening_quotes(tokens, quotes), correction_codes.take(rows)
-            paired = tokens.respelled({OPENING: quotes[opens], CLOSING: quotes[~opens]})
-            rows, (flags, _, table, *analysed) = self._look_up(paired)
-        else:
-            codes = correction_codes.take(rows) if self.corrections.sentences else rows
-        positions, starts = split_sentences(tokens.sent_starts, flags.take(rows))
-        corrected = self.corrections.find(codes[positions], starts)
+        rows, (flags, codes, table, *analysed) = self._look_up(tokens, tokens.keys)
+        positions, starts, has_quotes = split_sentences(tokens.sent_starts, flags, rows)
+        as_written = codes.take(rows) if self.corrections.sentences else rows
+        if has_quotes and self.stand_ins.pairs_quotes:
+            keys, marks, spaces = tokens.keys.copy(), tokens.sent_starts, tokens.columns["SPACY"]
+            pair_quotes(marks, spaces, flags, rows, keys, _OPENING_KEY, _CLOSING_KEY)
+            rows, (flags, _, table, *analysed) = self._look_up(tokens, keys)
+            positions, starts, _ = split_sentences(marks, flags, rows)
+        corrected = self.corrections.find(as_written[positions], starts)
         sequences = Sequences(table, rows[positions], starts)
         if self.votes is not None:
             analysed = [array[sequences.rows] for array in analysed]
             sequences = self.votes.read(tokens.select(positions, starts), sequences)
         return Sentences(tokens, positions, sequences, analysed, corrected)
 
-    def _look_up(self, tokens: Tokens) -> tuple[Ints, list[NDArray[Any]]]:
+    def _look_up(self, tokens: Tokens, keys: Keys) -> tuple[Ints, list[NDArray[Any]]]:
+        """`keys` are the tokens' own, or those with paired quotes in place of straight ones."""
+
         def describe(places: Ints) -> list[NDArray[Any]]:
             words = tokens.words_at(places)
+            if keys is not tokens.keys:
+                words = list(map(_QUOTES.get, keys[places].tolist(), words))
             usual = self.stand_ins(words)
             return self._describe(words, usual, self.analyse(usual, tokens.tags_at(places)))
 
-        keys = tokens.keys if tokens.tags is None else tokens.keys ^ tokens.tags * _MIXER
-        return (self.cache if tokens.lasting else WordCache()).look_up(keys, describe)
+        types = self.types if tokens.lasting else WordTypes()
+        return types.look_up(keys, describe, () if tokens.tags is None else (tokens.tags,))
 
     @cached_property
     def stand_ins(self) -> StandIns:
@@ -121,7 +127,7 @@ class SentenceReader(Stored):
 
     def forget(self) -> None:
         """Drop what was worked out per word, because the model changes."""
-        self.cache.reset()
+        self.types.reset()
         vars(self).pop("stand_ins", None)
 
     def analyse(self, words: Sequence[str], tags: Sequence[str] = ()) -> list[NDArray[Any]]:
@@ -130,11 +136,11 @@ class SentenceReader(Stored):
         return [table, *(self._analyse(words, table) if self._analyse else ())]
 
     def preload(self, keys: Keys, words: Sequence[str], analysed: Sequence[NDArray[Any]]) -> None:
-        """Keep in the cache for good some words that were analysed before."""
-        self.cache.reset(keys, self._describe(words, words, analysed))
+        """Keep in the table of types for good some words that were analysed before."""
+        self.types.reset(keys, self._describe(words, words, analysed))
 
     def remember(self, text: Text, labels: Ints) -> None:
-        """Keep corrected sentences, with a row of labels per word. The cache starts afresh."""
+        """Keep corrected sentences, with a row of labels per word. The types start afresh."""
         self.corrections.add([text.words[sentence] for sentence in text.sentences()], labels)
         self.forget()
 
@@ -142,13 +148,7 @@ class SentenceReader(Stored):
         self, words: Sequence[str], usual: Sequence[str], analysed: Sequence[NDArray[Any]]
     ) -> list[NDArray[Any]]:
         """`usual` are the words' stand-ins."""
-        flags = self.segmenter.flags(usual)
-        flags[encode(words, {STRAIGHT: 1}, 0) > 0] |= QUOTE
-        # Typeset quotes show their side, whatever training knew.
-        sides = encode(words, QUOTE_SIDES, 0)
-        flags[sides > 0] |= CLOSER
-        flags[sides < 0] &= ~np.uint8(CLOSER)
-        return [flags, self.corrections.words.encode(words), *analysed]
+        return [self.segmenter.flags(words, usual), self.corrections.words.encode(words), *analysed]
 
     def parts(self) -> Mapping[str, Any]:
         return {

@@ -1,16 +1,14 @@
 """Columns that follow from a word's spelling alone, and the registry for a user's own."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import lru_cache, partial
-from itertools import repeat
-from operator import itemgetter
+from functools import partial
 from typing import TypeAlias, TypeVar
 
 import catalogue
+
+from spacy_mbl.features.kernels.spelling import Capital, Case, Digit, Hyphen, Length, Letters, Shape
 
 Column: TypeAlias = Callable[[Sequence[str]], Sequence[str]]
 WordFunction = TypeVar("WordFunction", bound=Callable[[str], object])
@@ -39,68 +37,15 @@ class ColumnGroup:
         return self._answer[number]
 
 
-class _Shapes(dict[int, str]):
-    """A table for `str.translate` that classifies each character when it first occurs."""
-
-    def __missing__(self, code: int) -> str:
-        character = chr(code)
-        kind = unicodedata.category(character)
-        if kind[0] in "LN":
-            character = "d" if kind[0] == "N" else "X" if kind in ("Lu", "Lt") else "x"
-        self[code] = "" if kind[0] == "M" else character
-        return self[code]
-
-
-_SHAPES = _Shapes()
-
-
-def shape_of(word: str) -> str:
-    if word.isalpha() and word.islower():
-        return "x"
-    return _without_repeats(word.translate(_SHAPES))
-
-
-@lru_cache(maxsize=2**12)
-def _without_repeats(runs: str) -> str:
-    return "".join([b for a, b in zip(" " + runs, runs, strict=False) if a != b])
-
-
-def _case(word: str) -> str:
-    """Of a word that is not in lower case."""
-    if word.isupper():
-        return "upper" if len(word) > 1 else "initial"
-    if word[:1].isupper():
-        return "title"
-    return "mixed" if word != word.lower() else "none"
-
-
-def _flag(test: Callable[[str], object]) -> Column:
-    return lambda words: ["yes" if test(word) else "no" for word in words]
-
-
-@dataclass(frozen=True)
-class Letters:
-    """The column of a slice of each word."""
-
-    start: int = 0
-    stop: int = 2**31 - 1
-    lowered: bool = False
-
-    def __call__(self, words: Sequence[str]) -> list[str]:
-        parts = map(itemgetter(slice(self.start, self.stop)), words)
-        return list(map(str.lower, parts) if self.lowered else parts)
-
-
-_LENGTHS = {length: str(length) for length in range(12)}
 _PLAIN: dict[str, Column] = {
     "word": Letters(),
     "lower": Letters(lowered=True),
-    "shape": lambda words: list(map(shape_of, words)),
-    "case": lambda words: ["lower" if word.islower() else _case(word) for word in words],
-    "length": lambda words: list(map(_LENGTHS.get, map(len, words), repeat("12"))),
-    "capital": lambda words: _flag(str.isupper)(Letters(stop=1)(words)),
-    "hyphen": _flag(lambda word: "-" in word),
-    "digit": _flag(re.compile(r"\d").search),
+    "shape": Shape(),
+    "case": Case(),
+    "length": Length(),
+    "capital": Capital(),
+    "hyphen": Hyphen(),
+    "digit": Digit(),
 }
 _NUMBERED: dict[str, Callable[[int], Column]] = {
     "prefix": lambda n: Letters(stop=n, lowered=True),

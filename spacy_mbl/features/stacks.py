@@ -1,7 +1,6 @@
 """Making stacks from templates."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from spacy_mbl.features.templates import parse_template, share_features
 from spacy_mbl.learners.arrays import Ints
 from spacy_mbl.learners.forest import PENALTY, Forest
 from spacy_mbl.learners.options import LearnerOptions
-from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage, Memory
 from spacy_mbl.learners.symbols import FIRST, Symbols
@@ -87,7 +85,7 @@ def forest_stages(
     return stages
 
 
-def grouped(sequences: Sequences, values: Ints, n_groups: int) -> Sequences:
-    """With a group for each of the first values of a column, and one for all others."""
-    groups = np.minimum((values - FIRST).view(np.uint32), n_groups - 1)
-    return replace(sequences, groups=groups.view(np.int32))
+def groups_of(values: Ints, n_groups: int) -> Ints:
+    """Return a group for each of the first values of a column, and one for all others."""
+    groups: Ints = np.minimum((values - FIRST).view(np.uint32), n_groups - 1).view(np.int32)
+    return groups

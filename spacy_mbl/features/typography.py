@@ -4,11 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import filterfalse
 
-import numpy as np
 from rapidfuzz import fuzz, process
-
-from spacy_mbl.features.text import Tokens
-from spacy_mbl.learners.arrays import Bools, Indices
 
 OPENING, CLOSING = "\N{LEFT DOUBLE QUOTATION MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}"
 STRAIGHT = '"'
@@ -36,6 +32,7 @@ ALTERNATIVES |= dict.fromkeys(_OPENING[:5], _OPENING) | dict.fromkeys(_CLOSING[:
 ALTERNATIVES |= dict.fromkeys(["--", "\u2013", "\u2014", "\u2015"], ("--", "\u2014", "\u2013", "-"))
 # By its Unicode category, a mark whose alternatives serve any other.
 _TYPICAL = {"Ps": "(", "Pe": ")", "Pi": OPENING, "Pf": CLOSING, "Pd": "--", "Sc": "$"}
+STOPS = ".!?\u2026\u3002\uff01\uff1f\u061f\u06d4\u0964\u0589\u1362"  # that may end a sentence
 LONGEST_COMPARED = 20  # characters
 
 
@@ -47,12 +44,13 @@ class StandIns:
         self._punctuation = sorted(filter(is_punctuation, self._known.values()))
         self._characters = set("".join(self._known))
         # A corpus that tells opening quotes from closing ones needs that done for straight ones.
-        self.pairs_quotes = STRAIGHT not in self._known and self._of(OPENING) != self._of(CLOSING)
+        self.pairs_quotes = STRAIGHT not in self._known and self.of(OPENING) != self.of(CLOSING)
 
     def __call__(self, words: Sequence[str]) -> list[str]:
-        return [word if word.isalnum() else self._of(word) for word in words]
+        return [word if word.isalnum() else self.of(word) for word in words]
 
-    def _of(self, word: str) -> str:
+    def of(self, word: str) -> str:
+        """Return the stand-in of a word that is not all letters and digits."""
         if word.lower() in self._known or word.isspace() or not self._known:
             return word
         if (alike := self._first_known(ALTERNATIVES.get(word, ()))) is not None:
@@ -90,23 +88,3 @@ def is_punctuation(word: str) -> bool:
 def is_emoji(character: str) -> bool:
     point = ord(character)
     return 0x1F000 <= point <= 0x1FAFF or 0x2600 <= point <= 0x27BF or 0x2B00 <= point <= 0x2BFF
-
-
-def opening_quotes(tokens: Tokens, quotes: Indices) -> Bools:
-    """Whether each of some straight quotes opens: by the spaces beside it, or else in turn."""
-    spaces, n_tokens = tokens.spaces(), len(tokens.keys)
-    sentences = np.cumsum(tokens.sent_starts == 1)
-    opens, inside, sentence = np.zeros(len(quotes), np.bool_), False, 0
-
-    def has_gap(before: int) -> bool:
-        if not 0 <= before < n_tokens - 1 or tokens.sent_starts[before + 1] == 1:
-            return True
-        beside = map(tokens.text_of, tokens.keys[before : before + 2].tolist())
-        return bool(spaces[before]) or any(map(str.isspace, beside))
-
-    for number, at in enumerate(quotes.tolist()):
-        inside, sentence = inside and sentences[at] == sentence, sentences[at]
-        before, after = has_gap(at - 1), has_gap(at)
-        is_last = at + 1 == n_tokens or tokens.sent_starts[at + 1] == 1
-        opens[number] = inside = before if before != after else not inside and not is_last
-    return opens

@@ -8,13 +8,14 @@ import numpy as np
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.settings import EncoderSettings, is_vote
 from spacy_mbl.features.encoding.word_memory import WordMemory
-from spacy_mbl.features.text import Text, Tokens
+from spacy_mbl.features.text import Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.learners.kernels.decisions import Decider
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stages import best_two
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.symbols import FIRST, Symbols
 from spacy_mbl.learners.vector_memory import Neighbours
 
 SHARE_EDGES = (0.5, 0.65, 0.8, 0.9, 0.97, 0.999)
@@ -74,7 +75,7 @@ class VoteColumns(Stored):
         table = sequences.table[sequences.rows]
         for number, (kind, labels) in enumerate(self.labels.items()):
             ranking, names = self.words.memory.vote(found, number, 2), [*labels.symbols, ""]
-            best, runner_up = best_two(ranking).T
+            best, runner_up, _ = Decider().decide(ranking)[0].T - FIRST
             bands = np.digitize(ranking.probs[:, 0], SHARE_EDGES)
             filled = zip(SUFFIXES, (names, names, SHARES), (best, runner_up, bands), strict=True)
             for suffix, values, chosen in filled:

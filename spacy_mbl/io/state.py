@@ -14,6 +14,8 @@ MAX_WEIGHT = 1e6
 ESCAPE = 255  # stands for the next of an array's large numbers
 
 State: TypeAlias = dict[str, Any]
+# Unsigned cells of one, two or four bytes, and any large numbers that ESCAPEs in bytes stand for.
+SmallNumbers: TypeAlias = tuple[NDArray[Any], NDArray[np.int32] | None]
 
 
 class ModelError(ValueError):
@@ -147,6 +149,15 @@ def sum_of_small(packed: State, length: int, below: int = 2**31, least: int = 0)
     for part in parts:
         _check_indices(part, below, least)
     return sum(int(part.sum(dtype=np.int64)) for part in parts) - ESCAPE * n_large
+
+
+def view_small(packed: State) -> SmallNumbers:
+    """Read what `sum_of_small` has passed, with no copy if it is as `pack_small` writes it."""
+    if packed["dtype"] == "|u1":
+        large = unpack(packed["large"], [None]).astype(np.int32) if "large" in packed else None
+        return np.frombuffer(packed["data"], np.uint8), large
+    cells = unpack(packed, [None])
+    return cells.astype(np.uint16 if cells.itemsize == 2 else np.int32, copy=False), None
 
 
 def unpack_strings(strings: Any) -> list[str]:

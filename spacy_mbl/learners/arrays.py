@@ -73,6 +73,10 @@ class Ranking(NamedTuple):
     def copy(self) -> "Ranking":
         return Ranking(self.labels.copy(), self.probs.copy())
 
+    def contiguous(self) -> "Ranking":
+        """Return it as the kernels read it, which is a copy only if it is a view of a wider one."""
+        return Ranking(np.ascontiguousarray(self.labels), np.ascontiguousarray(self.probs))
+
     def resize(self, width: int) -> "Ranking":
         if (more := width - self.labels.shape[1]) <= 0:
             return Ranking(self.labels[:, :width], self.probs[:, :width])

@@ -8,10 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spacy_mbl.io.state import State, pack, require, unpack, unpack_ints
+from spacy_mbl.io.state import State, pack, require, unpack, unpack_ints, view_small
 from spacy_mbl.learners.arrays import Floats, Ints
+from spacy_mbl.learners.kernels.stored import StoredTree
 from spacy_mbl.learners.kernels.tree import CountTree
-from spacy_mbl.learners.levels import Levels, check_levels
+from spacy_mbl.learners.levels import Levels, check_levels, count_nodes
+
+# How many nodes can be laid out for speed in the time that this saves on one case. Stored trees
+# are the slower to score by, and the quicker to lay out.
+STORED_NODES_PER_CASE, COUNTED_NODES_PER_CASE = 400, 40
 
 
 class PackedTree:
@@ -21,16 +26,39 @@ class PackedTree:
         self.order = list(order)
         self._tree: CountTree | None = CountTree(order)
         self._packed: State | None = None
+        self._paths: StoredTree | None = None
 
     @property
     def is_packed(self) -> bool:
         return self._packed is not None
 
+    @property
+    def n_nodes(self) -> int:
+        return len(self.counts()) if self._packed is None else count_nodes(self._packed)
+
+    def cases_that_repay(self) -> int:
+        """Return how many cases it takes to repay unpacking or freezing the whole tree."""
+        return self.n_nodes // (STORED_NODES_PER_CASE if self.is_packed else COUNTED_NODES_PER_CASE)
+
     def counts(self) -> CountTree:
-        """To read. Only `add` may change it."""
+        """Return the whole tree, to read. Only `add` may change it."""
         if self._tree is None:
-            self._tree = _from_levels(self.packed(), CountTree(self.order))
+            self._tree, self._paths = _from_levels(self.packed(), CountTree(self.order)), None
         return self._tree
+
+    def paths(self, n_classes: int, *, counts_root: bool) -> CountTree | StoredTree:
+        """Return the whole tree if it is unpacked, and else one that unpacks as cases come."""
+        if self._tree is not None:
+            return self._tree
+        if self._paths is None:
+            packed = self.packed()
+            levels = [(view_small(x["children"]), view_small(x["steps"])) for x in packed["levels"]]
+            leaves = [view_small(packed[name]) for name in ("sizes", "labels", "counts")]
+            self._paths = StoredTree(self.order, levels, leaves, n_classes, counts_root)
+        return self._paths
+
+    def drop_paths(self) -> None:
+        self._paths = None
 
     def add(self, cases: Ints, labels: Ints, weights: Floats) -> None:
         tree, self._packed = self.counts(), None
@@ -48,7 +76,7 @@ class PackedTree:
         if "levels" not in packed:
             packed = pack_tree(unpack_tree(packed, CountTree(self.order), n_classes))
         check_levels(packed, len(self.order), n_classes)
-        self._packed, self._tree = packed, None
+        self._packed, self._tree, self._paths = packed, None, None
 
 
 def pack_tree(tree: CountTree) -> State:

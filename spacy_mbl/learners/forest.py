@@ -6,6 +6,7 @@ first one proposes the candidates itself. docs/architecture.md has the equations
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,18 +14,12 @@ import numpy as np
 from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.arrays import Floats, Indices, Ints, Ranking
 from spacy_mbl.learners.count_trees import PackedTree
-from spacy_mbl.learners.kernels.forest import CountScorer, GainScorer
-from spacy_mbl.learners.kernels.freezing import FrozenTrees
-from spacy_mbl.learners.kernels.frozen import FrozenScorer
-from spacy_mbl.learners.kernels.scorer import Scorer
+from spacy_mbl.learners.kernels.forest import CountScorer
 from spacy_mbl.learners.kernels.tree import CountTree
-from spacy_mbl.learners.levels import Levels, count_nodes
 from spacy_mbl.learners.loglinear import Fit
+from spacy_mbl.learners.scorers import PROPOSERS, Scorers
 from spacy_mbl.learners.threads import in_threads, shares
 
-PROPOSERS = 3  # the trees, from the first, that propose candidates
-FREEZE_AFTER = 10_000  # items; trying out a correction does not repay freezing
-SORT_FROM = 2000  # cases
 PENALTY = 25.0  # the precision of the Gaussian prior on the weights
 PRIOR = 1.0  # the weight that the trees share before fitting
 FIRST_LEVEL = 2  # among the terms
@@ -60,6 +55,7 @@ class Forest(Stored):
         self.min_runner_up = max(min_runner_up, cutoff)
         self.fits: Sequence[Fit] = ()  # straight after training: each group's, with whole trees
         self._classes: Ints | None = None
+        self._scorers: Scorers | None = None
         self.weights = np.empty((n_groups, 0), np.float32)
         self.shorten(list(map(len, orders)))
 
@@ -68,7 +64,7 @@ class Forest(Stored):
         orders = [order[:n] for order, n in zip(self.orders, depths, strict=True) if n]
         self.depths = depths
         self._trees = list(map(PackedTree, orders))
-        self._lead = _leading_features(orders)
+        self.lead = _leading_features(orders)
         self._twins = _first_twins(orders)
         self._thaw()
         # Where a tiny corpus says little about the weights, they stay near these.
@@ -84,6 +80,7 @@ class Forest(Stored):
 
     def count_as(self, classes: Ints) -> None:
         """Let the trees count a coarser class in place of each label, and score labels by that."""
+        self._thaw()
         self._classes = classes
 
     def classes_of(self, labels: Ints) -> Ints:
@@ -99,14 +96,33 @@ class Forest(Stored):
         in_threads(lambda tree: tree.add(values, classes, weights), self._trees)
 
     def _thaw(self) -> None:
-        """Drop the frozen copy of the trees, because their counts change."""
-        self._frozen: FrozenTrees | None = None
-        self._scorers: dict[int, FrozenScorer] = {}
-        self._n_ranked = 0
+        """Drop what was compiled for prediction, because the forest changes."""
+        if self._scorers is not None:
+            self._scorers.is_stale, self._scorers = True, None
 
     def put_away(self) -> None:
         """Free the counts, now that no more are expected."""
+        self._thaw()
         in_threads(PackedTree.put_away, self._trees)
+
+    def scorers(self) -> Scorers:
+        """Return what a plan scores by. It holds until the forest changes."""
+        if self._scorers is None or self._scorers.n_classes != self.n_classes():
+            self._thaw()
+            # A level that several trees share is added once, with the sum of its weights.
+            sums = [np.bincount(self._twins, row, len(row)) for row in self.weights]
+            is_first = iter((self._twins == np.arange(len(self._twins)))[FIRST_LEVEL:].tolist())
+            self._scorers = Scorers(
+                self._trees,
+                [list(islice(is_first, len(tree.order))) for tree in self._trees],
+                np.array(sums, np.float32),
+                self._classes,
+                n_classes=self.n_classes(),
+                smoothing=self.smoothing,
+                cutoff=self.cutoff,
+                min_runner_up=self.min_runner_up,
+            )
+        return self._scorers
 
     def propose(self, values: Ints, width: int) -> Ranking:
         trees = [tree.counts() for tree in self._trees[:PROPOSERS]]
@@ -121,66 +137,25 @@ class Forest(Stored):
         """The rows whose runner-up is likely enough. Only these need cases."""
         return (ranking.probs[:, 1] >= np.float32(self.min_runner_up)).nonzero()[0]
 
-    def rescore(self, values: Ints, ranking: Ranking, positions: Indices, groups: Ints) -> None:
-        """Re-rank the given rows in place. `values` has a case for each, and `groups` its group."""
-        self._n_ranked += len(ranking.labels)
-        if self._lead and len(positions) > SORT_FROM:
-            # Cases that start down most trees alike find their nodes in the processor's cache.
-            first, second = (values[:, feature].astype(np.uint16) for feature in self._lead)
-            order = np.argsort(first << 8 | second & 255, kind="stable")
-            values, positions, groups = values.take(order, axis=0), positions[order], groups[order]
-        # A level that several trees share is added once, with the sum of its weights.
-        sums = [np.bincount(self._twins, row, len(row)) for row in self.weights]
-        weights = np.array(sums, np.float32)
-        self._score(self._predicting, weights, values, ranking, positions, groups)
-
     def rescore_by_counts(
         self, values: Ints, ranking: Ranking, positions: Indices, groups: Ints
     ) -> None:
-        """As `rescore` but for rounding, and quicker while the counts keep changing."""
-        self._score(lambda _: self._counting(), self.weights, values, ranking, positions, groups)
+        """Re-rank the given rows in place, as a plan would but for rounding. This is the quicker
+        while the counts keep changing. `values` has a case for each row, and `groups` its group."""
+
+        def score(task: tuple[CountScorer, slice]) -> None:
+            scorer, its = task
+            scorer.rescore(values[its], ranking, positions[its], groups[its])
+
+        in_threads(score, [(self._counting(), its) for its in shares(len(positions))])
 
     def terms(self, values: Ints, ranking: Ranking, positions: Indices) -> tuple[Floats, Indices]:
-        """What `rescore` weighs, as (terms, candidates); and each case's number of candidates."""
-        return self._counting().terms(values, *ranking, positions, self.cutoff)
-
-    def _score(
-        self,
-        scorer_for: Callable[[int], Scorer],
-        weights: Floats,
-        values: Ints,
-        ranking: Ranking,
-        positions: Indices,
-        groups: Ints,
-    ) -> None:
-        def score(task: tuple[Scorer, slice]) -> None:
-            scorer, its = task
-            scorer.classes = self._classes
-            scorer.rescore(values[its], *ranking, positions[its], self.cutoff, weights, groups[its])
-
-        in_threads(score, [(scorer_for(n), its) for n, its in enumerate(shares(len(positions)))])
+        """What scoring weighs, as (terms, candidates); and each case's number of candidates."""
+        return self._counting().terms(values, ranking, positions)
 
     def _counting(self) -> CountScorer:
         scorer = CountScorer(self.trees, self.smoothing)
-        scorer.classes = self._classes
-        return scorer
-
-    def _predicting(self, thread: int) -> Scorer:
-        if self._n_ranked <= FREEZE_AFTER and not self._trees[0].is_packed:
-            return GainScorer(self.trees, self.smoothing, self.n_classes())
-        if self._frozen is None or self._frozen.n_classes != self.n_classes():
-            self._frozen, self._scorers = self._freeze(), {}
-        if thread not in self._scorers:
-            self._scorers[thread] = FrozenScorer(self._frozen)
-        return self._scorers[thread]
-
-    def _freeze(self) -> FrozenTrees:
-        packed = in_threads(PackedTree.packed, self._trees)
-        frozen = FrozenTrees(self.n_classes(), self.smoothing, sum(map(count_nodes, packed)))
-        is_first, end = (self._twins == np.arange(len(self._twins))).tolist(), FIRST_LEVEL
-        for tree, levels in zip(self._trees, map(Levels.unpack, packed), strict=True):
-            frozen.add(tree.order, is_first[end : (end := end + len(tree.order))], levels)
-        return frozen
+        return scorer.weigh(self.weights, self.cutoff, self._classes)
 
     def to_state(self) -> State:
         trees = in_threads(PackedTree.packed, self._trees)

@@ -11,9 +11,10 @@ from itertools import pairwise
 import numpy as np
 
 from spacy_mbl.learners.arrays import Floats, Indices, Ints, Ranking
-from spacy_mbl.learners.forest import PROPOSERS, Forest
+from spacy_mbl.learners.forest import Forest
 from spacy_mbl.learners.loglinear import Choices, Fit, one_blas_thread
 from spacy_mbl.learners.pruning import Surgeon
+from spacy_mbl.learners.scorers import PROPOSERS
 from spacy_mbl.learners.threads import in_threads
 
 BATCH = 100_000  # cases

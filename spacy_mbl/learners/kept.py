@@ -18,7 +18,7 @@ class Kept(NamedTuple):
     """What cases were cut from. An item with the label -1 gave none."""
 
     sequences: Sequences
-    decided: Ints
+    decisions: Ints
     labels: Ints
 
 

@@ -116,6 +116,10 @@ class Learner:
         options = self.options
         return Searcher(self.index, options.k, VOTINGS.index(options.voting), options.decay)
 
+    def further_classifier(self) -> Classifier | None:
+        """Return one for a further thread, if its search is slow enough to be worth sharing."""
+        return self.searcher() if isinstance(self.classifier, Searcher) else None
+
     def predict(self, values: Ints, width: int = 1, *, threads: int = 1) -> Ranking:
         """Rank the `width` best classes of each case."""
         if not isinstance(self.classifier, Searcher) or len(values) <= BATCH:

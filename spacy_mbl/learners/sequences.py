@@ -6,13 +6,15 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Indices, Ints, starts_of
-from spacy_mbl.learners.kernels import windows
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.arrays import Indices, Ints
+from spacy_mbl.learners.kernels.windows import Cutter
+from spacy_mbl.learners.symbols import FIRST, Symbols
 
 # These columns are not in the table. They hold what the stage before made of an item.
 LABEL = -1
 RUNNER_UP = -2
+COARSE_LABEL = -3
+NO_DECISIONS = np.empty((0, 3), np.int32)  # for a window that has none of these columns
 MAX_LENGTH = 250  # for a method whose cost grows faster than a sequence's length
 
 
@@ -41,7 +43,7 @@ def own_word(item: int) -> Origin:
     return Origin("word", item, item + 1)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Sequences:
     """The items of many sequences, such as the words of sentences, with their columns.
 
@@ -58,7 +60,9 @@ class Sequences:
     def of(cls, table: Ints, starts: Ints | None = None, groups: Ints | None = None) -> "Sequences":
         """Items that each have their own row. By default they are one sequence."""
         rows = np.arange(len(table), dtype=np.int32)
-        return cls(table, rows, starts_of([len(table)]) if starts is None else starts, groups)
+        return cls(
+            table, rows, np.array([0, len(table)], np.int32) if starts is None else starts, groups
+        )
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -67,28 +71,28 @@ class Sequences:
         rows = self.rows[positions]
         return np.zeros_like(rows) if self.groups is None else self.groups.take(rows)
 
-    def cases(self, features: Ints, decided: Ints, positions: Indices | None = None) -> Ints:
+    def cases(
+        self, features: Ints, decisions: Ints = NO_DECISIONS, positions: Indices | None = None
+    ) -> Ints:
         """Cut a case at each of the ascending `positions`, by default everywhere.
 
-        `decided` has each item's label and, if a feature asks for it, its runner-up.
+        `decisions` has a row per item with the columns that are not in the table.
         """
         if positions is None:
             positions = np.arange(len(self), dtype=np.intp)
-        if decided.ndim == 1:
-            decided = decided[:, None]
-        decided = np.ascontiguousarray(decided)
-        return windows.cut(self.table, self.rows, self.starts, features, decided, positions)
+        return Cutter(features).cut(self, decisions, positions)
 
 
 def windows_of_labels(labels: Ints, starts: Ints, offsets: Sequence[int]) -> Ints:
     """The labels around each item, as feature values."""
-    features = np.array([(LABEL, offset) for offset in offsets], np.int32)
-    sequences = Sequences(np.empty((1, 0), np.int32), np.zeros_like(labels), starts)
-    return sequences.cases(features, labels)
+    features = np.array([(0, offset) for offset in offsets], np.int32)
+    return Sequences.of(labels[:, None] + np.int32(FIRST), starts).cases(features)
 
 
 def cut_long(starts: Ints) -> Ints:
     """Cut sequences into pieces of at most MAX_LENGTH."""
+    if starts[-1] <= MAX_LENGTH:
+        return starts
     long = np.flatnonzero(np.diff(starts) > MAX_LENGTH)
     cuts = [np.arange(starts[i], starts[i + 1], MAX_LENGTH, dtype=np.int32) for i in long]
     return np.unique(np.concatenate([starts, *cuts])) if cuts else starts

@@ -12,18 +12,25 @@ from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.learners.folds import fold_slices
+from spacy_mbl.learners.kernels.plan import Plan
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stages import ForestStage, Stage
+
+FEW_FEATURES = 5  # a first stage with no more meets the same cases again and again
 
 
 class Stack(Stored):
     """Stages that rank the classes of each item of some sequences.
 
     `start` is a ranking from elsewhere for the first stage to improve on. It is written over.
+    If the stack `meets_repeats`, as a beam's does, all stages keep their latest results.
     """
 
-    def __init__(self, stages: Sequence[Stage]) -> None:
+    def __init__(self, stages: Sequence[Stage], *, meets_repeats: bool = False) -> None:
         self.stages = list(stages)
+        self.meets_repeats = meets_repeats
+        self._plan: Plan | None = None
+        self._n_labels = 0  # that the plan has room for
 
     def fit(
         self, sequences: Sequences, labels: Ints, progress: Progress, start: Ranking | None = None
@@ -37,11 +44,18 @@ class Stack(Stored):
 
     def rank(self, sequences: Sequences, start: Ranking | None = None, width: int = 1) -> Ranking:
         """A forest keeps all of its candidates. Other learners give `width` classes."""
-        ranking = start
-        for stage in self.stages:
-            ranking = stage.rank(sequences, ranking, width)
-        assert ranking is not None
-        return ranking
+        return self.plan().rank(sequences, start, width)
+
+    def plan(self) -> Plan:
+        """Return the stages compiled for prediction. They are compiled anew after any change."""
+        first = self.stages[0]
+        n_labels = len(first.window.labels.symbols)
+        if self._plan is None or self._plan.is_stale() or n_labels != self._n_labels:
+            self._n_labels = n_labels
+            is_narrow = isinstance(first, ForestStage) and len(first.window.names) <= FEW_FEATURES
+            n_recalling = len(self.stages) if self.meets_repeats else int(is_narrow)
+            self._plan = Plan([stage.compile() for stage in self.stages], n_recalling)
+        return self._plan
 
     def add(self, sequences: Sequences, labels: Ints, start: Ranking | None = None) -> None:
         """Store more cases, in which each stage sees the mistakes that are made so far."""
@@ -59,7 +73,7 @@ class Stack(Stored):
         inputs = [start]
         for stage in self.stages[:-1]:
             earlier = inputs[-1]
-            inputs.append(stage.rank(sequences, earlier and earlier.copy()))
+            inputs.append(Stack([stage]).rank(sequences, earlier and earlier.copy()))
         return inputs
 
     def parts(self) -> Mapping[str, Any]:

@@ -15,21 +15,13 @@ from spacy_mbl.learners.folds import held_out_parts
 from spacy_mbl.learners.forest import Forest
 from spacy_mbl.learners.forest_fitting import Cases, fit_forest
 from spacy_mbl.learners.kept import IS_KEEPING, Kept
+from spacy_mbl.learners.kernels.decisions import Decider
+from spacy_mbl.learners.kernels.steps import ForestStep, MemoryStep, Step
+from spacy_mbl.learners.kernels.windows import Cutter
 from spacy_mbl.learners.learner import Learner
 from spacy_mbl.learners.options import LearnerOptions
-from spacy_mbl.learners.sequences import RUNNER_UP, Sequences, Window
-from spacy_mbl.learners.symbols import FIRST, NO_LABEL, distinct_rows
-from spacy_mbl.learners.threads import n_threads
-
-MANY_CASES = 200  # fewer do not repay finding the equal ones
-SHOWN_RUNNER_UP = 0.1  # a runner-up with less probability is not shown to the next stage
-
-
-def best_two(ranking: Ranking) -> Ints:
-    """Each item's label, and its runner-up if that is worth showing."""
-    decided = ranking.labels[:, :2].copy()
-    decided[ranking.probs[:, 1] < SHOWN_RUNNER_UP, 1] = NO_LABEL
-    return decided
+from spacy_mbl.learners.sequences import NO_DECISIONS, Sequences, Window
+from spacy_mbl.learners.symbols import FIRST
 
 
 class Stage(Stored, ABC):
@@ -43,8 +35,6 @@ class Stage(Stored, ABC):
 
     def __init__(self, window: Window) -> None:
         self.window = window
-        self._sees_labels = bool((window.features[:, 0] < 0).any())
-        self._sees_runner_up = RUNNER_UP in window.features[:, 0]
         self.kept: list[Kept] = []
 
     @abstractmethod
@@ -58,8 +48,12 @@ class Stage(Stored, ABC):
         """Store more cases. Weights that are fitted already stay as they are."""
 
     @abstractmethod
-    def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
-        """A memory gives `width` classes. A forest re-ranks all of `earlier`, in place."""
+    def compile(self) -> Step:
+        """Return the stage as a plan runs it."""
+
+    def decider(self) -> Decider:
+        """Return what turns the ranking of the stage before into this one's features."""
+        return Decider()
 
     def cases(
         self, sequences: Sequences, earlier: Ranking | None, positions: Indices | None = None
@@ -73,17 +67,13 @@ class Stage(Stored, ABC):
 
     def _keep(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
         if IS_KEEPING.get():
-            self.kept.append(Kept(sequences, self._seen(earlier).copy(), labels))
+            self.kept.append(Kept(sequences, self._seen(earlier), labels))
 
     def _seen(self, earlier: Ranking | None) -> Ints:
         """A first stage has no feature that reads what was decided, and some others have none."""
-        if earlier is None or not self._sees_labels:
-            return np.empty((0, 2), np.int32)
-        return self._decided(earlier)
-
-    def _decided(self, earlier: Ranking) -> Ints:
-        """The columns LABEL and RUNNER_UP, as far as the window has them."""
-        return best_two(earlier) if self._sees_runner_up else earlier.best
+        if earlier is None or (self.window.features[:, 0] >= 0).all():
+            return NO_DECISIONS
+        return self.decider().decide(earlier)[0]
 
 
 class ForestStage(Stage):
@@ -111,28 +101,20 @@ class ForestStage(Stage):
     def classes_of(self, labels: Ints) -> Ints:
         return self.forest.classes_of(labels)
 
-    def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
-        if earlier is not None:
-            if len(positions := self.undecided(earlier)):
-                values = self.cases(sequences, earlier, positions)
-                self.forest.rescore(values, earlier, positions, sequences.groups_at(positions))
-            return earlier
-        values, groups = self.cases(sequences, None), sequences.groups_at()
-        if len(values) < MANY_CASES:
-            return self._rank_anew(values, groups)
-        # A first stage sees few features, so many of its cases are equal.
-        rows, distinct = distinct_rows(values, groups)
-        return self._rank_anew(values[distinct], groups[distinct]).take(rows)
-
-    def _rank_anew(self, values: Ints, groups: Ints) -> Ranking:
-        ranking = self.forest.propose(values, self.width)
-        if len(positions := self.forest.undecided(ranking)):
-            self.forest.rescore(values[positions], ranking, positions, groups[positions])
-        return ranking
+    def compile(self) -> Step:
+        features, lead = self.window.features, list(self.forest.lead)
+        return ForestStep(
+            Cutter(features),
+            self.decider(),
+            self.forest.scorers(),
+            self.width,
+            Cutter(features[lead]) if lead else None,
+        )
 
     def undecided(self, ranking: Ranking) -> Indices:
         """The items that this stage scores."""
-        return self.forest.undecided(ranking)
+        doubts = self.decider().decide(ranking)[1]
+        return np.flatnonzero(doubts >= np.float32(self.forest.min_runner_up))
 
     def to_state(self) -> State:
         return self.forest.to_state()
@@ -187,8 +169,9 @@ class Memory(Stage):
         elif len(cases):
             self._learner = fit_learner(self.options, cases)
 
-    def rank(self, sequences: Sequences, earlier: Ranking | None, width: int = 1) -> Ranking:
-        return self.learner.predict(self.cases(sequences, earlier), width, threads=n_threads())
+    def compile(self) -> Step:
+        learner = self.learner
+        return MemoryStep(Cutter(self.window.features), self.decider(), learner, learner.classifier)
 
     def to_state(self) -> State | None:
         return self.learner.to_state() if self else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from itertools import pairwise
 from typing import TypeVar
@@ -13,14 +13,16 @@ Result = TypeVar("Result")
 LEAST_SHARE = 500  # cases; fewer do not repay handing them over
 
 _current: ContextVar[tuple[int, ThreadPoolExecutor | None]] = ContextVar("pool", default=(1, None))
+_AS_BEFORE = nullcontext()
+
+
+def using_threads(n: int) -> AbstractContextManager[None]:
+    """Within this, the work of the calling thread goes to `n` threads, or to more if it did."""
+    return _AS_BEFORE if n <= 1 or n <= n_threads() else _with_pool(n)
 
 
 @contextmanager
-def using_threads(n: int) -> Iterator[None]:
-    """Within this, the work of the calling thread goes to `n` threads, or to more if it did."""
-    if n <= n_threads():
-        yield
-        return
+def _with_pool(n: int) -> Iterator[None]:
     with ThreadPoolExecutor(n) as pool:
         token = _current.set((n, pool))
         try:

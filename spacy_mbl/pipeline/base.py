@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import asdict
 from itertools import filterfalse, groupby, islice
+from operator import attrgetter
 from pathlib import Path
 from threading import RLock
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -18,6 +19,7 @@ from spacy_mbl.doc.word_corpus import count_tokens
 from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.encoding.word_memory import WordMemory
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io import model_file
 from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.progress import Progress
@@ -30,7 +32,7 @@ from spacy_mbl.tasks import Task
 
 MODEL_FILE = "model"
 BATCH_TOKENS = 50_000  # enough to hide the cost of a call, and few enough to stay in the cache
-
+_VOCAB = attrgetter("vocab")
 
 TaskType = TypeVar("TaskType", bound=Task[Any])
 Scoring: TypeAlias = Callable[[Pipe, Iterable[Example]], dict[str, Any]]
@@ -106,6 +108,10 @@ class MemoryPipe(Pipe, Generic[TaskType]):
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         """Annotate Docs that share a vocabulary and are not empty."""
+        raise NotImplementedError
+
+    def _fill(self, tokens: Tokens) -> object:
+        """Add what it predicts to a token table that has all words and all LABEL_ATTRS."""
         raise NotImplementedError
 
     def _annotate_empty(self, doc: Doc) -> None:
@@ -193,13 +199,17 @@ class MemoryPipe(Pipe, Generic[TaskType]):
             else:
                 yield from docs
 
+    def annotate_table(self, tokens: Tokens, vocab: Vocab) -> None:
+        """Annotate a token table in place of Docs. Its keys are those of the vocabulary."""
+        with self._lock, using_threads(self.threads):
+            self._begin(vocab)
+            self._fill(tokens)
+
     def _run(self, docs: Sequence[Doc]) -> None:
         with self._lock, using_threads(self.threads):
-            for memory in self.word_memories:
-                memory.encoder.trim()
             # A sourced component meets Docs of a vocabulary that is not its own.
-            for vocab, group in groupby(docs, lambda doc: doc.vocab):
-                self._use(vocab)
+            for vocab, group in groupby(docs, _VOCAB):
+                self._begin(vocab)
                 alike = list(group)
                 if filled := list(filter(len, alike)):
                     self._annotate(filled)
@@ -210,8 +220,15 @@ class MemoryPipe(Pipe, Generic[TaskType]):
         if vocab is not self._prepared:
             self._prepare(vocab)
             self._add_extensions()
+            self._memories = self.word_memories
             # In a memory zone, a label may have been added as a passing word already.
             self._prepared = None if vocab.in_memory_zone else vocab  # type: ignore[attr-defined]
+
+    def _begin(self, vocab: Vocab) -> None:
+        """Get ready for a batch."""
+        self._use(vocab)
+        for memory in self._memories:
+            memory.encoder.trim()
 
     def _install(self, task: TaskType | None) -> None:
         with self._lock:

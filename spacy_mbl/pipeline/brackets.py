@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from spacy.tokens import Doc, SpanGroup
 
 from spacy_mbl.doc.batch import Batch, read_text
@@ -9,6 +10,7 @@ from spacy_mbl.doc.groups import TREES_KEY
 from spacy_mbl.doc.trees import add_tree_extensions, gold_marks
 from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.text import TAGS, Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.pipeline.span_labeller import SpanLabeller
 from spacy_mbl.tasks.brackets.parser import Parser
 from spacy_mbl.tasks.brackets.settings import BracketSettings
@@ -34,7 +36,14 @@ class MemoryBrackets(SpanLabeller[Parser]):
 
     def set_annotations(self, batch: Batch, sentences: Sentences) -> None:
         super().set_annotations(batch, sentences)
-        batch.write_sentence_starts(sentences)  # because a tree belongs to a sentence
+        if _mark_sentences(batch.tokens, sentences):  # because a tree belongs to a sentence
+            batch.write(["SENT_START"])
+
+    def _fill(self, tokens: Tokens) -> None:
+        """A table has no place for trees, and gets just their sentences."""
+        own = tokens.without_extra_words()
+        if _mark_sentences(own, self._sentences(own)):
+            tokens.sent_starts[tokens.has_token()] = own.sent_starts
 
     def _write(self, doc: Doc, spans: SpanGroup) -> None:
         spans.name = TREES_KEY
@@ -56,3 +65,22 @@ class MemoryBrackets(SpanLabeller[Parser]):
     def _add_extensions(self) -> None:
         super()._add_extensions()
         add_tree_extensions()
+
+
+def _mark_sentences(tokens: Tokens, sentences: Sentences) -> bool:
+    """Mark the boundaries that were only guessed, and return whether there were any."""
+    given = tokens.sent_starts
+    if given.all():
+        return False
+    words = np.arange(len(given), dtype=np.intp)[sentences.positions]
+    openers = sentences.starts[:-1]
+    # A sentence has its start already if one is marked on the whitespace before it.
+    marked_so_far = np.cumsum(given == 1)[words]
+    has_start = np.diff(marked_so_far, prepend=0)[openers] > 0
+    is_guessed = np.logical_or.reduceat(given == 0, tokens.starts[:-1]).repeat(
+        np.diff(tokens.starts)
+    )
+    given[given == 0] = -1
+    given[words[openers[~has_start]]] = 1
+    np.copyto(tokens.columns["SENT_START"], given.astype(np.uint64), where=is_guessed)
+    return True

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from spacy.tokens import Doc, Span, SpanGroup
 from spacy.vocab import Vocab
 
+from spacy_mbl.decoding.schemes import OUTSIDE, Chunks, write_labels
 from spacy_mbl.doc.batch import read_text
 from spacy_mbl.doc.chunks import (
     ENTITY_COPY,
@@ -17,6 +19,8 @@ from spacy_mbl.doc.chunks import (
 )
 from spacy_mbl.doc.groups import CHUNKS_KEY, MARK, TREES_KEY
 from spacy_mbl.features.text import TAGS, Text
+from spacy_mbl.features.tokens import Tokens
+from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.pipeline.span_labeller import SpanLabeller
 from spacy_mbl.tasks.chunking.chunker import Chunker
 from spacy_mbl.tasks.chunking.settings import ChunkerSettings
@@ -85,6 +89,32 @@ class MemoryChunker(SpanLabeller[Chunker]):
         """The chunks that the component should find in an annotated Doc."""
         spans, wanted = self._gold_spans(doc), self.task.settings.labels
         return None if spans is None else [s for s in spans if not wanted or s.label_ in wanted]
+
+    def _fill(self, tokens: Tokens) -> None:
+        """A table gets the layers `chunk` and `entity`, as the writers would read them off Docs."""
+        own = tokens.without_extra_words()
+        sentences = self._sentences(own)
+        chunks, n_tokens = self.task.chunks(sentences), len(own.keys)
+
+        def labels_of(some: Chunks) -> list[str]:
+            labels = np.full(n_tokens, OUTSIDE, object)
+            labels[sentences.positions] = write_labels(
+                some, sentences.starts, self.task.types, "IOB2"
+            )
+            return list(labels[tokens.token_of_row])
+
+        if self.key == CHUNKS_KEY or (self.key is not None and "chunk" not in tokens.layers):
+            tokens.layers["chunk"] = labels_of(chunks)
+        if self.ents or self.set_ents:
+            earlier = np.array(own.layers.get("entity", [OUTSIDE] * n_tokens), object)
+            taken = starts_of(earlier[sentences.positions] != OUTSIDE)
+            firsts, lasts, types = chunks.spans()
+            free = taken[firsts] == taken[lasts + 1]
+            new = labels_of(
+                Chunks.of_spans(len(chunks.types), firsts[free], lasts[free], types[free])
+            )
+            earlier = earlier[tokens.token_of_row]
+            tokens.layers["entity"] = np.where(earlier == OUTSIDE, new, earlier).tolist()
 
     def _write(self, doc: Doc, spans: SpanGroup) -> None:
         if self.key is not None:

@@ -14,7 +14,7 @@ from spacy.training import Example
 from spacy_mbl.doc.batch import Batch, read_text
 from spacy_mbl.doc.tags import store_details
 from spacy_mbl.doc.votes import add_vote_extensions, votes_record
-from spacy_mbl.features.text import OUTSIDE_PREFIX, Text, Tokens
+from spacy_mbl.features.text import OUTSIDE_PREFIX, Text
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.arrays import Ranking
 from spacy_mbl.pipeline import voters
@@ -67,13 +67,11 @@ class MemoryCombiner(MemoryTagger):
             ranking = Ranking(votes, np.zeros(votes.shape, np.float32))
             store_details(batch, votes_record(self.attr), names, tagging, ranking)
 
-    def _tokens(self, batch: Batch) -> Tokens:
-        outside = self._outside(self.combiner.settings, batch.docs, self._pipelines)
-        by_row = {
-            name: np.array(tags, object)[batch.token_of_row].tolist()
-            for name, tags in outside.items()
-        }
-        return replace(batch.tokens, outside=by_row)
+    def _batch(self, docs: Sequence[Doc], attrs: Sequence[str] = ()) -> Batch:
+        batch = super()._batch(docs, attrs)
+        for name, tags in self._outside(self.combiner.settings, docs, self._pipelines).items():
+            batch.tokens.layers[name] = np.array(tags, object)[batch.tokens.token_of_row].tolist()
+        return batch
 
     def _outside(
         self,

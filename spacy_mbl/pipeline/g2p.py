@@ -1,9 +1,11 @@
 """The `mbl_g2p` component."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
+from functools import partial
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -19,11 +21,11 @@ from spacy_mbl.doc.phonemes import (
     add_phoneme_extensions,
     join_phonemes,
     store_answers,
-    store_in_context,
 )
 from spacy_mbl.explanations.pronunciation import PronunciationExplanation
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.text import TAGS
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.settings import check_count
 from spacy_mbl.pipeline.base import MemoryPipe
@@ -33,9 +35,9 @@ from spacy_mbl.pipeline.tagger import held_out_tags_before
 from spacy_mbl.tasks.g2p.homographs import SOUNDS
 from spacy_mbl.tasks.g2p.pronouncer import ANY_TAG, Lesson, Pronouncer
 from spacy_mbl.tasks.g2p.settings import G2PSettings
-from spacy_mbl.tasks.g2p.speaker import Passage, Speaker
+from spacy_mbl.tasks.g2p.speaker import Speaker
 from spacy_mbl.tasks.g2p.verbalizing import find_verbalizer
-from spacy_mbl.tasks.g2p.writing import Answer, without_stress
+from spacy_mbl.tasks.g2p.writing import Answer, best_of, without_stress
 
 # From a word, or a word and a tag, to its phonemes.
 Entries: TypeAlias = Mapping[Any, str | Sequence[str]]
@@ -125,35 +127,42 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
     def pronounce(self, words: Sequence[str]) -> list[Answer]:
         """As `convert`, with numbers, signs and acronyms read out."""
         with self._lock:
-            return self._speaker(self.vocab).words(words)
+            return self._speaker(self.vocab.lang).words(words)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         batch = self._batch(docs)
-        items, said = self._speaker(docs[0].vocab).read(self._passage(batch))
-        for doc, tokens in zip(docs, batch.slices, strict=True):
-            store_answers(doc, dict(items[tokens]))
-        places = np.fromiter(said, np.intp, len(said))
-        owners = np.searchsorted(batch.starts, places, side="right") - 1
-        offsets = batch.columns["IDX"][places].tolist()
-        for owner, offset, place in zip(owners.tolist(), offsets, said, strict=True):
-            store_in_context(docs[owner], offset, items[place][0], said[place])
+        items, said = self._speaker(self._vocab_lang).read(self._tagged(batch.tokens))
+        starts, offsets = batch.tokens.starts.tolist(), batch.tokens.columns["IDX"]
+        in_context: list[dict[str, Any]] = [{} for _ in docs]
+        if said:
+            owners = map(partial(bisect_right, starts), said)
+            for owner, (place, spoken) in zip(owners, said.items(), strict=True):
+                in_context[owner - 1][str(offsets[place])] = (items[place][0], *spoken)
+        for doc, (start, end), own in zip(docs, pairwise(starts), in_context, strict=True):
+            store_answers(doc, dict(items[start:end]), own)
+
+    def _fill(self, tokens: Tokens) -> None:
+        own = self._tagged(tokens.without_extra_words())
+        items, said = self._speaker(self._vocab_lang).read(own)
+        sounds = [best_of(said[i][:2] if i in said else item[1]) for i, item in enumerate(items)]
+        rows = tokens.token_of_row
+        tokens.layers["phonemes"] = (
+            sounds if own is tokens else np.array(sounds, object)[rows].tolist()
+        )
 
     def _explain(self, doc: Doc, i: int) -> PronunciationExplanation:
-        return self._speaker(doc.vocab).explain(self._passage(self._batch([doc])), i)
+        tokens = self._tagged(self._batch([doc]).tokens)
+        return self._speaker(self._vocab_lang).explain(tokens, i)
 
     def _batch(self, docs: Sequence[Doc]) -> Batch:
-        return Batch(docs, ["IDX", "SPACY", "POS"], tags=self.tag_attr)
+        return Batch(docs, ("POS", self.tag_attr))
 
-    def _passage(self, batch: Batch) -> Passage:
-        columns, tokens = batch.columns, batch.tokens
+    def _tagged(self, tokens: Tokens) -> Tokens:
+        tokens.tags = tokens.columns[self.tag_attr]
+        return tokens
 
-        def tags_of(place: int) -> list[str]:
-            return [tokens.text_of(int(columns[attr][place])) for attr in (self.tag_attr, "POS")]
-
-        return Passage(columns["ORTH"], columns["SPACY"] > 0, batch.starts, tokens, tags_of)
-
-    def _speaker(self, vocab: Vocab) -> Speaker:
-        lang, name = self.lang or vocab.lang or "xx", self.verbalizer
+    def _speaker(self, vocab_lang: str) -> Speaker:
+        lang, name = self.lang or vocab_lang or "xx", self.verbalizer
         if (key := (lang, name, self.n_best, self.stress)) not in self._speakers:
             check_count("n_best", self.n_best, 1, MAX_N_BEST)
             function = None if name is None else find_verbalizer(name)
@@ -210,7 +219,7 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
         add_phoneme_extensions()
 
     def _prepare(self, vocab: Vocab) -> None:
-        self._speakers = {}
+        self._speakers, self._vocab_lang = {}, vocab.lang
 
 
 def _spoken_forms(table: Mapping[str, str] | str | Path) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """The `mbl_lemmatizer` component."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +16,21 @@ from spacy_mbl.corpus.lemmas import read_lemmas
 from spacy_mbl.doc.batch import Batch, read_text
 from spacy_mbl.doc.word_corpus import annotated
 from spacy_mbl.explanations.tokens import LemmaExplanation
-from spacy_mbl.features.cache import WordCache
+from spacy_mbl.features.kernels.tokens import keys_of, texts_of
+from spacy_mbl.features.kernels.word_types import WordTypes
 from spacy_mbl.features.text import Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.arrays import Ints
-from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.examples import Reader, components_before, with_seen_tags
 from spacy_mbl.pipeline.tagger import MemoryTagger
-from spacy_mbl.tasks.lemmatizing.guesser import Word
+from spacy_mbl.tasks.lemmatizing.guesser import Tagged, Word
 from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 
 ATTRS = ("POS", "TAG", "MORPH")  # in the order of a `Word`
-_MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
+_TAGS_IN = itemgetter(*ATTRS)
 
 
 class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
@@ -71,25 +72,24 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         return annotated(docs, "LEMMA")
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        batch = Batch(docs, [*ATTRS, "LEMMA"], all_words=True)
-        keys = batch.tokens.keys.copy()
-        for attr, mixer in zip(ATTRS, _MIXERS, strict=True):
-            keys ^= batch.columns[attr] * mixer
+        batch = Batch(docs, ATTRS if self.overwrite else (*ATTRS, "LEMMA"), all_words=True)
+        self._fill(batch.tokens)
+        batch.write(["LEMMA"])
 
+    def _fill(self, tokens: Tokens) -> None:
         def describe(places: Ints) -> list[NDArray[Any]]:
-            return [np.array(self.task.lemmatize(_words_at(batch, places)), object)]
+            return [np.array(self.task.lemmatize(_words_at(tokens, places)), object)]
 
-        # The cache keeps strings, because a memory zone would free what their keys stand for.
-        rows, (lemmas,) = self._cache.look_up(keys, describe)
-        numbers, firsts = KeyTable().intern(rows.astype(np.uint64))
-        added = map(docs[0].vocab.strings.add, lemmas[rows[firsts]].tolist())
-        column = np.fromiter(added, np.uint64, len(firsts))[numbers]
+        # The table keeps strings, because a memory zone would free what their keys stand for.
+        columns = tokens.columns
+        rows, (lemmas,) = self._types.look_up(tokens.keys, describe, _TAGS_IN(columns))
+        column = keys_of(lemmas, rows, self._key_of)
         if not self.overwrite:
-            np.copyto(column, batch.columns["LEMMA"], where=batch.columns["LEMMA"] != 0)
-        batch.write({"LEMMA": column})
+            np.copyto(column, columns["LEMMA"], where=columns["LEMMA"] != 0)
+        columns["LEMMA"] = column
 
     def _explain(self, doc: Doc, i: int) -> LemmaExplanation:
-        (word,) = _words_at(Batch([doc], ATTRS), np.array([i], np.int32))
+        word = Word(*_words_at(Batch([doc], ATTRS).tokens, np.array([i], np.int32))[0])
         if word.text.isspace():
             raise ValueError(f"Token {i} is whitespace, which no learner sees.")
         return self.task.explain(word)
@@ -127,13 +127,13 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         return text
 
     def _prepare(self, vocab: Vocab) -> None:
-        self._cache = WordCache()
+        self._types, self._key_of = WordTypes(), vocab.strings.add
 
 
 def _words(texts: Sequence[str], layers: Mapping[str, Sequence[str]]) -> list[Word]:
     return list(map(Word, texts, *(layers[attr] for attr in ATTRS)))
 
 
-def _words_at(batch: Batch, places: Ints) -> list[Word]:
-    tags = {attr: replace(batch.tokens, tags=batch.columns[attr]).tags_at(places) for attr in ATTRS}
-    return _words(batch.tokens.words_at(places), tags)
+def _words_at(tokens: Tokens, places: Ints) -> list[Tagged]:
+    pos, xpos, morph = (texts_of(tags, tokens.text_of, places) for tags in _TAGS_IN(tokens.columns))
+    return list(zip(tokens.words_at(places), pos, xpos, morph, strict=True))

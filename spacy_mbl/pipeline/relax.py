@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from spacy_mbl.features.text import normalize
+from spacy_mbl.features.kernels.tokens import normalize
 from spacy_mbl.pipeline.tagger import MemoryTagger
 from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
 from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation

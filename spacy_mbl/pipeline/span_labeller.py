@@ -13,12 +13,14 @@ from spacy.vocab import Vocab
 from spacy_mbl.doc.batch import Batch, add_label
 from spacy_mbl.doc.groups import add_group_extensions
 from spacy_mbl.doc.heads import HEAD_RULES, add_head_extension
-from spacy_mbl.doc.spans import SPAN_ATTRS, span_groups
+from spacy_mbl.doc.spans import span_groups
 from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.sentences import Sentences
 from spacy_mbl.features.text import TAGS, Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
+from spacy_mbl.learners.arrays import Keys
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.examples import with_seen_tags
 from spacy_mbl.pipeline.tagger import held_out_tags_before
@@ -59,13 +61,13 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         batch = self._batch(docs)
-        self.set_annotations(batch, self.task.reader.read(batch.tokens))
+        self.set_annotations(batch, self._sentences(batch.tokens))
 
     def _annotate_empty(self, doc: Doc) -> None:
         self._write(doc, SpanGroup(doc))
 
     def _explain(self, doc: Doc, i: int) -> Explained:
-        sentences = self.task.reader.read(self._batch([doc]).tokens)
+        sentences = self._sentences(self._batch([doc]).tokens)
         return self.task.explain(sentences, sentences.word_of(i))
 
     def _fit(
@@ -97,16 +99,24 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         return tags
 
     def _batch(self, docs: Sequence[Doc]) -> Batch:
-        if not self.task.needs_tags:
-            return Batch(docs, SPAN_ATTRS)
-        batch, attr, name = Batch(docs, SPAN_ATTRS, tags=self.tag_attr), self.tag_attr, self.name
-        tagged = np.maximum.reduceat(batch.columns[attr], batch.starts[:-1])
-        for number in np.flatnonzero(tagged == 0).tolist():
-            if not docs[number].text.isspace():
+        return Batch(docs, [self.tag_attr] * self.task.needs_tags)
+
+    def _sentences(self, tokens: Tokens) -> Sentences:
+        """Read a table that has a row per token."""
+        task = self.task
+        tokens.tags = tokens.columns[self.tag_attr] if task.needs_tags else None
+        if tokens.tags is not None and not tokens.tags.all():
+            self._check_tags(tokens, tokens.tags)
+        return task.reader.read(tokens)
+
+    def _check_tags(self, tokens: Tokens, tags: Keys) -> None:
+        attr, name = self.tag_attr, self.name
+        for text in np.flatnonzero(np.maximum.reduceat(tags, tokens.starts[:-1]) == 0).tolist():
+            words = tokens.words_at(np.arange(*tokens.starts[text : text + 2], dtype=np.intp))
+            if not "".join(words).isspace():
                 raise ValueError(
-                    f"{name!r} needs tags, but the Doc {docs[number][:6].text!r} has no {attr}. "
+                    f"{name!r} needs tags, but the Doc {' '.join(words[:6])!r} has no {attr}. "
                     f"Add a tagger before it, as with nlp.add_pipe('mbl_tagger', before={name!r}), "
                     "or set the tags yourself. To use a corpus's own tags, give evaluate "
                     "--gold-tags, or set gold_tags = true in the reader."
                 )
-        return batch

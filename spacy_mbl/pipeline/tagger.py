@@ -11,11 +11,13 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.batch import Batch, add_label, read_text
+from spacy_mbl.doc.kernels.rows import label_column
 from spacy_mbl.doc.tags import add_tag_extensions, record_name, store_details
 from spacy_mbl.doc.word_corpus import annotated, treebank_records
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.explanations.suspects import Suspect, find_suspects
-from spacy_mbl.features.text import TAGS, Text, Tokens
+from spacy_mbl.features.text import TAGS, Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.arrays import Keys
 from spacy_mbl.learners.kernels.table import KeyTable
@@ -61,8 +63,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
     @property
     def extras(self) -> list[str]:
         """The attributes that are filled in from the tag."""
-        wanted = {"POS": self.set_pos, "MORPH": self.set_morph}
-        return [attr for attr, on in wanted.items() if on and self.attr == "TAG"]
+        return ["POS"] * self.set_pos + ["MORPH"] * self.set_morph if self.attr == "TAG" else []
 
     def meta(self) -> dict[str, Any]:
         return {
@@ -82,16 +83,8 @@ class MemoryTagger(MemoryPipe[Tagger]):
         return list(find_suspects(text.words, text.starts, tags.encode(gold), ranking, tags))
 
     def set_annotations(self, batch: Batch, tagging: Tagging) -> None:
-        positions = tagging.sentences.positions
-        columns = {}
-        for attr, labels in tagging.labels.items():
-            column = np.full(len(batch.tokens.keys), self._keys[attr][-1])
-            column[positions] = self._keys[attr].take(labels)
-            if not self.overwrite:
-                np.copyto(column, batch.columns[attr], where=batch.columns[attr] != 0)
-            columns[attr] = column
-        batch.write(columns)
-        store_details(batch, record_name(self.attr), self._labels, tagging, tagging.ranking)
+        batch.write(list(tagging.labels))
+        store_details(batch, self._record, self._labels, tagging, tagging.ranking)
 
     def held_out_layers(self, text: Text) -> dict[str, Sequence[str]]:
         """Held-out labels by attribute, as far as there are any. The text has the gold ones."""
@@ -109,21 +102,26 @@ class MemoryTagger(MemoryPipe[Tagger]):
             return held_out_tags(self.task, self._training, text, gold)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        attrs = ["IDX"] if self.overwrite else ["IDX", self.attr, *self.extras]
-        batch = Batch(docs, attrs, all_words=True)
-        keeps_tags = not self.overwrite and batch.columns[self.attr].any()
-        given = self._numbers.get(batch.columns[self.attr]) if keeps_tags else None
-        tagging = self.task.tag(
-            self._tokens(batch), width=self.alternatives, extras=self.extras, given=given
-        )
-        self.set_annotations(batch, tagging)
+        batch = self._batch(docs, () if self.overwrite else (self.attr, *self.extras))
+        self.set_annotations(batch, self._fill(batch.tokens))
 
-    def _tokens(self, batch: Batch) -> Tokens:
-        return batch.tokens
+    def _fill(self, tokens: Tokens) -> Tagging:
+        columns, given = tokens.columns, None
+        if not self.overwrite and columns[self.attr].any():
+            given = self._numbers.get(columns[self.attr])
+        tagging = self.task.tag(tokens, width=self.alternatives, extras=self.extras, given=given)
+        positions, n_rows = tagging.sentences.positions, len(tokens.keys)
+        for attr, labels in tagging.labels.items():
+            kept = None if self.overwrite else columns[attr]
+            columns[attr] = label_column(self._keys[attr], labels, positions, n_rows, kept)
+        return tagging
+
+    def _batch(self, docs: Sequence[Doc], attrs: Sequence[str] = ()) -> Batch:
+        return Batch(docs, attrs, all_words=True)
 
     def _explain(self, doc: Doc, i: int) -> Explanation:
-        batch = Batch([doc], all_words=True)
-        return self.task.explain(self._tokens(batch), batch.row_of(i))
+        tokens = self._batch([doc]).tokens
+        return self.task.explain(tokens, tokens.row_of(i))
 
     def _new_task(self, settings: TaggingSettings) -> Tagger:
         self._training = None
@@ -180,7 +178,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
             )
             for attr, labels in self.task.labels.items()
         }
-        self._labels = self.labels
+        self._labels, self._record = self.labels, record_name(self.attr)
         self._numbers = KeyTable()
         self._numbers.intern(self._keys[self.attr][:-1])
 

@@ -15,12 +15,13 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from spacy_mbl.doc.kernels.layout import Layout, lay_out
 from spacy_mbl.doc.multiwords import add_multiword_extensions
 from spacy_mbl.doc.segmentation import (
+    doc_of,
     has_real_spacing,
     running_text,
     segmentation_of,
-    segmented_doc,
     written_in,
 )
 from spacy_mbl.doc.word_corpus import count_tokens
@@ -31,8 +32,8 @@ from spacy_mbl.io.state import State
 from spacy_mbl.learners.threads import using_threads
 from spacy_mbl.pipeline.base import take_batch
 from spacy_mbl.pipeline.examples import Reader, lessons_in, reporter, training_docs
+from spacy_mbl.tasks.tokenizing.explaining import explain_token, reasons
 from spacy_mbl.tasks.tokenizing.overrides import one_token
-from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.settings import TokenizerSettings
 from spacy_mbl.tasks.tokenizing.tokenizer import Tokenizer
 
@@ -76,24 +77,25 @@ class MemoryTokenizer:
         add_multiword_extensions()
 
     def __call__(self, text: str) -> Doc:
-        if not self.task and self._untrained:
+        if self._untrained and not self.task:
             return self._untrained()(text)
-        return segmented_doc(self.vocab, self._segment(text))
+        return doc_of(self.layouts([text])[0], self.vocab)
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
-        """As calling it on each text, but much faster if they are short."""
+        """As calling it on each text, but faster if they are short."""
         texts = iter(texts)
         while batch := take_batch(islice(texts, batch_size), BATCH_CHARACTERS):
             if not self.task:
                 yield from map(self, batch)
                 continue
-            together = self._segment(GAP.join(batch))
-            for found in together.split(list(map(len, batch)), len(GAP)):
-                yield segmented_doc(self.vocab, found)
+            for layout in self.layouts(batch):
+                yield doc_of(layout, self.vocab)
 
-    def _segment(self, text: str) -> Segmentation:
+    def layouts(self, texts: Sequence[str]) -> list[Layout]:
+        """Segment some texts together, and return the tokens of each."""
         with self._lock, using_threads(self.threads):
-            return self._trained().segment(text)
+            found = self._trained().segment(GAP.join(texts))
+        return lay_out(found, map(len, texts), len(GAP))
 
     def _trained(self) -> Tokenizer:
         if not self.task:
@@ -200,13 +202,11 @@ class MemoryTokenizer:
         with self._lock:
             task = self._trained()
             if i is None:
-                found = task.segment(text)
-                reasons = task.reasons(text, found.starts) if len(found.starts) else []
-                return list(zip(reasons, found.tokens(), strict=True))
+                return reasons(task, text)
             token = (self(doc) if isinstance(doc, str) else doc)[i]
             if token.is_space:
                 raise ValueError(f"Token {i} is whitespace, which no learner sees.")
-            return task.explain(text, token.idx)
+            return explain_token(task, text, token.idx)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         with self._lock:

@@ -13,9 +13,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from spacy_mbl.features.templates import Feature, features_of, parse_template
-from spacy_mbl.learners.forest import PROPOSERS, Forest
+from spacy_mbl.learners.forest import Forest
 from spacy_mbl.learners.loglinear import Fit
 from spacy_mbl.learners.pruning import Surgeon
+from spacy_mbl.learners.scorers import PROPOSERS
 from spacy_mbl.learners.stages import ForestStage
 from spacy_mbl.tasks import Task
 from spacy_mbl.training.inspection import stacks_of

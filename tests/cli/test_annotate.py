@@ -17,8 +17,8 @@ from spacy.pipeline import Sentencizer
 from spacy.tokens import DocBin
 
 from spacy_mbl.annotating import models, worker
-from spacy_mbl.annotating.joining import joined_doc
 from spacy_mbl.annotating.ranges import ranges_of
+from spacy_mbl.annotating.tables import annotated_table
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.corpus.output import sentences_of
 from spacy_mbl.io.source import Source
@@ -156,11 +156,12 @@ def test_lines_come_out_the_same_together_as_apart(run, model, monkeypatch, pipe
 
 
 @given(st.lists(st.lists(st.sampled_from(PIECES), max_size=9).map("".join), min_size=1, max_size=3))
-def test_a_joined_doc_has_the_tokens_of_spacys_tokenizer(texts):
+def test_a_table_has_the_tokens_of_spacys_tokenizer(texts):
     texts = [text.strip() or "a" for text in texts]
-    doc, starts = joined_doc(SPANISH, texts)
-    found = [doc[start + bool(start) : end] for start, end in pairwise(starts)]
-    assert [[t.text_with_ws for t in some] for some in found] == [
+    table = annotated_table(SPANISH, texts)
+    pairs = zip(table.keys.tolist(), table.columns["SPACY"].tolist(), strict=True)
+    found = [table.text_of(key) + " " * space for key, space in pairs]
+    assert [found[start:end] for start, end in pairwise(table.starts)] == [
         [t.text_with_ws for t in some] for some in SPANISH.pipe(texts)
     ]
 

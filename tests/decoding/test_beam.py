@@ -8,6 +8,7 @@ from spacy_mbl.learners.casebase import CaseBase
 from spacy_mbl.learners.fitting import fit_learner
 from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.learners.sequences import LABEL, Sequences
+from spacy_mbl.learners.symbols import FIRST
 from tests.helpers import ints
 
 
@@ -21,8 +22,11 @@ def test_decoding_is_greedy_with_beam_1_and_exact_with_a_full_beam(backward, alg
     stored = CaseBase.of(ints(rng.integers(0, 5, (900, 3))), ints(rng.integers(0, 3, 900)))
     learner = fit_learner(LearnerOptions(algorithm), stored)
 
+    def cases(sequence, labels):
+        return sequence.cases(features, np.tile(ints(labels)[:, None] + FIRST, 3))
+
     def likelihood(sequence, labels):
-        ranking = learner.predict(sequence.cases(features, ints(labels)), 3)
+        ranking = learner.predict(cases(sequence, labels), 3)
         return (ranking.probs * (ranking.labels == ints(labels)[:, None])).sum(axis=1).prod()
 
     def decode(sequence, beam):
@@ -34,7 +38,7 @@ def test_decoding_is_greedy_with_beam_1_and_exact_with_a_full_beam(backward, alg
         sequence = Sequences.of(ints(rng.integers(2, 5, (4, 1))))
         # A stack keeps only one hypothesis for each two last labels.
         greedy, best = decode(sequence, 1), decode(sequence, 9 if by_stack else 27)
-        assert (learner.predict(sequence.cases(features, greedy)).labels[:, 0] == greedy).all()
+        assert (learner.predict(cases(sequence, greedy)).labels[:, 0] == greedy).all()
         exact = max(likelihood(sequence, labels) for labels in product(range(3), repeat=4))
         assert likelihood(sequence, best) == pytest.approx(exact, rel=1e-4)
         improved += likelihood(sequence, best) > likelihood(sequence, greedy)

@@ -26,24 +26,22 @@ def test_it_finds_the_best_of_all_paths(seed, n, margin):
     ranking = Ranking.of_classes(rng.dirichlet([2] * 3, starts[-1]), 3)
     transitions = np.where(rng.random((4, 4)) < 0.3, -1000, 0).astype(np.float32)
     transitions[0, [0, -1]] = transitions[-1, 0] = 0
-    scores, expected = rng.normal(size=5).astype(np.float32), []
+    scores, finder = rng.normal(size=5).astype(np.float32), PathFinder(transitions, 1e-9)
     for group in map(range, firsts[:-1], firsts[1:]):
         paths = sorted(
             (-scores[s] - log, s, labels)
             for s in group
             for labels, log in every_path(ranking, range(*starts[s : s + 2]), transitions).items()
         )
-        expected += [path for path in paths[:n] if path[0] <= paths[0][0] + margin]
-    sources, logs, labels = PathFinder(*ranking, starts, transitions, 1e-9).find(
-        scores, firsts, n, margin
-    )
-    assert sources.tolist() == [source for _, source, _ in expected]
-    assert labels.tolist() == [label for _, _, some in expected for label in some]
-    assert -logs == pytest.approx([cost for cost, _, _ in expected], abs=1e-4)
+        expected = [path for path in paths[:n] if path[0] <= paths[0][0] + margin]
+        own = starts[group.start : group.stop + 1]
+        found = finder.find(ranking, own, scores[group], n, margin)
+        assert [(group[s], tuple(labels)) for s, _, labels in found] == [p[1:] for p in expected]
+        assert [-log for _, log, _ in found] == pytest.approx([p[0] for p in expected], abs=1e-4)
 
 
 def test_there_is_a_path_even_if_none_is_legal():
     forbidden = np.full((2, 2), -1000, np.float32)
-    finder = PathFinder(*Ranking.certain(ints([0, 0])), ints([0, 2]), forbidden, 1e-9)
-    _, logs, labels = finder.find(np.zeros(1, np.float32), ints([0, 1]), 3, 1)
-    assert (labels.tolist(), np.isfinite(logs).all()) == ([0, 0], True)
+    ranking, scores = Ranking.certain(ints([0, 0])), np.zeros(1, np.float32)
+    ((_, log, labels),) = PathFinder(forbidden, 1e-9).find(ranking, ints([0, 2]), scores, 3, 1)
+    assert (labels, np.isfinite(log)) == ([0, 0], True)

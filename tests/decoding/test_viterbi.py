@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 
 from spacy_mbl.decoding.kernels.viterbi import best_paths
-from spacy_mbl.learners.arrays import starts_of
+from spacy_mbl.learners.arrays import Ranking, starts_of
 from spacy_mbl.learners.symbols import distinct_rows
 from tests.helpers import ints
 
@@ -14,7 +14,7 @@ def test_the_path_is_the_best_of_all():
     labels = ints([rng.permutation(5)[:3] for _ in range(starts[-1])])
     probs = -np.sort(-rng.dirichlet(np.ones(3), starts[-1])).astype(np.float32)
     transitions = rng.normal(size=(6, 6)).astype(np.float32)
-    found = best_paths(labels, probs, starts, transitions, 0.1)
+    found = best_paths(Ranking(labels, probs), starts, transitions, 0.1)
     for rows in map(range, starts[:-1], starts[1:]):
         choices = [
             [(c, p) for c, p in zip(labels[r], probs[r], strict=True) if p >= 0.1] for r in rows

@@ -26,7 +26,7 @@ def test_spelling_columns_know_any_script(name, expected):
 def test_looking_up_by_key_equals_looking_up_the_strings(words, n_known):
     columns = WordColumns(["word", "lower", "prefix2", "suffix3", "first2", "last1", "last2"])
     for known in (words[:n_known], words[::2]):
-        columns.encode(known, grow=True)
+        columns.add(known)
         by_string = [
             columns.symbols[name].encode(spelling_column(name)(words)).tolist()
             for name in columns.names

@@ -1,27 +1,50 @@
 import numpy as np
 import pytest
 
+from spacy_mbl.learners import count_trees
 from spacy_mbl.learners.arrays import Ranking, starts_of
 from spacy_mbl.learners.casebase import CaseBase
 from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.forest import Forest
 from spacy_mbl.learners.forest_fitting import Cases, fit_forest
+from spacy_mbl.learners.kernels.forest import GainScorer
+from spacy_mbl.learners.kernels.frozen import FrozenScorer
+from spacy_mbl.learners.kernels.plan import Plan
 from spacy_mbl.learners.loglinear import Choices
+from spacy_mbl.learners.sequences import LABEL, RUNNER_UP, Sequences, Window
+from spacy_mbl.learners.stack import Stack
+from spacy_mbl.learners.stages import ForestStage
+from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.learners.threads import using_threads
 from tests.helpers import ints
 from tests.oracles import smoothed_path
 
 ORDERS = [[0, 1, 2], [1], [2, 0], [0, 1], [0, 2]]
+WAYS = ("counts", "paths", "frozen")
 
 
 def forest(orders=ORDERS, n_classes=4, n_groups=1):
     return Forest(orders, lambda: n_classes, n_groups=n_groups, smoothing=2, cutoff=1e-3)
 
 
+def stack_of(model):
+    """The forest over a window that has each of three columns at the focus."""
+    features, labels = ints([[0, 0], [1, 0], [2, 0]]), Symbols(first=0)
+    return Stack([ForestStage(Window("abc", features, [], labels, str), model, 4)])
+
+
 def rescore(model, values, ranking, groups=None):
-    groups = np.zeros(len(values)) if groups is None else groups
-    model.rescore(values, ranking, np.arange(len(values)), ints(groups))
-    return ranking
+    sentences = ints([*range(0, len(values), 10), len(values)])
+    groups = None if groups is None else ints(groups)
+    return stack_of(model).rank(Sequences.of(values, sentences, groups), ranking)
+
+
+def score_by(monkeypatch, model, way):
+    """Have it score by its counts, by single paths of its stored trees, or by frozen trees."""
+    for name in ("STORED_NODES_PER_CASE", "COUNTED_NODES_PER_CASE"):
+        monkeypatch.setattr(count_trees, name, 10**9 if way == "frozen" else 1e-3)
+    if way != "counts":
+        model.put_away()
 
 
 def make_cases(values, labels):
@@ -47,13 +70,12 @@ def uniform(n):
     return Ranking(np.tile(ints(range(4)), (n, 1)), np.full((n, 4), 0.25, np.float32))
 
 
-@pytest.mark.parametrize("frozen", [False, True])
-def test_scores_follow_the_equations(frozen):
+@pytest.mark.parametrize("way", WAYS)
+def test_scores_follow_the_equations(monkeypatch, way):
     cases, queries = noisy_cases(60), noisy_cases(1100, seed=1).values  # more than one block
     model = forest()
     add(model, cases)
-    if frozen:
-        model.put_away()
+    score_by(monkeypatch, model, way)
     model.weights[0] = weights = np.random.default_rng(2).normal(size=model.weights.shape[1])
     ranking = uniform(len(queries))
     rescore(model, queries, ranking)
@@ -69,34 +91,71 @@ def test_scores_follow_the_equations(frozen):
 
 
 @pytest.mark.parametrize("n_classes", [4, 70])
-def test_freezing_changes_no_bit_and_follows_new_cases(monkeypatch, n_classes):
+def test_each_way_to_score_gives_the_same_bits_and_follows_new_cases(monkeypatch, n_classes):
     rng = np.random.default_rng(0)
-    plain, frozen = (forest(n_classes=n_classes, n_groups=2) for _ in range(2))
-    plain.weights = frozen.weights = rng.normal(size=plain.weights.shape).astype(np.float32)
+    models = [forest(n_classes=n_classes, n_groups=2) for _ in WAYS]
+    weights = rng.normal(size=models[0].weights.shape).astype(np.float32)
     queries, groups = noisy_cases(1100, seed=1).values, rng.integers(0, 2, 1100)
     for seed in (2, 3):
         cases = make_cases(noisy_cases(900, seed).values, rng.zipf(1.5, 900) % n_classes)
-        rankings = []
-        for model, after in ((plain, 10**9), (frozen, 0)):
-            monkeypatch.setattr("spacy_mbl.learners.forest.FREEZE_AFTER", after)
+        found = []
+        for model, way in zip(models, WAYS, strict=True):
+            model.weights = weights
             add(model, cases)
-            rankings.append(rescore(model, queries, uniform(1100), groups))
-        assert rankings[0].labels.tolist() == rankings[1].labels.tolist()
-        assert rankings[0].probs.tolist() == rankings[1].probs.tolist()
+            score_by(monkeypatch, model, way)
+            rankings = [rescore(model, queries, start, groups) for start in (uniform(1100), None)]
+            found.append([array.tolist() for ranking in rankings for array in ranking])
+        assert found[0] == found[1] == found[2]
 
 
 @pytest.mark.parametrize("spacing", [1, 7, 2**16, 2**21 + 1])
-def test_a_frozen_tree_finds_each_of_many_values_and_no_other(spacing):
+def test_each_way_finds_each_of_many_values_and_no_other(monkeypatch, spacing):
     rng = np.random.default_rng(spacing)
     values, queries = (ints(rng.zipf(1.2, (3000, 3)) % 1000 * spacing) for _ in range(2))
-    labels, rankings = ints(rng.zipf(1.3, 3000) % 300), []
+    labels, found = ints(rng.zipf(1.3, 3000) % 300), []
     start = Ranking.of_classes(rng.dirichlet([0.3] * 300, 3000), 20)
-    for frozen in (False, True):
+    for way in WAYS:
         (model := forest(n_classes=300)).add(values, labels)
-        if frozen:
-            model.put_away()
-        rankings.append(rescore(model, queries, start.copy()))
-    assert rankings[0].probs.tolist() == rankings[1].probs.tolist() != start.probs.tolist()
+        score_by(monkeypatch, model, way)
+        found.append(rescore(model, queries, start.copy()).probs.tolist())
+    assert found[0] == found[1] == found[2] != start.probs.tolist()
+
+
+def test_a_stored_forest_freezes_a_tree_per_call_once_that_repays(monkeypatch):
+    add(model := forest(), noisy_cases(3000))
+    model.put_away()
+    monkeypatch.setattr(count_trees, "STORED_NODES_PER_CASE", 10)
+    scorers = model.scorers()
+    scorer, patience = scorers.choose(1, 1)
+    assert isinstance(scorer, GainScorer)
+    assert patience > 50
+    kinds = [type(scorers.choose(n, 1)[0]) for n in (patience, 1, 1, 1, 1)]
+    assert kinds == [GainScorer] * (len(ORDERS) - 1) + [FrozenScorer]
+
+
+@pytest.mark.parametrize("meets_repeats", [False, True])
+def test_recalled_rows_are_those_that_scoring_gives(meets_repeats):
+    cases, stages = noisy_cases(500), []
+    for features in ([[0, 0], [1, 0], [0, 1]], [[LABEL, -1], [RUNNER_UP, 1], [1, -1]]):
+        (model := forest(n_groups=2)).add(cases.values, cases.labels)
+        model.weights[1] *= 2
+        stages.append(ForestStage(Window("abc", ints(features), [], Symbols(), str), model, 4))
+    stack, plain = Stack(stages, meets_repeats=meets_repeats), Plan([s.compile() for s in stages])
+    for seed in range(3):  # more distinct cases than are kept
+        values = noisy_cases(30_000, seed).values
+        sequences = Sequences.of(values, starts_of([6] * 5000), values[:, 2] % 2)
+        found, expected = stack.rank(sequences), plain.rank(sequences, None, 1)
+        assert (found.labels == expected.labels).all()
+        assert (found.probs == expected.probs).all()
+
+
+def test_a_plan_is_kept_until_its_forest_changes():
+    add(model := forest(), noisy_cases(60))
+    stack, query = stack_of(model), Sequences.of(ints([[0, 0, 0]]))
+    plan, before = stack.plan(), stack.rank(query).best
+    assert stack.plan() is plan
+    model.add(ints([[0, 0, 0]] * 99), ints([3] * 99))
+    assert (before.tolist(), stack.rank(query).best.tolist()) == ([0], [3])
 
 
 def test_counts_stay_exact_beyond_single_precision():

@@ -1,8 +1,6 @@
-from spacy_mbl.learners.arrays import Floats, Ints
+from spacy_mbl.learners.arrays import Floats, Ints, Ranking
 
-def marginals(
-    labels: Ints, probs: Floats, parts: Ints, width: int, least: float
-) -> tuple[Ints, Floats]:
+def marginals(ranking: Ranking, parts: Ints, width: int, least: float) -> tuple[Ints, Floats]:
     """Rank each row's parts by the sum of their labels' probabilities. `parts` has each label's.
 
     Only a row's first label, and the others whose probability reaches `least`, take part.

@@ -4,35 +4,22 @@ import numpy as np
 
 from libc.stdint cimport int32_t
 
-from spacy_mbl.learners.kernels.classifier cimport clear, rank
+from spacy_mbl.learners.kernels.classifier cimport Ranks, ranks_of
+from spacy_mbl.learners.kernels.decisions cimport rank_parts
 
 
-def marginals(
-    const int32_t[:, ::1] labels,
-    const float[:, ::1] probs,
-    const int32_t[::1] parts,
-    int width,
-    float least,
-):
-    cdef int32_t[:, ::1] best = np.empty((labels.shape[0], width), np.int32)
-    cdef float[:, ::1] sums = np.empty((labels.shape[0], width), np.float32)
-    cdef float[::1] totals = np.zeros(np.max(parts) + 2, np.float32)  # from part -1 on
-    cdef Py_ssize_t i
-    cdef int k, size, filled
-    cdef int32_t part
+def marginals(ranking, const int32_t[::1] parts, int width, float least):
+    cdef Ranks ranks = ranks_of(ranking)
+    cdef Py_ssize_t i, n_items = len(ranking.labels)
+    cdef int32_t[:, ::1] best = np.empty((n_items, width), np.int32)
+    cdef float[:, ::1] sums = np.empty((n_items, width), np.float32)
+    cdef int32_t highest = 0
+    for i in range(parts.shape[0]):
+        highest = max(highest, parts[i])
+    cdef float[::1] totals = np.zeros(highest + 2, np.float32)  # from part -1 on
     with nogil:
-        for i in range(labels.shape[0]):
-            size = filled = 0
-            while size < labels.shape[1] and (probs[i, size] >= least or not size):
-                totals[parts[labels[i, size]] + 1] += probs[i, size]
-                size += 1
-            clear(&best[i, 0], &sums[i, 0], 0, width)
-            for k in range(size):
-                part = parts[labels[i, k]]
-                if totals[part + 1] > sums[i, width - 1]:
-                    rank(&best[i, 0], &sums[i, 0], filled, part, totals[part + 1])
-                    filled = min(filled + 1, width - 1)
-                totals[part + 1] = 0
+        for i in range(n_items):
+            rank_parts(&ranks, i, &parts[0], least, &totals[1], &best[i, 0], &sums[i, 0], width)
     return best.base, sums.base
 
 

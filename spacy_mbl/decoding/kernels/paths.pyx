@@ -4,77 +4,110 @@ Each path but a sequence's best leaves a likelier one at some item, and takes th
 there. So paths are found in order, each from the detours of those before it.
 """
 
-import numpy as np
-
+cimport cython
 from libc.math cimport INFINITY, logf
-from libc.stdint cimport int32_t
+
+from spacy_mbl.learners.kernels.classifier cimport ranks_of
+
+from .viterbi cimport n_candidates
 
 
-cdef struct Detour:
-    float score
-    int32_t sequence
-    int32_t at, candidate  # where it leaves its path, and for which candidate
-    Py_ssize_t path  # where the candidates of the path that it leaves are
-
-
+@cython.final
 cdef class PathFinder:
-    cdef const int32_t[:, ::1] labels
-    cdef const float[:, ::1] probs, transitions
-    cdef const int32_t[::1] starts
-    # Per item: its number of candidates; and for each the best score from there to the end, and
-    # the next item's candidate on that way.
-    cdef int32_t[::1] sizes
-    cdef float[:, ::1] ahead, mass
-    cdef int32_t[:, ::1] next_best
-    cdef Detour* queue  # best first
-    cdef int32_t[:, ::1] queue_memory
-    cdef int n_queued, room
-    cdef float floor
+    def __init__(self, const float[:, ::1] transitions, float least):
+        self.matrix, self.least, self.buffers = transitions, least, Buffers()
+        self.transitions = Transitions(&transitions[0, 0], transitions.shape[1])
 
-    def __init__(self, labels, probs, starts, transitions, float least):
-        self.labels, self.probs, self.starts, self.transitions = labels, probs, starts, transitions
-        self.sizes = np.empty(len(labels), np.int32)
-        self.ahead, self.next_best = np.empty(labels.shape, np.float32), np.empty_like(labels)
-        self.mass = np.empty((2, labels.shape[1]), np.float32)
-        cdef Py_ssize_t at
-        cdef int size
-        for at in range(self.sizes.shape[0]):
-            size = 1
-            while size < self.probs.shape[1] and self.probs[at, size] >= least:
-                size += 1
-            self.sizes[at] = size
+    cdef int find_paths(
+        self,
+        const Ranks* ranks,
+        const int32_t* starts,
+        const float* scores,
+        int n_sequences,
+        int n,
+        float margin,
+    ) except -1 nogil:
+        """Fill `paths` and `found`, as `find` describes, and return the number of paths."""
+        cdef Py_ssize_t item, filled = 0, n_items = starts[n_sequences] - starts[0]
+        cdef int k, sequence, n_found = 0, edge = self.transitions.n_labels - 1
+        cdef float so_far
+        cdef Detour taken
+        self.starts = starts
+        self.firsts = <int32_t*>self.buffers.reserve(self.firsts, n_items + 1, sizeof(int32_t))
+        self.candidates = <Candidate*>self.buffers.reserve(
+            self.candidates, n_items * ranks.width, sizeof(Candidate)
+        )
+        self.queue = <Detour*>self.buffers.reserve(self.queue, n + 1, sizeof(Detour))
+        self.paths = <Path*>self.buffers.reserve(self.paths, n, sizeof(Path))
+        self.found = <int32_t*>self.buffers.reserve(self.found, n * n_items, sizeof(int32_t))
+        self.firsts[0] = 0
+        for item in range(n_items):
+            self.firsts[item + 1] = self.firsts[item] + n_candidates(
+                ranks.probs + (starts[0] + item) * ranks.width, ranks.width, self.least
+            )
 
-    cdef float look_ahead(self, int32_t sequence) noexcept nogil:
-        """Fill `ahead` from the sequence's end. Return the log of its legal paths' probability."""
-        cdef Py_ssize_t at, start = self.starts[sequence], end = self.starts[sequence + 1]
-        cdef int j, k, edge = self.transitions.shape[1] - 1
+        self.n_queued, self.room, self.floor = 0, n, -INFINITY
+        for sequence in range(n_sequences):
+            so_far, item = scores[sequence] - self.look_ahead(ranks, sequence), starts[sequence] - starts[0]
+            for k in range(self.firsts[item + 1] - self.firsts[item]):
+                self.offer(
+                    Detour(so_far + self.way_on(edge, &self.candidates[self.firsts[item] + k]), sequence, 0, k, 0)
+                )
+        self.floor = self.queue[0].score - margin
+        while self.n_queued and self.queue[0].score >= self.floor:
+            taken = self.queue[0]
+            self.n_queued, self.room = self.n_queued - 1, self.room - 1
+            for k in range(self.n_queued):
+                self.queue[k] = self.queue[k + 1]
+            self.follow(taken, filled)
+            self.paths[n_found] = Path(taken.score, taken.sequence, filled)
+            n_found, filled = n_found + 1, filled + starts[taken.sequence + 1] - starts[taken.sequence]
+
+        for k in range(n_found):  # from the candidates' ranks to their labels
+            filled, sequence = self.paths[k].start, self.paths[k].sequence
+            for item in range(starts[sequence] - starts[0], starts[sequence + 1] - starts[0]):
+                self.found[filled] = self.candidates[self.firsts[item] + self.found[filled]].label
+                filled += 1
+        return n_found
+
+    cdef float look_ahead(self, const Ranks* ranks, int32_t sequence) noexcept nogil:
+        """Fill in a sequence's candidates from its end. Return the log of the probability of all
+        its legal paths."""
+        cdef Py_ssize_t item, row, skipped = self.starts[0]
+        cdef Py_ssize_t start = self.starts[sequence] - skipped
+        cdef Py_ssize_t end = self.starts[sequence + 1] - skipped
+        cdef int j, k, size, n_later = 0, edge = self.transitions.n_labels - 1
+        cdef const float* from_edge = self.transitions.scores + edge * self.transitions.n_labels
+        cdef const float* after
         cdef float best, score, total, log_total = 0
-        cdef float* later = &self.mass[0, 0]
-        cdef float* here = &self.mass[1, 0]
-        cdef const float* row
-        for at in range(end - 1, start - 1, -1):
-            total = 0
-            for j in range(self.sizes[at]):
-                row = &self.transitions[self.labels[at, j], 0]
-                best, here[j], self.next_best[at, j] = row[edge], row[edge] == 0, 0
-                if at + 1 < end:
-                    best, here[j] = -INFINITY, 0
-                    for k in range(self.sizes[at + 1]):
-                        score = row[self.labels[at + 1, k]]
-                        here[j] += later[k] * (score == 0)
-                        if score + self.ahead[at + 1, k] > best:
-                            best, self.next_best[at, j] = score + self.ahead[at + 1, k], k
-                self.ahead[at, j] = best + logf(self.probs[at, j])
-                here[j] *= self.probs[at, j]
-                if at > start or self.transitions[edge, self.labels[at, j]] == 0:
-                    total += here[j]
+        cdef Candidate* here
+        cdef Candidate* later = NULL
+        for item in range(end - 1, start - 1, -1):
+            here, size = self.candidates + self.firsts[item], self.firsts[item + 1] - self.firsts[item]
+            total, row = 0, (skipped + item) * ranks.width
+            for j in range(size):
+                here[j].label, here[j].next_best = ranks.labels[row + j], 0
+                after = self.transitions.scores + here[j].label * self.transitions.n_labels
+                best, here[j].mass = after[edge], after[edge] == 0
+                if later:
+                    best, here[j].mass = -INFINITY, 0
+                    for k in range(n_later):
+                        score = after[later[k].label]
+                        here[j].mass += later[k].mass * (score == 0)
+                        if score + later[k].ahead > best:
+                            best, here[j].next_best = score + later[k].ahead, k
+                here[j].ahead = best + logf(ranks.probs[row + j])
+                here[j].mass *= ranks.probs[row + j]
+                if item > start or from_edge[here[j].label] == 0:
+                    total += here[j].mass
             total = max(total, 1e-30)
             log_total += logf(total)
-            for j in range(self.sizes[at]):
-                later[j] = here[j] / total
+            for j in range(size):
+                here[j].mass /= total
+            later, n_later = here, size
         return log_total
 
-    cdef inline void offer(self, Detour detour) noexcept nogil:
+    cdef void offer(self, Detour detour) noexcept nogil:
         cdef int place = self.n_queued
         if not detour.score >= self.floor:
             return
@@ -84,59 +117,38 @@ cdef class PathFinder:
         self.queue[place] = detour
         self.n_queued = min(self.n_queued + 1, self.room)
 
-    cdef inline float way_on(self, int32_t before, Py_ssize_t at, int candidate) noexcept nogil:
-        return self.transitions[before, self.labels[at, candidate]] + self.ahead[at, candidate]
+    cdef float way_on(self, int32_t before, const Candidate* candidate) noexcept nogil:
+        """Return the best score from a label, through a candidate of the next item, to the end."""
+        cdef Py_ssize_t pair = before * self.transitions.n_labels + candidate.label
+        return self.transitions.scores[pair] + candidate.ahead
 
-    cdef void follow(self, Detour taken, int32_t* found, Py_ssize_t path) noexcept nogil:
+    cdef void follow(self, Detour taken, Py_ssize_t path) noexcept nogil:
         """Write a path's candidates to `found` from `path` on, and offer its own detours."""
-        cdef Py_ssize_t i, start = self.starts[taken.sequence]
-        cdef int k, candidate = taken.candidate
-        cdef int32_t before
-        cdef float so_far
+        cdef const int32_t* firsts = self.firsts + (self.starts[taken.sequence] - self.starts[0])
+        cdef Py_ssize_t i, length = self.starts[taken.sequence + 1] - self.starts[taken.sequence]
+        cdef int k, chosen = taken.candidate
+        cdef const Candidate* before
+        cdef const Candidate* here
+        cdef float so_far, score
         for i in range(taken.at):
-            found[path + i] = found[taken.path + i]
-        found[path + taken.at] = candidate
-        for i in range(taken.at + 1, self.starts[taken.sequence + 1] - start):
-            before = self.labels[start + i - 1, candidate]
-            found[path + i] = candidate = self.next_best[start + i - 1, candidate]
-            so_far = taken.score - self.way_on(before, start + i, candidate)
-            for k in range(self.sizes[start + i]):
-                if k != candidate:
-                    self.offer(
-                        Detour(so_far + self.way_on(before, start + i, k), taken.sequence, i, k, path)
-                    )
+            self.found[path + i] = self.found[taken.path + i]
+        self.found[path + taken.at] = chosen
+        for i in range(taken.at + 1, length):
+            before, here = &self.candidates[firsts[i - 1] + chosen], &self.candidates[firsts[i]]
+            self.found[path + i] = chosen = before.next_best
+            so_far = taken.score - self.way_on(before.label, &here[chosen])
+            for k in range(firsts[i + 1] - firsts[i]):
+                if k != chosen:
+                    score = so_far + self.way_on(before.label, &here[k])
+                    self.offer(Detour(score, taken.sequence, i, k, path))
 
-    def find(self, const float[::1] scores, const int32_t[::1] firsts, int n, float margin):
-        cdef Py_ssize_t group, sequence, i, start, n_found = 0, filled = 0, first_found, first_filled
-        cdef int k, edge = self.transitions.shape[1] - 1
-        cdef float so_far
-        cdef Detour taken
-        longest = np.maximum.reduceat(np.diff(self.starts), firsts[: firsts.shape[0] - 1])
-        cdef int32_t[::1] found = np.empty(n * int(longest.sum()), np.int32)
-        cdef int32_t[::1] owners = np.empty(n * len(longest), np.int32)
-        cdef float[::1] totals = np.empty(n * len(longest), np.float32)
-        self.queue_memory = np.empty((n + 1, sizeof(Detour) // 4), np.int32)
-        self.queue = <Detour*>&self.queue_memory[0, 0]
-        with nogil:
-            for group in range(firsts.shape[0] - 1):
-                self.n_queued, self.room, self.floor = 0, n, -INFINITY
-                for sequence in range(firsts[group], firsts[group + 1]):
-                    start, so_far = self.starts[sequence], scores[sequence]
-                    so_far -= self.look_ahead(sequence)
-                    for k in range(self.sizes[start]):
-                        self.offer(Detour(so_far + self.way_on(edge, start, k), sequence, 0, k, 0))
-                self.floor, first_found, first_filled = self.queue[0].score - margin, n_found, filled
-                while self.n_queued and self.queue[0].score >= self.floor:
-                    taken = self.queue[0]
-                    self.n_queued, self.room = self.n_queued - 1, self.room - 1
-                    for k in range(self.n_queued):
-                        self.queue[k] = self.queue[k + 1]
-                    self.follow(taken, &found[0], filled)
-                    owners[n_found], totals[n_found] = taken.sequence, taken.score
-                    n_found += 1
-                    filled += self.starts[taken.sequence + 1] - self.starts[taken.sequence]
-                for i in range(first_found, n_found):
-                    for start in range(self.starts[owners[i]], self.starts[owners[i] + 1]):
-                        found[first_filled] = self.labels[start, found[first_filled]]
-                        first_filled += 1
-        return owners.base[:n_found], totals.base[:n_found], found.base[:filled]
+    def find(self, ranking, const int32_t[::1] starts, const float[::1] scores, int n, float margin):
+        cdef Ranks ranks = ranks_of(ranking)
+        cdef Path path
+        found = []
+        for number in range(self.find_paths(&ranks, &starts[0], &scores[0], len(scores), n, margin)):
+            path = self.paths[number]
+            size = starts[path.sequence + 1] - starts[path.sequence]
+            labels = [self.found[path.start + i] for i in range(size)]
+            found.append((path.sequence, path.score, labels))
+        return found

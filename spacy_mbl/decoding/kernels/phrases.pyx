@@ -2,18 +2,13 @@
 
 import numpy as np
 
-from libc.stdint cimport int32_t, uint8_t
-
-from spacy_mbl.learners.kernels.table cimport KeyTable, arc, child
+from spacy_mbl.learners.kernels.table cimport arc, child
 
 cdef enum:
     END = -2  # the arc that leaves a phrase's last node holds the phrase's number
 
 
 cdef class PhraseTrie:
-    cdef KeyTable arcs
-    cdef int32_t n_nodes
-
     def __cinit__(self):
         self.arcs, self.n_nodes = KeyTable(), 1
 
@@ -48,20 +43,37 @@ cdef class PhraseTrie:
         return found.base[:n_found]
 
     def longest(self, const int32_t[::1] symbols, const uint8_t[::1] usable):
-        cdef int32_t[:, ::1] lengths = np.zeros((symbols.shape[0], 3), np.int32)
+        cdef int32_t[:, ::1] cells = np.zeros((symbols.shape[0], 4), np.int32)
+        cells[:, 0] = symbols
+        if symbols.shape[0] and usable.shape[0]:
+            with nogil:
+                self.fill_longest(&cells[0, 0], cells.shape[0], 4, &usable[0], &cells[0, 1])
+        return cells.base[:, 1:]
+
+    cdef void fill_longest(
+        self,
+        const int32_t* symbols,
+        Py_ssize_t n,
+        Py_ssize_t stride,
+        const uint8_t* usable,
+        int32_t* lengths,
+    ) noexcept nogil:
+        """As `longest`, within a table whose rows are `stride` apart and have zeros for the three
+        lengths. With no `usable`, all phrases count."""
         cdef Py_ssize_t start, last, at, furthest
         cdef int32_t node, number
-        with nogil:
-            for start in range(symbols.shape[0]):
-                node, furthest = 0, start - 1
-                for last in range(start, symbols.shape[0]):
-                    node = child(&self.arcs.c, node, symbols[last])
-                    if node < 0:
-                        break
-                    number = child(&self.arcs.c, node, END)
-                    if number >= 0 and usable[number]:
-                        lengths[last, 1], furthest = max(lengths[last, 1], last + 1 - start), last
-                lengths[start, 0] = furthest + 1 - start
-                for at in range(start, furthest):
-                    lengths[at, 2] = max(lengths[at, 2], furthest + 1 - start)
-        return lengths.base
+        cdef int32_t* row
+        for start in range(n):
+            node, furthest = 0, start - 1
+            for last in range(start, n):
+                node = child(&self.arcs.c, node, symbols[last * stride])
+                if node < 0:
+                    break
+                number = child(&self.arcs.c, node, END)
+                if number >= 0 and (not usable or usable[number]):
+                    row, furthest = lengths + last * stride, last
+                    row[1] = max(row[1], last + 1 - start)
+            lengths[start * stride] = furthest + 1 - start
+            for at in range(start, furthest):
+                row = lengths + at * stride
+                row[2] = max(row[2], furthest + 1 - start)

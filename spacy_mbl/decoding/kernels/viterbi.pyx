@@ -2,59 +2,77 @@
 
 import numpy as np
 
+cimport cython
 from libc.math cimport INFINITY, logf
-from libc.stdint cimport int32_t, uint16_t
+
+from spacy_mbl.learners.kernels.classifier cimport ranks_of
 
 
-cdef inline int n_candidates(const float* probs, int width, float least) noexcept nogil:
-    cdef int size = 1
-    while size < width and probs[size] >= least:
-        size += 1
-    return size
+@cython.final
+cdef class Viterbi:
+    def __cinit__(self):
+        self.buffers = Buffers()
+
+    cdef int find(
+        self,
+        const Ranks* ranks,
+        Py_ssize_t start,
+        Py_ssize_t end,
+        Transitions transitions,
+        float least,
+        int32_t* best,
+    ) except -1 nogil:
+        """Write the best labels for the rows from `start` to `end`."""
+        cdef int j, k, size, n_before = 1, width = ranks.width
+        cdef int32_t edge = transitions.n_labels - 1
+        cdef const int32_t* before = &edge
+        cdef const int32_t* here
+        cdef const float* probs = NULL
+        cdef uint16_t* came_from
+        cdef Py_ssize_t at
+        cdef float score, top
+        self.came_from = <uint16_t*>self.buffers.reserve(
+            self.came_from, (end - start + 1) * width, sizeof(uint16_t)
+        )
+        self.scores = <float*>self.buffers.reserve(self.scores, 2 * width, sizeof(float))
+        cdef float* old = self.scores
+        cdef float* new = self.scores + width
+        old[0] = 0
+        for at in range(start, end + 1):  # the last step is to the edge
+            here, size, top = &edge, 1, -INFINITY
+            came_from = self.came_from + (at - start) * width
+            if at < end:
+                here, probs = ranks.labels + at * width, ranks.probs + at * width
+                size = n_candidates(probs, width, least)
+            for k in range(size):
+                new[k], came_from[k] = -INFINITY, 0
+                for j in range(n_before):
+                    score = old[j] + transitions.scores[before[j] * transitions.n_labels + here[k]]
+                    if score > new[k]:
+                        new[k], came_from[k] = score, j
+                new[k] += logf(probs[k]) if size > 1 else 0
+                top = max(top, new[k])
+            for k in range(size):  # this keeps precision in a long sequence
+                old[k] = new[k] - top
+            before, n_before = here, size
+        k = 0
+        for at in range(end, start, -1):
+            k = self.came_from[(at - start) * width + k]
+            best[at - 1 - start] = ranks.labels[(at - 1) * width + k]
+        return 0
 
 
-def best_paths(
-    const int32_t[:, ::1] labels,
-    const float[:, ::1] probs,
-    const int32_t[::1] starts,
-    const float[:, ::1] transitions,
-    float least,
-):
-    cdef int j, k, size, n_before, state = 0, width = labels.shape[1]
-    cdef int32_t[::1] best = np.empty(labels.shape[0], np.int32)
-    longest = np.diff(starts).max(initial=0)
-    cdef uint16_t[:, ::1] came_from = np.empty((longest + 1, width), np.uint16)
-    cdef float[:, ::1] scores = np.empty((2, width), np.float32)
-    cdef float* old = &scores[0, 0]
-    cdef float* new = &scores[1, 0]
-    cdef const int32_t* before
-    cdef const int32_t* here
-    cdef int32_t edge = transitions.shape[1] - 1
-    cdef Py_ssize_t sequence, at, start, end
-    cdef float score, top
+def best_paths(ranking, const int32_t[::1] starts, const float[:, ::1] transitions, float least):
+    cdef Ranks ranks = ranks_of(ranking)
+    cdef Transitions scores = Transitions(&transitions[0, 0], transitions.shape[1])
+    cdef int32_t[::1] best = np.empty(len(ranking[0]), np.int32)
+    cdef Viterbi viterbi = Viterbi()
+    cdef Py_ssize_t sequence, start, end
     with nogil:
         for sequence in range(starts.shape[0] - 1):
             start, end = starts[sequence], starts[sequence + 1]
-            before, n_before, old[0] = &edge, 1, 0
-            for at in range(start, end + 1):  # the last step is to the edge
-                here, size, top = &edge, 1, -INFINITY
-                if at < end:
-                    here, size = &labels[at, 0], n_candidates(&probs[at, 0], width, least)
-                for k in range(size):
-                    new[k], came_from[at - start, k] = -INFINITY, 0
-                    for j in range(n_before):
-                        score = old[j] + transitions[before[j], here[k]]
-                        if score > new[k]:
-                            new[k], came_from[at - start, k] = score, j
-                    new[k] += logf(probs[at, k]) if size > 1 else 0
-                    top = max(top, new[k])
-                for k in range(size):  # this keeps precision in a long sequence
-                    old[k] = new[k] - top
-                before, n_before = here, size
-            state = 0
-            for at in range(end, start, -1):
-                state = came_from[at - start, state]
-                best[at - 1] = labels[at - 1, state]
+            if start < end:
+                viterbi.find(&ranks, start, end, scores, least, &best[start])
     return best.base
 
 

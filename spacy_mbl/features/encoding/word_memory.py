@@ -11,7 +11,8 @@ from spacy_mbl.explanations.neighbours import EncoderExplanation, NearWord
 from spacy_mbl.features.encoding.encoder import Encoder, Halves, Sentence, open_encoder
 from spacy_mbl.features.encoding.layers import best_layer
 from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER, EncoderSettings
-from spacy_mbl.features.text import Text, Tokens
+from spacy_mbl.features.text import Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, Stored, pack, require, unpack, unpack_ints, unpack_strings
 from spacy_mbl.learners.arrays import Floats, Indices, Ints, runs_from, starts_of

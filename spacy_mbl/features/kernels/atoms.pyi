@@ -1,13 +1,32 @@
+from collections.abc import Callable, Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.learners.arrays import Ints, Keys
+from spacy_mbl.learners.arrays import Bools, Ints, Keys
 
-def cut(points: NDArray[np.uint32], kinds: NDArray[np.uint16], longest: int) -> Ints:
-    """The atoms of a text's code points, as (3, atoms): their starts, ends and following gaps.
+class Pieces:
+    """Stretches of a text, in order, with only whitespace between them."""
 
-    `kinds` has the kind of each code point that occurs. No atom is longer than `longest`.
+    @property
+    def text(self) -> str: ...
+    def __len__(self) -> int: ...
+    def fields(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Return each piece's start, its end, the gap after it and its first character's kind."""
+    def keys(self) -> Keys:
+        """Return a 64-bit hash of each piece's text."""
+    def texts(self, places: Iterable[int]) -> list[str]: ...
+    def around(self, character: int) -> int:
+        """Return the piece that has a character or, for whitespace, the next piece."""
+    def break_before(self, characters: Iterable[int]) -> None:
+        """Count the whitespace at each of these places as a blank line."""
+    def joined(self, ends_here: Bools) -> Pieces:
+        """Return longer pieces, which end just where these are marked. The last one must be."""
+
+def cut(
+    text: str, kinds: NDArray[np.uint16], kind_of: Callable[[str], int], longest: int
+) -> Pieces:
+    """Cut a text into atoms, none of which is longer than `longest`.
+
+    `kinds` has the kind of every code point. Those that are still NEW get theirs from `kind_of`.
     """
-
-def keys_of(points: NDArray[np.uint32], starts: Ints, ends: Ints) -> Keys:
-    """A 64-bit hash of each stretch."""

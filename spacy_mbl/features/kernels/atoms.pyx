@@ -1,58 +1,164 @@
-"""Cut text into atoms, and give stretches of it their keys."""
+"""Cut text into atoms, and join those into longer pieces."""
 
 import numpy as np
 
-from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
+cimport cython
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
+
+from spacy_mbl.learners.kernels.buffers cimport copy_of
 
 from .keys cimport NO_TEXT, with_point
 
-cdef enum:  # as in features.atoms
-    NEW, SPACE, SINGLE, MARK, JOINER, EMOJI, FLAG, FIRST_RUN
-
-cdef enum:
-    NO_GAP, ONE_SPACE, WIDE_GAP, BLANK_LINE
+cdef object FIELDS = np.dtype([("start", "i4"), ("end", "i4"), ("gap", "u2"), ("kind", "u2")])
 
 
-def cut(const uint32_t[::1] points, const uint16_t[::1] kinds, int longest):
-    cdef int32_t[:, ::1] atoms = np.empty((3, points.shape[0]), np.int32)
-    cdef Py_ssize_t start, at = 0, n = points.shape[0], found = 0
-    cdef int kind, other, n_breaks
-    with nogil:
-        while at < n and kinds[points[at]] == SPACE:
-            at += 1
-        while at < n:
-            start, kind = at, kinds[points[at]]
-            at += 1
-            while at < n and at - start < longest:
-                other = kinds[points[at]]
-                if not (
-                    other == kind >= FIRST_RUN
-                    or other == MARK
-                    or other == JOINER
-                    or (other == EMOJI and kinds[points[at - 1]] == JOINER)
-                    or (other == kind == FLAG and at == start + 1)
-                ):
-                    break
-                at += 1
-            atoms[0, found], atoms[1, found], n_breaks = start, at, 0
-            while at < n and kinds[points[at]] == SPACE:
-                if points[at] == 10 or points[at] == 13 and (at + 1 == n or points[at + 1] != 10):
-                    n_breaks += 1
-                n_breaks += 2 * (points[at] == 0x2029 or points[at] == 12)  # a paragraph or a page
-                at += 1
-            atoms[2, found] = BLANK_LINE if n_breaks > 1 or at == n else min(at - atoms[1, found], WIDE_GAP)
-            found += 1
-    return atoms.base[:, :found].copy()
+@cython.final
+cdef class Pieces:
+    def __cinit__(self, str text):
+        self.text, self.buffers = text, Buffers()
 
+    def __len__(self):
+        return self.size
 
-def keys_of(const uint32_t[::1] points, const int32_t[::1] starts, const int32_t[::1] ends):
-    cdef uint64_t[::1] keys = np.empty(starts.shape[0], np.uint64)
-    cdef Py_ssize_t i, at
-    cdef uint64_t key
-    with nogil:
-        for i in range(starts.shape[0]):
+    cdef int add(self, Piece piece) except -1 nogil:
+        if self.size % 64 == 0:
+            self.at = <Piece*>self.buffers.reserve(self.at, self.size + 64, sizeof(Piece))
+        self.at[self.size] = piece
+        self.size += 1
+        return 0
+
+    def fields(self):
+        cells = copy_of(self.at, self.size, FIELDS)
+        return tuple([cells[name].astype(np.int32) for name in FIELDS.names])
+
+    def keys(self):
+        cdef uint64_t[::1] keys = np.empty(self.size + 1, np.uint64)
+        self.fill_keys(&keys[0])
+        return keys.base[: self.size]
+
+    cdef void fill_keys(self, uint64_t* keys) noexcept:
+        cdef void* data = PyUnicode_DATA(self.text)
+        cdef int width = PyUnicode_KIND(self.text)
+        cdef Py_ssize_t piece, character
+        cdef uint64_t key
+        for piece in range(self.size):
             key = NO_TEXT
-            for at in range(starts[i], ends[i]):
-                key = with_point(key, points[at])
-            keys[i] = key
-    return keys.base
+            for character in range(self.at[piece].start, self.at[piece].end):
+                key = with_point(key, PyUnicode_READ(width, data, character))
+            keys[piece] = key
+
+    cdef str text_at(self, Py_ssize_t piece):
+        if not 0 <= piece < self.size:
+            raise IndexError(piece)
+        return self.text[self.at[piece].start : self.at[piece].end]
+
+    def texts(self, places):
+        return [self.text_at(piece) for piece in places]
+
+    cdef Py_ssize_t first_from(self, Py_ssize_t character) noexcept:
+        """Return the first piece that starts at a character or later, or else their number."""
+        cdef Py_ssize_t piece = self.around(character)
+        return piece + (piece < self.size and self.at[piece].start < character)
+
+    cpdef Py_ssize_t around(self, Py_ssize_t character) noexcept:
+        cdef Py_ssize_t middle, low = 0, high = self.size
+        while low < high:
+            middle = (low + high) // 2
+            if self.at[middle].end <= character:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def break_before(self, characters):
+        cdef Py_ssize_t piece
+        for character in characters:
+            piece = self.around(character) - 1
+            if piece >= 0:
+                self.at[piece].gap = BLANK_LINE
+
+    def joined(self, const unsigned char[::1] ends_here):
+        if ends_here.shape[0] != self.size:
+            raise ValueError("Each piece needs a mark.")
+        return self.join(&ends_here[0]) if self.size else self
+
+    cdef Pieces join(self, const unsigned char* ends_here):
+        cdef Pieces longer = Pieces(self.text)
+        cdef Py_ssize_t last, first = 0
+        for last in range(self.size):
+            if ends_here[last]:
+                longer.add(
+                    Piece(
+                        self.at[first].start, self.at[last].end, self.at[last].gap, self.at[first].kind
+                    )
+                )
+                first = last + 1
+        return longer
+
+
+cdef struct Characters:
+    # A string as Python stores it, and the kind of every code point.
+    const void* data
+    int width
+    Py_ssize_t size
+    const uint16_t* kinds
+
+
+cdef inline Py_UCS4 point_at(const Characters* text, Py_ssize_t at) noexcept:
+    return PyUnicode_READ(text.width, <void*>text.data, at)
+
+
+cdef inline uint16_t kind_at(const Characters* text, Py_ssize_t at) noexcept:
+    return text.kinds[<Py_ssize_t>point_at(text, at)]
+
+
+def cut(str text, uint16_t[::1] kinds, kind_of, int longest):
+    cdef Pieces atoms = Pieces(text)
+    cdef Characters characters = Characters(
+        PyUnicode_DATA(text), PyUnicode_KIND(text), len(text), &kinds[0]
+    )
+    cdef Py_ssize_t start, end, at
+    for at in range(characters.size):
+        if kind_at(&characters, at) == NEW:
+            kinds[<Py_ssize_t>point_at(&characters, at)] = kind_of(text[at])
+    start = end_of_space(&characters, 0)
+    while start < characters.size:
+        end = end_of_atom(&characters, start, min(start + longest, characters.size))
+        at = end_of_space(&characters, end)
+        atoms.add(Piece(start, end, gap_of(&characters, end, at), kind_at(&characters, start)))
+        start = at
+    return atoms
+
+
+cdef inline Py_ssize_t end_of_space(const Characters* text, Py_ssize_t at) noexcept:
+    while at < text.size and kind_at(text, at) == SPACE:
+        at += 1
+    return at
+
+
+cdef inline Py_ssize_t end_of_atom(const Characters* text, Py_ssize_t start, Py_ssize_t most) noexcept:
+    cdef int other, kind = kind_at(text, start)
+    cdef Py_ssize_t at
+    for at in range(start + 1, most):
+        other = kind_at(text, at)
+        if not (
+            other == kind >= FIRST_RUN
+            or other == MARK
+            or other == JOINER
+            or (other == EMOJI and kind_at(text, at - 1) == JOINER)
+            or (other == kind == FLAG and at == start + 1)
+        ):
+            return at
+    return most
+
+
+cdef inline int gap_of(const Characters* text, Py_ssize_t start, Py_ssize_t end) noexcept:
+    """Return the kind of gap that some whitespace is. The text's end is a blank line."""
+    cdef Py_ssize_t at, n_breaks = 0
+    cdef Py_UCS4 point
+    for at in range(start, end):
+        point = point_at(text, at)
+        if point == "\n" or (point == "\r" and (at + 1 == end or point_at(text, at + 1) != "\n")):
+            n_breaks += 1
+        n_breaks += 2 * (point == "\N{PARAGRAPH SEPARATOR}" or point == "\f")
+    return BLANK_LINE if n_breaks > 1 or end == text.size else min(end - start, WIDE_GAP)

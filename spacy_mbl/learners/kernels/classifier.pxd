@@ -1,6 +1,16 @@
 from libc.stdint cimport int32_t
 
 
+cdef struct Ranks:
+    # A `Ranking`: for each item a row of classes, the likeliest first, and their probabilities.
+    int32_t* labels
+    float* probs
+    int width
+
+
+cdef Ranks ranks_of(ranking) except *
+
+
 cdef class Classifier:
     cdef int classify(
         self, const int32_t* case, int32_t* labels, float* probs, int width

@@ -1,21 +1,22 @@
 from collections.abc import Sequence
 
-from spacy_mbl.learners.arrays import Floats, Indices, Ints
+from spacy_mbl.learners.arrays import Floats, Indices, Ints, Ranking
 from spacy_mbl.learners.kernels.scorer import Scorer
+from spacy_mbl.learners.kernels.stored import StoredTree
 from spacy_mbl.learners.kernels.tree import CountTree
 
 class CountScorer(Scorer):
     """Works out the terms of trees that hold the same cases. A node may be empty."""
 
-    def __init__(self, trees: Sequence[CountTree], smoothing: float) -> None: ...
+    def __init__(self, trees: Sequence[CountTree | StoredTree], smoothing: float) -> None: ...
     def propose(self, cases: Ints, n_classes: int, width: int) -> tuple[Ints, Floats]:
         """Rank classes by the first tree, backing off to the mean of the others."""
-    def terms(
-        self, cases: Ints, labels: Ints, probs: Floats, positions: Indices, cutoff: float
-    ) -> tuple[Floats, Indices]:
+    def terms(self, cases: Ints, ranking: Ranking, positions: Indices) -> tuple[Floats, Indices]:
         """A row per term and a column per candidate; and each case's number of candidates."""
 
 class GainScorer(CountScorer):
     """Gives the very bits of a `FrozenScorer` for that many classes, with no wait to freeze."""
 
-    def __init__(self, trees: Sequence[CountTree], smoothing: float, n_classes: int) -> None: ...
+    def __init__(
+        self, trees: Sequence[CountTree | StoredTree], smoothing: float, n_classes: int
+    ) -> None: ...

@@ -9,12 +9,13 @@ import numpy as np
 from libc.stdint cimport int32_t, uint32_t
 from libc.string cimport memset
 
-from .classifier cimport clear, rank
+from .classifier cimport clear, rank, ranks_of
 from .gains cimport gain_of, is_dense, smoothed
-from .scorer cimport TINY, Scorer
+from .scorer cimport TINY
+from .stored cimport StoredTree
 from .table cimport prefetch
-from .tree cimport Count, CountTree, Node, count_of, prior_of, step_counted
-from .walk cimport BLOCK, Walk, descend, start_walk
+from .tree cimport Count, Node, count_of, prior_of, step_counted
+from .walk cimport BLOCK, descend, start_walk
 
 
 cdef enum:
@@ -68,19 +69,45 @@ cdef inline bint any_above(const float* run, float floor) noexcept nogil:
     return n_above
 
 
-cdef class CountScorer(Scorer):
-    cdef tuple trees
-    cdef void** pointers  # to the trees, for use without the GIL
-    cdef Py_ssize_t[::1] addresses
-    cdef int n_trees, n_terms
-    cdef float smoothing
-    cdef Walk walk
+cdef inline void take_likeliest(
+    float* mixture, int n_classes, int32_t* labels, float* probs, int width
+) noexcept nogil:
+    """Rank the likeliest classes of a distribution, and scale their probabilities to sum to 1."""
+    cdef int run, k = 0
+    cdef int32_t label
+    cdef float floor = NEGLIGIBLE, total = 0
+    clear(labels, probs, 0, width)
+    for run in range((n_classes + RUN - 1) // RUN):
+        if not any_above(mixture + run * RUN, floor):
+            continue
+        for label in range(run * RUN, (run + 1) * RUN):
+            if mixture[label] > floor:
+                rank(labels, probs, k, label, mixture[label])
+                k, floor = min(k + 1, width - 1), max(floor, probs[width - 1])
+    if labels[0] < 0:  # the trees are empty, or every class is negligible
+        labels[0], probs[0] = 0, 1
+    for k in range(width):
+        total += probs[k]
+    for k in range(width):
+        probs[k] /= total
 
+
+cdef class CountScorer(Scorer):
     def __init__(self, trees, float smoothing):
-        self.trees, self.n_trees, self.smoothing = tuple(trees), len(trees), smoothing
-        self.addresses = np.array([id(tree) for tree in self.trees], np.intp)
-        self.pointers = <void**>&self.addresses[0]
+        self.stored = [tree for tree in trees if isinstance(tree, StoredTree)] or None
+        self.trees = tuple([tree.reached if isinstance(tree, StoredTree) else tree for tree in trees])
+        self.n_trees, self.smoothing = len(trees), smoothing
         self.n_terms = 2 + sum([tree.depth for tree in self.trees])
+        self.path = <int32_t*>self.buffers.reserve(NULL, self.n_terms, sizeof(int32_t))
+        self.pointers = <void**>self.buffers.reserve(NULL, self.n_trees, sizeof(void*))
+        for number, tree in enumerate(self.trees):
+            self.pointers[number] = <void*><CountTree?>tree
+
+    cdef int make_room(self, const Block* block, int width) except -1 nogil:
+        if self.stored is not None:
+            with gil:
+                unpack_paths(self.stored, block)
+        return Scorer.make_room(self, block, width)
 
     cdef void find_priors(self) noexcept nogil:
         cdef const Node* root = &(<CountTree>self.pointers[0]).nodes[0]
@@ -131,79 +158,83 @@ cdef class CountScorer(Scorer):
     cdef void score_block(self) noexcept nogil:
         self.emit_terms(NULL, 0)
 
-    def terms(
-        self,
-        const int32_t[:, ::1] cases,
-        const int32_t[:, ::1] labels,
-        const float[:, ::1] probs,
-        const Py_ssize_t[::1] positions,
-        float cutoff,
-    ):
-        sizes = 1 + (np.asarray(probs)[positions, 1:] >= np.float32(cutoff)).sum(axis=1)
+    def terms(self, const int32_t[:, ::1] cases, ranking, const Py_ssize_t[::1] positions):
+        sizes = 1 + (ranking.probs[positions, 1:] >= np.float32(self.cutoff)).sum(axis=1)
         cdef float[:, ::1] terms = np.empty((self.n_terms, sizes.sum()), np.float32)
-        cdef Py_ssize_t block, filled = 0
-        self.make_room(labels.shape[1])
+        cdef Py_ssize_t start = 0, filled = 0, n = positions.shape[0]
+        cdef Ranks ranks = ranks_of(ranking)
+        cdef Block block
         with nogil:
-            for block in range((positions.shape[0] + BLOCK - 1) // BLOCK):
-                self.gather(cases, labels, probs, positions, block * BLOCK, cutoff)
+            while start < n:
+                block = Block(&cases[start, 0], cases.shape[1], &positions[start], NULL, BLOCK)
+                block.size = min(BLOCK, n - start)
+                self.gather(&block, &ranks)
                 self.emit_terms(&terms[0, filled], terms.shape[1])
-                filled += self.n_candidates
+                start, filled = start + BLOCK, filled + self.n_candidates
         return terms.base, sizes
 
-    cdef float mix(
-        self, CountTree tree, const int32_t* case, int32_t* path, float share, float* mixture, int n
-    ) noexcept nogil:
+    cdef float mix(self, CountTree tree, const int32_t* case, float share, int n) noexcept nogil:
         """Add a share of a case's smoothed distribution. Return what is left for the root."""
-        cdef int level = descend(&tree.arcs.c, case, &tree.order[0], tree.depth, path)
+        cdef int level = descend(&tree.arcs.c, case, &tree.order[0], tree.depth, self.path)
+        cdef Smoothing here
         while level > 0 and share > NEGLIGIBLE:
-            share = spread(smoothing_at(tree, path[level], self.smoothing), share, mixture, n)
+            here = smoothing_at(tree, self.path[level], self.smoothing)
+            share = spread(here, share, self.mixture + SPARE, n)
             level -= 1
         return share
 
+    cdef void mix_trees(self, const int32_t* case, int n_classes) noexcept nogil:
+        """Fill the mixture by the first tree, which backs off to the mean of the others."""
+        cdef void* first = self.pointers[0]
+        cdef float share, left
+        cdef int t
+        memset(self.mixture, 0, (SPARE + n_classes + RUN) * sizeof(float))
+        share = self.mix(<CountTree>first, case, 1, n_classes)
+        left = share if self.n_trees == 1 else 0
+        for t in range(1, self.n_trees):
+            left += self.mix(
+                <CountTree>self.pointers[t], case, share / (self.n_trees - 1), n_classes
+            )
+        if left > NEGLIGIBLE:
+            spread(
+                smoothing_at(<CountTree>first, 0, self.smoothing),
+                left,
+                self.mixture + SPARE,
+                n_classes,
+            )
+
+    cdef int propose_block(self, const Block* block, Ranks* ranks, int n_classes) except -1 nogil:
+        cdef Py_ssize_t i, row, size = SPARE + n_classes + RUN
+        self.make_room(block, 0)
+        self.mixture = <float*>self.buffers.reserve(self.mixture, size, sizeof(float))
+        for i in range(block.size):
+            self.mix_trees(block.cases + i * block.n_features, n_classes)
+            row = block.positions[i] * ranks.width
+            take_likeliest(
+                self.mixture + SPARE, n_classes, ranks.labels + row, ranks.probs + row, ranks.width
+            )
+        return 0
+
     def propose(self, const int32_t[:, ::1] cases, int n_classes, int width):
-        cdef int32_t[:, ::1] labels = np.empty((cases.shape[0], width), np.int32)
-        cdef float[:, ::1] probs = np.empty((cases.shape[0], width), np.float32)
-        cdef int32_t[::1] path = np.empty(self.n_terms, np.int32)
-        cdef float[::1] padded = np.zeros(SPARE + n_classes + RUN, np.float32)
-        cdef float* mixture = &padded[SPARE]
-        cdef CountTree first = self.trees[0]
+        shape = (cases.shape[0], width)
+        ranking = np.empty(shape, np.int32), np.empty(shape, np.float32)
+        cdef Ranks ranks = ranks_of(ranking)
         cdef Py_ssize_t i
-        cdef int t, k, run, n_trees = self.n_trees
-        cdef int32_t label
-        cdef float total, share, left, floor
+        cdef Block block
         with nogil:
             for i in range(cases.shape[0]):
-                share = self.mix(first, &cases[i, 0], &path[0], 1, mixture, n_classes)
-                left = share if n_trees == 1 else 0
-                for t in range(1, n_trees):
-                    left += self.mix(
-                        <CountTree>self.pointers[t],
-                        &cases[i, 0],
-                        &path[0],
-                        share / (n_trees - 1),
-                        mixture,
-                        n_classes,
-                    )
-                if left > NEGLIGIBLE:
-                    spread(smoothing_at(first, 0, self.smoothing), left, mixture, n_classes)
-                clear(&labels[i, 0], &probs[i, 0], 0, width)
-                k, floor = 0, NEGLIGIBLE
-                for run in range((n_classes + RUN - 1) // RUN):
-                    if not any_above(mixture + run * RUN, floor):
-                        continue
-                    for label in range(run * RUN, (run + 1) * RUN):
-                        if mixture[label] > floor:
-                            rank(&labels[i, 0], &probs[i, 0], k, label, mixture[label])
-                            k, floor = min(k + 1, width - 1), max(floor, probs[i, width - 1])
-                memset(mixture, 0, n_classes * sizeof(float))
-                if labels[i, 0] < 0:  # the trees are empty, or every class is negligible
-                    labels[i, 0], probs[i, 0] = 0, 1
-                total = 0
-                for k in range(width):
-                    total += probs[i, k]
-                for k in range(width):
-                    probs[i, k] /= total
-        return labels.base, probs.base
+                block = Block(&cases[i, 0], cases.shape[1], &i, NULL, 1)
+                self.propose_block(&block, &ranks, n_classes)
+        return ranking
+
+
+cdef int unpack_paths(list trees, const Block* block) except -1:
+    cdef StoredTree tree
+    cdef Py_ssize_t i
+    for tree in trees:
+        for i in range(block.size):
+            tree.reach(block.cases + i * block.n_features)
+    return 0
 
 
 cdef class GainScorer(CountScorer):

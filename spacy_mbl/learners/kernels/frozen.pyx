@@ -12,7 +12,7 @@ from libc.stdint cimport int16_t, int32_t, uint32_t
 from .freezing cimport (
     DENSE, LANES, PASSED, VALUE, Cell, FrozenTrees, Level, Slot, Some, band_of, home_of
 )
-from .scorer cimport Scorer
+from .scorer cimport Block, Scorer
 from .table cimport prefetch
 from .walk cimport BLOCK
 
@@ -33,7 +33,6 @@ cdef struct Lanes:
 cdef class FrozenScorer(Scorer):
     cdef FrozenTrees trees
     cdef float[:, ::1] sums  # for each case of the block and each class, of the other nodes' gains
-    cdef int32_t[:, ::1] lane_memory
     cdef Lanes* lanes
     cdef int32_t first_lanes[BLOCK + 1]
     cdef int32_t by_width[BLOCK]
@@ -43,11 +42,10 @@ cdef class FrozenScorer(Scorer):
         self.trees = trees
         self.sums = np.zeros((BLOCK, trees.n_classes + 1), np.float32)
 
-    cdef int make_room(self, int width) except -1:
-        if self.width < width:
-            self.lane_memory = np.empty((BLOCK * (width // LANES + 1), 2 * LANES), np.int32)
-            self.lanes = <Lanes*>&self.lane_memory[0, 0]
-        return Scorer.make_room(self, width)
+    cdef int make_room(self, const Block* block, int width) except -1 nogil:
+        cdef Py_ssize_t n_lanes = block.size * <Py_ssize_t>(width // LANES + 1)
+        self.lanes = <Lanes*>self.buffers.reserve(self.lanes, n_lanes, sizeof(Lanes))
+        return Scorer.make_room(self, block, width)
 
     cdef void score_block(self) noexcept nogil:
         cdef const Level* level

@@ -1,5 +1,7 @@
 from libc.stdint cimport int32_t
 
+from .buffers cimport Buffers
+from .classifier cimport Ranks
 from .walk cimport BLOCK
 
 
@@ -20,26 +22,36 @@ cdef extern from *:
     const float TINY "mbl_tiny"  # keeps a probability a normal number at any depth
 
 
+cdef struct Block:
+    # Up to BLOCK cases, which go down the trees together.
+    const int32_t* cases  # (size, n_features)
+    Py_ssize_t n_features
+    const Py_ssize_t* positions  # each case's row of the ranking
+    const int32_t* groups  # each case's row of the weights
+    int size
+
+
 cdef class Scorer:
-    cdef public const int32_t[::1] classes
+    cdef Buffers buffers
+    cdef const float[:, ::1] group_weights
+    cdef const int32_t[::1] classes
+    cdef float cutoff
     # The block at hand. Its candidates lie end to end: case i has those from first[i].
     cdef const int32_t* cases
     cdef Py_ssize_t n_features
     cdef const float* weights[BLOCK]  # of each case's group
-    cdef int width, n_cases, n_candidates
+    cdef int n_cases, n_candidates
     cdef int32_t first[BLOCK + 1]
-    cdef int32_t[::1] label, owner
-    cdef float[::1] earlier, prior, p, ratio, score
+    cdef int32_t* label
+    cdef int32_t* owner  # the case
+    cdef float* earlier  # the probability by the stage before
+    cdef float* prior
+    cdef float* p  # the smoothed probability at the level at hand
+    cdef float* ratio
+    cdef float* score
 
-    cdef int make_room(self, int width) except -1
-    cdef void gather(
-        self,
-        const int32_t[:, ::1] cases,
-        const int32_t[:, ::1] labels,
-        const float[:, ::1] probs,
-        const Py_ssize_t[::1] positions,
-        Py_ssize_t start,
-        float cutoff,
-    ) noexcept nogil
+    cdef int make_room(self, const Block* block, int width) except -1 nogil
+    cdef int gather(self, const Block* block, const Ranks* ranks) except -1 nogil
     cdef void emit(self, int term, const float* ratio, float* out) noexcept nogil
     cdef void score_block(self) noexcept nogil
+    cdef int rescore_block(self, const Block* block, Ranks* ranks) except -1 nogil

@@ -1,24 +1,19 @@
-from spacy_mbl.learners.arrays import Floats, Indices, Ints
+from typing_extensions import Self
+
+from spacy_mbl.learners.arrays import Floats, Indices, Ints, Ranking
 
 class Scorer:
     """Scores candidates by some trees, for one thread at a time.
 
-    Case `i` belongs to row `positions[i]` of the ranking `labels`, `probs`. Its candidates are
-    that row's best class and the others whose probability reaches `cutoff`, which is above 0.
+    Case `i` belongs to row `positions[i]` of a ranking. Its candidates are that row's best class
+    and the others whose probability reaches the cutoff.
     """
 
-    classes: Ints | None  # if set, the class that the trees count for each label of a ranking
-    def rescore(
-        self,
-        cases: Ints,
-        labels: Ints,
-        probs: Floats,
-        positions: Indices,
-        cutoff: float,
-        weights: Floats,
-        groups: Ints,
-    ) -> None:
+    def weigh(self, weights: Floats, cutoff: float, classes: Ints | None) -> Self:
+        """Set a row of weights per group, a cutoff above 0 and, if the trees count coarser
+        classes, the class of each label."""
+    def rescore(self, cases: Ints, ranking: Ranking, positions: Indices, groups: Ints) -> None:
         """Rank the candidates anew, in place, by the softmax of their weighted terms.
 
-        Case `i` is weighed by `weights[groups[i]]`.
+        Case `i` is weighed by the weights of `groups[i]`.
         """

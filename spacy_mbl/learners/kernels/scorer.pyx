@@ -1,50 +1,50 @@
 """Re-ranking each case's candidate classes, a block of cases at a time."""
 
-import numpy as np
-
 from libc.math cimport expf
 
-from .classifier cimport rank
+from .classifier cimport rank, ranks_of
 
 
 cdef class Scorer:
     def __cinit__(self):
-        self.classes = None
+        self.buffers, self.classes, self.cutoff = Buffers(), None, 1
 
-    cdef int make_room(self, int width) except -1:
-        if self.width < width:
-            self.width = width
-            self.label, self.owner = np.empty((2, BLOCK * width), np.int32)
-            floats = np.empty((5, BLOCK * width), np.float32)
-            self.earlier, self.prior, self.p, self.ratio, self.score = floats
+    def weigh(self, weights, float cutoff, classes):
+        self.group_weights, self.cutoff, self.classes = weights, cutoff, classes
+        return self
+
+    cdef int make_room(self, const Block* block, int width) except -1 nogil:
+        """Get ready for a block whose cases have at most `width` candidates each."""
+        cdef Py_ssize_t n = block.size * <Py_ssize_t>width
+        self.label = <int32_t*>self.buffers.reserve(self.label, 2 * n, sizeof(int32_t))
+        self.earlier = <float*>self.buffers.reserve(self.earlier, 5 * n, sizeof(float))
+        self.owner = self.label + n
+        self.prior, self.p = self.earlier + n, self.earlier + 2 * n
+        self.ratio, self.score = self.earlier + 3 * n, self.earlier + 4 * n
         return 0
 
-    cdef void gather(
-        self,
-        const int32_t[:, ::1] cases,
-        const int32_t[:, ::1] labels,
-        const float[:, ::1] probs,
-        const Py_ssize_t[::1] positions,
-        Py_ssize_t start,
-        float cutoff,
-    ) noexcept nogil:
+    cdef int gather(self, const Block* block, const Ranks* ranks) except -1 nogil:
         """Start a block: each case's best class, and the others that reach the cutoff."""
         cdef int i, k, j = 0
-        cdef Py_ssize_t at
-        self.cases, self.n_features = &cases[start, 0], cases.shape[1]
-        self.n_cases = min(BLOCK, positions.shape[0] - start)
-        for i in range(self.n_cases):
-            at, self.first[i] = positions[start + i], j
-            for k in range(labels.shape[1]):
-                if k and not probs[at, k] >= cutoff:
+        cdef const int32_t* labels
+        cdef const float* probs
+        self.make_room(block, ranks.width)
+        self.cases, self.n_features, self.n_cases = block.cases, block.n_features, block.size
+        for i in range(block.size):
+            labels = ranks.labels + block.positions[i] * ranks.width
+            probs = ranks.probs + block.positions[i] * ranks.width
+            self.first[i] = j
+            for k in range(ranks.width):
+                if k and not probs[k] >= self.cutoff:
                     break
-                self.label[j], self.owner[j], self.earlier[j] = labels[at, k], i, probs[at, k]
+                self.label[j], self.owner[j], self.earlier[j] = labels[k], i, probs[k]
                 j += 1
-        self.first[self.n_cases] = self.n_candidates = j
+        self.first[block.size] = self.n_candidates = j
         for j in range(self.n_candidates):
             if self.classes is not None:
                 self.label[j] = self.classes[self.label[j]]
             self.score[j] = 0
+        return 0
 
     cdef void emit(self, int term, const float* ratio, float* out) noexcept nogil:
         """Write a term out or, if `out` is NULL, weigh it and add it to the scores."""
@@ -60,41 +60,60 @@ cdef class Scorer:
     cdef void score_block(self) noexcept nogil:
         pass
 
+    cdef int rescore_block(self, const Block* block, Ranks* ranks) except -1 nogil:
+        cdef Py_ssize_t row
+        cdef int i
+        self.gather(block, ranks)
+        for i in range(block.size):
+            self.weights[i] = &self.group_weights[block.groups[i], 0]
+        self.score_block()
+        for i in range(block.size):
+            row = block.positions[i] * ranks.width
+            rank_by_softmax(
+                self.score + self.first[i],
+                self.first[i + 1] - self.first[i],
+                ranks.labels + row,
+                ranks.probs + row,
+                ranks.width,
+            )
+        return 0
+
     def rescore(
         self,
         const int32_t[:, ::1] cases,
-        int32_t[:, ::1] labels,
-        float[:, ::1] probs,
+        ranking,
         const Py_ssize_t[::1] positions,
-        float cutoff,
-        const float[:, ::1] weights,
         const int32_t[::1] groups,
     ):
-        cdef Py_ssize_t block, at
-        cdef int i, k, size
-        cdef float top, total, mass
-        cdef float* score
-        self.make_room(labels.shape[1])
+        cdef Ranks ranks = ranks_of(ranking)
+        cdef Py_ssize_t start = 0, n = positions.shape[0]
+        cdef Block block
         with nogil:
-            for block in range((positions.shape[0] + BLOCK - 1) // BLOCK):
-                self.gather(cases, labels, probs, positions, block * BLOCK, cutoff)
-                for i in range(self.n_cases):
-                    self.weights[i] = &weights[groups[block * BLOCK + i], 0]
-                self.score_block()
-                for i in range(self.n_cases):
-                    at, score = positions[block * BLOCK + i], &self.score[self.first[i]]
-                    size = self.first[i + 1] - self.first[i]
-                    top, total, mass = score[0], 0, 0
-                    for k in range(1, size):
-                        top = max(top, score[k])
-                    for k in range(size):
-                        score[k] = expf(score[k] - top)
-                        total += score[k]
-                        mass += probs[at, k]
-                    # Candidates under the cutoff keep their probability; the rest share theirs.
-                    for k in range(size):
-                        probs[at, k] = score[k] * mass / total + TINY
-                    for k in range(1, labels.shape[1]):
-                        if k >= size and probs[at, k] <= probs[at, k - 1]:
-                            break  # the rest were in order
-                        rank(&labels[at, 0], &probs[at, 0], k, labels[at, k], probs[at, k])
+            while start < n:
+                block = Block(
+                    &cases[start, 0], cases.shape[1], &positions[start], &groups[start], BLOCK
+                )
+                block.size = min(BLOCK, n - start)
+                self.rescore_block(&block, &ranks)
+                start += BLOCK
+
+
+cdef inline void rank_by_softmax(
+    float* scores, int size, int32_t* labels, float* probs, int width
+) noexcept nogil:
+    """Let the first `size` candidates of a row share their probability by their scores. Those
+    under the cutoff keep theirs."""
+    cdef float top = scores[0], total = 0, mass = 0
+    cdef int k
+    for k in range(1, size):
+        top = max(top, scores[k])
+    for k in range(size):
+        scores[k] = expf(scores[k] - top)
+        total += scores[k]
+        mass += probs[k]
+    for k in range(size):
+        probs[k] = scores[k] * mass / total + TINY
+    for k in range(1, width):
+        if k >= size and probs[k] <= probs[k - 1]:
+            break  # the rest were in order
+        rank(labels, probs, k, labels[k], probs[k])

@@ -1,36 +1,42 @@
 """A cascade of chunkers. Each round marks the constituents whose children are all there, and
 puts one item in the place of each. A single forest serves all rounds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from spacy_mbl.decoding.schemes import OUTSIDE, LabelSet
+from spacy_mbl.decoding.schemes import OUTSIDE, Chunks, LabelSet
 from spacy_mbl.explanations.brackets import BracketExplanation, Decision
 from spacy_mbl.explanations.sentences import in_sequence
 from spacy_mbl.explanations.stacks import explain_stack
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.stacks import build_stack, grouped
+from spacy_mbl.features.stacks import build_stack, groups_of
 from spacy_mbl.io.limits import check_labels
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import Indices, Ints, Ranking, runs_from, starts_of
+from spacy_mbl.learners.arrays import Ints, runs_from, starts_of
 from spacy_mbl.learners.sequences import Origin, Sequences
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stack import Stack
+from spacy_mbl.learners.symbols import FIRST, UNSEEN, Symbols
 from spacy_mbl.tasks.brackets.columns import ItemColumns
-from spacy_mbl.tasks.brackets.items import CATEGORY, FIRST_WORD, LAST_WORD, Heads, Items
-from spacy_mbl.tasks.brackets.rounds import Round
+from spacy_mbl.tasks.brackets.kernels.chart import Chart
+from spacy_mbl.tasks.brackets.kernels.parses import Parses
+from spacy_mbl.tasks.brackets.kernels.search import Search
+from spacy_mbl.tasks.brackets.nodes import CATEGORY, FIRST_WORD, LAST_WORD, N_CHILDREN, Heads, Round
 from spacy_mbl.tasks.brackets.rules import Rules
-from spacy_mbl.tasks.brackets.search import Search
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import Constituents
 
 # The sentences that are held out to weigh the rules: a fifth, if that is between these.
 FEWEST_HELD_OUT, MOST_HELD_OUT = 50, 1000
-BEAM_WORDS = 10_000  # are searched at a time, which keeps the hypotheses in the processor's cache
+BEAM_WORDS = 400  # are searched at a time, so that the stack still recalls the round before
+# If a greedy search labels all of a sentence O, these scale that label's probability in turn.
+OUTSIDE_PENALTIES = (0.3, 0.05, 1e-3)
 
 
 class Cascade(Stored):
@@ -42,128 +48,172 @@ class Cascade(Stored):
         self.labels = LabelSet(types, [OUTSIDE], "IOBES")
         self.columns = ItemColumns(settings.columns(), words, Symbols())
         self.heads = Heads()
-        self.stack = build_stack(settings, self.columns, self.labels.symbols, settings.groups)
-        self.rules = Rules(settings, self.columns) if settings.rules and self.beam > 1 else None
+        stages = build_stack(settings, self.columns, self.labels.symbols, settings.groups).stages
+        self.stack = Stack(stages, meets_repeats=True)
+        self.rules = Rules(settings, words) if settings.rules and self.beam > 1 else None
 
     def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:
         """The last sentences are parsed before they are stored, to weigh the rules."""
         self._number_categories(words, trees)
         self._fit_heads(words, trees)
-        rounds, n_sentences = list(self.oracle(words, trees)), len(words.starts) - 1
+        chart, rounds = self.oracle(words, trees)
+        n_sentences = len(words.starts) - 1
         n_held_out = min(n_sentences // 5, MOST_HELD_OUT)
         if self.rules is None or n_held_out < FEWEST_HELD_OUT:
             n_held_out = 0
-        first, last = _split(rounds, words.starts[n_sentences - n_held_out])
-        self.stack.fit(*self._cases(first, words), progress)
-        if self.rules is not None:
-            self.rules.add(first, words)
+        split = int(words.starts[n_sentences - n_held_out])
+        self.stack.fit(*self._store(chart, rounds, words, 0, split), progress)
         if self.rules is not None and n_held_out:
             progress("weighing the rules")
-            held_out = np.arange(n_sentences - n_held_out, n_sentences, dtype=np.intp)
-            found = self._search(words).beam(self.columns.start(words).take(held_out), self.beam)
-            self.rules.fit(found, words, trees)
-            self._add(last, words)
+            held_out = _sentences(words, n_sentences - n_held_out, n_sentences)
+            firsts, lasts, labels = trees.take(np.flatnonzero(trees.firsts >= split))
+            self.rules.fit(
+                self._search(held_out), Constituents(firsts - split, lasts - split, labels)
+            )
+            self.stack.add(*self._store(chart, rounds, words, split, len(words)))
             self.stack.put_away()
             self.rules.put_away()
 
     def add(self, words: Sequences, trees: Constituents) -> None:
-        self._add(Round.join(list(self.oracle(words, trees))), words)
-
-    def _add(self, made: Round, words: Sequences) -> None:
-        self.stack.add(*self._cases(made, words))
-        if self.rules is not None:
-            self.rules.add(made, words)
+        self.stack.add(*self._store(*self.oracle(words, trees), words, 0, len(words)))
 
     def parse(self, words: Sequences) -> Constituents:
         """A sentence may be left in several pieces."""
-        items, rounds = self.columns.start(words), list[Round]()
-        n_parts = 1 if self.beam == 1 else 1 + len(words) // BEAM_WORDS
-        for part in np.array_split(np.arange(len(words.starts) - 1, dtype=np.intp), n_parts):
-            rounds += self._rounds(items.take(part), words)
-        return Constituents.join([step.constituents() for step in rounds])
+        starts = words.starts
+        if starts[-1] <= BEAM_WORDS or len(starts) == 2:
+            return Constituents(*self._best(words).constituents(0))
+        edges = np.unique(np.searchsorted(starts, [*range(0, starts[-1], BEAM_WORDS), starts[-1]]))
+        parts = [
+            self._best(_sentences(words, first, end)).constituents(starts[first])
+            for first, end in pairwise(edges.tolist())
+        ]
+        return Constituents(*map(np.concatenate, zip(*parts, strict=True)))
 
     def explain(self, sentence: Sentences, focus: int) -> BracketExplanation:
-        words, decisions = sentence.sequences, []
-        for number, step in enumerate(self._rounds(self.columns.start(words), words), 1):
-            items = step.items
-            place = int(np.searchsorted(items.fields[LAST_WORD], focus))
-            if (label := self.labels.write(step.chunks(), items.starts)[place]) != OUTSIDE:
-                value_at = self.columns.value_at(items, sentence.tokens)
-                local = explain_stack(self.stack, self._read(items, words), place, value_at)
-                first, last = items.fields[[FIRST_WORD, LAST_WORD], place]
+        parses, decisions = self._best(sentence.sequences), []
+        fields = parses.chart.fields()
+        for number, (before, after) in enumerate(pairwise(parses.rounds(0)), 1):
+            own, starts = fields[:, before], starts_of([len(before)])
+            place = int(np.searchsorted(own[LAST_WORD], focus))
+            chunks = Round.between(before, after, fields).chunks
+            if (label := self.labels.write(chunks, starts)[place]) != OUTSIDE:
+                value_at = self.columns.value_at(own, sentence.tokens)
+                items = self._read(parses.chart, before, starts, own[CATEGORY])
+                local = explain_stack(self.stack, items, place, value_at)
+                first, last = own[[FIRST_WORD, LAST_WORD], place]
                 covered = sentence.tokens.words_at(np.arange(first, last + 1, dtype=np.intp))
                 decisions.append(Decision(number, covered, in_sequence(label, local)))
         return BracketExplanation("", decisions)
 
-    def oracle(self, words: Sequences, trees: Constituents) -> Iterator[Round]:
-        """The rounds that build the trees. A sentence's last round leaves its root alone."""
-        items, heights = self.columns.start(words, grow=True), trees.heights()
-        self.columns.categories.add(self._categories())
+    def oracle(self, words: Sequences, trees: Constituents) -> tuple[Chart, list[Round]]:
+        """Return the chart of some trees, and the rounds that build them. A sentence's last round
+        leaves its root alone."""
+        self.columns.categories.add([*self.columns.words.symbols["tag"].symbols, *self._names()])
+        self._forget()
+        chart, heights, rounds = self._chart(words), trees.heights(), []
+        items = np.arange(len(words), dtype=np.int32)
+        sentence_of = np.repeat(
+            np.arange(len(words.starts) - 1, dtype=np.intp), np.diff(words.starts)
+        )
         for height in range(1, int(heights.max(initial=0)) + 2):
-            made = trees.take(np.flatnonzero(heights == height))
-            firsts = np.searchsorted(items.fields[FIRST_WORD], made.firsts)
-            lasts = np.searchsorted(items.fields[LAST_WORD], made.lasts)
-            yield (step := self._make(items, firsts, lasts, made.labels))
-            items = step.merged().take(np.flatnonzero(step.makes_any()))
+            made, fields = trees.take(np.flatnonzero(heights == height)), chart.fields()
+            firsts = np.searchsorted(fields[FIRST_WORD, items], made.firsts)
+            lasts = np.searchsorted(fields[LAST_WORD, items], made.lasts)
+            rounds.append(Round(items, Chunks.of_spans(len(items), firsts, lasts, made.labels)))
+            items = chart.merge(items, firsts, lasts, made.labels)
+            sentences = sentence_of[chart.fields()[FIRST_WORD, items]]
+            items = items[np.isin(sentences, sentence_of[made.firsts])]
+        return chart, rounds
 
-    def _rounds(self, items: Items, words: Sequences) -> Sequence[Round]:
-        """Those of each sentence's best tree."""
-        if self.beam == 1 or not len(items):
-            return list(self._search(words).greedily(items))
-        found = self._search(words).beam(items, self.beam)
-        scores = found.logs if self.rules is None else self.rules.score(found, words)
-        return found.rounds_of_best(scores)
+    def _best(self, words: Sequences) -> Parses:
+        parses = self._search(words)
+        if self.rules is not None:
+            self.rules.choose(parses)
+        return parses
 
-    def _search(self, words: Sequences) -> Search:
-        def rank(items: Items) -> Ranking:
-            return self.stack.rank(self._read(items, words))
+    def _search(self, words: Sequences) -> Parses:
+        return self._searcher.parse(self.stack.plan(), self._chart(words))
 
-        return Search(self.labels, rank, self._make)
+    def _chart(self, words: Sequences) -> Chart:
+        return Chart(words, self.columns.words.numbers["tag"], *self._categories, self.heads.scores)
 
-    def _read(self, items: Items, words: Sequences) -> Sequences:
-        return grouped(self.columns.read(items, words), items.fields[CATEGORY], self.n_groups)
+    @cached_property
+    def _searcher(self) -> Search:
+        transitions = np.stack([self.labels.transitions] * (1 + len(OUTSIDE_PENALTIES)))
+        transitions[1:, :, 0] += np.log(OUTSIDE_PENALTIES)[:, None]
+        return Search(
+            self.columns.reader, self.labels.meanings, transitions, self.beam, self.n_groups
+        )
 
-    def _make(self, items: Items, firsts: Indices, lasts: Indices, types: Ints) -> Round:
-        categories = self.columns.categories.encode(self._categories())[types]
-        children = runs_from(firsts, sizes := lasts + 1 - firsts)
-        heads = self.heads.choose(items.fields[CATEGORY][children], sizes, categories)
-        return Round(items, firsts, lasts, children[heads], types, categories)
+    @cached_property
+    def _categories(self) -> tuple[Ints, Ints]:
+        """The category of each code of a tag, and that of each type of constituent."""
+        categories, tags = self.columns.categories, self.columns.words.symbols["tag"]
+        of_tags = np.append(np.full(FIRST, UNSEEN, np.int32), categories.encode(tags.symbols))
+        return of_tags, categories.encode(self._names())
 
-    def _categories(self) -> list[str]:
+    def _forget(self) -> None:
+        """Drop what was compiled for prediction, because the labels or the tags may have grown."""
+        for name in ("_searcher", "_categories"):
+            vars(self).pop(name, None)
+
+    def _names(self) -> list[str]:
+        """Return the constituents' labels as categories."""
         return [f"({name})" for name in self.types.symbols]
 
+    def _read(self, chart: Chart, items: Ints, starts: Ints, categories: Ints) -> Sequences:
+        table = self.columns.reader.read(chart, items, starts)
+        return Sequences.of(table, starts, groups_of(categories, self.n_groups))
+
     def _number_categories(self, words: Sequences, trees: Constituents) -> None:
-        """The commonest first, for the groups."""
-        tags, names = self.columns.words.symbols["tag"], self._categories()
+        """The commonest come first, for the groups."""
+        tags, names = self.columns.words.symbols["tag"], self._names()
         of_words = tags.decode(words.table[words.rows, self.columns.words.numbers["tag"]])
         self.columns.categories.add_labels([*of_words, *(names[n] for n in trees.labels.tolist())])
 
     def _fit_heads(self, words: Sequences, trees: Constituents) -> None:
-        made = Round.join(list(self.oracle(words, trees)))
+        chart = self.oracle(words, trees)[0]
         check_labels(len(categories := self.columns.categories))
-        sizes = made.lasts + 1 - made.firsts
-        children = made.items.fields[CATEGORY, runs_from(made.firsts, sizes)]
+        fields = chart.fields()
+        parents = np.repeat(fields[CATEGORY], fields[N_CHILDREN])
         can_head = [any(map(str.isalnum, name)) for name in categories.symbols]
-        self.heads.fit(np.repeat(made.categories, sizes), children, can_head)
+        self.heads.fit(parents, fields[CATEGORY, chart.all_children()], can_head)
 
-    def _cases(self, made: Round, words: Sequences) -> tuple[Sequences, Ints]:
-        """A sequence per round and sentence. A sentence's lie together, to be held out together."""
-        starts, sizes = made.items.starts, np.diff(made.items.starts)
-        by_sentence = np.argsort(_first_words(made), kind="stable")
+    def _store(
+        self, chart: Chart, rounds: Sequence[Round], words: Sequences, start: int, end: int
+    ) -> tuple[Sequences, Ints]:
+        """Give the rules the constituents between two words, and return the stack's cases there.
+
+        These are a sequence per round and sentence. A sentence's lie together, to be held out
+        together.
+        """
+        fields = chart.fields()
+        is_inside = (fields[FIRST_WORD] >= start) & (fields[FIRST_WORD] < end)
+        if self.rules is not None:
+            constituents = np.flatnonzero(is_inside & (fields[N_CHILDREN] > 0))
+            self.rules.add(chart, constituents.astype(np.int32))
+        joined = [
+            np.concatenate(some)
+            for some in zip(*((r.items, *r.chunks) for r in rounds), strict=True)
+        ]
+        items, types, begins = (array[is_inside[joined[0]]] for array in joined)
+        first_words = fields[FIRST_WORD, items]
+        starts = np.append(np.flatnonzero(np.isin(first_words, words.starts)), len(items)).astype(
+            np.int32
+        )
+        labels = self.labels.add(self.labels.write(Chunks(types, begins), starts))
+        self._forget()
+
+        by_sentence, sizes = np.argsort(first_words[starts[:-1]], kind="stable"), np.diff(starts)
         rows = runs_from(starts[by_sentence], sizes[by_sentence]).astype(np.int32)
 
         def origin(item: int) -> Origin:
-            first, last = made.items.fields[[FIRST_WORD, LAST_WORD], rows[item]].tolist()
+            first, last = fields[[FIRST_WORD, LAST_WORD], items[rows[item]]].tolist()
             return Origin("word", first, last + 1)
 
-        sequences = replace(
-            self._read(made.items, words),
-            rows=rows,
-            starts=starts_of(sizes[by_sentence]),
-            origin=origin,
-        )
-        labels = self.labels.add(self.labels.write(made.chunks(), starts))
-        return sequences, labels[rows]
+        sequences = self._read(chart, items, starts, fields[CATEGORY, items])
+        starts = starts_of(sizes[by_sentence])
+        return replace(sequences, rows=rows, starts=starts, origin=origin), labels[rows]
 
     def parts(self) -> Mapping[str, Any]:
         categories = self.columns.categories
@@ -176,12 +226,6 @@ class Cascade(Stored):
         }
 
 
-def _first_words(made: Round) -> Ints:
-    """Of each sentence."""
-    return np.asarray(made.items.fields[FIRST_WORD, made.items.starts[:-1]])
-
-
-def _split(rounds: Sequence[Round], word: int) -> tuple[Round, Round]:
-    """What is made before a word, and from there on."""
-    is_before = _first_words(made := Round.join(rounds)) < word
-    return made.take(np.flatnonzero(is_before)), made.take(np.flatnonzero(~is_before))
+def _sentences(words: Sequences, first: int, end: int) -> Sequences:
+    starts = words.starts[first : end + 1]
+    return Sequences(words.table, words.rows[starts[0] : starts[-1]], starts - starts[0])

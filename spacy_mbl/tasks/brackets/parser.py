@@ -78,8 +78,8 @@ class Parser(SpanTask[BracketSettings]):
 
     def spans(self, sentences: Sentences) -> Constituents:
         trees = self.model.parse(_in_pieces(sentences).sequences)
-        places, taught = self.reader.corrections.labelled(self._corrected(sentences))
-        if len(places):
+        if len(sentences.corrected.places):
+            places, taught = self.reader.corrections.labelled(self._corrected(sentences))
             firsts, lasts, labels = read_marks(self.marks.decode(taught), self.types)
             kept = trees.take(np.flatnonzero(~np.isin(trees.firsts, places)))
             trees = Constituents.join([kept, Constituents(places[firsts], places[lasts], labels)])
@@ -121,5 +121,6 @@ class Parser(SpanTask[BracketSettings]):
 
 
 def _in_pieces(sentences: Sentences) -> Sentences:
-    sequences = replace(sentences.sequences, starts=cut_long(sentences.starts))
-    return replace(sentences, sequences=sequences)
+    if (starts := cut_long(sentences.starts)) is sentences.starts:
+        return sentences
+    return replace(sentences, sequences=replace(sentences.sequences, starts=starts))

@@ -10,36 +10,28 @@ from typing import Any
 
 import numpy as np
 
-from spacy_mbl.features.columns import Columns
+from spacy_mbl.features.columns import Columns, WordColumns
 from spacy_mbl.features.templates import share_features
 from spacy_mbl.io.state import State, Stored, pack, require, unpack_ints
-from spacy_mbl.learners.arrays import (
-    Doubles,
-    Floats,
-    Indices,
-    Ints,
-    Keys,
-    runs_from,
-    starts_of,
-    sum_runs,
-)
+from spacy_mbl.learners.arrays import Floats, Ints, sum_runs
 from spacy_mbl.learners.count_trees import PackedTree
 from spacy_mbl.learners.kernels.forest import CountScorer
 from spacy_mbl.learners.kernels.table import KeyTable
+from spacy_mbl.learners.kernels.windows import Cutter
 from spacy_mbl.learners.loglinear import fit_choices
-from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.symbols import FIRST, PAD, Symbols
-from spacy_mbl.tasks.brackets.columns import ItemColumns
-from spacy_mbl.tasks.brackets.items import N_FIELDS, Items
-from spacy_mbl.tasks.brackets.rounds import Round
-from spacy_mbl.tasks.brackets.search import Hypotheses
-from spacy_mbl.tasks.brackets.settings import OF_HEAD, PARENT, SIDE, BracketSettings
+from spacy_mbl.learners.sequences import NO_DECISIONS, Sequences
+from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.tasks.brackets.columns import item_reader
+from spacy_mbl.tasks.brackets.kernels.chart import Chart
+from spacy_mbl.tasks.brackets.kernels.parses import Parses
+from spacy_mbl.tasks.brackets.kernels.rules import rule_terms
+from spacy_mbl.tasks.brackets.nodes import constituents_of
+from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import Constituents
 
 MAX_CLASSES = 1000  # of a rule: the commonest values. All others are one more class.
 PENALTY = 200.0
 CASCADE_PRIOR, RULE_PRIOR = 0.45, 0.1  # the weights before fitting
-_MIXERS = np.random.SeedSequence(0).generate_state(N_FIELDS + 2, np.uint64) | np.uint64(1)
 
 
 class Rule(Stored):
@@ -54,21 +46,19 @@ class Rule(Stored):
         self._values, self._numbers = values, KeyTable()
         self._numbers.intern(values.astype(np.uint64))
 
-    def _classes(self, cases: Ints) -> Ints:
-        return self._numbers.get(cases[:, self.predicted].astype(np.uint64)) + np.int32(1)
-
     def add(self, cases: Ints) -> None:
         """The first cases set the classes."""
         if not len(self._values):
             values, counts = np.unique(cases[:, self.predicted], return_counts=True)
             self._set_classes(values[np.argsort(-counts, kind="stable")[:MAX_CLASSES]])
-        self.tree.add(cases, self._classes(cases), np.ones(len(cases), np.float32))
+        classes = self._numbers.get(cases[:, self.predicted].astype(np.uint64)) + np.int32(1)
+        self.tree.add(cases, classes, np.ones(len(cases), np.float32))
 
-    def terms(self, cases: Ints) -> Floats:
-        """(1 + levels, cases): the log of each one's prior, and what each level adds to it."""
-        labels, everywhere = self._classes(cases)[:, None], np.arange(len(cases), dtype=np.intp)
-        scorer = CountScorer([self.tree.counts()], self.smoothing)
-        return scorer.terms(cases, labels, np.ones(labels.shape, np.float32), everywhere, 1)[0][1:]
+    def compile(self, *, whole: bool) -> tuple[CountScorer, int, KeyTable]:
+        """Return it as `rule_terms` takes it. Unless `whole`, it unpacks paths as cases come."""
+        n_classes = len(self._values) + 1
+        tree = self.tree.counts() if whole else self.tree.paths(n_classes, counts_root=True)
+        return CountScorer([tree], self.smoothing), self.predicted, self._numbers
 
     def to_state(self) -> State:
         return {"classes": pack(self._values), "tree": self.tree.packed()}
@@ -82,94 +72,59 @@ class Rule(Stored):
 class Rules(Stored):
     """The rules of some settings, with their weights."""
 
-    def __init__(self, settings: BracketSettings, of_cascade: ItemColumns) -> None:
+    def __init__(self, settings: BracketSettings, words: WordColumns) -> None:
         features, orders = share_features(settings.rules)
-        self.of_items = ItemColumns(
-            settings.rule_columns(), of_cascade.words, of_cascade.categories
-        )
-        self.columns = Columns(sorted({column for column, _ in features}))
-        self.features = self.columns.window(features, Symbols()).features
+        columns = Columns(sorted({column for column, _ in features}))
+        self._reader = item_reader(columns.names, words, of_rules=True)
+        self._cutter = Cutter(columns.window(features, Symbols()).features)
+        self._compiled: list[tuple[CountScorer, int, KeyTable]] = []
+        self._n_cases_left = 0  # until the whole trees repay unpacking
         self.rules = [Rule(order, settings.smoothing) for order in orders]
         self.weights = np.full(1 + sum(map(len, orders)), RULE_PRIOR, np.float32)
         self.weights[0] = CASCADE_PRIOR
 
-    def add(self, made: Round, words: Sequences) -> None:
-        cases = self._cases(made, np.arange(len(made.types), dtype=np.intp), words)[0]
+    def add(self, chart: Chart, constituents: Ints) -> None:
+        cases, self._compiled = self._cases(chart, constituents)[0], []
         for rule in self.rules:
             rule.add(cases)
 
     def put_away(self) -> None:
+        self._compiled = []
         for rule in self.rules:
             rule.tree.put_away()
 
-    def score(self, hypotheses: Hypotheses, words: Sequences) -> Doubles:
-        made, members, starts = _constituents_of(hypotheses)
-        terms, columns = self._terms(made, members, words)
-        own = (self.weights[1:, None] * terms).sum(axis=0)[columns]
-        by_rules = sum_runs(own.astype(np.float64), starts)
-        return np.asarray(self.weights[0] * hypotheses.logs + by_rules)
+    def choose(self, parses: Parses) -> None:
+        """Choose anew among each sentence's trees."""
+        cases, starts = self._cases(parses.chart, contested := parses.contested())
+        parses.choose(contested, starts, self._terms(cases), self.weights)
 
-    def fit(self, hypotheses: Hypotheses, words: Sequences, gold: Constituents) -> None:
+    def fit(self, parses: Parses, gold: Constituents) -> None:
         """Learn to prefer the tree that has the fewest constituents missing or wrong."""
-        made, members, starts = _constituents_of(hypotheses)
-        terms, columns = self._terms(made, members, words)
-        by_tree = np.concatenate([hypotheses.logs[None], sum_runs(terms[:, columns], starts)])
-        is_gold = np.isin(made.constituents().take(members).keys(), gold.keys())
+        members, starts, logs, first_trees = parses.all_trees()
+        distinct, places = np.unique(members, return_inverse=True)
+        cases, first_cases = self._cases(parses.chart, distinct)
+        terms = sum_runs(self._terms(cases), first_cases)
+        by_tree = np.concatenate([logs[None], sum_runs(terms[:, places], starts)])
+        is_gold = np.isin(constituents_of(members, parses.chart.fields()).keys(), gold.keys())
         merits = sum_runs(np.where(is_gold, 1, -1), starts)
-        firsts, sizes = hypotheses.firsts[:-1], np.diff(hypotheses.firsts).astype(np.intp)
+        firsts, sizes = first_trees[:-1], np.diff(first_trees).astype(np.intp)
         is_best = merits == np.repeat(np.maximum.reduceat(merits, firsts), sizes)
         self.weights[:] = fit_choices(by_tree, sizes, is_best, prior=self.weights, penalty=PENALTY)
 
-    def _terms(self, made: Round, members: Indices, words: Sequences) -> tuple[Floats, Ints]:
-        """The terms of the distinct constituents among `members`, and each member's column."""
-        places, firsts = KeyTable().intern(members.astype(np.uint64))
-        columns, distinct = KeyTable().intern(_keys(made, members[firsts]))
-        cases, starts = self._cases(made, members[firsts[distinct]], words)
-        terms = np.concatenate([rule.terms(cases) for rule in self.rules])
-        return sum_runs(terms, starts), columns[places]
+    def _cases(self, chart: Chart, constituents: Ints) -> tuple[Ints, Ints]:
+        """Return a case for each child of some constituents, and where each one's cases start."""
+        table, starts = self._reader.read_children(chart, constituents)
+        everywhere = np.arange(len(table), dtype=np.intp)
+        return self._cutter.cut(Sequences.of(table, starts), NO_DECISIONS, everywhere), starts
 
-    def _cases(self, made: Round, chosen: Indices, words: Sequences) -> tuple[Ints, Ints]:
-        """A case for each child of some constituents, and where each one's cases start."""
-        children = _children(made, chosen)
-        sizes, own = np.diff(children.starts), self.of_items.read(children, words).table
-        heads = np.repeat(children.starts[:-1] + made.heads[chosen] - made.firsts[chosen], sizes)
-        sides = np.sign(np.arange(len(children), dtype=np.intp) - heads)
-        table = np.empty((len(children), len(self.columns.names)), np.int32)
-        for name, number in self.columns.numbers.items():
-            if name == PARENT:
-                table[:, number] = np.repeat(made.categories[chosen], sizes)
-            elif name == SIDE:
-                table[:, number] = sides + 1 + FIRST
-            else:
-                column = own[:, self.of_items.numbers[name.removeprefix(OF_HEAD)]]
-                is_heads = name.startswith(OF_HEAD)
-                table[:, number] = np.where(sides, column[heads], PAD) if is_heads else column
-        no_labels = np.empty((0, 2), np.int32)
-        return Sequences.of(table, children.starts).cases(self.features, no_labels), children.starts
+    def _terms(self, cases: Ints) -> Floats:
+        if not self._compiled:
+            self._compiled = [rule.compile(whole=False) for rule in self.rules]
+            self._n_cases_left = 1 + sum(rule.tree.cases_that_repay() for rule in self.rules)
+        if 0 < self._n_cases_left <= len(cases):
+            self._compiled = [rule.compile(whole=True) for rule in self.rules]
+        self._n_cases_left -= len(cases)
+        return rule_terms(self._compiled, cases)
 
     def parts(self) -> Mapping[str, Any]:
         return {"weights": self.weights, "rules": self.rules}
-
-
-def _constituents_of(hypotheses: Hypotheses) -> tuple[Round, Indices, Ints]:
-    """All rounds as one, each tree's constituents in that, and where each tree's start."""
-    made, paths = Round.join(hypotheses.rounds), hypotheses.paths.T
-    shifts = starts_of(len(step.items.starts) - 1 for step in hypotheses.rounds)[:-1]
-    steps, n_steps = (paths + shifts)[paths >= 0], np.count_nonzero(paths >= 0, axis=1)
-    return made, made.made_in(steps), starts_of(np.diff(made.edges)[steps])[starts_of(n_steps)]
-
-
-def _children(made: Round, chosen: Indices) -> Items:
-    """With a sentence for each constituent."""
-    sizes = made.lasts[chosen] + 1 - made.firsts[chosen]
-    places = runs_from(made.firsts[chosen], sizes)
-    return Items(made.items.fields.take(places, axis=1), starts_of(sizes))
-
-
-def _keys(made: Round, chosen: Indices) -> Keys:
-    """The same for constituents of the same label and children."""
-    children = _children(made, chosen)
-    keys = _MIXERS[:N_FIELDS] @ children.fields.astype(np.uint64)
-    keys = (keys ^ keys >> np.uint64(29)) * _MIXERS[-1]
-    labels = made.categories[chosen].astype(np.uint64)
-    return np.asarray(sum_runs(keys, children.starts) + labels * _MIXERS[-2])

@@ -1,6 +1,6 @@
 """The chunker: a label per word from stacked learners, read as spans."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from spacy_mbl.explanations.suspects import find_suspects
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.settings import VOTE
 from spacy_mbl.features.sentences import SentenceReader, Sentences
-from spacy_mbl.features.stacks import build_stack, grouped
+from spacy_mbl.features.stacks import build_stack, groups_of
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
@@ -36,7 +36,7 @@ class Chunker(SpanTask[ChunkerSettings]):
         super().__init__(settings)
         self.labels = LabelSet(self.types, scheme=settings.scheme)
         self.columns = WordColumns(settings.columns(), others=["tag", *settings.decisions()])
-        self.reader = SentenceReader(self.columns, [self.types, (False, True)])
+        self.reader = SentenceReader(self.columns, [self.types, (False, True)], self._analyse)
         self.reader.votes = VoteColumns.if_named(settings, self.columns, [VOTE], VOTE_OFFSETS)
         self.stack = build_stack(settings, self.columns, self.labels.symbols, settings.groups)
         for stage, before, _ in self._coarser_stages():
@@ -76,14 +76,16 @@ class Chunker(SpanTask[ChunkerSettings]):
         self.reader.remember(text, np.stack([chunks.types, begins], axis=1))
 
     def spans(self, sentences: Sentences) -> tuple[Indices, Indices, Ints]:
-        return self._chunk(sentences).spans()
+        return self.chunks(sentences).spans()
 
-    def _chunk(self, sentences: Sentences) -> Chunks:
-        ranking, starts = self.stack.rank(self._grouped(sentences.sequences)), sentences.starts
+    def chunks(self, sentences: Sentences) -> Chunks:
+        ranking, starts = self.stack.rank(_in_groups(sentences)), sentences.starts
         is_forest = self.settings.learner is None
         chunks = self.labels.read(
             self.labels.decode(ranking, starts) if is_forest else ranking.best, starts
         )
+        if not len(sentences.corrected.places):
+            return chunks
         taught = self.reader.corrections.labels[sentences.corrected.rows]
         if not (given := taught[:, BEGINS] >= 0).any():
             return chunks
@@ -94,22 +96,26 @@ class Chunker(SpanTask[ChunkerSettings]):
 
     def explain(self, sentences: Sentences, word: int) -> Explanation:
         """Labels are in the scheme that is used inside."""
-        label = self.labels.write(self._chunk(sentences), sentences.starts)[word]
+        label = self.labels.write(self.chunks(sentences), sentences.starts)[word]
         if corrected := self.reader.corrections.sentence_at(sentences.corrected, word, BEGINS):
             return CorrectionExplanation(label, corrected)
         sentence, focus = sentences.around(word)
         value_at = self.columns.value_at(sentence.tokens)
-        local = explain_stack(self.stack, self._grouped(sentence.sequences), focus, value_at)
+        local = explain_stack(self.stack, _in_groups(sentence), focus, value_at)
         return in_sequence(label, local)
 
     @property
     def _is_grouped(self) -> bool:
         return self.settings.groups > 1 and self.needs_tags
 
-    def _grouped(self, words: Sequences) -> Sequences:
+    def _analyse(self, words: Sequence[str], table: Ints) -> list[Ints]:
+        """Return the group of each row of a table."""
         if not self._is_grouped:
-            return words
-        return grouped(words, words.table[:, self.columns.numbers["tag"]], self.settings.groups)
+            return [np.zeros(len(table), np.int32)]
+        return [groups_of(table[:, self.columns.numbers["tag"]], self.settings.groups)]
+
+    def _grouped(self, words: Sequences) -> Sequences:
+        return replace(words, groups=self._analyse((), words.table)[0])
 
     def _encode(self, text: Text) -> tuple[Chunks, Ints]:
         given, wanted = text.layers[SPANS], self.settings.labels
@@ -133,3 +139,8 @@ class Chunker(SpanTask[ChunkerSettings]):
     def restore(self, state: State) -> None:
         super().restore(state)
         self._count_coarser()
+
+
+def _in_groups(sentences: Sentences) -> Sequences:
+    words = sentences.sequences
+    return Sequences(words.table, words.rows, words.starts, sentences.analysed[0])

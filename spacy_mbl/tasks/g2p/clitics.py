@@ -78,7 +78,7 @@ class Clitics:
     def sounds_on(self, hosts: Sequence[tuple[Split, str]]) -> list[str]:
         """Each split's clitic, on a pronunciation of its host."""
         cases = self._coded([split.case(host) for split, host in hosts])
-        return self.sounds.decode(self.memory.rank(cases, None).best) if hosts else []
+        return self.sounds.decode(Stack([self.memory]).rank(cases).best) if hosts else []
 
     def explain(self, split: Split, host: str) -> StackExplanation:
         case = split.case(host)

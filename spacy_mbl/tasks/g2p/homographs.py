@@ -14,7 +14,8 @@ from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentences import SentenceReader, Sentences
 from spacy_mbl.features.stacks import forest_stages
 from spacy_mbl.features.templates import features_of
-from spacy_mbl.features.text import TAGS, Text, Tokens
+from spacy_mbl.features.text import TAGS, Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import silent
 from spacy_mbl.io.state import State, Stored, pack, require, unpack_ints, unpack_strings
 from spacy_mbl.learners.arrays import Indices, Ints, Ranking

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spacy_mbl.decoding.ngrams import END
-from spacy_mbl.features.cache import WordCache
+from spacy_mbl.features.kernels.word_types import WordTypes
 from spacy_mbl.learners.arrays import Indices, Ints, Keys, runs_from, starts_of
 from spacy_mbl.learners.symbols import FIRST, Symbols
 from spacy_mbl.tasks.g2p.aligner import MAX_RUN
@@ -66,19 +66,19 @@ class Links:
             name.removesuffix(BACKWARD): Symbols(first=END + 1) for name in models
         }
         self._phonemes: Symbols[str] = Symbols()
-        self._cache = WordCache()
+        self._table = WordTypes()
 
     def look_up(self, letters: Ints, labels: Ints, *, grow: bool = False) -> tuple[Ints, LinkTable]:
         """The row of each pair of a letter's code and a label."""
         if grow:
-            self._cache.reset()
+            self._table.reset()
 
         def describe(places: Ints) -> list[NDArray[np.generic]]:
             return self._describe(letters[places], labels[places], grow=grow)
 
         keys = letters.astype(np.uint64) << np.uint64(32) | labels.view(np.uint32)
-        rows, arrays = self._cache.look_up(keys, describe)
-        own_labels, texts, hashes, *seen = (array[: len(self._cache)] for array in arrays)
+        rows, arrays = self._table.look_up(keys, describe)
+        own_labels, texts, hashes, *seen = (array[: len(self._table)] for array in arrays)
         return rows, LinkTable(own_labels, texts, hashes, dict(zip(self.models, seen, strict=True)))
 
     def _describe(self, codes: Ints, numbers: Ints, *, grow: bool) -> list[NDArray[np.generic]]:

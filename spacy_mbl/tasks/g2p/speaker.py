@@ -1,16 +1,18 @@
 """Pronouncing running text. Each word, and each run of tokens, is worked out only once."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spacy_mbl.explanations.pronunciation import PronunciationExplanation
-from spacy_mbl.features.cache import WordCache
-from spacy_mbl.features.text import Tokens
-from spacy_mbl.learners.arrays import Bools, Indices, Ints, Keys, runs_from, starts_of
+from spacy_mbl.features.kernels.tokens import texts_of
+from spacy_mbl.features.kernels.word_types import WordTypes
+from spacy_mbl.features.tokens import Tokens
+from spacy_mbl.learners.arrays import Bools, Ints, Keys
+from spacy_mbl.tasks.g2p.kernels.runs import find_runs, said_in_runs
 from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
 from spacy_mbl.tasks.g2p.verbalizing import GAPS, OwnFunction, is_currency, is_plain
 from spacy_mbl.tasks.g2p.writing import (
@@ -29,18 +31,6 @@ from spacy_mbl.tasks.g2p.written_words import WrittenWords
 
 # What a token is, as bits. A run is read as a whole if it has two WORDs, or a SPECIAL token.
 WORD, SPECIAL, BREAK, DIGITS, QUANTITY, CURRENCY, HOMOGRAPH, TIED = (1 << n for n in range(8))
-LONGEST_RUN = 64  # tokens
-_MIXERS = np.random.default_rng(0).integers(2**63, size=LONGEST_RUN, dtype=np.uint64) * 2 + 1
-
-
-class Passage(NamedTuple):
-    """The tokens of some Docs, end to end."""
-
-    keys: Keys  # of the tokens as they are written
-    spaces: Bools  # whether one follows each
-    starts: Ints  # of the Docs
-    tokens: Tokens  # with their tags
-    tags_of: Callable[[int], Sequence[str]]  # all that the token at a place has
 
 
 class Speaker:
@@ -52,16 +42,19 @@ class Speaker:
         self.model = model
         self.written = WrittenWords(model, lang, function, n=n, stress=stress)
         self.n, self.stress = n, stress
-        self._words, self._runs = WordCache(), WordCache()
+        self._words, self._runs = WordTypes(), WordTypes()
         forms = model.spoken_forms
         self._form_starts = {form[:end] for form in forms for end in range(1, len(form) + 1)}
 
-    def read(self, passage: Passage) -> tuple[list[tuple[str, Answer]], dict[int, Said]]:
-        """Each token's text with its answer by itself; and, by place, what others say instead."""
-        items, flags = self._look_up(passage)
-        said = self._in_runs(passage, items, *_runs(flags, passage))
-        for place, (answer, _) in self._in_context(passage, items, flags, said).items():
-            said[place] = (*trimmed(answer, self.n, stress=self.stress), [items[place][0]])
+    def read(self, tokens: Tokens) -> tuple[list[tuple[str, Answer]], dict[int, Said]]:
+        """Return each token's text with its answer by itself; and, by place, what others say
+        instead. The table has a row per token, its `tags` and the column POS."""
+        items, flags = self._look_up(tokens)
+        firsts, lengths, keys, any_flags = _runs(flags, tokens)
+        said = self._in_runs(tokens, items, firsts, lengths, keys)
+        if any_flags & (HOMOGRAPH | TIED):
+            for place, (answer, _) in self._in_context(tokens, items, flags, said).items():
+                said[place] = (*trimmed(answer, self.n, stress=self.stress), [items[place][0]])
         return items, said
 
     def words(self, words: Sequence[str]) -> list[Answer]:
@@ -74,28 +67,30 @@ class Speaker:
             answers[i] = said[:2] if said else answers[i]
         return answers
 
-    def explain(self, passage: Passage, place: int) -> PronunciationExplanation:
-        items, flags = self._look_up(passage)
-        firsts, lengths = _runs(flags, passage)
-        said, word = self._in_runs(passage, items, firsts, lengths), items[place][0]
-        if chosen := self._in_context(passage, items, flags, said).get(place):
+    def explain(self, tokens: Tokens, place: int) -> PronunciationExplanation:
+        items, flags = self._look_up(tokens)
+        firsts, lengths, keys, _ = _runs(flags, tokens)
+        said, word = self._in_runs(tokens, items, firsts, lengths, keys), items[place][0]
+        if chosen := self._in_context(tokens, items, flags, said).get(place):
             (source, scored), tag = chosen
             label = tuple(best_of(trimmed((source, scored), 1, stress=self.stress)).split())
-            why = None if tag else self.model.homographs.explain(passage.tokens, place)
+            why = None if tag else self.model.homographs.explain(tokens, place)
             letters = self.model.converter.letters_of(spell([word])[0], scored[0][0])
             return PronunciationExplanation(label, word, source, letters, [], (), why, tag)
         if place not in said and not flags[place] & SPECIAL:
             return self.model.converter.explain(word, stress=self.stress)
         run = int(np.searchsorted(firsts, place, side="right")) - 1
-        texts, offsets = _texts(passage, items, int(firsts[run]), int(lengths[run]))
+        texts, offsets = _texts(tokens, items, int(firsts[run]), int(lengths[run]))
         return self.written.explain(texts, offsets.index(place - firsts[run]))
 
-    def _look_up(self, passage: Passage) -> tuple[list[tuple[str, Answer]], NDArray[np.uint8]]:
-        rows, (items, flags) = self._words.look_up(passage.keys, partial(self._describe, passage))
+    def _look_up(self, tokens: Tokens) -> tuple[list[tuple[str, Answer]], NDArray[np.uint8]]:
+        rows, (items, flags) = self._words.look_up(
+            tokens.columns["ORTH"], partial(self._describe, tokens)
+        )
         return items[rows].tolist(), flags[rows]
 
-    def _describe(self, passage: Passage, places: Ints) -> list[NDArray[Any]]:
-        words = list(map(passage.tokens.text_of, passage.keys[places].tolist()))
+    def _describe(self, tokens: Tokens, places: Ints) -> list[NDArray[Any]]:
+        words = texts_of(tokens.columns["ORTH"], tokens.text_of, places)
         answers, flags = self._answers(words)
         return [np.fromiter(zip(words, answers, strict=True), object, len(words)), flags]
 
@@ -114,7 +109,12 @@ class Speaker:
         return answers, flags
 
     def _in_runs(
-        self, passage: Passage, items: Sequence[tuple[str, Answer]], firsts: Indices, lengths: Ints
+        self,
+        tokens: Tokens,
+        items: Sequence[tuple[str, Answer]],
+        firsts: Ints,
+        lengths: Ints,
+        keys: Keys,
     ) -> dict[int, Said]:
         """What tokens say in their runs, where that is not what they say by themselves."""
         if not len(firsts):
@@ -122,7 +122,7 @@ class Speaker:
 
         def describe(new: Ints) -> list[NDArray[Any]]:
             starts = firsts[new].tolist()
-            runs = list(map(partial(_texts, passage, items), starts, lengths[new].tolist()))
+            runs = list(map(partial(_texts, tokens, items), starts, lengths[new].tolist()))
             found = self.written.say([texts for texts, _ in runs])
             changes = (
                 [
@@ -134,18 +134,12 @@ class Speaker:
             )
             return [np.fromiter(changes, object, len(new))]
 
-        places, edges = runs_from(firsts, lengths), starts_of(lengths)
-        spaces = passage.spaces[places]
-        spaces[edges[1:] - 1] = False
-        mixed = (passage.keys[places] + spaces) * _MIXERS[places - np.repeat(firsts, lengths)]
-        keys = np.add.reduceat(mixed ^ (mixed >> np.uint64(32)), edges[:-1])
         rows, (changes,) = self._runs.look_up(keys, describe)
-        runs = zip(firsts.tolist(), changes[rows].tolist(), strict=True)
-        return {first + offset: said for first, some in runs for offset, said in some}
+        return said_in_runs(firsts, rows, changes)
 
     def _in_context(
         self,
-        passage: Passage,
+        tokens: Tokens,
         items: Sequence[tuple[str, Answer]],
         flags: NDArray[np.uint8],
         taken: Mapping[int, Said],
@@ -154,11 +148,11 @@ class Speaker:
         tied to."""
         found: dict[int, tuple[Answer, str | None]] = {}
         if len(places := np.flatnonzero(flags & HOMOGRAPH)):
-            chosen: Mapping[int, Scored] = self.model.homographs.choose(passage.tokens)
+            chosen: Mapping[int, Scored] = self.model.homographs.choose(tokens)
             found = {p: ((CONTEXT, chosen[p]), None) for p in places.tolist() if p in chosen}
         for place in np.flatnonzero(flags & TIED).tolist():
             by_tag = self.model.ties[spell([items[place][0]])[0]]
-            if tag := next(filter(by_tag.__contains__, passage.tags_of(place)), None):
+            if tag := next(filter(by_tag.__contains__, _tags_at(tokens, place)), None):
                 found[place] = (USER, [(by_tag[tag], 1.0)]), tag
         return {place: choice for place, choice in found.items() if place not in taken}
 
@@ -178,28 +172,23 @@ def _flags(token: str) -> int:
     )
 
 
-def _runs(flags: NDArray[np.uint8], passage: Passage) -> tuple[Indices, Ints]:
-    """The first token and the length of each run that must be read as a whole. A run is written
-    with no space, but for those that an amount may have, as in "12 000", "5 €" or "$5 million"."""
-    digits, quantity, currency = (flags & bit > 0 for bit in (DIGITS, QUANTITY, CURRENCY))
-    goes_on = ~passage.spaces | (digits & (currency | np.roll(currency, 1)))
-    goes_on[:-1] |= (digits | currency)[:-1] & quantity[1:]
-    opens = np.append(True, ~goes_on[:-1] | ((flags[:-1] | flags[1:]) & BREAK > 0))
-    opens[passage.starts[:-1]] = True
-    places = np.arange(len(flags), dtype=np.intp)
-    firsts = np.flatnonzero((places - np.maximum.accumulate(places * opens)) % LONGEST_RUN == 0)
-    wanted = np.add.reduceat(flags & (WORD | SPECIAL), firsts, dtype=np.int32) >= SPECIAL
-    return firsts[wanted], np.diff(firsts, append=len(flags)).astype(np.int32)[wanted]
+def _runs(flags: NDArray[np.uint8], tokens: Tokens) -> tuple[Ints, Ints, Keys, int]:
+    return find_runs(flags, tokens.columns["ORTH"], tokens.columns["SPACY"], tokens.starts)
+
+
+def _tags_at(tokens: Tokens, place: int) -> list[str]:
+    here = np.array([place], np.intp)
+    return tokens.tags_at(here) + texts_of(tokens.columns["POS"], tokens.text_of, here)
 
 
 def _texts(
-    passage: Passage, items: Sequence[tuple[str, Answer]], first: int, length: int
+    tokens: Tokens, items: Sequence[tuple[str, Answer]], first: int, length: int
 ) -> tuple[list[str], list[int | None]]:
     """A run's tokens and the spaces between them, and the place in the run of each token."""
     texts: list[str] = []
     offsets: list[int | None] = []
     for offset in range(length):
-        if offset and passage.spaces[first + offset - 1]:
+        if offset and tokens.columns["SPACY"][first + offset - 1]:
             texts, offsets = [*texts, " "], [*offsets, None]
         texts, offsets = [*texts, items[first + offset][0]], [*offsets, offset]
     return texts, offsets

@@ -1,12 +1,9 @@
 """Guessing a lemma: a forest ranks edit scripts, and the lemmas that are known have their say."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
-from math import log
-from operator import mul
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -14,8 +11,7 @@ from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.columns import Columns, WordColumns
-from spacy_mbl.features.edits import Edit, lower
-from spacy_mbl.features.kernels.edits import add_outcomes
+from spacy_mbl.features.edits import Edit
 from spacy_mbl.features.stacks import forest_stages
 from spacy_mbl.features.templates import features_of
 from spacy_mbl.io.progress import silent
@@ -25,16 +21,13 @@ from spacy_mbl.learners.loglinear import fit_choices
 from spacy_mbl.learners.sequences import Sequences, own_word
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.symbols import Symbols, number_symbols
+from spacy_mbl.tasks.lemmatizing.kernels.candidates import KnownLemmas
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 
 TAG_COLUMNS = ("pos", "xpos", "morph")
 KEEP_CASE, LOWER_CASE = "keep", "lower"  # a label is one of these, and then an edit script
 MAX_SCRIPTS = 10_000  # the commonest; the rest each fit one rare word, which is looked up
 MAX_LETTERS = 100  # a longer word is its own lemma
-LEAST = 1e-4  # the probability of a script that the forest did not propose
-HOPELESS = 0.005  # of the best fitting script's probability; no evidence makes up for that
-SURE = 0.5  # with a script this likely, no other stems are tried
-LEAST_STEM = 2
 PENALTY = 1.0
 # What speaks for a candidate lemma, with the weight that it has before fitting.
 EVIDENCE = {
@@ -46,11 +39,13 @@ EVIDENCE = {
     "its length": 0.0,
     "no script gives it": 0.0,
 }
-_DOTLESS = "\N{LATIN SMALL LETTER DOTLESS I}"
 WORDING: dict[str, Says] = {
     name: {"": f"{{item}} has no {title}", ...: f"{{item}} has the {title} {{value}}"}
     for name, title in zip(TAG_COLUMNS, ("POS", "tag", "features"), strict=True)
 }
+
+
+Tagged: TypeAlias = tuple[str, str, str, str]  # a `Word`, or a plain tuple that equals it
 
 
 class Word(NamedTuple):
@@ -86,21 +81,7 @@ class LemmaGuesser(Stored):
             stage.window = replace(stage.window, labels=self._in_words)
         self.stack = Stack(stages)
         self.weights = np.array(list(EVIDENCE.values()), np.float32)
-        self.dotless_i = False  # whether I is the capital of dotless i, as in Turkish
-        self._edits: list[tuple[bool, Any]] = []  # whether each takes lower case, and its `Edit`
-        self._forms: dict[tuple[str, str], set[str]] = {}  # in lower case, of a lemma and POS or ""
-        self._lemmas: dict[str, dict[str, set[str]]] = {}  # of a form, with its uses
-
-    def lower(self, text: str) -> str:
-        return lower(text.replace("I", _DOTLESS) if self.dotless_i else text)
-
-    def know(self, pairs: Iterable[tuple[Word, str]]) -> None:
-        """Take note of words with their lemmas, as evidence for the guesses."""
-        for (text, pos, _, _), lemma in pairs:
-            form = self.lower(text)
-            self._forms.setdefault((lemma, pos), set()).add(form)
-            self._forms.setdefault((lemma, ""), set()).add(form)
-            self._lemmas.setdefault(form, {}).setdefault(lemma, set()).add(f"{text}\t{pos}")
+        self.known = KnownLemmas()
 
     def fit(
         self,
@@ -108,10 +89,10 @@ class LemmaGuesser(Stored):
         is_rare: Bools,
         first_use: Callable[[tuple[Word, str]], int],
     ) -> None:
-        """Learn from distinct pairs, which `know` has had. Those of a word in one case are held out
+        """Learn from distinct pairs, which are `known`. Those of a word in one case are held out
         together. The weights are fitted on the rare ones. `first_use` finds a pair in the
         corpus."""
-        by_form, numbers = number_symbols([self.lower(word.text) for word, _ in pairs])
+        by_form, numbers = number_symbols([self.known.lower(word.text) for word, _ in pairs])
         order = np.argsort(numbers, kind="stable")
         pairs, is_rare = [pairs[i] for i in order], is_rare[order]
         words = [word for word, _ in pairs]
@@ -121,7 +102,7 @@ class LemmaGuesser(Stored):
         sequences = replace(sequences, origin=lambda item: own_word(first_use(pairs[item])))
         held_out = cast(Ranking, self.stack.fit(sequences, self._encode(pairs), silent))
         rare = np.flatnonzero(is_rare)
-        found = self._candidates([words[i] for i in rare], held_out.take(rare), held_out=True)
+        found = self.known.evidence([words[i] for i in rare], *held_out.take(rare), held_out=True)
         right = [
             candidate == pairs[i][1]
             for i, some in zip(rare, found, strict=True)
@@ -140,21 +121,14 @@ class LemmaGuesser(Stored):
         table = self._table([word for word, _ in pairs], grow=True)
         self.stack.add(Sequences.of(table), self._encode(pairs))
 
-    def guess(self, words: Sequence[Word]) -> list[str]:
-        ranking, weights = self.stack.rank(Sequences.of(self._table(words))), self.weights.tolist()
-
-        def best(word: Word, chances: dict[str, float]) -> str:
-            if len(chances) == 1:
-                return next(iter(chances))
-            evidence = self._evidence(word, chances)
-            return max(evidence, key=lambda lemma: sum(map(mul, weights, evidence[lemma])))
-
-        return list(map(best, words, self._chances(words, ranking)))
+    def guess(self, words: Sequence[Tagged]) -> list[str]:
+        ranking = self.stack.rank(Sequences.of(self._table(words)))
+        return self.known.choose(words, *ranking, self.weights)
 
     def explain(self, word: Word) -> tuple[SupportExplanation, StackExplanation]:
         """What speaks for each candidate lemma, and the forest's own evidence for its scripts."""
         sequence = Sequences.of(self._table([word]))
-        (found,) = self._candidates([word], self.stack.rank(sequence))
+        (found,) = self.known.evidence([word], *self.stack.rank(sequence), held_out=False)
         amounts = np.array(list(found.values())) * self.weights
         (probs,) = softmax(amounts.sum(axis=1)[None]).tolist()
         candidates = [
@@ -173,82 +147,32 @@ class LemmaGuesser(Stored):
         why = SupportExplanation.of(self.guess([word])[0], "the likeliest guess", candidates)
         return why, explain_stack(self.stack, sequence, 0, value_at)
 
-    def _candidates(
-        self, words: Sequence[Word], ranking: Ranking, *, held_out: bool = False
-    ) -> list[dict[str, tuple[float, ...]]]:
-        """Each word's possible lemmas, with their EVIDENCE."""
-        chances = self._chances(words, ranking, held_out=held_out)
-        return list(map(partial(self._evidence, held_out=held_out), words, chances))
-
-    def _chances(
-        self, words: Sequence[Word], ranking: Ranking, *, held_out: bool = False
-    ) -> list[dict[str, float]]:
-        """Each word's possible lemmas, with the probability of the scripts that give them."""
-        texts = [word.text for word in words]
-        forms = list(map(self.lower if self.dotless_i else lower, texts))
-        chances = [
-            dict.fromkeys(self._own_lemmas(word, held_out), LEAST) if form in self._lemmas else {}
-            for word, form in zip(words, forms, strict=True)
-        ]
-        best = add_outcomes(chances, texts, forms, self._edits, *ranking, LEAST, HOPELESS)
-        for i in np.flatnonzero(best < SURE).tolist():
-            chances[i].setdefault(texts[i], LEAST)
-            # A new chain of endings may hide a known lemma.
-            for end in range(LEAST_STEM, len(forms[i])):
-                if (forms[i][:end], words[i].pos) in self._forms:
-                    chances[i].setdefault(forms[i][:end], LEAST)
-        return chances
-
-    def _evidence(
-        self, word: Word, chances: Mapping[str, float], *, held_out: bool = False
-    ) -> dict[str, tuple[float, ...]]:
-        form, own = self.lower(word.text), self._own_lemmas(word, held_out)
-        return {
-            lemma: (
-                log(chance),
-                self._has_other_form(lemma, word.pos, form),
-                self._has_other_form(lemma, "", form),
-                lemma in own,
-                lemma != form and lemma in self._lemmas,
-                log(len(lemma)),
-                chance == LEAST,
+    def _table(self, words: Sequence[Tagged], *, grow: bool = False) -> Ints:
+        texts, *tags = zip(*words, strict=True)
+        table = np.empty((len(words), len(self.columns.names)), np.int32)
+        if grow:
+            self.spelling.add(texts)
+        self.spelling.fill(table, texts)
+        for name, some in zip(TAG_COLUMNS, tags, strict=True):
+            table[:, self.columns.numbers[name]] = self.columns.symbols[name].encode(
+                some, grow=grow
             )
-            for lemma, chance in chances.items()
-        }
-
-    def _own_lemmas(self, word: Word, held_out: bool) -> list[str]:
-        """Those that the word has in any case. One that is held out does not speak for itself."""
-        if (lemmas := self._lemmas.get(self.lower(word.text))) is None:
-            return []
-        itself = {f"{word.text}\t{word.pos}"} if held_out else set()
-        return [lemma for lemma, uses in lemmas.items() if uses - itself]
-
-    def _has_other_form(self, lemma: str, pos: str, form: str) -> bool:
-        forms = self._forms.get((lemma, pos))
-        return forms is not None and (len(forms) > 1 or form not in forms)
-
-    def _table(self, words: Sequence[Word], *, grow: bool = False) -> Ints:
-        texts, *tags = map(list, zip(*words, strict=True))
-        coded = [
-            self.columns.symbols[name].encode(some, grow=grow)
-            for name, some in zip(TAG_COLUMNS, tags, strict=True)
-        ]
-        return np.column_stack([self.spelling.encode(texts, grow=grow), *coded])
+        return table
 
     def _encode(self, pairs: Sequence[tuple[Word, str]]) -> Ints:
         labels = []
         for word, lemma in pairs:
-            lowers = lemma == self.lower(lemma)
-            edit = Edit.between(self.lower(word.text) if lowers else word.text, lemma)
+            lowers = lemma == self.known.lower(lemma)
+            edit = Edit.between(self.known.lower(word.text) if lowers else word.text, lemma)
             labels.append(f"{LOWER_CASE if lowers else KEEP_CASE} {edit.script}")
         self.labels.add(label for label, _ in Counter(labels).most_common(MAX_SCRIPTS))
         self._parse_labels()
         return self.labels.encode(labels)
 
     def _parse_labels(self) -> None:
-        for label in self.labels.symbols[len(self._edits) :]:
+        for label in self.labels.symbols[len(self.known.edits) :]:
             case, _, script = label.partition(" ")
-            self._edits.append((case == LOWER_CASE, tuple(edit := Edit.parse(script))))
+            self.known.edits.append((case == LOWER_CASE, edit := Edit.parse(script)))
             steps = edit.steps() + ["keep capitals"] * (case == KEEP_CASE)
             words = f'"{", ".join(steps) or "no change"}"'
             self._in_words.add([f"{words} ({label})" if words in self._in_words.codes else words])
@@ -262,10 +186,10 @@ class LemmaGuesser(Stored):
         }
 
     def to_state(self) -> State:
-        return {**super().to_state(), "dotless_i": self.dotless_i}
+        return {**super().to_state(), "dotless_i": self.known.dotless_i}
 
     def restore(self, state: State) -> None:
         super().restore(state)
         require(self.labels, "it has no edit scripts")
-        self.dotless_i = bool(state["dotless_i"])
+        self.known.dotless_i = bool(state["dotless_i"])
         self._parse_labels()

@@ -10,11 +10,12 @@ import numpy as np
 
 from spacy_mbl.explanations.cases import Counts
 from spacy_mbl.explanations.tokens import LemmaExplanation
-from spacy_mbl.features.typography import StandIns, is_punctuation
+from spacy_mbl.features.typography import StandIns
 from spacy_mbl.io.state import State, pack, require, unpack_ints, unpack_strings
 from spacy_mbl.learners.symbols import number_symbols
 from spacy_mbl.tasks import Task
-from spacy_mbl.tasks.lemmatizing.guesser import MAX_LETTERS, LemmaGuesser, Word
+from spacy_mbl.tasks.lemmatizing.guesser import MAX_LETTERS, LemmaGuesser, Tagged, Word
+from spacy_mbl.tasks.lemmatizing.kernels.lexicon import LemmaLexicon
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 
 Key: TypeAlias = tuple[str, ...]  # a word, and some of its tags
@@ -31,9 +32,16 @@ class Lemmatizer(Task[LemmatizerSettings]):
     def __init__(self, settings: LemmatizerSettings) -> None:
         super().__init__(settings)
         self.counts: Counter[tuple[Word, str]] = Counter()
-        self.own: dict[Key, str] = {}
         self.guesser = LemmaGuesser(settings)
-        self._by_key: dict[Key, dict[str, int]] = {}
+        self._lexicon = LemmaLexicon(MAX_LETTERS)
+
+    @property
+    def own(self) -> dict[Key, str]:
+        return self._lexicon.own
+
+    @own.setter
+    def own(self, entries: dict[Key, str]) -> None:
+        self._lexicon.own = entries
 
     def fit(self, gold: Sequence[Word], predicted: Sequence[Word], lemmas: Sequence[str]) -> None:
         """Learn from words with the corpus's tags, and with those that a tagger gives them."""
@@ -42,7 +50,7 @@ class Lemmatizer(Task[LemmatizerSettings]):
             for words in (gold, predicted)
         )
         lowered = Counter(lemma[0] for word, lemma in right if word.text[0] == "I")
-        self.guesser.dotless_i = lowered["\N{LATIN SMALL LETTER DOTLESS I}"] > lowered["i"]
+        self.guesser.known.dotless_i = lowered["\N{LATIN SMALL LETTER DOTLESS I}"] > lowered["i"]
         # Where the tagger errs, its tags get the lemma too, unless they are right for another use.
         seen = {(word.text, word.pos) for word, _ in right}
         slips = {pair: n for pair, n in tagged.items() if (pair[0].text, pair[0].pos) not in seen}
@@ -87,31 +95,31 @@ class Lemmatizer(Task[LemmatizerSettings]):
 
     def _count(self, counts: Mapping[tuple[Word, str], int]) -> None:
         self.counts.update(counts)
-        self.guesser.know(counts)
-        for (word, lemma), n in counts.items():
-            for key in _lexicon_keys(word):
-                lemmas = self._by_key.setdefault(key, {})
-                lemmas[lemma] = lemmas.get(lemma, 0) + n
+        self.guesser.known.add(counts)
+        self._lexicon.add(counts.items())
         vars(self).pop("stand_ins", None)
 
     @cached_property
     def stand_ins(self) -> StandIns:
         return StandIns(word.text for word, _ in self.counts)
 
-    def lemmatize(self, words: Sequence[Word]) -> list[str]:
-        lemmas = [found and found[0] for found in map(self._look_up, words)]
-        unknown = [i for i, lemma in enumerate(lemmas) if not lemma]
-        for i, lemma in zip(
-            unknown, self.guesser.guess([words[i] for i in unknown]) if unknown else (), strict=True
-        ):
-            lemmas[i] = lemma
+    def _stand_in(self, text: str) -> str:
+        return self.stand_ins.of(text)
+
+    def lemmatize(self, words: Sequence[Tagged]) -> list[str]:
+        lemmas = self._lexicon.lemmas(words, self._stand_in)
+        if unknown := [i for i, lemma in enumerate(lemmas) if not lemma]:
+            for i, lemma in zip(
+                unknown, self.guesser.guess([words[i] for i in unknown]), strict=True
+            ):
+                lemmas[i] = lemma
         return cast(list[str], lemmas)
 
     def explain(self, word: Word) -> LemmaExplanation:
-        if found := self._look_up(word):
+        if found := self._lexicon.look_up(word, self._stand_in):
             lemma, source, key = found
             counts: Counts = dict(
-                Counter(self._by_key.get(key, {}) if source == "lexicon" else {}).most_common()
+                Counter(self._lexicon.counts_of(key) if source == "lexicon" else {}).most_common()
             )
             matched = list(filter(None, key[1:]))
             return LemmaExplanation(lemma, source, matched, counts, word=key[0] if key else "")
@@ -119,25 +127,6 @@ class Lemmatizer(Task[LemmatizerSettings]):
         return LemmaExplanation(
             str(candidates.label), "guess", candidates=candidates, scripts=scripts
         )
-
-    def _look_up(self, word: Word) -> tuple[str, str, Key] | None:
-        """The lemma, its source, and the key that it stands under."""
-        text = word.text
-        key: Key
-        for key in (word, (text, word.xpos), (text, word.pos), (text,)) if self.own else ():
-            if key in self.own:
-                return self.own[key], "user", key
-        if text.isspace() or len(text) > MAX_LETTERS:
-            return text, "guess", ()
-        usual = text if text.isalnum() else self.stand_ins([text])[0]
-        keys = _lexicon_keys(word if usual is text else word._replace(text=usual))
-        for key in keys if word.pos or word.xpos else keys[-1:]:
-            if (lemmas := self._by_key.get(key)) and (len(key) > 1 or not (word.pos or word.xpos)):
-                lemma = max(lemmas, key=lemmas.__getitem__)
-                # A mark that is its own lemma stays itself, and does not become its stand-in.
-                is_own = lemma == usual or (usual != text and is_punctuation(text))
-                return (text if is_own else lemma), "lexicon", key
-        return None
 
     def parts(self) -> Mapping[str, Any]:
         return {"guesser": self.guesser}
@@ -164,8 +153,3 @@ class Lemmatizer(Task[LemmatizerSettings]):
         require(all(row[0] and row[-1] for row in entries), "an entry is empty")
         self._count({(Word(*row[:-1]), row[-1]): n for row, n in zip(entries, counts, strict=True)})
         self.own = {tuple(map(str, key)): str(lemma) for *key, lemma in state["own"]}
-
-
-def _lexicon_keys(word: Word) -> tuple[Key, ...]:
-    """The word with all of its tags, with its coarsest one, and alone."""
-    return word, (word.text, word.pos or word.xpos), word[:1]

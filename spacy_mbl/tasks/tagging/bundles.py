@@ -31,9 +31,6 @@ class Part:
     def update(self, bundles: Sequence[str]) -> None:
         self.of_bundle = self.values.encode(list(map(self._value, bundles)), grow=True)
 
-    def rank(self, bundles: Ranking, width: int) -> Ranking:
-        return Ranking(*marginals(*bundles, self.of_bundle, width, LEAST))
-
     def _value(self, bundle: str) -> str:
         labels = dict(zip(LAYERS, bundle.split("\t"), strict=True))
         if self.name in (WHOLE, *LAYERS):
@@ -82,7 +79,7 @@ class Bundles(Stored):
         self._in_turn = np.stack([self.views[layer].of_bundle for layer in CHOSEN_FIRST])
 
     def rank_tags(self, ranking: Ranking, width: int) -> Ranking:
-        return Ranking(*marginals(*ranking, self.tag_of, width, LEAST))
+        return Ranking(*marginals(ranking, self.tag_of, width, LEAST))
 
     def choose(self, ranking: Ranking, width: int) -> TagChoice:
         """A word gets its likeliest POS, then TAG, then MORPH."""

@@ -111,13 +111,13 @@ class ForestTagging(TaggingModel[TaggerSettings]):
         and misleadingly known words as often as new text does."""
         types, numbers = number_symbols(text.words)
         own = {*self.lexicon.columns()}
-        by_spelling = self.columns.encode(types.symbols, grow=True, skipped=own)
+        by_spelling = self.columns.add(types.symbols, skipped=own)
         tables, groups, rows, n_rows = [], [], [], 0
         for fold in fold_slices(text.starts):
             word_rows, firsts = distinct_rows(numbers[fold, None])
             words, table = types.decode(numbers[fold][firsts]), by_spelling[numbers[fold][firsts]]
             with self.lexicon.without(entries_in(types.symbols, numbers[fold], labels[fold])):
-                self.columns.fill(table, own, words, grow=True)
+                self.columns.add_to(table, own, words)
                 bands = self._groups(words)
             pair_rows, firsts = distinct_rows(word_rows[:, None], classes[fold] + 1)
             tables.append(table[word_rows[firsts]])
@@ -151,16 +151,18 @@ class ForestTagging(TaggingModel[TaggerSettings]):
         return TagChoice(ranking.best, ranking.resize(min(width, self.settings.candidates)))
 
     def _rank(self, sentences: Sentences) -> Ranking:
-        groups, *by_word = sentences.analysed[:3]
-        sequences = replace(sentences.sequences, groups=groups)
-        return self.by_context.rank(sequences, Ranking(*by_word).take(sequences.rows))
+        (groups, labels, probs, *_), words = sentences.analysed, sentences.sequences
+        by_word = Ranking(labels.take(words.rows, axis=0), probs.take(words.rows, axis=0))
+        return self.by_context.rank(
+            Sequences(words.table, words.rows, words.starts, groups), by_word
+        )
 
     def explain(self, sentence: Sentences, focus: int) -> Explanation:
         sequences = replace(sentence.sequences, groups=sentence.analysed[0])
         return explain_stack(self.stack, sequences, focus, self.columns.value_at(sentence.tokens))
 
     def _groups(self, words: Sequence[str]) -> Ints:
-        return np.digitize(self.lexicon.frequencies(words), GROUP_EDGES).astype(np.int32)
+        return self.lexicon.bands(words, GROUP_EDGES)
 
     def parts(self) -> Mapping[str, Any]:
         return self.stack.parts()

@@ -8,8 +8,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-import numpy as np
-
 from spacy_mbl.explanations.findings import Finding
 from spacy_mbl.explanations.forest import ForestExplanation
 from spacy_mbl.explanations.sentences import Explanation, in_sequence
@@ -18,24 +16,27 @@ from spacy_mbl.features.stacks import CUTOFF_GROWTH, MAX_THRESHOLD, forest_stage
 from spacy_mbl.features.text import Text
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State
-from spacy_mbl.learners.arrays import Indices, Ints, Ranking
-from spacy_mbl.learners.sequences import RUNNER_UP
-from spacy_mbl.learners.stages import ForestStage, best_two
-from spacy_mbl.tasks.tagging.bundles import Bundles, Part
+from spacy_mbl.learners.arrays import Ints, Ranking
+from spacy_mbl.learners.kernels.decisions import Decider
+from spacy_mbl.learners.sequences import COARSE_LABEL
+from spacy_mbl.learners.stages import ForestStage
+from spacy_mbl.tasks.tagging.bundles import LEAST, Bundles, Part
 from spacy_mbl.tasks.tagging.forest import N_GROUPS, ForestTagging, WordStage
 from spacy_mbl.tasks.tagging.model import HELD_OUT_WIDTH, TagChoice
 from spacy_mbl.tasks.tagging.settings import sees_context
 
-COARSE = RUNNER_UP - 1  # the column `pos`: the likeliest POS by the stage before
 FULL_STAGES = 2  # of the context stages have the cutoff as it is set
 
 
 class PartStage(ForestStage):
-    """A context stage whose columns `tag` and `runner_up` have its own part of the bundles."""
+    """A context stage whose columns `tag` and `runner_up` have its own part of the bundles.
+
+    Its column `pos` has the likeliest POS by the stage before.
+    """
 
     def __init__(self, stage: ForestStage, part: Part, pos: Part) -> None:
         is_pos = [name.startswith("pos[") for name in stage.window.names]
-        stage.window.features[is_pos, 0] = COARSE
+        stage.window.features[is_pos, 0] = COARSE_LABEL
         symbols = [
             pos.values if it else s for it, s in zip(is_pos, stage.window.symbols, strict=True)
         ]
@@ -43,13 +44,8 @@ class PartStage(ForestStage):
         self.part = part
         self.pos = pos if any(is_pos) else None
 
-    def undecided(self, ranking: Ranking) -> Indices:
-        open_rows = self.forest.undecided(ranking)
-        return open_rows[self.forest.undecided(self.part.rank(ranking.take(open_rows), 2))]
-
-    def _decided(self, earlier: Ranking) -> Ints:
-        own = best_two(self.part.rank(earlier, 2))
-        return np.hstack([own, self.pos.rank(earlier, 1).labels]) if self.pos else own
+    def decider(self) -> Decider:
+        return Decider(self.part.of_bundle, self.pos.of_bundle if self.pos else None, LEAST)
 
 
 class JointTagging(ForestTagging):

@@ -12,12 +12,14 @@ from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.features.sentences import SentenceReader, Sentences
 from spacy_mbl.features.templates import parse_template
-from spacy_mbl.features.text import Text, Tokens
+from spacy_mbl.features.text import Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.features.wording import votes_wording
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, pack, pack_rows, require, unpack_ints
 from spacy_mbl.learners.arrays import Bools, Ints, Ranking
 from spacy_mbl.learners.options import LearnerOptions
+from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import Memory
 from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 from spacy_mbl.tasks import Task
@@ -27,7 +29,7 @@ from spacy_mbl.tasks.tagging.settings import DECISIONS, SIMILAR_COLUMNS, Tagging
 from spacy_mbl.tasks.tagging.similar import SimilarWords, WordVectors
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Tagging:
     """The tagger's result for the words of a batch."""
 
@@ -66,9 +68,11 @@ class Tagger(Task[TaggingSettings]):
             layer: Memory(replace(window, labels=self.labels[layer]), in_order)
             for layer in layers[1:]
         }
+        self._by_tag = {layer: Stack([memory]) for layer, memory in self.extras.items()}
         # What the reader's `analyse` gives for the lexicon's words, in sorted order. It is stored
         # with the model, because working it out would be most of the cost of tagging a short text.
         self._analysed: list[NDArray[Any]] | None = None
+        self._codes: dict[str, tuple[Ints, bool]] = {}
         self.tags_are_pos = False  # whether its corpus had no tags but the universal ones
 
     def untrained(self) -> "Tagger":
@@ -106,7 +110,7 @@ class Tagger(Task[TaggingSettings]):
         self.reader.remember(text, np.stack(list(labels.values()), axis=1))
 
     def preload(self, key_of: Callable[[str], int]) -> None:
-        """Put the lexicon's words in the cache."""
+        """Put the lexicon's words in the table of types."""
         words = sorted(self.lexicon.counts)
         self._analysed = self._analysed or self.reader.analyse(words)
         keys = np.fromiter(map(key_of, words), np.uint64, len(words))
@@ -115,7 +119,7 @@ class Tagger(Task[TaggingSettings]):
 
     def forget(self) -> None:
         """Drop what was worked out per word, because the model changes."""
-        self._analysed = None
+        self._analysed, self._codes = None, {}
         self.reader.forget()
 
     def tag(
@@ -124,32 +128,44 @@ class Tagger(Task[TaggingSettings]):
         """`given` has, per token, a tag that the extras must follow in place of ours, or -1."""
         sentences, corrections = self.reader.read(tokens), self.reader.corrections
         choice = self.model.tag(sentences, width)
-        tags, ranking = choice.labels.copy(), choice.ranking
-        certain, taught = corrections.labelled(sentences.corrected)
-        ranking.labels[certain], ranking.probs[certain] = NO_LABEL, 0
-        tags[certain], ranking.labels[certain, 0], ranking.probs[certain, 0] = taught, taught, 1
+        tags, ranking, is_corrected = choice.labels, choice.ranking, len(sentences.corrected.places)
+        if is_corrected:
+            tags, (certain, taught) = tags.copy(), corrections.labelled(sentences.corrected)
+            ranking.labels[certain], ranking.probs[certain] = NO_LABEL, 0
+            tags[certain], ranking.labels[certain, 0], ranking.probs[certain, 0] = taught, taught, 1
 
         labels = {self.main: tags}
         if given is not None:
             tags = np.where(given[sentences.positions] < 0, tags, given[sentences.positions])
         for kind, (layer, memory) in enumerate(self.extras.items(), 1):
-            if memory and layer in extras:
+            if layer in extras and memory:
                 labels[layer] = self._extra(layer, sentences, tags, choice)
-                places, taught = corrections.labelled(sentences.corrected, kind)
-                labels[layer][places] = taught
+                if is_corrected:
+                    places, taught = corrections.labelled(sentences.corrected, kind)
+                    labels[layer][places] = taught
         known = sentences.analysed[-1].take(sentences.sequences.rows)
         return Tagging(sentences, labels, ranking, known, choice.votes, choice.bundles)
 
     def _extra(self, layer: str, sentences: Sentences, tags: Ints, choice: TagChoice) -> Ints:
-        """The method's own labels where it gives them and its tag stands, and else the tree's."""
-        own = np.full_like(tags, NO_LABEL)
+        """Return the method's own labels where it gives them and its tag stands, and else the
+        tree's."""
+        own = None
         if layer in choice.extras:
             names, numbers = choice.extras[layer]
-            own = np.where(tags == choice.labels, self.labels[layer].encode(names)[numbers], own)
-        if (own >= 0).all():
-            return own
-        by_tag = self.extras[layer].rank(sentences.sequences, Ranking.certain(tags)).best
-        return np.where(own >= 0, own, by_tag)
+            codes, has_all = self._codes_of(layer, names)
+            own = codes.take(numbers)
+            if has_all and tags is choice.labels:
+                return own
+            own[tags != choice.labels] = NO_LABEL
+        by_tag = self._by_tag[layer].rank(sentences.sequences, Ranking.certain(tags)).best
+        return by_tag if own is None else np.where(own >= 0, own, by_tag)
+
+    def _codes_of(self, layer: str, names: Sequence[str]) -> tuple[Ints, bool]:
+        """Return the numbers of a method's labels among a layer's, and whether it has them all."""
+        if layer not in self._codes:
+            codes = self.labels[layer].encode(names)
+            self._codes[layer] = codes, bool((codes >= 0).all())
+        return self._codes[layer]
 
     def vote(self, tokens: Tokens, width: int) -> Ranking:
         """A ranking of just that width, in which each word's tag is first."""

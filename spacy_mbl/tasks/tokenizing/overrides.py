@@ -1,17 +1,24 @@
 """Text that is not left to the learners: addresses, special cases and corrected sentences."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
-from spacy_mbl.features.atoms import BLANK_LINE, FIRST_RUN, NO_GAP, Atomizer, Pieces
+from spacy_mbl.features.atoms import Atomizer
+from spacy_mbl.features.kernels.atoms import Pieces
 from spacy_mbl.io.state import Stored, require
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.learners.kernels.table import KeyTable
+from spacy_mbl.tasks.tokenizing.kernels.fixed import (
+    FixedText,
+    Override,
+    address_overrides,
+    fixed_overrides,
+)
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 
 _LOOKS_LIKE_ADDRESS = re.compile(r"://|@|[wW]{3}\.")
@@ -26,30 +33,17 @@ MIN_FREE = 4  # atoms; a shorter lesson could be a piece of any text, so it must
 ADDRESS, SPECIAL_CASE, CORRECTION = "an address", "a special case", "a correction"
 
 
-class Override(NamedTuple):
-    """How the text from the character `start` on is segmented, and why."""
-
-    start: int
-    segmentation: Segmentation
-    reason: str
-
-
 def one_token(text: str, pieces: Sequence[str] = ()) -> Segmentation:
     """Text as one token, or as the given tokens that spell it, in any place of a sentence."""
     edges = starts_of(map(len, pieces or [text]))
     return Segmentation(text, edges[:-1], edges[1:], np.zeros(len(edges) - 1, np.int8), {})
 
 
-def addresses(text: str) -> Iterator[Override]:
-    """URLs and e-mail addresses, without the punctuation of the sentence around them."""
-    for match in _ADDRESS.finditer(text) if _LOOKS_LIKE_ADDRESS.search(text) else ():
-        address = match[0]
-        while address[-1] in ".,;:!?'*" or any(
-            address[-1] == closer and address.count(closer) > address.count(opener)
-            for opener, closer in ("()", "[]", "{}")
-        ):
-            address = address[:-1]
-        yield Override(match.start(), one_token(address), ADDRESS)
+def addresses(text: str) -> list[Override]:
+    """Find URLs and e-mail addresses."""
+    if not _LOOKS_LIKE_ADDRESS.search(text):
+        return []
+    return address_overrides(_ADDRESS.finditer(text), ADDRESS)
 
 
 class FixedTexts(Stored):
@@ -63,33 +57,24 @@ class FixedTexts(Stored):
 
     def changed(self) -> None:
         """Say that `known` or the atomizer has changed."""
-        self._index: tuple[KeyTable, PhraseTrie, list[Segmentation]] | None = None
+        self._index: tuple[KeyTable, PhraseTrie, list[FixedText]] | None = None
 
     def add(self, segmentation: Segmentation) -> None:
         self.known[segmentation.text] = segmentation
         self.changed()
 
-    def find(self, atoms: Pieces) -> Iterator[Override]:
+    def find(self, atoms: Pieces) -> list[Override]:
         if not self.known:
-            return
-        numbers, trie, known = self._index = self._index or self._build_index()
-        breaks = np.append(True, atoms.gaps == BLANK_LINE)
+            return []
+        self._index = self._index or self._build_index()
         least = MIN_FREE if self.reason == CORRECTION else 1
-        # A special case does not start or end between letters or digits of a spaced script.
-        is_run = self.atomizer.kinds_at(atoms) >= FIRST_RUN
-        for first, number in trie.find(numbers.get(atoms.keys()) + 1, breaks, least).tolist():
-            start, found = int(atoms.starts[first]), known[number]
-            after = int(np.searchsorted(atoms.starts, start + len(found.text)))
-            touches_before = first and is_run[first - 1] and atoms.gaps[first - 1] == NO_GAP
-            touches_after = after < len(atoms) and is_run[after] and atoms.gaps[after - 1] == NO_GAP
-            if atoms.text.startswith(found.text, start) and not (touches_before or touches_after):
-                yield Override(start, found, self.reason)
+        return fixed_overrides(atoms, *self._index, least, self.reason)
 
-    def _build_index(self) -> tuple[KeyTable, PhraseTrie, list[Segmentation]]:
+    def _build_index(self) -> tuple[KeyTable, PhraseTrie, list[FixedText]]:
         numbers, trie = KeyTable(), PhraseTrie()
         for number, text in enumerate(self.known):
             trie.add(numbers.intern(self.atomizer.cut(text).keys())[0] + 1, number)
-        return numbers, trie, list(self.known.values())
+        return numbers, trie, list(map(FixedText.of, self.known.values()))
 
     def to_state(self) -> list[Any]:
         return [

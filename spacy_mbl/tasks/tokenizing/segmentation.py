@@ -1,9 +1,7 @@
 """A text with its tokens, sentences and multiword tokens: what a tokenizer learns and gives."""
 
-from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +9,7 @@ from numpy.typing import NDArray
 from spacy_mbl.learners.arrays import Ints, starts_of
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Segmentation:
     """No token is whitespace, and only whitespace lies between tokens."""
 
@@ -44,22 +42,3 @@ class Segmentation:
                 for token, words in part.multiwords.items()
             },
         )
-
-    def split(self, lengths: Sequence[int], gap: int) -> Iterator["Segmentation"]:
-        """Undo `join` for texts of these lengths, with `gap` characters after each."""
-        offsets = starts_of(length + gap for length in lengths)
-        edges = pairwise(np.searchsorted(self.starts, offsets).tolist())
-        multiwords, norms = sorted(self.multiwords), sorted(self.norms)
-        for offset, length, (first, end) in zip(offsets.tolist(), lengths, edges, strict=False):
-            own, normed = (
-                some[bisect_left(some, first) : bisect_left(some, end)]
-                for some in (multiwords, norms)
-            )
-            yield Segmentation(
-                self.text[offset : offset + length],
-                self.starts[first:end] - offset,
-                self.ends[first:end] - offset,
-                self.sent_starts[first:end],
-                {token - first: self.multiwords[token] for token in own},
-                {token - first: self.norms[token] for token in normed},
-            )

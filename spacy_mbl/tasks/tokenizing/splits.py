@@ -10,11 +10,8 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from spacy_mbl.features.atoms import Pieces
-from spacy_mbl.features.edits import Edit, lower
-from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.features.edits import Edit
+from spacy_mbl.features.kernels.edits import lower
 
 WHOLE = "one word"  # the label of text that is not split
 MULTIWORD, TOKENS = "multiword", "tokens"
@@ -60,19 +57,3 @@ def apply_split(label: str, text: str, usual: str) -> Split | None:
     return (
         None if is_blank or (cuts_a_letter and kind == TOKENS) else Split(words, kind == MULTIWORD)
     )
-
-
-def gold_splits(gold: Segmentation, tokens: Pieces, shift: int = 0) -> dict[int, Split]:
-    """The words of those `tokens` that are no single word in the gold text, `shift` into theirs."""
-    owners = np.searchsorted(tokens.ends, gold.starts + shift, "right")
-    shared = owners[1:][owners[1:] == owners[:-1]]
-    splits = {}
-    for token in {*shared.tolist(), *owners[list(gold.multiwords)].tolist()}:
-        own = range(*np.searchsorted(owners, [token, token + 1]))
-        words = [
-            word
-            for i in own
-            for word in gold.multiwords.get(i, [gold.text[gold.starts[i] : gold.ends[i]]])
-        ]
-        splits[token] = Split(words, any(i in gold.multiwords for i in own))
-    return splits

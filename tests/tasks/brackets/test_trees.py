@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,6 +15,7 @@ from spacy_mbl.tasks.brackets.trees import (
     write_marks,
     write_sequences,
 )
+from tests.helpers import ints
 
 
 def nodes(children):
@@ -50,14 +49,14 @@ def test_the_cascades_labels_lose_nothing(forest):
     parser = Parser(BracketSettings.from_config({"preset": "efficiency"}))
     parser.types.add("ABC")
     words = ["w"] * starts[-1]
-    found = []
-    for step in parser.model.oracle(
-        parser.columns.store(Text(words, starts, {"tags": words}))[1], trees
-    ):
-        labels = write_labels(step.chunks(), step.items.starts, parser.types, "IOBES")
-        chunks = read_labels(labels, step.items.starts, parser.types)
-        firsts, lasts, types = chunks.spans()
-        found.append(replace(step, firsts=firsts, lasts=lasts, types=types).constituents())
+    sequences, found = parser.columns.store(Text(words, starts, {"tags": words}))[1], []
+    chart, rounds = parser.model.oracle(sequences, trees)
+    for items, chunks in rounds:
+        first_words, last_words = chart.fields()[:2, items].astype(np.intp)
+        edges = ints([*np.flatnonzero(np.isin(first_words, starts)), len(items)])
+        labels = write_labels(chunks, edges, parser.types, "IOBES")
+        firsts, lasts, types = read_labels(labels, edges, parser.types).spans()
+        found.append(Constituents(first_words[firsts], last_words[lasts], types))
     assert Constituents.join(found).rows() == trees.rows()
 
 

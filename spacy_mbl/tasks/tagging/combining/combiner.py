@@ -10,7 +10,8 @@ from spacy_mbl.explanations.neighbours import EncoderExplanation
 from spacy_mbl.explanations.sentences import Explanation
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.text import OUTSIDE_PREFIX, TAGS, Text, Tokens
+from spacy_mbl.features.text import OUTSIDE_PREFIX, TAGS, Text
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress, silent
 from spacy_mbl.io.state import State, require
 from spacy_mbl.learners.arrays import Bools, Ints, Ranking, starts_of
@@ -207,7 +208,7 @@ class Combiner(TaggingModel[CombinerSettings]):
             if name in ballots:
                 suggestions.append((self.tags.symbols, ballots[name].tags.labels[:, 0]))
             else:
-                said = words.outside.get(OUTSIDE_PREFIX + name, [""] * len(words.keys))
+                said = words.layers.get(OUTSIDE_PREFIX + name, [""] * len(words.keys))
                 distinct, numbers = number_symbols(said)
                 suggestions.append((distinct.symbols, numbers))
         numbered = {self.names.index(name): ballot.tags for name, ballot in ballots.items()}

@@ -11,7 +11,7 @@ from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanati
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.stacks import forest_stages
 from spacy_mbl.features.templates import parse_template
-from spacy_mbl.features.text import Tokens
+from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress, silent
 from spacy_mbl.io.state import State, Stored
 from spacy_mbl.learners.arrays import Ints, Ranking

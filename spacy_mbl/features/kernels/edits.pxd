@@ -1,0 +1,2 @@
+cpdef str lower(str word)
+cpdef str apply_edit(edit, str word)

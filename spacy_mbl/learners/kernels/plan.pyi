@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+
+from spacy_mbl.learners.arrays import Ranking
+from spacy_mbl.learners.kernels.steps import Step
+from spacy_mbl.learners.sequences import Sequences
+
+class Plan:
+    """Steps in a row, with the buffers that they need. One thread at a time may call it.
+
+    The first `n_recalling` steps, which must be forests, keep their latest results. That repays
+    where the same cases come again and again.
+    """
+
+    def __init__(self, steps: Sequence[Step], n_recalling: int = 0) -> None: ...
+    def is_stale(self) -> bool:
+        """Whether a stage has changed since, so that the plan must be made anew."""
+    def rank(self, sequences: Sequences, start: Ranking | None, width: int) -> Ranking:
+        """Run the steps, as `Stack.rank` describes."""

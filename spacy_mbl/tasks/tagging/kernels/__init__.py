@@ -1,0 +1,7 @@
+"""The compiled loops of the tagger."""
+
+from pathlib import Path
+
+from spacy_mbl.learners.kernels import require_built
+
+require_built(__name__, Path(__file__).parent)
