@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
@@ -27,7 +28,12 @@ SHARED = "spacy_mbl._cython"
 
 def extension(name: str, source: Path) -> Extension:
     return Extension(
-        name, [source.as_posix()], extra_compile_args=FLAGS + SANITIZER, extra_link_args=SANITIZER
+        name,
+        [source.as_posix()],
+        include_dirs=[numpy.get_include()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        extra_compile_args=FLAGS + SANITIZER,
+        extra_link_args=SANITIZER,
     )
 
 

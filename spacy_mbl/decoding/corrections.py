@@ -52,8 +52,6 @@ class Corrections(Stored):
 
     def find(self, codes: Ints, starts: Ints) -> Matches:
         """Search sentences whose words have these codes in `words`."""
-        if not self.sentences:
-            return NO_MATCHES
         breaks = np.zeros(len(codes) + 1, np.bool_)
         breaks[starts] = True
         firsts, numbers = self._trie.find(codes, breaks, MIN_FREE).T

@@ -42,7 +42,7 @@ class Chunks(NamedTuple):
 
     def spans(self) -> tuple[Indices, Indices, Ints]:
         """Each chunk's first word, last word and type."""
-        return spans_of(self.types, self.begins)
+        return spans_of(self)
 
 
 def make_legal(types: Ints, opens: Bools) -> Chunks:

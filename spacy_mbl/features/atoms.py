@@ -5,7 +5,6 @@ is written without spaces, each letter is one. Combining marks stay with their l
 sequence or a flag is never cut.
 """
 
-import sys
 import unicodedata
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -14,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from spacy_mbl.features.kernels.atoms import Pieces, cut
+from spacy_mbl.features.kernels.atoms import AtomCutter, Pieces
 from spacy_mbl.features.typography import is_emoji
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints, starts_of
@@ -51,7 +50,7 @@ class Atomizer(Stored):
     def __init__(self) -> None:
         self.unspaced: Symbols[str] = Symbols()
         self._runs: Symbols[str] = Symbols(first=FIRST_RUN)
-        self._kinds = np.zeros(sys.maxunicode + 1, np.uint16)  # filled as characters occur
+        self._cutter = AtomCutter(LONGEST)
 
     def fit(self, text: str, token_ends: Ints) -> None:
         starts, ends, _, kinds = self.cut(text).fields()
@@ -61,10 +60,10 @@ class Atomizer(Stored):
         inner_gaps = np.bincount(kinds, ends - starts - 1, n_kinds)
         unspaced = compress(self._runs.symbols, (inner_ends > UNSPACED * inner_gaps)[FIRST_RUN:])
         self.unspaced.add(sorted({*unspaced} - {DIGITS}))
-        self._kinds[self._kinds >= FIRST_RUN] = NEW
+        self._cutter.forget_runs()
 
     def cut(self, text: str) -> Pieces:
-        return cut(text, self._kinds, self._kind_of, LONGEST)
+        return self._cutter.cut(text, self._kind_of)
 
     def _kind_of(self, character: str) -> int:
         category, point = unicodedata.category(character), ord(character)

@@ -14,7 +14,7 @@ from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, Feature, parse_templ
 from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.features.wording import LABEL_SAYS, RUNNER_UP_SAYS, common_wording
-from spacy_mbl.io.state import Stored
+from spacy_mbl.io.state import State, Stored
 from spacy_mbl.learners.arrays import Ints
 from spacy_mbl.learners.sequences import LABEL, RUNNER_UP, Sequences, Window
 from spacy_mbl.learners.symbols import Symbols, number_symbols
@@ -75,6 +75,7 @@ class WordColumns(Columns):
     """Columns of words: by their spelling, by a task's `own` functions, or their `tag`.
 
     `others` are the further names that the task's templates may have, for an error message.
+    A task that reads several kinds of tag names its `tag_columns`.
     """
 
     def __init__(
@@ -83,55 +84,64 @@ class WordColumns(Columns):
         own: Mapping[str, Column] = {},
         others: Iterable[str] = (),
         wording: Mapping[str, Says] = {},
+        tag_columns: Sequence[str] = ("tag",),
     ) -> None:
         super().__init__(names, wording)
+        self.tag_columns = tag_columns
         self._functions = {
             name: own.get(name) or spelling_column(name, others=[*own, *others])
             for name in self.names
-            if name != "tag" and not is_vote(name)
+            if name not in tag_columns and not is_vote(name)
         }
         compiled = [
             (self.numbers[name], column, self.symbols[name])
             for name, column in self._functions.items()
             if isinstance(column, WordColumn)
         ]
-        self._coder = WordCoder(compiled)
-        # The tags, the neighbours' votes, similar words and a user's own columns.
-        self._uncompiled = [*self.numbers.keys() - {self.names[number] for number, *_ in compiled}]
+        of_tags = [
+            (self.numbers[name], self.symbols[name]) for name in tag_columns if name in self.numbers
+        ]
+        self._coder = WordCoder(compiled, of_tags)
+        # The neighbours' votes, similar words and a user's own columns.
+        coded = {self.names[number] for number, *_ in (*compiled, *of_tags)}
+        self._uncompiled = [name for name in self.names if name not in coded]
 
-    def values(self, name: str, words: Sequence[str], tags: Sequence[str]) -> Sequence[str]:
+    def values(self, name: str, words: Sequence[str], *tags: Sequence[str]) -> Sequence[str]:
+        """Return a column for some words, given their tags of each kind."""
         if is_vote(name):  # `VoteColumns` fills it, use by use
             return [""] * len(words)
-        return tags if name == "tag" else self._functions[name](words)
+        if name in self.tag_columns:
+            return tags[self.tag_columns.index(name)]
+        return self._functions[name](words)
 
-    def encode(self, words: Sequence[str], tags: Sequence[str] = ()) -> Ints:
-        """Return a row per word. A value that training never met is UNSEEN."""
-        table = np.empty((len(words), len(self.names)), np.int32)
-        self.fill(table, words, tags)
+    def encode(self, words: Sequence[str], *tags: Sequence[str], n_spare: int = 0) -> Ints:
+        """Return a row per word, which ends in `n_spare` zeros. A value that training never met is
+        UNSEEN."""
+        table = self._coder.encode(len(self.names) + n_spare, words, *tags)
+        for name in self._uncompiled:
+            table[:, self.numbers[name]] = self.symbols[name].encode(self.values(name, words))
         return table
 
-    def fill(self, table: Ints, words: Sequence[str], tags: Sequence[str] = ()) -> None:
-        """As `encode`, into the first columns of a table."""
-        self._coder.fill(table, words)
-        for name in self._uncompiled:
-            table[:, self.numbers[name]] = self.symbols[name].encode(self.values(name, words, tags))
-
     def add(
-        self, words: Sequence[str], tags: Sequence[str] = (), *, skipped: Collection[str] = ()
+        self, words: Sequence[str], *tags: Sequence[str], skipped: Collection[str] = ()
     ) -> Ints:
         """As `encode`, but a new value gets a code. The skipped columns are left unwritten."""
         table = np.empty((len(words), len(self.names)), np.int32)
-        self.add_to(table, self.numbers.keys() - skipped, words, tags)
+        self.add_to(table, self.numbers.keys() - skipped, words, *tags)
         return table
 
     def add_to(
-        self, table: Ints, names: Collection[str], words: Sequence[str], tags: Sequence[str] = ()
+        self, table: Ints, names: Collection[str], words: Sequence[str], *tags: Sequence[str]
     ) -> None:
         """As `add`, for those of the named columns that a table has."""
         for number, name in enumerate(self.names):
             if name in names:
-                values = self.values(name, words, tags)
+                values = self.values(name, words, *tags)
                 table[:, number] = self.symbols[name].encode(values, grow=True)
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self._coder.catch_up()  # now, so that the first call is not slow
 
     def store(self, text: Text) -> tuple[Sequence[str], Sequences]:
         """Code text to learn from, once per type. Return the word of each row of the table too."""

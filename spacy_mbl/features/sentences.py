@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.decoding.corrections import Corrections, Matches
+from spacy_mbl.decoding.corrections import NO_MATCHES, Corrections, Matches
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.kernels.sentences import pair_quotes, split_sentences
 from spacy_mbl.features.kernels.word_types import WordTypes
@@ -92,14 +92,15 @@ class SentenceReader(Stored):
     def read(self, tokens: Tokens) -> Sentences:
         rows, (flags, codes, table, *analysed) = self._look_up(tokens, tokens.keys)
         positions, starts, has_quotes = split_sentences(tokens.sent_starts, flags, rows)
-        as_written = codes.take(rows) if self.corrections.sentences else rows
+        corrected = NO_MATCHES
+        if self.corrections.sentences:
+            corrected = self.corrections.find(codes[rows[positions]], starts)
         if has_quotes and self.stand_ins.pairs_quotes:
             keys, marks, spaces = tokens.keys.copy(), tokens.sent_starts, tokens.columns["SPACY"]
             pair_quotes(marks, spaces, flags, rows, keys, _OPENING_KEY, _CLOSING_KEY)
             rows, (flags, _, table, *analysed) = self._look_up(tokens, keys)
             positions, starts, _ = split_sentences(marks, flags, rows)
-        corrected = self.corrections.find(as_written[positions], starts)
-        sequences = Sequences(table, rows[positions], starts)
+        sequences = Sequences(table, rows if type(positions) is slice else rows[positions], starts)
         if self.votes is not None:
             analysed = [array[sequences.rows] for array in analysed]
             sequences = self.votes.read(tokens.select(positions, starts), sequences)
@@ -107,16 +108,16 @@ class SentenceReader(Stored):
 
     def _look_up(self, tokens: Tokens, keys: Keys) -> tuple[Ints, list[NDArray[Any]]]:
         """`keys` are the tokens' own, or those with paired quotes in place of straight ones."""
-
-        def describe(places: Ints) -> list[NDArray[Any]]:
-            words = tokens.words_at(places)
-            if keys is not tokens.keys:
-                words = list(map(_QUOTES.get, keys[places].tolist(), words))
-            usual = self.stand_ins(words)
-            return self._describe(words, usual, self.analyse(usual, tokens.tags_at(places)))
-
         types = self.types if tokens.lasting else WordTypes()
-        return types.look_up(keys, describe, () if tokens.tags is None else (tokens.tags,))
+        tags = () if tokens.tags is None else (tokens.tags,)
+        return types.look_up(keys, partial(self._describe_new, tokens, keys), tags)
+
+    def _describe_new(self, tokens: Tokens, keys: Keys, places: Ints) -> list[NDArray[Any]]:
+        words = tokens.words_at(places)
+        if keys is not tokens.keys:
+            words = list(map(_QUOTES.get, keys[places].tolist(), words))
+        usual = self.stand_ins(words)
+        return self._describe(words, usual, self.analyse(usual, tokens.tags_at(places)))
 
     @cached_property
     def stand_ins(self) -> StandIns:

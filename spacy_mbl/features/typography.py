@@ -6,6 +6,8 @@ from itertools import filterfalse
 
 from rapidfuzz import fuzz, process
 
+from spacy_mbl.features.kernels.tokens import with_stand_ins
+
 OPENING, CLOSING = "\N{LEFT DOUBLE QUOTATION MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}"
 STRAIGHT = '"'
 _APOSTROPHES = ["'", "\u2019", "\u02bc", "\u00b4"]
@@ -47,7 +49,7 @@ class StandIns:
         self.pairs_quotes = STRAIGHT not in self._known and self.of(OPENING) != self.of(CLOSING)
 
     def __call__(self, words: Sequence[str]) -> list[str]:
-        return [word if word.isalnum() else self.of(word) for word in words]
+        return with_stand_ins(words, self.of)
 
     def of(self, word: str) -> str:
         """Return the stand-in of a word that is not all letters and digits."""

@@ -14,9 +14,9 @@ from spacy_mbl.learners.kernels.stored import StoredTree
 from spacy_mbl.learners.kernels.tree import CountTree
 from spacy_mbl.learners.levels import Levels, check_levels, count_nodes
 
-# How many nodes can be laid out for speed in the time that this saves on one case. Stored trees
-# are the slower to score by, and the quicker to lay out.
-STORED_NODES_PER_CASE, COUNTED_NODES_PER_CASE = 400, 40
+# A tree is laid out for speed once it has had a case for so many of its nodes. A stored tree is the
+# slower to score by, and the quicker to lay out.
+STORED_NODES_PER_CASE, COUNTED_NODES_PER_CASE = 2000, 40
 
 
 class PackedTree:

@@ -75,9 +75,9 @@ class Scorers:
         with self._lock:
             trees = self.trees[:PROPOSERS]
             if self._n_frozen == len(self.trees):
-                return CountScorer([tree.counts() for tree in trees], self.smoothing)
+                return CountScorer([tree.counts() for tree in trees], self.smoothing, True)
             paths = [tree.paths(self.n_classes, counts_root=tree is trees[0]) for tree in trees]
-            return CountScorer(paths, self.smoothing)
+            return CountScorer(paths, self.smoothing, True)
 
     def _freeze(self, n_trees: int) -> None:
         # It is set aside meanwhile, so that an interrupt leaves no tree half frozen.

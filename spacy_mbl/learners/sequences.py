@@ -59,7 +59,7 @@ class Sequences:
     @classmethod
     def of(cls, table: Ints, starts: Ints | None = None, groups: Ints | None = None) -> "Sequences":
         """Items that each have their own row. By default they are one sequence."""
-        rows = np.arange(len(table), dtype=np.int32)
+        table, rows = np.ascontiguousarray(table), np.arange(len(table), dtype=np.int32)
         return cls(
             table, rows, np.array([0, len(table)], np.int32) if starts is None else starts, groups
         )

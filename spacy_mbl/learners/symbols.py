@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
+from functools import cached_property
 from itertools import count, filterfalse
 from typing import Any, Generic, TypeVar, cast
 
@@ -29,7 +30,11 @@ class Symbols(Stored, Generic[Symbol]):
     def __init__(self, symbols: Iterable[Symbol] = (), *, first: int = FIRST) -> None:
         self.first = first
         self.symbols = list(dict.fromkeys(symbols))
-        self.codes = dict(zip(self.symbols, count(first)))
+
+    @cached_property
+    def codes(self) -> dict[Symbol, int]:
+        """Each symbol's code. A loaded model does without it for most of its columns."""
+        return dict(zip(self.symbols, count(self.first)))
 
     def __len__(self) -> int:
         return len(self.symbols)
@@ -64,7 +69,11 @@ class Symbols(Stored, Generic[Symbol]):
         return self.symbols
 
     def restore(self, state: Any) -> None:
-        self.add(cast(list[Symbol], unpack_strings(state)))
+        symbols = cast(list[Symbol], unpack_strings(state))
+        if self.symbols or "codes" in vars(self):
+            self.add(symbols)
+        else:
+            self.symbols += symbols
         require(self.symbols == state, "its symbols are out of order")
 
 

@@ -1,12 +1,11 @@
 """The `mbl_lemmatizer` component."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -77,16 +76,16 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         batch.write(["LEMMA"])
 
     def _fill(self, tokens: Tokens) -> None:
-        def describe(places: Ints) -> list[NDArray[Any]]:
-            return [np.array(self.task.lemmatize(_words_at(tokens, places)), object)]
-
         # The table keeps strings, because a memory zone would free what their keys stand for.
-        columns = tokens.columns
+        columns, describe = tokens.columns, partial(self._describe, tokens)
         rows, (lemmas,) = self._types.look_up(tokens.keys, describe, _TAGS_IN(columns))
         column = keys_of(lemmas, rows, self._key_of)
         if not self.overwrite:
             np.copyto(column, columns["LEMMA"], where=columns["LEMMA"] != 0)
         columns["LEMMA"] = column
+
+    def _describe(self, tokens: Tokens, places: Ints) -> list[list[str]]:
+        return [self.task.lemmatize(_words_at(tokens, places))]
 
     def _explain(self, doc: Doc, i: int) -> LemmaExplanation:
         word = Word(*_words_at(Batch([doc], ATTRS).tokens, np.array([i], np.int32))[0])
@@ -135,5 +134,5 @@ def _words(texts: Sequence[str], layers: Mapping[str, Sequence[str]]) -> list[Wo
 
 
 def _words_at(tokens: Tokens, places: Ints) -> list[Tagged]:
-    pos, xpos, morph = (texts_of(tags, tokens.text_of, places) for tags in _TAGS_IN(tokens.columns))
-    return list(zip(tokens.words_at(places), pos, xpos, morph, strict=True))
+    tags = [texts_of(column, tokens.text_of, places) for column in _TAGS_IN(tokens.columns)]
+    return list(zip(tokens.words_at(places), *tags, strict=True))

@@ -21,6 +21,7 @@ from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.arrays import Keys
+from spacy_mbl.learners.kernels.arrays import take
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.examples import with_seen_tags
 from spacy_mbl.pipeline.tagger import held_out_tags_before
@@ -54,7 +55,7 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
 
     def set_annotations(self, batch: Batch, sentences: Sentences) -> None:
         firsts, lasts, types = self.task.spans(sentences)
-        groups = span_groups(batch, sentences.positions, firsts, lasts, self._keys[types])
+        groups = span_groups(batch, sentences.positions, firsts, lasts, take(self._keys, types))
         for doc, group in zip(batch.docs, groups, strict=True):
             group.attrs[HEAD_RULES] = (self.tag_attr, self.task.heads)
             self._write(doc, group)

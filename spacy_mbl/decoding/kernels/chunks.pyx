@@ -1,30 +1,33 @@
 """Reading a label per word as chunks, and chunks as spans."""
 
-import numpy as np
-
 from libc.stdint cimport uint8_t
 
-from spacy_mbl.learners.kernels.buffers cimport Buffers, copy_of
+from spacy_mbl.learners.kernels.arrays cimport BOOLS, INDICES, INTS, bools, contiguous, copy_of, ints, new_array
+from spacy_mbl.learners.kernels.buffers cimport Buffers
 
-cdef object empty = np.empty, INTS = np.dtype(np.int32), INDICES = np.dtype(np.intp)
 
-
-def read_chunks(const int32_t[::1] labels, const int32_t[::1] starts, const int32_t[:, ::1] meanings):
-    result = empty(labels.shape[0], INTS), empty(labels.shape[0], np.bool_)
-    cdef int32_t[::1] types = result[0]
-    cdef uint8_t[::1] begins = result[1]
-    cdef Py_ssize_t sentence, at, start
+def read_chunks(given, sentences, table):
+    given = contiguous(given)
+    result = new_array(INTS, len(given)), new_array(BOOLS, len(given))
+    cdef const int32_t* labels = ints(given)
+    cdef const int32_t* starts = ints(sentences)
+    cdef const Meaning* meanings = <const Meaning*>ints(table)
+    cdef int32_t* types = ints(result[0])
+    cdef uint8_t* begins = bools(result[1])
+    cdef Py_ssize_t sentence, at, start, n_sentences = len(sentences) - 1
     with nogil:
-        for sentence in range(starts.shape[0] - 1):
+        for sentence in range(n_sentences):
             start = starts[sentence]
             for at in range(start, starts[sentence + 1]):
-                types[at] = meanings[labels[at], 0]
-                begins[at] = begins_chunk(<const Meaning*>&meanings[0, 0], &labels[start], at - start)
+                types[at] = meanings[labels[at]].type
+                begins[at] = begins_chunk(meanings, labels + start, at - start)
     return result
 
 
-def spans_of(const int32_t[::1] types, const uint8_t[::1] begins):
-    cdef Py_ssize_t at, n = 0, most = types.shape[0]
+def spans_of(chunks):
+    cdef const int32_t* types = ints(chunks.types)
+    cdef const uint8_t* begins = bools(chunks.begins)
+    cdef Py_ssize_t at, n = 0, most = len(chunks.types)
     cdef Buffers buffers = Buffers()
     cdef Py_ssize_t* firsts = <Py_ssize_t*>buffers.reserve(NULL, 2 * most, sizeof(Py_ssize_t))
     cdef Py_ssize_t* lasts = firsts + most
@@ -36,4 +39,4 @@ def spans_of(const int32_t[::1] types, const uint8_t[::1] begins):
                 n += 1
             if n and types[at] >= 0:
                 lasts[n - 1] = at
-    return copy_of(firsts, n, INDICES), copy_of(lasts, n, INDICES), copy_of(own, n, INTS)
+    return copy_of(firsts, INDICES, n), copy_of(lasts, INDICES, n), copy_of(own, INTS, n)

@@ -1,6 +1,6 @@
 from spacy_mbl.learners.arrays import Floats, Ints, Ranking
 
-def best_paths(ranking: Ranking, starts: Ints, transitions: Floats, least: float) -> Ints:
+def best_paths(ranking: Ranking, starts: Ints, transitions: Floats, least: float, /) -> Ints:
     """Maximise the sum of log probabilities and of `transitions[label before, label]`.
 
     The last row and column of `transitions` stand for a sequence's edge. An item's candidates are

@@ -5,6 +5,7 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, logf
 
+from spacy_mbl.learners.kernels.arrays cimport INTS, floats, ints, new_array, width_of
 from spacy_mbl.learners.kernels.classifier cimport ranks_of
 
 
@@ -62,18 +63,18 @@ cdef class Viterbi:
         return 0
 
 
-def best_paths(ranking, const int32_t[::1] starts, const float[:, ::1] transitions, float least):
+def best_paths(ranking, sequences, transitions, float least):
     cdef Ranks ranks = ranks_of(ranking)
-    cdef Transitions scores = Transitions(&transitions[0, 0], transitions.shape[1])
-    cdef int32_t[::1] best = np.empty(len(ranking[0]), np.int32)
+    cdef Transitions scores = Transitions(floats(transitions), width_of(transitions))
+    result = new_array(INTS, len(ranking[0]))
+    cdef int32_t* best = ints(result)
+    cdef const int32_t* starts = ints(sequences)
     cdef Viterbi viterbi = Viterbi()
-    cdef Py_ssize_t sequence, start, end
+    cdef Py_ssize_t i, n_sequences = len(sequences) - 1
     with nogil:
-        for sequence in range(starts.shape[0] - 1):
-            start, end = starts[sequence], starts[sequence + 1]
-            if start < end:
-                viterbi.find(&ranks, start, end, scores, least, &best[start])
-    return best.base
+        for i in range(n_sequences):
+            viterbi.find(&ranks, starts[i], starts[i + 1], scores, least, best + starts[i])
+    return result
 
 
 def best_paths_in_context(

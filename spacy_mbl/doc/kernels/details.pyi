@@ -16,6 +16,7 @@ def store_rankings(
     positions: Indices | slice,
     known: Bools,
     ranking: Ranking,
+    /,
 ) -> None:
     """Write a record of the words' ranking to each Doc, in the form that `doc.tags` describes."""
 
@@ -26,5 +27,6 @@ def fill_groups(
     firsts: Indices,
     lasts: Indices,
     labels: Keys,
+    /,
 ) -> None:
     """Add to each Doc's group its spans, which run from the ascending words `firsts` to `lasts`."""

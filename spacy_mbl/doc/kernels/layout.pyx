@@ -6,11 +6,13 @@ As in spaCy, one space belongs to the token before it, and other whitespace is a
 import numpy as np
 
 cimport cython
-from libc.stdint cimport int8_t, int32_t, int64_t
+from libc.stdint cimport int8_t, int32_t, uint64_t
 
 from spacy_mbl.features.multiwords import Multiword, deal
 
-cdef object zeros = np.zeros, KEYS = np.dtype(np.uint64), SIGNED = np.dtype(np.int64)
+from spacy_mbl.learners.kernels.arrays cimport KEYS, MARKS, cells, ints, keys_in, new_table
+
+from .attributes cimport IDX, LENGTH, ORTH, SENT_START, SPACY
 
 
 @cython.final
@@ -43,21 +45,21 @@ cdef class Layout:
         return 0
 
     def marks_and_norms(self, key_of):
-        result = zeros((2 if self.norms else 1, len(self.words)), SIGNED)
-        cdef int64_t[:, ::1] cells = result
-        cdef Py_ssize_t token
-        for token in range(cells.shape[1]):
-            cells[0, token] = self.marks[token]
-        result = result.view(KEYS)
+        cdef Py_ssize_t token, width = 2 if self.norms else 1
+        table = new_table(KEYS, len(self.marks), width)
+        cdef uint64_t* rows = keys_in(table)
+        for token in range(len(self.marks)):
+            rows[token * width] = <uint64_t><long long>self.marks[token]
         for token, norm in self.norms.items():
-            result[1, token] = key_of(norm)
-        return result.T
+            rows[token * width + 1] = key_of(norm)
+        return table
 
 
 def lay_out(found, lengths, Py_ssize_t gap):
-    cdef const int32_t[::1] starts = found.starts, ends = found.ends
-    cdef const int8_t[::1] marks = found.sent_starts
-    cdef Py_ssize_t start = 0, end, done, first, token = 0
+    cdef const int32_t* starts = ints(found.starts)
+    cdef const int32_t* ends = ints(found.ends)
+    cdef const int8_t* marks = <const int8_t*>cells(found.sent_starts, MARKS)
+    cdef Py_ssize_t start = 0, end, done, first, token = 0, n_tokens = len(found.starts)
     cdef str text = found.text, written
     cdef list layouts = []
     cdef Layout layout
@@ -66,7 +68,7 @@ def lay_out(found, lengths, Py_ssize_t gap):
     multiwords, norms = found.multiwords, found.norms
     for length in lengths:
         layout, end, done, first = Layout([], []), start + length, start, token
-        while token < starts.shape[0] and starts[token] < end:
+        while token < n_tokens and starts[token] < end:
             if done < starts[token]:
                 layout.add(text[done : starts[token]], False, -1)
             written, mark = text[starts[token] : ends[token]], marks[token] if token > first else -1
@@ -89,16 +91,15 @@ def cells_of(list layouts, key_of, int n_columns):
     cdef Layout layout
     cdef Py_ssize_t token, offset, row = 0
     starts = np.cumsum([0] + [len(layout.words) for layout in layouts], dtype=np.int32)
-    result = zeros((starts[len(layouts)], n_columns), SIGNED)
-    cdef int64_t[:, ::1] cells = result
+    table = new_table(KEYS, starts[len(layouts)], n_columns)
+    cdef uint64_t* own = keys_in(table)
     cdef list multiwords = []
     for layout in layouts:
         multiwords += [(row + multiword.start, multiword) for multiword in layout.multiwords]
         offset = 0
         for token in range(len(layout.words)):
             word = layout.words[token]
-            cells[row, 0] = <int64_t><unsigned long long>key_of(word)
-            cells[row, 1], cells[row, 2] = layout.marks[token], layout.spaces[token]
-            cells[row, 3], cells[row, 4] = offset, len(word)
-            offset, row = offset + len(word) + cells[row, 2], row + 1
-    return result.view(KEYS), starts, multiwords
+            own[ORTH], own[SENT_START] = key_of(word), <uint64_t><long long>layout.marks[token]
+            own[SPACY], own[IDX], own[LENGTH] = <bint>layout.spaces[token], offset, len(word)
+            offset, row, own = offset + len(word) + own[SPACY], row + 1, own + n_columns
+    return table, starts, multiwords

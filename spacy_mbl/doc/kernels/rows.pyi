@@ -8,13 +8,13 @@ from spacy_mbl.features.multiwords import Multiword
 from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.learners.arrays import Indices, Ints, Keys
 
-# The `cells` here are (tokens, attributes), and start with `doc.records.BASE_ATTRS`.
+# A `table` here is (tokens, attributes), and starts with `doc.records.BASE_ATTRS`.
 
 def records(doc: Doc, name: str) -> Iterator[tuple[int, Any]]:
     """Yield each record of that name, with the offset in this Doc of the text that it was written
     for. The Doc's own comes first."""
 
-def multiwords_in(doc: Doc, cells: Keys, name: str) -> list[Multiword]:
+def multiwords_in(doc: Doc, table: Keys, name: str) -> list[Multiword]:
     """Return the multiword tokens in the Doc's records of that name that its tokens still fit."""
 
 def read_docs(
@@ -23,7 +23,7 @@ def read_docs(
     """Return the Docs' cells end to end, their starts, and each multiword token after its row."""
 
 def token_table(
-    cells: Keys,
+    table: Keys,
     names: Sequence[str],
     starts: Ints,
     multiwords: list[tuple[int, Multiword]],
@@ -36,7 +36,7 @@ def write_docs(docs: Sequence[Doc], ids: list[int], names: Sequence[str], tokens
     """Write some columns back into the Docs that a table was made of."""
 
 def label_column(
-    keys: Keys, labels: Ints, positions: Indices | slice, n_rows: int, given: Keys | None
+    keys: Keys, labels: Ints, positions: Indices | slice, n_rows: int, given: Keys | None, /
 ) -> Keys:
     """Return a column with the key of each word's label at its position. The last of the `keys` is
     for all other rows. Where the column `given` has a label, that one stays."""

@@ -7,13 +7,12 @@ from libc.stdint cimport int8_t, int32_t, uint64_t
 from spacy_mbl.features.multiwords import Multiword, deal
 from spacy_mbl.features.tokens import EVERY_ROW, Tokens
 
-cdef enum:  # the columns that every table starts with, as BASE_ATTRS in doc.records names them
-    ORTH, SENT_START, SPACY, IDX, LENGTH
+from spacy_mbl.learners.kernels.arrays cimport INTS, KEYS, MARKS, cells, contiguous, copy_of, indices, ints, keys_in, new_array, new_table, width_of
+
+from .attributes cimport IDX, LENGTH, SENT_START
 
 cdef uint64_t NOT_A_START = <uint64_t>-1
 cdef frozenset LABEL_ATTRS = frozenset(["TAG", "POS", "MORPH", "LEMMA"])
-cdef object empty = np.empty
-cdef object INTS = np.dtype(np.int32), KEYS = np.dtype(np.uint64), MARKS = np.dtype(np.int8)
 
 
 def records(doc, str name):
@@ -26,26 +25,31 @@ def records(doc, str name):
                 yield key[2], record
 
 
-cpdef list multiwords_in(doc, const uint64_t[:, ::1] cells, str name):
+cpdef list multiwords_in(doc, table, str name):
     cdef list found = [], shifted = list(records(doc, name))
-    cdef Py_ssize_t start, first = 0, end, n = cells.shape[0]
+    cdef const uint64_t* rows = keys_in(table)
+    cdef Py_ssize_t start, first, end, n = len(table), width = width_of(table)
+    cdef const uint64_t* last
     for shift, record in shifted if len(shifted) < 2 else sorted(dict(shifted).items()):
         for offset, text, words, extra in record:
             start = offset + shift
-            first = first_from(cells, start)
+            first = first_from(rows + <int>IDX, n, width, start)
             end = first + len(deal(text, tuple(words)))
-            if end > n or <Py_ssize_t>cells[first, IDX] != start:
+            if end > n or <Py_ssize_t>rows[first * width + IDX] != start:
                 continue  # the Doc is a part that lacks it, or its tokens have changed
-            if <Py_ssize_t>(cells[end - 1, IDX] + cells[end - 1, LENGTH]) == start + len(text):
+            last = rows + (end - 1) * width
+            if <Py_ssize_t>(last[IDX] + last[LENGTH]) == start + len(text):
                 found.append(tuple.__new__(Multiword, (first, end, text, words, extra)))
     return found
 
 
-cdef Py_ssize_t first_from(const uint64_t[:, ::1] cells, Py_ssize_t character) noexcept:
-    cdef Py_ssize_t middle, low = 0, high = cells.shape[0]
+cdef Py_ssize_t first_from(
+    const uint64_t* offsets, Py_ssize_t n, Py_ssize_t stride, Py_ssize_t character
+) noexcept:
+    cdef Py_ssize_t middle, low = 0, high = n
     while low < high:
         middle = (low + high) // 2
-        if <Py_ssize_t>cells[middle, IDX] < character:
+        if <Py_ssize_t>offsets[middle * stride] < character:
             low = middle + 1
         else:
             high = middle
@@ -54,91 +58,114 @@ cdef Py_ssize_t first_from(const uint64_t[:, ::1] cells, Py_ssize_t character) n
 
 def read_docs(docs, list ids, str multiword_record):
     cdef list parts = [], multiwords = []
-    result = empty(len(docs) + 1, INTS)
-    cdef int32_t[::1] starts = result
+    result = new_array(INTS, len(docs) + 1)
+    cdef int32_t* starts = ints(result)
     cdef Py_ssize_t number
-    starts[0] = 0
-    for number, doc in enumerate(docs):
-        cells = doc.to_array(ids)
-        parts.append(cells)
-        starts[number + 1] = starts[number] + len(cells)
-        if doc.user_data and any(records(doc, multiword_record)):
-            for multiword in multiwords_in(doc, cells, multiword_record):
+    for number in range(len(result) - 1):
+        doc = docs[number]
+        parts.append(table := doc.to_array(ids))
+        starts[number + 1] = starts[number] + len(table)
+        if doc.user_data:
+            for multiword in multiwords_in(doc, table, multiword_record):
                 multiwords.append((starts[number] + multiword.start, multiword))
     return parts[0] if len(parts) == 1 else np.concatenate(parts), result, multiwords
 
 
-def token_table(cells, names, starts, list multiwords, strings, bint all_words):
+def token_table(table, names, starts, list multiwords, strings, bint all_words):
+    cdef Py_ssize_t number
     token_of_row = EVERY_ROW
-    if all_words and any([n_extra_words(multiword) for _, multiword in multiwords]):
-        cells, starts, multiwords, token_of_row = with_extra_words(
-            cells, names, starts, multiwords, strings.add
+    if all_words and multiwords and any([n_extra_words(multiword) for _, multiword in multiwords]):
+        table, starts, multiwords, token_of_row = with_extra_words(
+            table, names, starts, multiwords, strings.add
         )
-    columns = dict(zip(names, cells.T))
+    columns = {names[number]: column_of(table, number) for number in range(width_of(table))}
     keys = columns["ORTH"]
     if multiwords:
-        keys = true_forms(keys.copy(), multiwords, strings.add, all_words)
-    marks = sentence_marks(cells, starts)
+        keys = true_forms(keys, multiwords, strings.add, all_words)
+    marks = sentence_marks(columns["SENT_START"], starts)
     return Tokens(keys, marks, strings.__getitem__, starts, columns, multiwords, token_of_row, {})
+
+
+cdef column_of(table, Py_ssize_t number):
+    cdef Py_ssize_t row, n = len(table), width = width_of(table)
+    cdef const uint64_t* given = keys_in(table)
+    result = new_array(KEYS, n)
+    cdef uint64_t* column = keys_in(result)
+    for row in range(n):
+        column[row] = given[row * width + number]
+    return result
 
 
 cdef inline Py_ssize_t n_extra_words(multiword) except -1:
     return max(len(multiword.words) - <Py_ssize_t>(multiword.end - multiword.start), 0)
 
 
-cdef sentence_marks(const uint64_t[:, ::1] cells, const int32_t[::1] starts):
-    result = empty(cells.shape[0], MARKS)
-    cdef int8_t[::1] marks = result
-    cdef Py_ssize_t row, text
-    for row in range(cells.shape[0]):
-        marks[row] = <int8_t>cells[row, SENT_START]
-    for text in range(starts.shape[0] - 1):
-        if starts[text] < cells.shape[0]:
+cdef sentence_marks(column, texts):
+    cdef Py_ssize_t row, text, n = len(column)
+    cdef const uint64_t* given = keys_in(column)
+    cdef const int32_t* starts = ints(texts)
+    result = new_array(MARKS, n)
+    cdef int8_t* marks = <int8_t*>cells(result, MARKS)
+    for row in range(n):
+        marks[row] = <int8_t>given[row]
+    for text in range(len(texts) - 1):
+        if starts[text] < n:
             marks[starts[text]] = 1
     return result
 
 
-cdef true_forms(keys, list multiwords, key_of, bint all_words):
-    for row, (start, end, _, words, _) in multiwords:
-        for at, word in enumerate(words if all_words else words[: end - start], row):
-            keys[at] = key_of(word)
-    return keys
+cdef true_forms(written, list multiwords, key_of, bint all_words):
+    result = copy_of(keys_in(written), KEYS, len(written))
+    cdef uint64_t* keys = keys_in(result)
+    cdef Py_ssize_t row, word, n_words
+    for row, multiword in multiwords:
+        n_words = len(multiword.words) - (0 if all_words else n_extra_words(multiword))
+        for word in range(min(n_words, len(result) - row)):
+            keys[row + word] = key_of(multiword.words[word])
+    return result
 
 
-cdef tuple with_extra_words(cells, names, starts, list multiwords, key_of):
+cdef tuple with_extra_words(table, names, starts, list multiwords, key_of):
     """Repeat a token's row for each word that has no token, with that word's own labels."""
-    repeats = np.ones(len(cells), np.intp)
+    repeats = np.ones(len(table), np.intp)
     for row, multiword in multiwords:
         repeats[row + multiword.end - multiword.start - 1] += n_extra_words(multiword)
-    rows = np.zeros(len(cells) + 1, INTS)
+    rows = np.zeros(len(table) + 1, np.int32)
     repeats.cumsum(out=rows[1:])
-    token_of_row = np.arange(len(cells), dtype=np.intp).repeat(repeats)
-    cells, multiwords = cells[token_of_row], [(int(rows[row]), some) for row, some in multiwords]
+    token_of_row = np.arange(len(table), dtype=np.intp).repeat(repeats)
+    table, multiwords = table[token_of_row], [(int(rows[row]), some) for row, some in multiwords]
     for row, multiword in multiwords:
         row += multiword.end - multiword.start
         for word in range(n_extra_words(multiword)):
-            cells[row + word, SENT_START] = NOT_A_START
+            table[row + word, SENT_START] = NOT_A_START
             for column, name in enumerate(names):
                 if name in LABEL_ATTRS:
                     labels = multiword.extra.get(name)
-                    cells[row + word, column] = key_of(labels[word]) if labels else 0
-    return cells, rows[starts], multiwords, token_of_row
+                    table[row + word, column] = key_of(labels[word]) if labels else 0
+    return table, rows[starts], multiwords, token_of_row
 
 
 def write_docs(docs, list ids, names, tokens):
-    cdef Py_ssize_t start = 0, end
-    # spaCy reads it transposed, and so needs no copy of it.
-    cells = empty((len(names), len(tokens.keys)), KEYS)
-    for number, name in enumerate(names):
-        cells[number] = tokens.columns[name]
-    cells = cells.T
+    cdef list columns = [tokens.columns[name] for name in names]
+    cdef Py_ssize_t number, row, size, start = 0, width = len(columns)
+    cdef const uint64_t* column
+    cdef uint64_t* own
     if tokens.token_of_row is not EVERY_ROW:
         keep_extra_labels(tokens, names)
-        cells = cells[tokens.has_token()]
+        has_token = tokens.has_token()
+        columns = [some[has_token] for some in columns]
     for doc in docs:
-        end = start + len(doc)
-        doc.from_array(ids, cells if len(docs) == 1 else cells[start:end])
-        start = end
+        size = len(doc)
+        table = new_table(KEYS, size, width)
+        own = keys_in(table)
+        for number in range(width):
+            if start + size > len(columns[number]):
+                raise ValueError("A Doc's tokens have changed while it was annotated.")
+            column = keys_in(columns[number]) + start
+            for row in range(size):
+                own[row * width + number] = column[row]
+        doc.from_array(ids, table)
+        start += size
 
 
 cdef int keep_extra_labels(tokens, names) except -1:
@@ -152,20 +179,26 @@ cdef int keep_extra_labels(tokens, names) except -1:
     return 0
 
 
-def label_column(
-    const uint64_t[::1] keys, const int32_t[:] labels, positions, Py_ssize_t n_rows, given
-):
-    cdef const Py_ssize_t[::1] places = None if isinstance(positions, slice) else positions
-    cdef const uint64_t[:] kept = given
-    cdef Py_ssize_t row, word, last = keys.shape[0] - 1
-    result = empty(n_rows, KEYS)
-    cdef uint64_t[::1] column = result
+def label_column(by_label, by_word, positions, Py_ssize_t n_rows, given):
+    by_word = contiguous(by_word)
+    cdef const uint64_t* keys = keys_in(by_label)
+    cdef const int32_t* labels = ints(by_word)
+    cdef const Py_ssize_t* places = NULL
+    cdef const uint64_t* kept
+    cdef Py_ssize_t row, word, last = len(by_label) - 1
+    result = new_array(KEYS, n_rows)
+    cdef uint64_t* column = keys_in(result)
+    if not isinstance(positions, slice):
+        places = indices(positions)
     for row in range(n_rows):
         column[row] = keys[last]
-    for word in range(labels.shape[0]):
-        if not -1 <= labels[word] <= last:
+    for word in range(len(by_word)):
+        if labels[word] > last:
             raise IndexError(labels[word])
-        column[word if places is None else places[word]] = keys[labels[word] if labels[word] >= 0 else last]
-    for row in range(n_rows if kept is not None else 0):
-        column[row] = kept[row] or column[row]
+        if labels[word] >= 0:
+            column[places[word] if places else word] = keys[labels[word]]
+    if given is not None:
+        kept = keys_in(given)
+        for row in range(n_rows):
+            column[row] = kept[row] or column[row]
     return result

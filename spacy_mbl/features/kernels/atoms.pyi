@@ -1,8 +1,5 @@
 from collections.abc import Callable, Iterable
 
-import numpy as np
-from numpy.typing import NDArray
-
 from spacy_mbl.learners.arrays import Bools, Ints, Keys
 
 class Pieces:
@@ -23,10 +20,11 @@ class Pieces:
     def joined(self, ends_here: Bools) -> Pieces:
         """Return longer pieces, which end just where these are marked. The last one must be."""
 
-def cut(
-    text: str, kinds: NDArray[np.uint16], kind_of: Callable[[str], int], longest: int
-) -> Pieces:
-    """Cut a text into atoms, none of which is longer than `longest`.
+class AtomCutter:
+    """Cuts text into atoms, none of which is longer than `longest`."""
 
-    `kinds` has the kind of every code point. Those that are still NEW get theirs from `kind_of`.
-    """
+    def __init__(self, longest: int) -> None: ...
+    def cut(self, text: str, kind_of: Callable[[str], int]) -> Pieces:
+        """Return a text's atoms. `kind_of` is asked once for each character that is new."""
+    def forget_runs(self) -> None:
+        """Ask anew for the kinds of the letters and digits that form runs."""

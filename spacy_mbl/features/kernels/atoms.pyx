@@ -5,7 +5,7 @@ import numpy as np
 cimport cython
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 
-from spacy_mbl.learners.kernels.buffers cimport copy_of
+from spacy_mbl.learners.kernels.arrays cimport BYTES, copy_of
 
 from .keys cimport NO_TEXT, with_point
 
@@ -28,7 +28,7 @@ cdef class Pieces:
         return 0
 
     def fields(self):
-        cells = copy_of(self.at, self.size, FIELDS)
+        cells = copy_of(self.at, BYTES, self.size * sizeof(Piece)).view(FIELDS)
         return tuple([cells[name].astype(np.int32) for name in FIELDS.names])
 
     def keys(self):
@@ -112,11 +112,25 @@ cdef inline uint16_t kind_at(const Characters* text, Py_ssize_t at) noexcept:
     return text.kinds[<Py_ssize_t>point_at(text, at)]
 
 
-def cut(str text, uint16_t[::1] kinds, kind_of, int longest):
+@cython.final
+cdef class AtomCutter:
+    cdef uint16_t[::1] kinds  # by code point
+    cdef int longest
+
+    def __init__(self, int longest):
+        self.kinds, self.longest = np.zeros(0x110000, np.uint16), longest
+
+    def forget_runs(self):
+        kinds = np.asarray(self.kinds)
+        kinds[kinds >= FIRST_RUN] = NEW
+
+    def cut(self, str text, kind_of):
+        return cut(text, &self.kinds[0], kind_of, self.longest)
+
+
+cdef Pieces cut(str text, uint16_t* kinds, kind_of, int longest):
     cdef Pieces atoms = Pieces(text)
-    cdef Characters characters = Characters(
-        PyUnicode_DATA(text), PyUnicode_KIND(text), len(text), &kinds[0]
-    )
+    cdef Characters characters = Characters(PyUnicode_DATA(text), PyUnicode_KIND(text), len(text), kinds)
     cdef Py_ssize_t start, end, at
     for at in range(characters.size):
         if kind_at(&characters, at) == NEW:

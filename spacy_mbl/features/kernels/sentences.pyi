@@ -11,7 +11,7 @@ def flags_of(
     """Return what each word may be for its sentence, as bits. `usual` are the words' stand-ins."""
 
 def split_sentences(
-    marks: NDArray[np.int8], flags: NDArray[np.uint8], rows: Ints
+    marks: NDArray[np.int8], flags: NDArray[np.uint8], rows: Ints, /
 ) -> tuple[Indices | slice, Ints, bool]:
     """Return the places of the tokens that are no whitespace, where their sentences start among
     them, and whether any is a straight quote.

@@ -1,10 +1,9 @@
 """Finding the words and the sentences among some tokens."""
 
-import numpy as np
-
 from libc.stdint cimport int8_t, int32_t, uint8_t, uint64_t
 
-from spacy_mbl.learners.kernels.buffers cimport Buffers, copy_of
+from spacy_mbl.learners.kernels.arrays cimport BYTES, INDICES, INTS, MARKS, cells, copy_of, ints, new_array
+from spacy_mbl.learners.kernels.buffers cimport Buffers
 
 cdef enum:  # what a token may be, as bits
     SPACE = 1
@@ -13,15 +12,14 @@ cdef enum:  # what a token may be, as bits
     CLOSER = 8
     QUOTE = 16  # a straight one, which may open or close
 
-cdef object INTS = np.dtype(np.int32), INDICES = np.dtype(np.intp), BYTES = np.dtype(np.uint8)
-cdef object empty = np.empty, EVERY_TOKEN = slice(None)
+cdef object EVERY_TOKEN = slice(None)
 
 
 def flags_of(words, usual, terminators, closers):
-    result = empty(len(words), BYTES)
-    cdef uint8_t[::1] flags = result
+    result = new_array(BYTES, len(words))
+    cdef uint8_t* flags = <uint8_t*>cells(result, BYTES)
     cdef Py_ssize_t i
-    for i in range(flags.shape[0]):
+    for i in range(len(result)):
         word, stand_in = words[i], usual[i]
         if stand_in.isspace():
             flags[i] = SPACE | BLANK_LINE * <bint>(stand_in.count("\n") > 1)
@@ -37,8 +35,11 @@ def flags_of(words, usual, terminators, closers):
     return result
 
 
-def split_sentences(const int8_t[:] marks, const uint8_t[::1] flags, const int32_t[::1] rows):
-    cdef Py_ssize_t token, n_words = 0, n_sentences = 0, n = marks.shape[0]
+def split_sentences(sent_starts, flags_by_type, types):
+    cdef const int8_t* marks = <const int8_t*>cells(sent_starts, MARKS)
+    cdef const uint8_t* flags = <const uint8_t*>cells(flags_by_type, BYTES)
+    cdef const int32_t* rows = ints(types)
+    cdef Py_ssize_t token, n_words = 0, n_sentences = 0, n = len(types)
     cdef Buffers buffers = Buffers()
     cdef Py_ssize_t* positions = <Py_ssize_t*>buffers.reserve(NULL, n, sizeof(Py_ssize_t))
     cdef int32_t* starts = <int32_t*>buffers.reserve(NULL, n + 1, sizeof(int32_t))
@@ -57,8 +58,8 @@ def split_sentences(const int8_t[:] marks, const uint8_t[::1] flags, const int32
             may_end = flag & TERMINATOR or (flag & CLOSER and flag_before & TERMINATOR)
             flag_before, has_quote = flag, has_quote or flag & QUOTE
     starts[n_sentences] = n_words
-    places = EVERY_TOKEN if n_words == n else copy_of(positions, n_words, INDICES)
-    return places, copy_of(starts, n_sentences + 1, INTS), has_quote
+    places = EVERY_TOKEN if n_words == n else copy_of(positions, INDICES, n_words)
+    return places, copy_of(starts, INTS, n_sentences + 1), has_quote
 
 
 def pair_quotes(

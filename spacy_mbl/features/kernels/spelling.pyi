@@ -28,8 +28,13 @@ class WordCoder:
     """Codes words in some columns of a table. Each column comes after its number in the table, and
     before the values that it had in training."""
 
-    def __init__(self, columns: Iterable[tuple[int, WordColumn, Symbols[str]]]) -> None: ...
+    def __init__(
+        self,
+        of_words: Iterable[tuple[int, WordColumn, Symbols[str]]],
+        of_tags: Iterable[tuple[int, Symbols[str]]] = (),
+    ) -> None: ...
     def catch_up(self) -> None:
-        """Index the values that were added since, which `fill` would otherwise do."""
-    def fill(self, table: Ints, words: Sequence[str]) -> None:
-        """Write a row per word. A value that training never met is UNSEEN."""
+        """Index the values that were added since, which `encode` would otherwise do."""
+    def encode(self, n_columns: int, words: Sequence[str], *tags: Sequence[str]) -> Ints:
+        """Return a row per word, given its tags of each kind. A value that training never met is
+        UNSEEN, and any other column is 0."""

@@ -8,6 +8,7 @@ from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
+from spacy_mbl.learners.kernels.arrays cimport INTS, ints, new_table
 from spacy_mbl.learners.kernels.table cimport KeyTable, probe
 from spacy_mbl.learners.kernels.windows cimport FIRST, UNSEEN
 
@@ -175,24 +176,31 @@ cdef class ColumnCoder:
 
 @cython.final
 cdef class WordCoder:
-    cdef list coders
+    cdef list of_words, of_tags, coders
 
-    def __init__(self, columns):
-        self.coders = [ColumnCoder(*column) for column in columns]
+    def __init__(self, of_words, of_tags=()):
+        self.of_words = [ColumnCoder(*column) for column in of_words]
+        self.of_tags = [ColumnCoder(number, WHOLE, symbols) for number, symbols in of_tags]
+        self.coders = self.of_words + self.of_tags
 
-    def catch_up(self):
+    cpdef catch_up(self):
         cdef ColumnCoder coder
         for coder in self.coders:
             coder.catch_up()
 
-    def fill(self, int32_t[:, :] table, words):
+    def encode(self, Py_ssize_t n_columns, words, *tags):
         cdef ColumnCoder coder
-        cdef Py_ssize_t row
+        cdef Py_ssize_t row, kind
         cdef str word
-        if table.shape[0] != len(words):
-            raise ValueError("The table needs a row for each word.")
+        table = new_table(INTS, len(words), n_columns)
+        cdef int32_t* codes = ints(table)
         self.catch_up()
-        for row in range(table.shape[0]):
+        for row in range(len(table)):
             word = str(words[row])
-            for coder in self.coders:
-                table[row, coder.number] = coder.code(word)
+            for coder in self.of_words:
+                codes[coder.number] = coder.code(word)
+            for kind in range(len(self.of_tags)):
+                coder = self.of_tags[kind]
+                codes[coder.number] = coder.code(str(tags[kind][row]))
+            codes += n_columns
+        return table

@@ -8,10 +8,13 @@ from spacy_mbl.learners.arrays import Indices, Ints, Keys
 def normalize(words: Iterable[str]) -> list[str]:
     """Make composed and decomposed accents the same word."""
 
-def texts_of(
-    keys: Keys, text_of: Callable[[int], str], places: Ints | Indices | None = None
-) -> list[str]:
-    """Return the string of each key, or of those at some places. Each key is asked for once."""
+def with_stand_ins(words: Iterable[str], stand_in: Callable[[str], str]) -> list[str]:
+    """Replace each word that is not all letters and digits by its stand-in."""
 
-def keys_of(texts: NDArray[np.object_], rows: Ints, key_of: Callable[[str], int]) -> Keys:
-    """Return the key of the string in each of the rows. Each row is asked for once."""
+def texts_of(
+    keys: Keys, text_of: Callable[[int], str], places: Ints | Indices | None = None, /
+) -> list[str]:
+    """Return the string of each key, or of those at some places."""
+
+def keys_of(texts: NDArray[np.object_], rows: Ints, key_of: Callable[[str], int], /) -> Keys:
+    """Return the key of the string in each of the rows."""

@@ -5,10 +5,9 @@ It needs the GIL.
 
 import unicodedata
 
-import numpy as np
-
 from libc.stdint cimport int32_t, uint64_t
 
+from spacy_mbl.learners.kernels.arrays cimport KEYS, contiguous, ints, keys_in, new_array, object_at
 from spacy_mbl.learners.kernels.table cimport KeyTable, probe
 
 
@@ -16,7 +15,10 @@ cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object text)
 
 
-cdef object empty = np.empty, KEYS = np.dtype(np.uint64), compose = unicodedata.normalize
+cdef enum:
+    MANY = 64  # fewer keys do not repay finding the equal ones
+
+cdef object compose = unicodedata.normalize
 
 
 def normalize(words):
@@ -26,34 +28,43 @@ def normalize(words):
     ]
 
 
-def texts_of(const uint64_t[:] keys, text_of, places=None):
-    cdef KeyTable firsts = KeyTable()
+def with_stand_ins(words, stand_in):
+    return [word if word.isalnum() else stand_in(word) for word in words]
+
+
+def texts_of(column, text_of, places=None):
+    column = contiguous(column)
+    cdef const uint64_t* keys = keys_in(column)
     cdef list texts = [], chosen = None if places is None else places.tolist()
-    cdef Py_ssize_t i, at
-    cdef int32_t first
-    for i in range(keys.shape[0] if chosen is None else len(chosen)):
+    cdef Py_ssize_t i, at, n_keys = len(column), n = n_keys if chosen is None else len(chosen)
+    cdef KeyTable firsts = KeyTable() if n >= MANY else None
+    cdef int32_t first = -1
+    for i in range(n):
         at = i if chosen is None else chosen[i]
-        if not 0 <= at < keys.shape[0]:
+        if not 0 <= at < n_keys:
             raise IndexError(at)
-        first = probe(&firsts.c, keys[at]).value
-        if first < 0:
-            firsts.put(keys[at], i)
+        if firsts is not None:
+            first = probe(&firsts.c, keys[at]).value
+            if first < 0:
+                firsts.put(keys[at], i)
         texts.append(text_of(keys[at]) if first < 0 else texts[first])
     return texts
 
 
-def keys_of(object[::1] texts, const int32_t[::1] rows, key_of):
-    cdef KeyTable firsts = KeyTable()
-    result = empty(rows.shape[0], KEYS)
-    cdef uint64_t[::1] keys = result
-    cdef Py_ssize_t i
-    cdef int32_t first
-    firsts.reserve(min(rows.shape[0], 64))
-    for i in range(rows.shape[0]):
-        first = probe(&firsts.c, rows[i]).value
+def keys_of(texts, places, key_of):
+    cdef const int32_t* rows = ints(places)
+    cdef Py_ssize_t i, n = len(places)
+    cdef KeyTable firsts = KeyTable() if n >= MANY else None
+    cdef int32_t first = -1
+    result = new_array(KEYS, n)
+    cdef uint64_t* keys = keys_in(result)
+    for i in range(n):
+        if firsts is not None:
+            first = probe(&firsts.c, rows[i]).value
+            if first < 0:
+                firsts.put(rows[i], i)
         if first < 0:
-            firsts.put(rows[i], i)
-            keys[i] = key_of(texts[rows[i]])
+            keys[i] = key_of(object_at(texts, rows[i]))
         else:
             keys[i] = keys[first]
     return result

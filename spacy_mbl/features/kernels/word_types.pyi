@@ -1,9 +1,11 @@
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
 from spacy_mbl.learners.arrays import Ints, Keys
+
+_Rows: TypeAlias = Sequence[NDArray[Any] | list[Any]]
 
 class WordTypes:
     """Arrays with a row per word type, found by the word's 64-bit key.
@@ -24,11 +26,11 @@ class WordTypes:
     def look_up(
         self,
         keys: Keys,
-        describe: Callable[[Ints], Sequence[NDArray[Any]]],
+        describe: Callable[[Ints], _Rows],
         tags: Sequence[Keys] = (),
     ) -> tuple[Ints, list[NDArray[Any]]]:
         """Return each key's row, and the arrays. They are valid until the next call.
 
-        `describe` gives the rows for the keys at some places, which are new. With columns of
-        `tags`, a type is a word together with those.
+        `describe` gives the rows for the keys at some places, which are new; a list becomes an
+        array of objects. With columns of `tags`, a type is a word together with those.
         """

@@ -4,13 +4,11 @@ import numpy as np
 
 cimport cython
 
-from spacy_mbl.learners.kernels.buffers cimport copy_of
+from spacy_mbl.learners.kernels.arrays cimport INTS, KEYS, contiguous, copy_of, ints, keys_in, new_array, put_rows
 from spacy_mbl.learners.kernels.table cimport home, prefetch, probe
 
 cdef enum:
     AHEAD = 8  # keys, whose slots are asked for before they are read
-
-cdef object empty = np.empty, INTS = np.dtype(np.int32)
 
 
 @cython.final
@@ -35,20 +33,21 @@ cdef class WordTypes:
             self.append(0, arrays if is_whole else [array[distinct] for array in arrays])
         self.n_lasting = len(self)
 
-    @cython.boundscheck(False)  # there may be no keys
-    def look_up(self, const uint64_t[:] keys, describe, tags=()):
-        cdef Py_ssize_t i, n = keys.shape[0]
-        cdef const uint64_t[:] column
-        cdef Buffers own = Buffers()
-        cdef uint64_t* mixed = <uint64_t*>own.reserve(NULL, n, sizeof(uint64_t))
-        cdef int32_t* rows = <int32_t*>own.reserve(NULL, n, sizeof(int32_t))
-        for i in range(n):
-            mixed[i] = keys[i]
-        for column in tags:
+    def look_up(self, keys, describe, tags=()):
+        cdef Py_ssize_t i, n = len(keys)
+        keys = contiguous(keys)
+        cdef uint64_t* mixed = keys_in(keys)
+        cdef const uint64_t* column
+        if tags:
+            keys = copy_of(mixed, KEYS, n)
+            mixed = keys_in(keys)
+        for some in tags:
+            column = keys_in(some)
             for i in range(n):
                 mixed[i] = (mixed[i] ^ mixed[i] >> 32) * 0x9E3779B97F4A7C15ULL + column[i]
-        self.find_rows(mixed, n, rows, describe)
-        return copy_of(rows, n, INTS), self.arrays
+        rows = new_array(INTS, n)
+        self.find_rows(mixed, n, ints(rows), describe)
+        return rows, self.arrays
 
     cdef int find_rows(self, const uint64_t* keys, Py_ssize_t n, int32_t* rows, describe) except -1:
         """Write each key's row. Have `describe` work out the rows of new keys, by their places."""
@@ -68,7 +67,7 @@ cdef class WordTypes:
                     self.new_places[n_new - 1] = i
                 self.came_back[rows[i]] = rows[i] < filled
             if n_new or not self.arrays:
-                self.append(filled, describe(copy_of(self.new_places, n_new, INTS)))
+                self.append(filled, describe(copy_of(self.new_places, INTS, n_new)))
         except BaseException:
             self.keep_only(0)  # or the new keys would point to rows that were never written
             raise
@@ -86,13 +85,14 @@ cdef class WordTypes:
         """Write the rows from `filled` on, in larger arrays if need be."""
         cdef Py_ssize_t size = self.rows.c.size
         if not self.arrays or len(self.arrays[0]) < size:
-            larger = [empty((2 * size, *array.shape[1:]), array.dtype) for array in described]
+            larger = [room_for(2 * size, rows) for rows in described]
             for new, old in zip(larger, self.arrays):
                 new[:filled] = old[:filled]
             self.arrays = larger
-        part = slice(filled, size)
         for number in range(len(self.arrays)):
-            self.arrays[number][part] = described[number]
+            if len(described[number]) != size - filled:
+                raise ValueError("Each new word needs a row.")
+            put_rows(self.arrays[number], filled, described[number])
         return 0
 
     cdef int keep_only(self, Py_ssize_t most) except -1:
@@ -105,3 +105,10 @@ cdef class WordTypes:
         for row in [*range(self.n_lasting), *kept]:
             self.add_key(self.keys[row])
         return 0
+
+
+cdef room_for(Py_ssize_t n, rows):
+    """Return an array for `n` rows like these. A list is of objects."""
+    if isinstance(rows, list):
+        return np.empty(n, object)
+    return np.empty((n, *rows.shape[1:]), rows.dtype)

@@ -5,12 +5,8 @@ A kernel keeps a typed pointer for each array, and one `Buffers` that owns them 
     self.scores = <float*>self.buffers.reserve(self.scores, n_items, sizeof(float))
 """
 
-import numpy as np
-
 cimport cython
-from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdlib cimport free, realloc
-from libc.string cimport memcpy
 
 from .table cimport out_of_memory
 
@@ -43,17 +39,3 @@ cdef class Buffers:
         self.blocks[number] = header
         self.n_blocks += buffer == NULL
         return header + 1
-
-
-cdef object empty = np.empty
-
-
-cdef copy_of(const void* buffer, shape, dtype):
-    """Return a NumPy array with the contents of a buffer."""
-    cdef Py_buffer view
-    array = empty(shape, dtype)
-    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
-    if view.len:
-        memcpy(view.buf, buffer, view.len)
-    PyBuffer_Release(&view)
-    return array

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-cimport cython
+from .arrays cimport floats, ints, width_of
 
 
-@cython.boundscheck(False)  # it may be empty
 cdef Ranks ranks_of(ranking) except *:
     """Point to the arrays of a contiguous `Ranking`, which must outlive the result."""
-    cdef int32_t[:, ::1] labels = ranking[0]
-    cdef float[:, ::1] probs = ranking[1]
-    return Ranks(&labels[0, 0], &probs[0, 0], labels.shape[1])
+    labels, probs = ranking
+    return Ranks(ints(labels), floats(probs), width_of(labels))
 
 
 cdef class Classifier:

@@ -7,6 +7,7 @@ from cpython.dict cimport PyDict_GetItemWithError
 from cpython.object cimport PyObject
 from libc.stdint cimport int32_t
 
+from .arrays cimport INTS, ints, new_array
 from .classifier cimport Classifier
 from .table cimport KeyTable, prefetch
 from .walk cimport Cursor, at_root, step
@@ -41,11 +42,14 @@ cdef inline void fetch_ahead(list rows, Py_ssize_t i) noexcept:
 
 
 def encode(symbols, dict codes, int32_t unseen):
-    cdef int32_t[::1] values = np.empty(len(symbols), np.int32)
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, n = len(symbols)
+    result = new_array(INTS, n)
+    cdef int32_t* values = ints(result)
     for i, symbol in enumerate(symbols):
+        if i == n:
+            raise ValueError("The symbols grew while they were coded.")
         values[i] = code_of(codes, symbol, unseen)
-    return values.base
+    return result
 
 
 cdef inline bint fits(row, Py_ssize_t width):

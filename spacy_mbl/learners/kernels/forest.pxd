@@ -2,7 +2,8 @@ from libc.stdint cimport int32_t
 
 from .classifier cimport Ranks
 from .scorer cimport Block, Scorer
-from .tree cimport CountTree
+from .table cimport KeyTable
+from .tree cimport Count, CountTree
 from .walk cimport Walk
 
 
@@ -16,8 +17,13 @@ cdef class CountScorer(Scorer):
     cdef Walk walk
     cdef int32_t* path
     cdef float* mixture
+    # If the counts no longer change, those of nodes with mostly free slots are listed end to end.
+    cdef KeyTable lists  # from a tree and a node to its place in `listed`
+    cdef Count* listed
+    cdef Py_ssize_t n_listed
+    cdef const Count* list_of(self, int tree, int32_t node) except NULL nogil
     cdef void find_priors(self) noexcept nogil
     cdef void emit_terms(self, float* terms, Py_ssize_t stride) noexcept nogil
-    cdef float mix(self, CountTree tree, const int32_t* case, float share, int n) noexcept nogil
-    cdef void mix_trees(self, const int32_t* case, int n_classes) noexcept nogil
+    cdef float mix(self, int tree, const int32_t* case, float share, int n) except -1 nogil
+    cdef int mix_trees(self, const int32_t* case, int n_classes) except -1 nogil
     cdef int propose_block(self, const Block* block, Ranks* ranks, int n_classes) except -1 nogil

@@ -8,7 +8,10 @@ from spacy_mbl.learners.kernels.tree import CountTree
 class CountScorer(Scorer):
     """Works out the terms of trees that hold the same cases. A node may be empty."""
 
-    def __init__(self, trees: Sequence[CountTree | StoredTree], smoothing: float) -> None: ...
+    def __init__(
+        self, trees: Sequence[CountTree | StoredTree], smoothing: float, is_fixed: bool = False
+    ) -> None:
+        """If the trees' counts no longer change, `is_fixed` lets it propose more quickly."""
     def propose(self, cases: Ints, n_classes: int, width: int) -> tuple[Ints, Floats]:
         """Rank classes by the first tree, backing off to the mean of the others."""
     def terms(self, cases: Ints, ranking: Ranking, positions: Indices) -> tuple[Floats, Indices]:

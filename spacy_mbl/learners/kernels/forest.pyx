@@ -13,8 +13,8 @@ from .classifier cimport clear, rank, ranks_of
 from .gains cimport gain_of, is_dense, smoothed
 from .scorer cimport TINY
 from .stored cimport StoredTree
-from .table cimport prefetch
-from .tree cimport Count, Node, count_of, prior_of, step_counted
+from .table cimport arc, child, prefetch
+from .tree cimport Node, count_of, prior_of, step_counted
 from .walk cimport BLOCK, descend, start_walk
 
 
@@ -93,7 +93,8 @@ cdef inline void take_likeliest(
 
 
 cdef class CountScorer(Scorer):
-    def __init__(self, trees, float smoothing):
+    def __init__(self, trees, float smoothing, bint is_fixed=False):
+        self.lists = KeyTable() if is_fixed else None
         self.stored = [tree for tree in trees if isinstance(tree, StoredTree)] or None
         self.trees = tuple([tree.reached if isinstance(tree, StoredTree) else tree for tree in trees])
         self.n_trees, self.smoothing = len(trees), smoothing
@@ -173,28 +174,47 @@ cdef class CountScorer(Scorer):
                 start, filled = start + BLOCK, filled + self.n_candidates
         return terms.base, sizes
 
-    cdef float mix(self, CountTree tree, const int32_t* case, float share, int n) noexcept nogil:
+    cdef const Count* list_of(self, int tree, int32_t number) except NULL nogil:
+        cdef const Node* node = &(<CountTree>self.pointers[tree]).nodes[number]
+        cdef const Count* counts = &(<CountTree>self.pointers[tree]).counts[node.start]
+        cdef int32_t at, place = child(&self.lists.c, tree, number)
+        if place < 0:
+            place = self.n_listed
+            self.listed = <Count*>self.buffers.reserve(
+                self.listed, place + node.n_classes + 1, sizeof(Count)
+            )
+            for at in range(<int32_t>node.mask + 1):
+                self.listed[self.n_listed] = counts[at]
+                self.n_listed += counts[at].count > 0
+            self.lists.put(arc(tree, number), place)
+        return self.listed + place
+
+    cdef float mix(self, int number, const int32_t* case, float share, int n) except -1 nogil:
         """Add a share of a case's smoothed distribution. Return what is left for the root."""
-        cdef int level = descend(&tree.arcs.c, case, &tree.order[0], tree.depth, self.path)
+        cdef void* tree = self.pointers[number]
+        cdef int size, level = descend(
+            &(<CountTree>tree).arcs.c, case, &(<CountTree>tree).order[0], (<CountTree>tree).depth, self.path
+        )
         cdef Smoothing here
         while level > 0 and share > NEGLIGIBLE:
-            here = smoothing_at(tree, self.path[level], self.smoothing)
+            here = smoothing_at(<CountTree>tree, self.path[level], self.smoothing)
+            size = (<CountTree>tree).nodes[self.path[level]].n_classes
+            if self.lists is not None and here.mask > SPARE + 3 * <uint32_t>size > SPARE:
+                here.counts, here.mask = self.list_of(number, self.path[level]), size - 1
             share = spread(here, share, self.mixture + SPARE, n)
             level -= 1
         return share
 
-    cdef void mix_trees(self, const int32_t* case, int n_classes) noexcept nogil:
+    cdef int mix_trees(self, const int32_t* case, int n_classes) except -1 nogil:
         """Fill the mixture by the first tree, which backs off to the mean of the others."""
         cdef void* first = self.pointers[0]
         cdef float share, left
         cdef int t
         memset(self.mixture, 0, (SPARE + n_classes + RUN) * sizeof(float))
-        share = self.mix(<CountTree>first, case, 1, n_classes)
+        share = self.mix(0, case, 1, n_classes)
         left = share if self.n_trees == 1 else 0
         for t in range(1, self.n_trees):
-            left += self.mix(
-                <CountTree>self.pointers[t], case, share / (self.n_trees - 1), n_classes
-            )
+            left += self.mix(t, case, share / (self.n_trees - 1), n_classes)
         if left > NEGLIGIBLE:
             spread(
                 smoothing_at(<CountTree>first, 0, self.smoothing),
@@ -202,6 +222,7 @@ cdef class CountScorer(Scorer):
                 self.mixture + SPARE,
                 n_classes,
             )
+        return 0
 
     cdef int propose_block(self, const Block* block, Ranks* ranks, int n_classes) except -1 nogil:
         cdef Py_ssize_t i, row, size = SPARE + n_classes + RUN

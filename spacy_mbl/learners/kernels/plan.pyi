@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from spacy_mbl.learners.arrays import Ranking
+from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.learners.kernels.steps import Step
 from spacy_mbl.learners.sequences import Sequences
 
@@ -16,3 +16,5 @@ class Plan:
         """Whether a stage has changed since, so that the plan must be made anew."""
     def rank(self, sequences: Sequences, start: Ranking | None, width: int) -> Ranking:
         """Run the steps, as `Stack.rank` describes."""
+    def rank_rows(self, table: Ints, groups: Ints | None = None) -> Ranking:
+        """Rank each row of a table by itself, as for stages that see only a word's own columns."""

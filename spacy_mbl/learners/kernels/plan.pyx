@@ -4,14 +4,13 @@ For each step the plan chooses the items that are in doubt, cuts their cases a b
 and has the step rank them. Its buffers are reused, so a sentence costs its share of a batch.
 """
 
-import numpy as np
-
 cimport cython
 from libc.string cimport memcpy, memset
 
 from spacy_mbl.learners.arrays import Ranking
 from spacy_mbl.learners.threads import LEAST_SHARE, in_threads, shares
 
+from .arrays cimport FLOATS, INTS, ints, new_array, new_table, width_of
 from .classifier cimport ranks_of
 from .recall cimport NEW, key_of_case
 from .scorer cimport Block
@@ -22,7 +21,6 @@ cdef enum:
     SORT_FROM = 2000  # cases
 
 cdef Py_ssize_t THREADS_FROM = 2 * LEAST_SHARE
-cdef object empty = np.empty, INTS = np.dtype(np.int32), FLOATS = np.dtype(np.float32)
 
 
 @cython.final
@@ -65,13 +63,26 @@ cdef class Plan:
         cdef Ranks earlier, out
         ranking = start
         if start is None or not (<Step>self.steps[0]).reranks:
-            shape = (n_items_in(&items), self.width_for(width))
-            ranking = tuple.__new__(Ranking, (empty(shape, INTS), empty(shape, FLOATS)))
+            ranking = new_ranking(n_items_in(&items), self.width_for(width))
         earlier = out = ranks_of(ranking)
         if start is not None and start is not ranking:
             start = start.contiguous()
             earlier = ranks_of(start)
         self.rank_items(&items, NULL if start is None else &earlier, &out)
+        return ranking
+
+    def rank_rows(self, table, groups=None):
+        cdef Py_ssize_t row, n = len(table)
+        edges = new_array(INTS, n + 1)
+        cdef int32_t* starts = ints(edges)
+        for row in range(n + 1):
+            starts[row] = row
+        cdef Items items = Items(ints(table), width_of(table), NULL, NULL, starts, n)
+        if groups is not None:
+            items.groups = ints(groups)
+        ranking = new_ranking(n, self.width_for(1))
+        cdef Ranks out = ranks_of(ranking)
+        self.rank_items(&items, NULL, &out)
         return ranking
 
     cdef int rank_items(self, const Items* items, const Ranks* start, Ranks* out) except -1:
@@ -196,6 +207,10 @@ cdef class Plan:
                 to, source = to * out.width, source * out.width
                 memcpy(out.labels + to, out.labels + source, out.width * sizeof(int32_t))
                 memcpy(out.probs + to, out.probs + source, out.width * sizeof(float))
+
+
+cdef new_ranking(Py_ssize_t n, int width):
+    return tuple.__new__(Ranking, (new_table(INTS, n, width), new_table(FLOATS, n, width)))
 
 
 cdef void sort_by_byte(const Chosen* given, Chosen* out, Py_ssize_t n, int shift) noexcept nogil:

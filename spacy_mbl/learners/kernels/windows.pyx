@@ -4,18 +4,17 @@ import numpy as np
 
 cimport cython
 
+from .arrays cimport INTS, indices, ints, new_table, width_of
 
-@cython.boundscheck(False)  # an array may be empty
+
 cdef Items items_of(sequences) except *:
     """Point to the arrays of a `Sequences`, which must outlive the result."""
-    cdef const int32_t[:, ::1] table = sequences.table
-    cdef const int32_t[::1] rows = sequences.rows, starts = sequences.starts
-    cdef const int32_t[::1] groups = sequences.groups
+    table, starts, groups = sequences.table, sequences.starts, sequences.groups
     cdef Items items = Items(
-        &table[0, 0], table.shape[1], &rows[0], NULL, &starts[0], starts.shape[0] - 1
+        ints(table), width_of(table), ints(sequences.rows), NULL, ints(starts), len(starts) - 1
     )
     if groups is not None:
-        items.groups = &groups[0]
+        items.groups = ints(groups)
     return items
 
 
@@ -58,19 +57,20 @@ cdef class Cutter:
         for feature in range(self.n_features):
             case[feature] = window[sources[feature]][columns[feature]]
 
-    @cython.boundscheck(False)
-    def cut(self, sequences, const int32_t[:, ::1] decisions, const Py_ssize_t[::1] positions):
+    def cut(self, sequences, decisions, positions):
         cdef Items items = items_of(sequences)
-        cdef int32_t[:, ::1] cases = np.empty((positions.shape[0], self.n_features), np.int32)
+        cdef const Decision* decided = <const Decision*>ints(decisions)
+        cdef const Py_ssize_t* places = indices(positions)
         cdef const int32_t* start = items.starts
-        cdef Py_ssize_t i
-        if self.sees_decisions and (decisions.shape[0], decisions.shape[1]) != (len(sequences), 3):
+        cdef Py_ssize_t i, n = len(positions)
+        if self.sees_decisions and decisions.shape != (len(sequences), 3):
             raise ValueError("The window needs a decision for each item.")
+        cases = new_table(INTS, n, self.n_features)
+        cdef int32_t* case = ints(cases)
         with nogil:
-            for i in range(positions.shape[0]):
-                while start[1] <= positions[i]:
+            for i in range(n):
+                while start[1] <= places[i]:
                     start += 1
-                self.cut_case(
-                    &items, <Decision*>&decisions[0, 0], positions[i], start[0], start[1], &cases[i, 0]
-                )
-        return cases.base
+                self.cut_case(&items, decided, places[i], start[0], start[1], case)
+                case += self.n_features
+        return cases

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,7 +73,7 @@ class Links:
         if grow:
             self._table.reset()
 
-        def describe(places: Ints) -> list[NDArray[np.generic]]:
+        def describe(places: Ints) -> list[Any]:
             return self._describe(letters[places], labels[places], grow=grow)
 
         keys = letters.astype(np.uint64) << np.uint64(32) | labels.view(np.uint32)

@@ -12,6 +12,7 @@ from spacy_mbl.features.kernels.tokens import texts_of
 from spacy_mbl.features.kernels.word_types import WordTypes
 from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.learners.arrays import Bools, Ints, Keys
+from spacy_mbl.learners.kernels.arrays import take, take_objects
 from spacy_mbl.tasks.g2p.kernels.runs import find_runs, said_in_runs
 from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
 from spacy_mbl.tasks.g2p.verbalizing import GAPS, OwnFunction, is_currency, is_plain
@@ -50,7 +51,7 @@ class Speaker:
         """Return each token's text with its answer by itself; and, by place, what others say
         instead. The table has a row per token, its `tags` and the column POS."""
         items, flags = self._look_up(tokens)
-        firsts, lengths, keys, any_flags = _runs(flags, tokens)
+        firsts, lengths, keys, any_flags = find_runs(flags, tokens)
         said = self._in_runs(tokens, items, firsts, lengths, keys)
         if any_flags & (HOMOGRAPH | TIED):
             for place, (answer, _) in self._in_context(tokens, items, flags, said).items():
@@ -69,7 +70,7 @@ class Speaker:
 
     def explain(self, tokens: Tokens, place: int) -> PronunciationExplanation:
         items, flags = self._look_up(tokens)
-        firsts, lengths, keys, _ = _runs(flags, tokens)
+        firsts, lengths, keys, _ = find_runs(flags, tokens)
         said, word = self._in_runs(tokens, items, firsts, lengths, keys), items[place][0]
         if chosen := self._in_context(tokens, items, flags, said).get(place):
             (source, scored), tag = chosen
@@ -87,12 +88,12 @@ class Speaker:
         rows, (items, flags) = self._words.look_up(
             tokens.columns["ORTH"], partial(self._describe, tokens)
         )
-        return items[rows].tolist(), flags[rows]
+        return take_objects(items, rows), take(flags, rows)
 
-    def _describe(self, tokens: Tokens, places: Ints) -> list[NDArray[Any]]:
+    def _describe(self, tokens: Tokens, places: Ints) -> list[Any]:
         words = texts_of(tokens.columns["ORTH"], tokens.text_of, places)
         answers, flags = self._answers(words)
-        return [np.fromiter(zip(words, answers, strict=True), object, len(words)), flags]
+        return [list(zip(words, answers, strict=True)), flags]
 
     def _answers(self, words: Sequence[str]) -> tuple[list[Answer], NDArray[np.uint8]]:
         answers = self.model.converter.convert(words, n=self.n, stress=self.stress)
@@ -120,7 +121,7 @@ class Speaker:
         if not len(firsts):
             return {}
 
-        def describe(new: Ints) -> list[NDArray[Any]]:
+        def describe(new: Ints) -> list[Any]:
             starts = firsts[new].tolist()
             runs = list(map(partial(_texts, tokens, items), starts, lengths[new].tolist()))
             found = self.written.say([texts for texts, _ in runs])
@@ -132,7 +133,7 @@ class Speaker:
                 ]
                 for start, (_, offsets), by_token in zip(starts, runs, found, strict=True)
             )
-            return [np.fromiter(changes, object, len(new))]
+            return [list(changes)]
 
         rows, (changes,) = self._runs.look_up(keys, describe)
         return said_in_runs(firsts, rows, changes)
@@ -170,10 +171,6 @@ def _flags(token: str) -> int:
         | (0 if token[0].isalpha() else QUANTITY)
         | (CURRENCY if is_currency(token[0]) else 0)
     )
-
-
-def _runs(flags: NDArray[np.uint8], tokens: Tokens) -> tuple[Ints, Ints, Keys, int]:
-    return find_runs(flags, tokens.columns["ORTH"], tokens.columns["SPACY"], tokens.starts)
 
 
 def _tags_at(tokens: Tokens, place: int) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.explanations.wording import Says
-from spacy_mbl.features.columns import Columns, WordColumns
+from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.edits import Edit
 from spacy_mbl.features.stacks import forest_stages
 from spacy_mbl.features.templates import features_of
@@ -62,11 +62,8 @@ class LemmaGuesser(Stored):
 
     def __init__(self, settings: LemmatizerSettings) -> None:
         names = sorted({column for column, _ in features_of(settings.trees)})
-        self.spelling = WordColumns(
-            [name for name in names if name not in TAG_COLUMNS], others=TAG_COLUMNS
-        )
-        self.columns = Columns([*self.spelling.names, *TAG_COLUMNS], WORDING)
-        self.columns.symbols |= self.spelling.symbols
+        spelling = [name for name in names if name not in TAG_COLUMNS]
+        self.columns = WordColumns([*spelling, *TAG_COLUMNS], {}, TAG_COLUMNS, WORDING, TAG_COLUMNS)
         self.labels: Symbols[str] = Symbols(first=0)
         stages = forest_stages(
             self.columns,
@@ -97,12 +94,13 @@ class LemmaGuesser(Stored):
         pairs, is_rare = [pairs[i] for i in order], is_rare[order]
         words = [word for word, _ in pairs]
         sequences = Sequences.of(
-            self._table(words, grow=True), starts_of(np.bincount(numbers, minlength=len(by_form)))
+            self.columns.add(*zip(*words, strict=True)),
+            starts_of(np.bincount(numbers, minlength=len(by_form))),
         )
         sequences = replace(sequences, origin=lambda item: own_word(first_use(pairs[item])))
         held_out = cast(Ranking, self.stack.fit(sequences, self._encode(pairs), silent))
         rare = np.flatnonzero(is_rare)
-        found = self.known.evidence([words[i] for i in rare], *held_out.take(rare), held_out=True)
+        found = self.known.evidence([words[i] for i in rare], held_out.take(rare), held_out=True)
         right = [
             candidate == pairs[i][1]
             for i, some in zip(rare, found, strict=True)
@@ -118,17 +116,17 @@ class LemmaGuesser(Stored):
             )
 
     def add(self, pairs: Sequence[tuple[Word, str]]) -> None:
-        table = self._table([word for word, _ in pairs], grow=True)
+        table = self.columns.add(*zip(*(word for word, _ in pairs), strict=True))
         self.stack.add(Sequences.of(table), self._encode(pairs))
 
     def guess(self, words: Sequence[Tagged]) -> list[str]:
-        ranking = self.stack.rank(Sequences.of(self._table(words)))
-        return self.known.choose(words, *ranking, self.weights)
+        ranking = self.stack.plan().rank_rows(self.columns.encode(*zip(*words, strict=True)))
+        return self.known.choose(words, ranking, self.weights)
 
     def explain(self, word: Word) -> tuple[SupportExplanation, StackExplanation]:
         """What speaks for each candidate lemma, and the forest's own evidence for its scripts."""
-        sequence = Sequences.of(self._table([word]))
-        (found,) = self.known.evidence([word], *self.stack.rank(sequence), held_out=False)
+        sequence = Sequences.of(self.columns.encode(*zip(word)))
+        (found,) = self.known.evidence([word], self.stack.rank(sequence), held_out=False)
         amounts = np.array(list(found.values())) * self.weights
         (probs,) = softmax(amounts.sum(axis=1)[None]).tolist()
         candidates = [
@@ -137,27 +135,10 @@ class LemmaGuesser(Stored):
         ]
 
         def value_at(column: int, _: int) -> str:
-            name = self.columns.names[column]
-            return str(
-                getattr(word, name)
-                if name in TAG_COLUMNS
-                else self.spelling.values(name, [word.text], ())[0]
-            )
+            return self.columns.values(self.columns.names[column], *zip(word))[0]
 
         why = SupportExplanation.of(self.guess([word])[0], "the likeliest guess", candidates)
         return why, explain_stack(self.stack, sequence, 0, value_at)
-
-    def _table(self, words: Sequence[Tagged], *, grow: bool = False) -> Ints:
-        texts, *tags = zip(*words, strict=True)
-        table = np.empty((len(words), len(self.columns.names)), np.int32)
-        if grow:
-            self.spelling.add(texts)
-        self.spelling.fill(table, texts)
-        for name, some in zip(TAG_COLUMNS, tags, strict=True):
-            table[:, self.columns.numbers[name]] = self.columns.symbols[name].encode(
-                some, grow=grow
-            )
-        return table
 
     def _encode(self, pairs: Sequence[tuple[Word, str]]) -> Ints:
         labels = []

@@ -8,6 +8,7 @@ from spacy_mbl.decoding.kernels.marginals import choose_in_turn, marginals
 from spacy_mbl.features.text import Text
 from spacy_mbl.io.state import Stored, require
 from spacy_mbl.learners.arrays import Ints, Ranking
+from spacy_mbl.learners.kernels.arrays import take
 from spacy_mbl.learners.symbols import Symbols, number_symbols
 from spacy_mbl.tasks.tagging.model import TagChoice
 from spacy_mbl.tasks.tagging.settings import WHOLE
@@ -79,19 +80,18 @@ class Bundles(Stored):
         self._in_turn = np.stack([self.views[layer].of_bundle for layer in CHOSEN_FIRST])
 
     def rank_tags(self, ranking: Ranking, width: int) -> Ranking:
-        return Ranking(*marginals(ranking, self.tag_of, width, LEAST))
+        return Ranking(*marginals(ranking, self.tag_of, len(self.tags.symbols), width, LEAST))
 
     def choose(self, ranking: Ranking, width: int) -> TagChoice:
         """A word gets its likeliest POS, then TAG, then MORPH."""
-        chosen = choose_in_turn(*ranking, self._in_turn, LEAST)
+        chosen = choose_in_turn(ranking, self._in_turn, LEAST)
+        pos, morph = self.views["POS"], self.views["MORPH"]
         extras = {
-            layer: (self.views[layer].values.symbols, self.views[layer].of_bundle.take(chosen))
-            for layer in LAYERS[1:]
+            "POS": (pos.values.symbols, take(pos.of_bundle, chosen)),
+            "MORPH": (morph.values.symbols, take(morph.of_bundle, chosen)),
         }
         tags = self.rank_tags(ranking, width)
-        return TagChoice(
-            self.tag_of.take(chosen), tags, extras=extras, bundles=(self.names, ranking)
-        )
+        return TagChoice(take(self.tag_of, chosen), tags, None, extras, (self.names, ranking))
 
     def to_state(self) -> list[str]:
         return self.names.to_state()

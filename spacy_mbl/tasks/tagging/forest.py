@@ -25,6 +25,7 @@ from spacy_mbl.io.state import State, unpack_ints
 from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.forest_fitting import Cases, fit_forest
+from spacy_mbl.learners.kernels.arrays import take
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage
@@ -139,7 +140,7 @@ class ForestTagging(TaggingModel[TaggerSettings]):
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
         groups = self._groups(words)
-        return [groups, *self.by_word.rank(Sequences.of(table, groups=groups))]
+        return [groups, *self.by_word.plan().rank_rows(table, groups)]
 
     def unpack_analysed(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
         shape, classes = [n_words, self.settings.candidates], self.stack.stages[0].window.labels
@@ -152,7 +153,7 @@ class ForestTagging(TaggingModel[TaggerSettings]):
 
     def _rank(self, sentences: Sentences) -> Ranking:
         (groups, labels, probs, *_), words = sentences.analysed, sentences.sequences
-        by_word = Ranking(labels.take(words.rows, axis=0), probs.take(words.rows, axis=0))
+        by_word = Ranking(take(labels, words.rows), take(probs, words.rows))
         return self.by_context.rank(
             Sequences(words.table, words.rows, words.starts, groups), by_word
         )

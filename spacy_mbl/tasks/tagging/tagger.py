@@ -18,6 +18,7 @@ from spacy_mbl.features.wording import votes_wording
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, pack, pack_rows, require, unpack_ints
 from spacy_mbl.learners.arrays import Bools, Ints, Ranking
+from spacy_mbl.learners.kernels.arrays import take
 from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import Memory
@@ -143,7 +144,7 @@ class Tagger(Task[TaggingSettings]):
                 if is_corrected:
                     places, taught = corrections.labelled(sentences.corrected, kind)
                     labels[layer][places] = taught
-        known = sentences.analysed[-1].take(sentences.sequences.rows)
+        known = take(sentences.analysed[-1], sentences.sequences.rows)
         return Tagging(sentences, labels, ranking, known, choice.votes, choice.bundles)
 
     def _extra(self, layer: str, sentences: Sentences, tags: Ints, choice: TagChoice) -> Ints:
@@ -153,7 +154,7 @@ class Tagger(Task[TaggingSettings]):
         if layer in choice.extras:
             names, numbers = choice.extras[layer]
             codes, has_all = self._codes_of(layer, names)
-            own = codes.take(numbers)
+            own = take(codes, numbers)
             if has_all and tags is choice.labels:
                 return own
             own[tags != choice.labels] = NO_LABEL

@@ -1,6 +1,6 @@
 """The columns of atoms and of tokens: their spelling, and what lies around each in its text."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any
@@ -85,8 +85,7 @@ class PieceColumns(Columns):
     def describe(self, texts: list[str], usual: Sequence[str]) -> Ints:
         """Return a row for each text, given its stand-in. The columns in PLACED are 0, and the
         traits follow them."""
-        table = np.zeros((len(texts), len(self.names) + N_TRAITS), np.int32)
-        self.spelling.fill(table, usual)
+        table = self.spelling.encode(usual, n_spare=len(PLACED) + N_TRAITS)
         fill_traits(table, texts)
         return table
 
@@ -97,10 +96,13 @@ class PieceColumns(Columns):
         return self.describe(texts, texts)
 
     def value_at(self, pieces: Pieces, column: int, place: int) -> str:
-        return self.spelling.values(self.names[column], pieces.texts([place]), ())[0]
+        return self.spelling.values(self.names[column], pieces.texts([place]))[0]
 
-    def parts(self) -> Mapping[str, Any]:
-        return self.spelling.symbols
+    def to_state(self) -> Any:
+        return self.spelling.to_state()
+
+    def restore(self, state: State) -> None:
+        self.spelling.restore(state)
 
 
 class KnownWords(Stored):

@@ -215,7 +215,7 @@ class Tokenizer(Task[TokenizerSettings]):
     def _has_splits(self) -> bool:
         return len(self.split_labels.symbols) > 1
 
-    def _describe(self, pieces: Pieces, places: Ints) -> list[NDArray[Any]]:
+    def _describe(self, pieces: Pieces, places: Ints) -> list[NDArray[Any] | list[str]]:
         """Work out the rows of some new pieces in the table of types."""
         texts = normalize(pieces.texts(places.tolist()))
         usual = self.token_columns.stand_ins(texts)
@@ -223,8 +223,8 @@ class Tokenizer(Task[TokenizerSettings]):
         as_tokens = self.token_columns.describe(texts, usual)
         if not self._has_splits():
             return [as_atoms, as_tokens]
-        splits = self._split_by_type.rank(Sequences.of(as_tokens))
-        return [as_atoms, as_tokens, np.array(usual, object), *splits]
+        splits = self._split_by_type.plan().rank_rows(as_tokens)
+        return [as_atoms, as_tokens, usual, *splits]
 
     def parts(self) -> Mapping[str, Any]:
         return {

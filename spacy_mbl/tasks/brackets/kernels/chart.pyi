@@ -30,5 +30,5 @@ class ItemReader:
     def __init__(self, sources: Ints) -> None: ...
     def read(self, chart: Chart, items: Ints, starts: Ints) -> Ints:
         """Return a row for each node of some sequences, none of which is empty."""
-    def read_children(self, chart: Chart, parents: Ints) -> tuple[Ints, Ints]:
+    def read_children(self, chart: Chart, constituents: Ints) -> tuple[Ints, Ints]:
         """Return a row for each child of some constituents, and where each one's rows start."""

@@ -9,13 +9,15 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from spacy_mbl.learners.kernels.buffers cimport copy_of
+from spacy_mbl.learners.kernels.arrays cimport INTS, copy_of, ints, new_array, new_table
 from spacy_mbl.learners.kernels.recall cimport key_of_case
 from spacy_mbl.learners.kernels.table cimport probe
 from spacy_mbl.learners.kernels.windows cimport FIRST, PAD, UNSEEN, items_of, n_items_in, row_of
 
 cdef enum:  # the facts of an item, as in brackets.columns; the first six are fields of its node
     FIRST_WORD, LAST_WORD, HEAD_WORD, CATEGORY, LEFT, RIGHT, HEIGHT, SIZE, BEFORE, AFTER, PARENT, SIDE
+
+cdef Py_ssize_t N_FIELDS = sizeof(Node) // sizeof(int32_t)
 
 
 @cython.final
@@ -93,10 +95,10 @@ cdef class Chart:
         return merged.base[:filled]
 
     def fields(self):
-        return copy_of(self.nodes, (self.n_nodes, sizeof(Node) // sizeof(int32_t)), np.int32).T
+        return copy_of(self.nodes, INTS, self.n_nodes * N_FIELDS).reshape(-1, N_FIELDS).T
 
     def all_children(self):
-        return copy_of(self.children, self.n_children, np.int32)
+        return copy_of(self.children, INTS, self.n_children)
 
 
 @cython.final
@@ -136,19 +138,21 @@ cdef class ItemReader:
             self.fill_rows(chart, &items[start], starts[sequence + 1] - start, NULL, &table[start, 0])
         return table.base
 
-    def read_children(self, Chart chart, const int32_t[::1] parents):
-        cdef int32_t[::1] starts = np.zeros(parents.shape[0] + 1, np.int32)
-        cdef const Node* parent
-        cdef Py_ssize_t i
-        for i in range(parents.shape[0]):
+    def read_children(self, Chart chart, constituents):
+        cdef const int32_t* parents = ints(constituents)
+        cdef Py_ssize_t i, n = len(constituents)
+        edges = new_array(INTS, n + 1)
+        cdef int32_t* starts = ints(edges)
+        for i in range(n):
             starts[i + 1] = starts[i] + chart.nodes[parents[i]].n_children
-        cdef int32_t[:, ::1] table = np.empty((starts[parents.shape[0]], self.n_columns), np.int32)
-        for i in range(parents.shape[0]):
+        table = new_table(INTS, starts[n], self.n_columns)
+        cdef int32_t* rows = ints(table)
+        cdef const Node* parent
+        for i in range(n):
             parent = &chart.nodes[parents[i]]
-            self.fill_rows(
-                chart, chart.children + parent.first_child, parent.n_children, parent, &table[starts[i], 0]
-            )
-        return table.base, starts.base
+            self.fill_rows(chart, chart.children + parent.first_child, parent.n_children, parent, rows)
+            rows += parent.n_children * self.n_columns
+        return table, edges
 
 
 cdef inline int32_t value_of(

@@ -15,7 +15,7 @@ class Parses:
     def contested(self) -> Ints:
         """Return the constituents that some but not all of their sentence's trees have. No others
         can change which tree is the best."""
-    def choose(self, nodes: Ints, starts: Ints, terms: Floats, weights: Floats) -> None:
+    def choose(self, nodes: Ints, starts: Ints, terms: Floats, weights: Floats, /) -> None:
         """Choose anew, by each tree's log probability and the terms of its `nodes`' children.
 
         `starts` says where each node's columns of the terms start. The first weight is the log's.

@@ -1,16 +1,11 @@
 """The hypotheses of a search, and the choice among each sentence's finished trees."""
 
-import numpy as np
-
 cimport cython
 from libc.string cimport memset
 
-from spacy_mbl.learners.kernels.buffers cimport copy_of
+from spacy_mbl.learners.kernels.arrays cimport FLOATS, INDICES, INTS, copy_of, floats, indices, ints, new_array, width_of
 
 from .chart cimport Node
-
-cdef object empty = np.empty, zeros = np.zeros
-cdef object INTS = np.dtype(np.int32), INDICES = np.dtype(np.intp)
 
 
 @cython.final
@@ -95,16 +90,17 @@ cdef class Parses:
 
     def all_trees(self):
         cdef Py_ssize_t tree, n_trees = self.first_trees[self.n_sentences]
-        starts, logs = zeros(n_trees + 1, INTS), empty(n_trees, np.float32)
+        starts, logs = new_array(INTS, n_trees + 1), new_array(FLOATS, n_trees)
         self.n_members = 0
         for tree in range(n_trees):
             self.list_tree(self.trees[tree])
             starts[tree + 1], logs[tree] = self.n_members, self.hypotheses[self.trees[tree]].log
-        members = copy_of(self.members, self.n_members, INTS)
-        return members, starts, logs, copy_of(self.first_trees, self.n_sentences + 1, INTS)
+        members = copy_of(self.members, INTS, self.n_members)
+        return members, starts, logs, copy_of(self.first_trees, INTS, self.n_sentences + 1)
 
     def contested(self):
-        cdef int32_t[::1] uses = zeros(self.chart.n_nodes, INTS)
+        by_node = new_array(INTS, self.chart.n_nodes)
+        cdef int32_t* uses = ints(by_node)
         cdef Py_ssize_t sentence, tree, member, n_found = 0
         cdef const int32_t* firsts = self.first_trees
         cdef int32_t node
@@ -118,22 +114,22 @@ cdef class Parses:
                 node = self.members[n_found] = self.members[member]
                 n_found += 0 < uses[node] < firsts[sentence + 1] - firsts[sentence]
                 uses[node] = 0
-        return copy_of(self.members, n_found, INTS)
+        return copy_of(self.members, INTS, n_found)
 
-    def choose(
-        self,
-        const int32_t[::1] nodes,
-        const int32_t[::1] starts,
-        const float[:, ::1] terms,
-        const float[::1] weights,
-    ):
-        cdef double[::1] merits = zeros(self.chart.n_nodes)
-        cdef Py_ssize_t i, term, child, sentence, tree
+    def choose(self, constituents, first_cases, by_case, all_weights):
+        cdef const int32_t* nodes = ints(constituents)
+        cdef const int32_t* starts = ints(first_cases)
+        cdef const float* terms = floats(by_case)
+        cdef const float* weights = floats(all_weights)
+        cdef Py_ssize_t i, term, case, sentence, tree, n_cases = width_of(by_case)
         cdef double score, top = 0
-        for term in range(terms.shape[0]):
-            for i in range(nodes.shape[0]):
-                for child in range(starts[i], starts[i + 1]):
-                    merits[nodes[i]] += weights[1 + term] * terms[term, child]
+        cdef Buffers buffers = Buffers()
+        cdef double* merits = <double*>buffers.reserve(NULL, self.chart.n_nodes, sizeof(double))
+        memset(merits, 0, self.chart.n_nodes * sizeof(double))
+        for i in range(len(constituents)):
+            for term in range(len(by_case)):
+                for case in range(starts[i], starts[i + 1]):
+                    merits[nodes[i]] += weights[1 + term] * terms[term * n_cases + case]
         for sentence in range(self.n_sentences):
             for tree in range(self.first_trees[sentence], self.first_trees[sentence + 1]):
                 self.n_members = 0
@@ -150,9 +146,11 @@ cdef class Parses:
         self.n_members = 0
         for sentence in range(self.n_sentences):
             self.list_tree(self.best[sentence])
-        result = empty(self.n_members, INDICES), empty(self.n_members, INDICES), empty(self.n_members, INTS)
-        cdef Py_ssize_t[::1] firsts = result[0], lasts = result[1]
-        cdef int32_t[::1] types = result[2]
+        cdef Py_ssize_t n = self.n_members
+        result = new_array(INDICES, n), new_array(INDICES, n), new_array(INTS, n)
+        cdef Py_ssize_t* firsts = indices(result[0])
+        cdef Py_ssize_t* lasts = indices(result[1])
+        cdef int32_t* types = ints(result[2])
         for i in range(self.n_members):
             node = &self.chart.nodes[self.members[i]]
             firsts[i], lasts[i], types[i] = node.first_word + shift, node.last_word + shift, node.type
@@ -166,6 +164,6 @@ cdef class Parses:
         found = []
         while number >= 0:
             own = &self.hypotheses[number]
-            found.insert(0, copy_of(self.items + own.first_item, own.n_items, INTS))
+            found.insert(0, copy_of(self.items + own.first_item, INTS, own.n_items))
             number = own.parent
         return found

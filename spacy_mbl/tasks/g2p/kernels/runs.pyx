@@ -1,10 +1,9 @@
 """Finding the runs of tokens that are read as a whole, such as "3:45", "5 €" or "well-known"."""
 
-import numpy as np
-
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
-from spacy_mbl.learners.kernels.buffers cimport Buffers, copy_of
+from spacy_mbl.learners.kernels.arrays cimport BYTES, INTS, KEYS, cells, copy_of, ints, keys_in, object_at
+from spacy_mbl.learners.kernels.buffers cimport Buffers
 
 cdef enum:  # as in g2p.speaker
     WORD = 1
@@ -15,16 +14,14 @@ cdef enum:  # as in g2p.speaker
     CURRENCY = 32
     LONGEST_RUN = 64  # tokens
 
-cdef object INTS = np.dtype(np.int32), KEYS = np.dtype(np.uint64)
 
-
-def find_runs(
-    const uint8_t[::1] flags,
-    const uint64_t[:] words,
-    const uint64_t[:] spaces,
-    const int32_t[::1] starts,
-):
-    cdef Py_ssize_t text, token, first, start, end, n = 0, most = flags.shape[0]
+def find_runs(by_token, tokens):
+    cdef const uint8_t* flags = <const uint8_t*>cells(by_token, BYTES)
+    cdef const uint64_t* words = keys_in(tokens.columns["ORTH"])
+    cdef const uint64_t* spaces = keys_in(tokens.columns["SPACY"])
+    cdef const int32_t* starts = ints(tokens.starts)
+    cdef Py_ssize_t text, token, first, start, end, n = 0
+    cdef Py_ssize_t most = len(by_token), n_texts = len(tokens.starts) - 1
     cdef Buffers buffers = Buffers()
     cdef int32_t* firsts = <int32_t*>buffers.reserve(NULL, 2 * most, sizeof(int32_t))
     cdef int32_t* lengths = firsts + most
@@ -32,7 +29,7 @@ def find_runs(
     cdef uint64_t key
     cdef int weight, any_flags = 0
     with nogil:
-        for text in range(starts.shape[0] - 1):
+        for text in range(n_texts):
             start, end = starts[text], starts[text + 1]
             first, weight, key = start, 0, 0
             for token in range(start, end):
@@ -48,7 +45,7 @@ def find_runs(
                     firsts[n], lengths[n], keys[n] = first, token + 1 - first, key
                     n += 1
                 first, weight, key = token + 1, 0, 0
-    return copy_of(firsts, n, INTS), copy_of(lengths, n, INTS), copy_of(keys, n, KEYS), any_flags
+    return copy_of(firsts, INTS, n), copy_of(lengths, INTS, n), copy_of(keys, KEYS, n), any_flags
 
 
 cdef inline bint goes_on(int before, int own, bint has_space, int after) noexcept nogil:
@@ -60,8 +57,12 @@ cdef inline bint goes_on(int before, int own, bint has_space, int after) noexcep
     return own & (DIGITS | CURRENCY) and after & QUANTITY
 
 
-def said_in_runs(const int32_t[::1] firsts, const int32_t[::1] rows, object[::1] changes):
+def said_in_runs(first_tokens, types, changes):
+    cdef const int32_t* firsts = ints(first_tokens)
+    cdef const int32_t* rows = ints(types)
     cdef Py_ssize_t run
-    return {
-        firsts[run] + offset: said for run in range(firsts.shape[0]) for offset, said in changes[rows[run]]
-    }
+    found = {}
+    for run in range(len(first_tokens)):
+        for offset, said in object_at(changes, rows[run]):
+            found[firsts[run] + offset] = said
+    return found

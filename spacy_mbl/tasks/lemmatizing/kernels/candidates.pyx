@@ -5,6 +5,8 @@ from libc.math cimport log
 from libc.stdint cimport int32_t
 
 from spacy_mbl.features.kernels.edits cimport apply_edit, lower
+from spacy_mbl.learners.kernels.arrays cimport floats
+from spacy_mbl.learners.kernels.classifier cimport Ranks, ranks_of
 
 cdef enum:
     LEAST_STEM = 2
@@ -39,18 +41,19 @@ cdef class KnownLemmas:
             note(self.forms, "", lemma, form)
             note(self.lemmas, form, lemma, (text, pos))
 
-    def choose(self, words, const int32_t[:, ::1] labels, const float[:, ::1] probs, weights):
-        cdef const float[::1] weight = weights
+    def choose(self, words, ranking, weights):
+        cdef Ranks ranks = ranks_of(ranking)
+        cdef const float* weight = floats(weights)
         cdef double terms[N_TERMS]
         cdef double score, top = 0
         cdef list chosen = []
         cdef dict chances
         cdef Py_ssize_t i, k
-        for i in range(labels.shape[0]):
+        for i in range(len(ranking[0])):
             text, pos = words[i][0], words[i][1]
             form, best = self.lower(text), None
             own = self.own_lemmas(form, None)
-            chances = self.chances(text, pos, form, own, &labels[i, 0], &probs[i, 0], labels.shape[1])
+            chances = self.chances(text, pos, form, own, &ranks, i)
             for lemma, chance in chances.items():
                 score = 0
                 if len(chances) > 1:
@@ -62,15 +65,16 @@ cdef class KnownLemmas:
             chosen.append(best)
         return chosen
 
-    def evidence(self, words, const int32_t[:, ::1] labels, const float[:, ::1] probs, bint held_out):
+    def evidence(self, words, ranking, bint held_out):
+        cdef Ranks ranks = ranks_of(ranking)
         cdef double terms[N_TERMS]
         cdef list found = []
         cdef Py_ssize_t i
-        for i in range(labels.shape[0]):
+        for i in range(len(ranking[0])):
             text, pos = words[i][0], words[i][1]
             form, by_lemma = self.lower(text), {}
             own = self.own_lemmas(form, (text, pos) if held_out else None)
-            chances = self.chances(text, pos, form, own, &labels[i, 0], &probs[i, 0], labels.shape[1])
+            chances = self.chances(text, pos, form, own, &ranks, i)
             for lemma, chance in chances.items():
                 self.fill_terms(lemma, chance, pos, form, own, terms)
                 by_lemma[lemma] = terms
@@ -82,14 +86,14 @@ cdef class KnownLemmas:
         cdef dict lemmas = self.lemmas.get(form)
         return [] if lemmas is None else [lemma for lemma, use in lemmas.items() if use != left_out]
 
-    cdef dict chances(
-        self, str text, pos, str form, list own, const int32_t* labels, const float* probs, int width
-    ):
+    cdef dict chances(self, str text, pos, str form, list own, const Ranks* ranks, Py_ssize_t row):
         """Return a word's possible lemmas, with the probability of the scripts that give them."""
         cdef dict chances = {lemma: LEAST for lemma in own}
+        cdef const int32_t* labels = ranks.labels + row * ranks.width
+        cdef const float* probs = ranks.probs + row * ranks.width
         cdef double best = 0
         cdef Py_ssize_t k, end
-        for k in range(width):
+        for k in range(ranks.width):
             if probs[k] < max(LEAST, best * HOPELESS):
                 break
             lowers, edit = self.edits[labels[k]]

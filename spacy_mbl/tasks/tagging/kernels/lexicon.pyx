@@ -2,12 +2,11 @@
 
 from bisect import bisect_left
 
-import numpy as np
-
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
 from spacy_mbl.features.kernels.spelling cimport WordColumn
+from spacy_mbl.learners.kernels.arrays cimport BOOLS, INTS, bools, ints, new_array
 
 cdef enum:
     MIN_STEM = 3
@@ -16,7 +15,6 @@ cdef enum:
 
 cdef tuple BANDS = ("0", "1", "2-3", "4-7", "8-15", "16-31", "32+")
 cdef tuple NO_RELATIVE = ("", "")
-cdef object empty = np.empty
 
 
 @cython.final
@@ -69,17 +67,17 @@ cdef class TagCounts:
         return total
 
     def knows(self, words):
-        result = empty(len(words), np.bool_)
-        cdef uint8_t[::1] known = result
-        for i in range(known.shape[0]):
+        result = new_array(BOOLS, len(words))
+        cdef uint8_t* known = bools(result)
+        for i in range(len(result)):
             known[i] = words[i] in self.counts
         return result
 
     def bands(self, words, tuple edges):
-        result = empty(len(words), np.int32)
-        cdef int32_t[::1] bands = result
+        result = new_array(INTS, len(words))
+        cdef int32_t* bands = ints(result)
         cdef Py_ssize_t frequency, edge
-        for i in range(bands.shape[0]):
+        for i in range(len(result)):
             frequency, bands[i] = self.frequency(words[i]), 0
             for edge in edges:
                 bands[i] += frequency >= edge

@@ -5,8 +5,6 @@ It needs the GIL.
 
 from bisect import bisect_left
 
-import numpy as np
-
 cimport cython
 from libc.stdint cimport int8_t, int32_t, uint8_t
 
@@ -14,13 +12,12 @@ from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.splits import Split, apply_split
 
 from spacy_mbl.features.kernels.atoms cimport BLANK_LINE, EMOJI, FLAG, NO_GAP, WIDE_GAP, Piece, Pieces
-from spacy_mbl.learners.kernels.buffers cimport Buffers, copy_of
+from spacy_mbl.learners.kernels.arrays cimport INTS, MARKS, copy_of, object_at
+from spacy_mbl.learners.kernels.buffers cimport Buffers
 
 from .fixed cimport FixedText, Override
 from .piece_table cimport PieceTable
 from .traits cimport CLOSES, NO_ROLE, OPENS_BRACKET, OPENS_QUOTATION, OTHER_MARK, STOP
-
-cdef object INTS = np.dtype(np.int32), MARKS = np.dtype(np.int8)
 
 
 def join_atoms(PieceTable table, list overrides, int longest):
@@ -127,7 +124,7 @@ cdef class Analysis:
             for k in range(table.ranks.width):
                 if ranked[k] <= 0:
                     break
-                text, usual = table.pieces.text_at(token), stand_ins[table.types[token]]
+                text, usual = table.pieces.text_at(token), object_at(stand_ins, table.types[token])
                 if (split := apply_split(labels[ranked[k]], text, usual)) is not None:
                     self.splits[token] = split
                     break
@@ -190,8 +187,8 @@ cdef class Analysis:
                         n += 1
             ends[n] = tokens.at[token].end
             n += 1
-        edges = copy_of(starts, n, INTS)
+        edges = copy_of(starts, INTS, n)
         norms = {bisect_left(edges, start): norm for start, norm in self.norms.items()}
         return Segmentation(
-            tokens.text, edges, copy_of(ends, n, INTS), copy_of(marks, n, MARKS), multiwords, norms
+            tokens.text, edges, copy_of(ends, INTS, n), copy_of(marks, MARKS, n), multiwords, norms
         )

@@ -24,18 +24,18 @@ class PieceTable:
         pieces: Pieces,
         types: WordTypes,
         part: int,
-        describe: Callable[[Pieces, Ints], Sequence[NDArray[Any]]],
+        describe: Callable[[Pieces, Ints], Sequence[NDArray[Any] | list[str]]],
     ) -> None: ...
     def cut_at(self, starts: Ints) -> None:
         """Use sequences with these starts."""
     def place_known_words(self, known: PhraseTrie) -> None:
         """Fill in the longest known word that starts at each atom, ends there and spans it."""
-    def place_sentence_columns(self, usual_cases: Ints) -> None:
+    def place_sentence_columns(self, usual_cases: Ints, /) -> None:
         """Fill in how far the nearest stops are, what is open, and each token's usual case by its
         code in `lower`. Put words, stops and other marks in the groups 0, 1 and 2."""
     def rank(self, plan: Plan) -> None:
         """Run a plan. The table keeps its ranking for the next step."""
-    def rerank(self, plan: Plan | None, labels: Ints, probs: Floats) -> None:
+    def rerank(self, plan: Plan | None, labels: Ints, probs: Floats, /) -> None:
         """As `rank`, with no groups, from a ranking that has a row per type."""
     def sequences(self) -> Sequences:
         """Return a copy, to learn from or to explain."""

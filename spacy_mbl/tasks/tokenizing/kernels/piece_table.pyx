@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
@@ -12,7 +10,7 @@ from spacy_mbl.learners.sequences import Sequences
 
 from spacy_mbl.decoding.kernels.phrases cimport PhraseTrie
 from spacy_mbl.features.kernels.atoms cimport BLANK_LINE, NO_GAP, ONE_SPACE
-from spacy_mbl.learners.kernels.buffers cimport copy_of
+from spacy_mbl.learners.kernels.arrays cimport INTS, copy_of, floats, ints, width_of
 from spacy_mbl.learners.kernels.windows cimport FIRST
 
 from .traits cimport CLOSES, EITHER_QUOTE, NO_ROLE, OPENS_QUOTATION, STOP
@@ -33,12 +31,12 @@ cdef class PieceTable:
         pieces.fill_keys(keys)
         types.find_rows(keys, n, self.types, partial(describe, pieces))
 
-        cdef const int32_t[:, ::1] known = types.arrays[part]
-        cdef size_t row_size = known.shape[1] * sizeof(int32_t)
-        self.n_columns, self.starts[0] = known.shape[1], 0
+        cdef const int32_t* known = ints(types.arrays[part])
+        self.n_columns, self.starts[0] = width_of(types.arrays[part]), 0
+        cdef size_t row_size = self.n_columns * sizeof(int32_t)
         self.cells = <int32_t*>self.buffers.reserve(NULL, n, row_size)
         for piece in range(n):
-            memcpy(self.cells + piece * self.n_columns, &known[self.types[piece], 0], row_size)
+            memcpy(self.cells + piece * self.n_columns, known + self.types[piece] * self.n_columns, row_size)
             self.placed(piece).gap = min(pieces.at[piece].gap, ONE_SPACE) + FIRST
             if pieces.at[piece].gap == BLANK_LINE:
                 self.n_sequences += 1
@@ -63,8 +61,9 @@ cdef class PieceTable:
             row.word_ends = min(row.word_ends, LONGEST_LENGTH) + FIRST
             row.word_spans = min(row.word_spans, LONGEST_LENGTH) + FIRST
 
-    def place_sentence_columns(self, const int32_t[::1] usual_cases):
-        cdef Py_ssize_t piece, sequence, last_word = usual_cases.shape[0] - 1
+    def place_sentence_columns(self, by_word):
+        cdef const int32_t* usual_cases = ints(by_word)
+        cdef Py_ssize_t piece, sequence, last_word = len(by_word) - 1
         cdef Placed* row
         self.groups = <int32_t*>self.buffers.reserve(self.groups, self.size, sizeof(int32_t))
         self.take_sides()
@@ -120,14 +119,16 @@ cdef class PieceTable:
         self.make_ranks(plan.width_for(2))
         plan.rank_items(&items, NULL, &self.ranks)
 
-    def rerank(self, Plan plan, const int32_t[:, ::1] labels, const float[:, ::1] probs):
+    def rerank(self, Plan plan, labels_by_type, probs_by_type):
+        cdef const int32_t* labels = ints(labels_by_type)
+        cdef const float* probs = floats(probs_by_type)
         cdef Items items = self.items()
-        cdef Py_ssize_t piece, k, width = labels.shape[1]
+        cdef Py_ssize_t piece, k, width = width_of(labels_by_type)
         self.make_ranks(width)
         for piece in range(self.size):
             for k in range(width):
-                self.ranks.labels[piece * width + k] = labels[self.types[piece], k]
-                self.ranks.probs[piece * width + k] = probs[self.types[piece], k]
+                self.ranks.labels[piece * width + k] = labels[self.types[piece] * width + k]
+                self.ranks.probs[piece * width + k] = probs[self.types[piece] * width + k]
         if plan is not None:
             items.groups = NULL
             plan.rank_items(&items, &self.ranks, &self.ranks)
@@ -138,9 +139,9 @@ cdef class PieceTable:
 
     def sequences(self):
         return Sequences.of(
-            copy_of(self.cells, (self.size, self.n_columns), np.int32),
-            copy_of(self.starts, self.n_sequences + 1, np.int32),
-            copy_of(self.groups, self.size, np.int32) if self.groups else None,
+            copy_of(self.cells, INTS, self.size * self.n_columns).reshape(self.size, -1),
+            copy_of(self.starts, INTS, self.n_sequences + 1),
+            copy_of(self.groups, INTS, self.size) if self.groups else None,
         )
 
 

@@ -8,6 +8,7 @@ from spacy_mbl.features.atoms import script_of
 from spacy_mbl.features.typography import STOPS, is_emoji, is_punctuation
 
 from spacy_mbl.features.kernels.spelling cimport WordColumn, shape_of
+from spacy_mbl.learners.kernels.arrays cimport ints, width_of
 
 cdef enum:  # the case of a first letter, as in tokenizing.columns
     LOWER = 1
@@ -40,12 +41,13 @@ cdef int role_of(str text) except -1:
     return ROLES.get(unicodedata.category(text), OTHER_MARK) if len(text) == 1 else OTHER_MARK
 
 
-def fill_traits(int32_t[:, ::1] table, list texts):
-    cdef Py_ssize_t row, last = table.shape[1] - 1
+def fill_traits(table, list texts):
+    cdef Py_ssize_t row, width = width_of(table)
+    cdef int32_t* traits = ints(table) + width - 2
     cdef Py_UCS4 first
     cdef str text
-    for row in range(table.shape[0]):
+    for row in range(len(table)):
         text = texts[row]
         first = text[0]
-        table[row, last - 1] = role_of(text)
-        table[row, last] = LOWER if first.islower() else CAPITAL if first.isupper() else 0
+        traits[row * width] = role_of(text)
+        traits[row * width + 1] = LOWER if first.islower() else CAPITAL if first.isupper() else 0
