@@ -31,7 +31,11 @@ class NGrams(Stored):
 
     def compile(self, weights: Floats) -> Automaton:
         """With a weight for each order. If all are 1, its scores are log probabilities."""
-        return Automaton(self.tree.counts(), weights, self.smoothing or 0, self.smoothing is None)
+        is_packed, smoothing = self.tree.is_packed, self.smoothing
+        automaton = Automaton(self.tree.counts(), weights, smoothing or 0, smoothing is None)
+        if is_packed:
+            self.tree.put_away()
+        return automaton
 
     def to_state(self) -> State:
         return {"trees": [self.tree.packed()]}

@@ -24,6 +24,7 @@ from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 
 RARE_MARKS = 0.01  # of the tokens
 ATTACHED_MARKS = 0.1  # real text has at least this many tokens with no space after, per mark
+_MULTIWORDS = record_key(RECORD)
 
 
 def doc_of(layout: Layout, vocab: Vocab) -> Doc:
@@ -31,7 +32,7 @@ def doc_of(layout: Layout, vocab: Vocab) -> Doc:
     cells: Any = layout.marks_and_norms(vocab.strings.add)
     doc.from_array([SENT_START, NORM] if layout.norms else [SENT_START], cells)
     if layout.record:
-        doc.user_data[record_key(RECORD)] = layout.record
+        doc.user_data[_MULTIWORDS] = layout.record
     return doc
 
 

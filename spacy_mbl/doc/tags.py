@@ -7,6 +7,7 @@ They read the Doc's record. Each row of it names its token's offset and text, so
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from spacy.tokens import Token
@@ -15,7 +16,6 @@ from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.extensions import register_per_token
 from spacy_mbl.doc.kernels.details import store_rankings
 from spacy_mbl.doc.kernels.rows import records
-from spacy_mbl.doc.records import record_key
 from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.tasks.tagging.tagger import Tagging
 
@@ -30,13 +30,11 @@ def record_name(attr: str) -> str:
 
 
 def store_details(
-    batch: Batch, name: str, labels: Sequence[str], tagging: Tagging, ranking: Ranking
+    batch: Batch, key: Any, labels: Sequence[str], tagging: Tagging, ranking: Ranking
 ) -> None:
     """Write a record to each Doc, with the `labels` that the ranking has for each word."""
     positions = tagging.sentences.positions
-    store_rankings(
-        batch.docs, record_key(name), labels, batch.tokens, positions, tagging.known, ranking
-    )
+    store_rankings(batch.docs, key, labels, batch.tokens, positions, tagging.known, ranking)
 
 
 def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]] | None:

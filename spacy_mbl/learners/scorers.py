@@ -18,7 +18,7 @@ from spacy_mbl.learners.kernels.scorer import Scorer
 from spacy_mbl.learners.levels import Levels
 
 PROPOSERS = 3  # the trees, from the first, that propose candidates
-CASES_PER_TREE = 100  # a call freezes one tree, and one more for so many of its own cases
+CASES_PER_TREE = 10  # a call freezes one tree, and one more for so many of its own cases
 
 
 class Scorers:

@@ -30,7 +30,6 @@ class Stack(Stored):
         self.stages = list(stages)
         self.meets_repeats = meets_repeats
         self._plan: Plan | None = None
-        self._n_labels = 0  # that the plan has room for
 
     def fit(
         self, sequences: Sequences, labels: Ints, progress: Progress, start: Ranking | None = None
@@ -49,12 +48,12 @@ class Stack(Stored):
     def plan(self) -> Plan:
         """Return the stages compiled for prediction. They are compiled anew after any change."""
         first = self.stages[0]
-        n_labels = len(first.window.labels.symbols)
-        if self._plan is None or self._plan.is_stale() or n_labels != self._n_labels:
-            self._n_labels = n_labels
+        if self._plan is None or self._plan.is_stale():
             is_narrow = isinstance(first, ForestStage) and len(first.window.names) <= FEW_FEATURES
             n_recalling = len(self.stages) if self.meets_repeats else int(is_narrow)
-            self._plan = Plan([stage.compile() for stage in self.stages], n_recalling)
+            self._plan = Plan(
+                [stage.compile() for stage in self.stages], n_recalling, first.window.labels.symbols
+            )
         return self._plan
 
     def add(self, sequences: Sequences, labels: Ints, start: Ranking | None = None) -> None:

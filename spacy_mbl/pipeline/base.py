@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import asdict
-from itertools import filterfalse, groupby, islice
+from itertools import groupby, islice
 from operator import attrgetter
 from pathlib import Path
 from threading import RLock
@@ -202,31 +202,31 @@ class MemoryPipe(Pipe, Generic[TaskType]):
     def annotate_table(self, tokens: Tokens, vocab: Vocab) -> None:
         """Annotate a token table in place of Docs. Its keys are those of the vocabulary."""
         with self._lock, using_threads(self.threads):
-            self._begin(vocab)
+            self._use(vocab)
             self._fill(tokens)
 
     def _run(self, docs: Sequence[Doc]) -> None:
         with self._lock, using_threads(self.threads):
             # A sourced component meets Docs of a vocabulary that is not its own.
             for vocab, group in groupby(docs, _VOCAB):
-                self._begin(vocab)
-                alike = list(group)
-                if filled := list(filter(len, alike)):
+                self._use(vocab)
+                filled = []
+                for doc in group:
+                    if doc:
+                        filled.append(doc)
+                    else:
+                        self._annotate_empty(doc)
+                if filled:
                     self._annotate(filled)
-                for doc in filterfalse(len, alike):
-                    self._annotate_empty(doc)
 
     def _use(self, vocab: Vocab) -> None:
+        """Get ready for text of a vocabulary."""
         if vocab is not self._prepared:
             self._prepare(vocab)
             self._add_extensions()
             self._memories = self.word_memories
             # In a memory zone, a label may have been added as a passing word already.
             self._prepared = None if vocab.in_memory_zone else vocab  # type: ignore[attr-defined]
-
-    def _begin(self, vocab: Vocab) -> None:
-        """Get ready for a batch."""
-        self._use(vocab)
         for memory in self._memories:
             memory.encoder.trim()
 

@@ -12,6 +12,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_mbl.doc.batch import Batch, read_text
+from spacy_mbl.doc.records import record_key
 from spacy_mbl.doc.tags import store_details
 from spacy_mbl.doc.votes import add_vote_extensions, votes_record
 from spacy_mbl.features.text import OUTSIDE_PREFIX, Text
@@ -65,7 +66,7 @@ class MemoryCombiner(MemoryTagger):
         if tagging.votes is not None:
             names, votes = tagging.votes
             ranking = Ranking(votes, np.zeros(votes.shape, np.float32))
-            store_details(batch, votes_record(self.attr), names, tagging, ranking)
+            store_details(batch, record_key(votes_record(self.attr)), names, tagging, ranking)
 
     def _batch(self, docs: Sequence[Doc], attrs: Sequence[str] = ()) -> Batch:
         batch = super()._batch(docs, attrs)

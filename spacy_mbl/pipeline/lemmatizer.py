@@ -13,6 +13,7 @@ from spacy.vocab import Vocab
 
 from spacy_mbl.corpus.lemmas import read_lemmas
 from spacy_mbl.doc.batch import Batch, read_text
+from spacy_mbl.doc.kernels.rows import keep_given
 from spacy_mbl.doc.word_corpus import annotated
 from spacy_mbl.explanations.tokens import LemmaExplanation
 from spacy_mbl.features.kernels.tokens import keys_of, texts_of
@@ -81,7 +82,7 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         rows, (lemmas,) = self._types.look_up(tokens.keys, describe, _TAGS_IN(columns))
         column = keys_of(lemmas, rows, self._key_of)
         if not self.overwrite:
-            np.copyto(column, columns["LEMMA"], where=columns["LEMMA"] != 0)
+            keep_given(column, columns["LEMMA"])
         columns["LEMMA"] = column
 
     def _describe(self, tokens: Tokens, places: Ints) -> list[list[str]]:

@@ -11,7 +11,8 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.batch import Batch, add_label, read_text
-from spacy_mbl.doc.kernels.rows import label_column
+from spacy_mbl.doc.kernels.rows import has_labels, keep_given, label_column
+from spacy_mbl.doc.records import record_key
 from spacy_mbl.doc.tags import add_tag_extensions, record_name, store_details
 from spacy_mbl.doc.word_corpus import annotated, treebank_records
 from spacy_mbl.explanations.sentences import Explanation
@@ -107,13 +108,15 @@ class MemoryTagger(MemoryPipe[Tagger]):
 
     def _fill(self, tokens: Tokens) -> Tagging:
         columns, given = tokens.columns, None
-        if not self.overwrite and columns[self.attr].any():
+        if not self.overwrite and has_labels(columns[self.attr]):
             given = self._numbers.get(columns[self.attr])
         tagging = self.task.tag(tokens, width=self.alternatives, extras=self.extras, given=given)
         positions, n_rows = tagging.sentences.positions, len(tokens.keys)
         for attr, labels in tagging.labels.items():
-            kept = None if self.overwrite else columns[attr]
-            columns[attr] = label_column(self._keys[attr], labels, positions, n_rows, kept)
+            column = label_column(self._keys[attr], labels, positions, n_rows)
+            if not self.overwrite:
+                keep_given(column, columns[attr])
+            columns[attr] = column
         return tagging
 
     def _batch(self, docs: Sequence[Doc], attrs: Sequence[str] = ()) -> Batch:
@@ -178,7 +181,7 @@ class MemoryTagger(MemoryPipe[Tagger]):
             )
             for attr, labels in self.task.labels.items()
         }
-        self._labels, self._record = self.labels, record_name(self.attr)
+        self._labels, self._record = self.labels, record_key(record_name(self.attr))
         self._numbers = KeyTable()
         self._numbers.intern(self._keys[self.attr][:-1])
 

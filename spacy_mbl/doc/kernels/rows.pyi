@@ -35,8 +35,10 @@ def token_table(
 def write_docs(docs: Sequence[Doc], ids: list[int], names: Sequence[str], tokens: Tokens) -> None:
     """Write some columns back into the Docs that a table was made of."""
 
-def label_column(
-    keys: Keys, labels: Ints, positions: Indices | slice, n_rows: int, given: Keys | None, /
-) -> Keys:
+def has_labels(column: Keys) -> bool: ...
+def keep_given(column: Keys, given: Keys) -> None:
+    """Write over a new column wherever the given one has a label."""
+
+def label_column(keys: Keys, labels: Ints, positions: Indices | slice, n_rows: int, /) -> Keys:
     """Return a column with the key of each word's label at its position. The last of the `keys` is
-    for all other rows. Where the column `given` has a label, that one stays."""
+    for all other rows."""

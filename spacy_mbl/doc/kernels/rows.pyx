@@ -179,12 +179,28 @@ cdef int keep_extra_labels(tokens, names) except -1:
     return 0
 
 
-def label_column(by_label, by_word, positions, Py_ssize_t n_rows, given):
+def has_labels(column):
+    cdef const uint64_t* keys = keys_in(column)
+    cdef Py_ssize_t row
+    for row in range(len(column)):
+        if keys[row]:
+            return True
+    return False
+
+
+def keep_given(column, given):
+    cdef uint64_t* keys = keys_in(column)
+    cdef const uint64_t* kept = keys_in(given)
+    cdef Py_ssize_t row
+    for row in range(min(len(column), len(given))):
+        keys[row] = kept[row] or keys[row]
+
+
+def label_column(by_label, by_word, positions, Py_ssize_t n_rows):
     by_word = contiguous(by_word)
     cdef const uint64_t* keys = keys_in(by_label)
     cdef const int32_t* labels = ints(by_word)
     cdef const Py_ssize_t* places = NULL
-    cdef const uint64_t* kept
     cdef Py_ssize_t row, word, last = len(by_label) - 1
     result = new_array(KEYS, n_rows)
     cdef uint64_t* column = keys_in(result)
@@ -197,8 +213,4 @@ def label_column(by_label, by_word, positions, Py_ssize_t n_rows, given):
             raise IndexError(labels[word])
         if labels[word] >= 0:
             column[places[word] if places else word] = keys[labels[word]]
-    if given is not None:
-        kept = keys_in(given)
-        for row in range(n_rows):
-            column[row] = kept[row] or column[row]
     return result

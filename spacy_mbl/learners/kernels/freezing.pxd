@@ -6,8 +6,8 @@ cdef extern from *:
 
 cdef enum:
     LANES = 4
-    DENSE = -32767
-    SHIFT_BITS = 5
+    DENSE = -1
+    SIZE_BITS = 7
     VALUE = 0x7FFFFFFF  # the other bits of a value; all of them in a free slot
 
 
@@ -23,28 +23,37 @@ cdef struct Some:
 
 
 cdef struct Fork:
-    # Where a node's children are. Values hash to 16 bands, and each band that has a child has
-    # 2 ** shift slots. So few children take no more slots than they are.
-    uint32_t where  # the first slot in the level below, and then SHIFT_BITS with the shift
+    # Where a node's children are. Values hash to 16 bands, and each band that has a child gets the
+    # same room, which is one slot if the children are few. So those take no more than they are.
+    uint32_t where  # the first slot in the level below, and then SIZE_BITS with the code of the room
     uint16_t bands
 
 
 cdef struct Slot:
-    uint32_t value
+    # A node. In a narrow level only the first two fields exist, and the tag has the kind too.
+    uint32_t tag  # PASSED, the value, and the level's `kind_bits`
     Cell cell
     uint32_t where  # as in a Fork
     uint16_t bands
     # A `kind` that is not negative is the node's one class, and `cell` is its gain. Otherwise
-    # `cell` is a place in the pool, with -kind times Some or, for DENSE, a gain for every class.
+    # `cell` is a place in the pool: for DENSE with a gain for every class, and else with
+    # DENSE - kind times Some.
     int16_t kind
 
 
 cdef struct Level:
-    int64_t start  # of its slots
+    int64_t start  # of its slots, in bytes
     Fork root  # in a tree's first level
     uint32_t n_direct  # if not 0, the level has a slot for each value under this, and a free one
     int32_t feature
     bint is_first, has_gains
+    # Most nodes are leaves, which need no fork. A last level is narrow if its tags have room for
+    # the kinds; `kind_bits` is 0 in any other.
+    int kind_bits, lowest_kind, slot_size
+
+
+cdef inline Slot* slot_at(const char* slots, const Level* level, uint32_t place) noexcept nogil:
+    return <Slot*>(slots + level.start + <int64_t>place * level.slot_size)
 
 
 cdef inline uint32_t hash_of(uint32_t value) noexcept nogil:
@@ -62,28 +71,34 @@ cdef inline uint32_t n_bits(uint32_t bands) noexcept nogil:
     return (bands + (bands >> 8)) & 0x1F
 
 
+cdef inline uint64_t quarters_per_band(uint32_t code) noexcept nogil:
+    """The room of a band, in quarters of a slot. Each code gives about a fifth more."""
+    return <uint64_t>(4 + (code & 3)) << (code >> 2)
+
+
 cdef inline uint32_t home_of(uint32_t where, uint32_t bands, uint32_t value) noexcept nogil:
     """The first slot in which to look for a child whose band is there."""
     cdef uint64_t place = n_bits(bands & (band_of(value) - 1))
-    place = place << 32 | <uint32_t>(hash_of(value) << 4)
-    return (where >> SHIFT_BITS) + (place >> (32 - (where & ((1 << SHIFT_BITS) - 1))))
+    place = place << 28 | hash_of(value) & 0x0FFFFFFF
+    return (where >> SIZE_BITS) + (place * quarters_per_band(where & ((1 << SIZE_BITS) - 1)) >> 30)
 
 
 @cython.final
 cdef class FrozenTrees:
-    cdef Slot* slots
+    cdef char* slots
     cdef Cell* pool
     cdef Level* levels
-    cdef int64_t n_slots, n_cells, n_levels, slot_room, cell_room, level_room
+    cdef int64_t n_bytes, n_cells, n_levels, slot_room, cell_room, level_room
     cdef readonly int n_classes
     cdef float smoothing
     cdef float[::1] priors
+    cdef int reserve(self, const Level* level, int64_t n_slots) except -1 nogil
     cdef int place(
-        self, int64_t start, const int32_t* values, int32_t n, int32_t* places, Fork* fork
+        self, const Level* level, const int32_t* values, int32_t n, int32_t* places, Fork* fork
     ) except -1 nogil
     cdef int place_directly(
         self, Level* level, const int32_t* values, int32_t n, int32_t* places
     ) except -1 nogil
     cdef int store(
-        self, Slot* slot, const int32_t* labels, const float* gains, int size
+        self, const Level* level, Slot* slot, const int32_t* labels, const float* gains, int size
     ) except -1 nogil

@@ -17,6 +17,7 @@ cdef enum:
     FEW_CHILDREN = 10
     SPARE_VALUES = 4096
     CELLS_OF_SOME = 6
+    NARROW_SIZE = 8  # bytes
 
 
 @cython.final
@@ -56,7 +57,7 @@ cdef class FrozenTrees:
         if n_classes > MAX_CLASSES:
             raise ValueError(f"A forest takes at most {MAX_CLASSES:,} labels.")
         self.n_classes, self.smoothing, self.priors = n_classes, smoothing, None
-        self.slots = <Slot*>grown(NULL, &self.slot_room, 2 * n_nodes + 1, sizeof(Slot))
+        self.slots = <char*>grown(NULL, &self.slot_room, n_nodes + 1, 2 * sizeof(Slot))
         self.pool = <Cell*>grown(NULL, &self.cell_room, 4 * n_nodes + 1, sizeof(Cell))
 
     def __dealloc__(self):
@@ -81,27 +82,31 @@ cdef class FrozenTrees:
             self.n_levels += 1
             self.levels = <Level*>grown(self.levels, &self.level_room, self.n_levels, sizeof(Level))
             level = &self.levels[self.n_levels - 1]
-            level[0] = Level(self.n_slots, Fork(0, 0), 0, feature, depth == 0, has_gains[depth])
+            self.n_bytes += -self.n_bytes & (sizeof(Slot) - 1)  # so that no slot crosses a cache line
+            level[0] = Level(
+                self.n_bytes, Fork(0, 0), 0, feature, depth == 0, has_gains[depth], 0, 0, sizeof(Slot)
+            )
+            values = values_of(tree.children[depth], tree.steps[depth])
+            if 0 < depth == len(order) - 1:
+                make_narrow(level, self.n_classes, values.max(initial=0))
             places = self.add_level(
-                tree.children[depth], tree.steps[depth], counts[depth], counts[depth + 1], places
+                tree.children[depth], values, counts[depth], counts[depth + 1], places
             )
 
     def add_level(
         self,
         const int32_t[::1] n_children,
-        const int32_t[::1] steps,
+        const int32_t[::1] values,
         Counts above,
         Counts here,
         const int32_t[::1] places_above,
     ):
         """Return each node's slot."""
         cdef Level* level = &self.levels[self.n_levels - 1]
-        cdef int32_t[::1] places = np.empty(steps.shape[0], np.int32)
-        cdef int32_t[::1] values = np.empty(steps.shape[0], np.int32)
+        cdef int32_t[::1] places = np.empty(values.shape[0], np.int32)
         cdef float[::1] p_parent = np.ones(self.n_classes, np.float32)
         cdef float[::1] gains = np.empty(self.n_classes, np.float32)
         cdef int32_t parent, child, at, start, size, first = 0
-        cdef uint32_t value
         cdef double total
         cdef float unseen, p
         cdef Fork fork
@@ -110,18 +115,14 @@ cdef class FrozenTrees:
             for parent in range(n_children.shape[0]):
                 if not n_children[parent]:  # the root of an empty tree
                     continue
-                value = 0
-                for child in range(first, first + n_children[parent]):
-                    values[child] = (value + steps[child]) & VALUE
-                    value += steps[child] + 1u
                 size = n_children[parent]
                 if level.is_first and max_of(&values[0], size) < 2 * <int64_t>size + SPARE_VALUES:
                     self.place_directly(level, &values[0], size, &places[0])
                 elif level.is_first:
-                    self.place(level.start, &values[0], size, &places[0], &level.root)
+                    self.place(level, &values[0], size, &places[0], &level.root)
                 else:
-                    self.place(level.start, &values[first], size, &places[first], &fork)
-                    slot = &self.slots[(level - 1).start + places_above[parent]]
+                    self.place(level, &values[first], size, &places[first], &fork)
+                    slot = slot_at(self.slots, level - 1, places_above[parent])
                     slot.where, slot.bands = fork.where, fork.bands
                 for at in range(above.starts[parent], above.starts[parent + 1]):
                     p_parent[above.labels[at]] = above.p[at]
@@ -135,49 +136,48 @@ cdef class FrozenTrees:
                         gains[at - start] = gain_of(here.counts[at], unseen, p)
                         here.p[at] = smoothed(here.counts[at], total, unseen, p)
                     if level.has_gains:
-                        slot = &self.slots[level.start + places[child]]
-                        self.store(slot, &here.labels[start], &gains[0], size)
+                        slot = slot_at(self.slots, level, places[child])
+                        self.store(level, slot, &here.labels[start], &gains[0], size)
                 first += n_children[parent]
         return places
 
+    cdef int reserve(self, const Level* level, int64_t n_slots) except -1 nogil:
+        """Make room for so many slots of the last level."""
+        cdef int64_t needed = (level.start + n_slots * level.slot_size) // (2 * sizeof(Slot)) + 1
+        self.slots = <char*>grown(self.slots, &self.slot_room, needed, 2 * sizeof(Slot))
+        return 0
+
     cdef int place(
-        self, int64_t start, const int32_t* values, int32_t n, int32_t* places, Fork* fork
+        self, const Level* level, const int32_t* values, int32_t n, int32_t* places, Fork* fork
     ) except -1 nogil:
         """Give siblings their slots, counted from their level's start. Low values are the common
         ones, and choose first."""
-        cdef uint32_t bands = 0, shift = 0, where, at, end, first = self.n_slots - start
+        cdef uint32_t bands = 0, code = 0, at, end, first = (self.n_bytes - level.start) // level.slot_size
         cdef int32_t child
-        cdef Slot* slots
         for child in range(n):
             bands |= band_of(values[child])
-        while n > FEW_CHILDREN and <int64_t>n_bits(bands) << shift < n + n // 3:
-            shift += 1
-        if first + (<int64_t>16 << shift) + n >= 1 << (32 - SHIFT_BITS):
+        while n > FEW_CHILDREN and n_bits(bands) * quarters_per_band(code) < 4 * (<uint64_t>n + n // 3):
+            code += 1
+        if first + 4 * quarters_per_band(code) + n >= 1 << (32 - SIZE_BITS):
             out_of_memory()
-        where, end = first << SHIFT_BITS | shift, first + (n_bits(bands) << shift)
-        self.slots = <Slot*>grown(self.slots, &self.slot_room, start + end + n, sizeof(Slot))
-        slots = self.slots + start
-        fork.where, fork.bands = where, bands
-        if n == 1:
-            clear(&slots[first], values[0])
-            places[0], self.n_slots = first, start + end
-            return 0
+        fork[0], end = Fork(first << SIZE_BITS | code, bands), first + (n_bits(bands) * quarters_per_band(code) + 3) // 4
+        self.reserve(level, end + n)
         for at in range(first, end):
-            clear(&slots[at], VALUE)
+            clear(self.slots, level, at, VALUE)
         for child in range(n):
-            at = home_of(where, bands, values[child])
-            places[child] = at if slots[at].value == VALUE else -1
+            at = home_of(fork.where, bands, values[child])
+            places[child] = at if is_free(self.slots, level, at) else -1
             if places[child] >= 0:
-                slots[at].value = values[child]
+                slot_at(self.slots, level, at).tag = <uint32_t>values[child] << level.kind_bits
         for child in range(n):
             if places[child] < 0:
-                at = home_of(where, bands, values[child])
-                while at < end and slots[at].value != VALUE:
-                    slots[at].value |= PASSED
+                at = home_of(fork.where, bands, values[child])
+                while at < end and not is_free(self.slots, level, at):
+                    slot_at(self.slots, level, at).tag |= PASSED
                     at += 1
-                clear(&slots[at], values[child])
+                clear(self.slots, level, at, <uint32_t>values[child] << level.kind_bits)
                 places[child], end = at, max(end, at + 1)
-        self.n_slots = start + end
+        self.n_bytes = level.start + <int64_t>end * level.slot_size
         return 0
 
     cdef int place_directly(
@@ -186,25 +186,30 @@ cdef class FrozenTrees:
         """A root has most of its feature's values, so each is its own slot's number."""
         cdef int64_t at
         level.n_direct = max_of(values, n) + 1
-        self.n_slots += level.n_direct + 1
-        self.slots = <Slot*>grown(self.slots, &self.slot_room, self.n_slots, sizeof(Slot))
-        for at in range(level.start, self.n_slots):
-            clear(&self.slots[at], VALUE)
+        self.reserve(level, level.n_direct + 1)
+        self.n_bytes += (level.n_direct + 1) * sizeof(Slot)
+        for at in range(level.n_direct + 1):
+            clear(self.slots, level, at, VALUE)
         for at in range(n):
             places[at] = values[at]
         return 0
 
     cdef int store(
-        self, Slot* slot, const int32_t* labels, const float* gains, int size
+        self, const Level* level, Slot* slot, const int32_t* labels, const float* gains, int size
     ) except -1 nogil:
         cdef int at, n_some = (size + LANES - 1) // LANES
         cdef bint dense = is_dense(size, self.n_classes)
+        cdef int kind = labels[0] if size == 1 else DENSE if dense else DENSE - n_some
         cdef Cell* cells
         cdef Some* some
+        if level.kind_bits:
+            slot.tag |= kind - level.lowest_kind
+        else:
+            slot.kind = kind
         if size == 1:
-            slot.kind, slot.cell.gain = labels[0], gains[0]
+            slot.cell.gain = gains[0]
             return 0
-        slot.kind, slot.cell.number = DENSE if dense else -n_some, self.n_cells
+        slot.cell.number = self.n_cells
         self.n_cells += self.n_classes if dense else CELLS_OF_SOME * n_some
         self.pool = <Cell*>grown(self.pool, &self.cell_room, self.n_cells, sizeof(Cell))
         cells = &self.pool[slot.cell.number]
@@ -230,5 +235,36 @@ cdef inline int32_t max_of(const int32_t* values, int32_t n) noexcept nogil:
     return most
 
 
-cdef inline void clear(Slot* slot, uint32_t value) noexcept nogil:
-    slot.value, slot.cell.number, slot.where, slot.bands, slot.kind = value, 0, 0, 0, 0
+cdef inline void clear(char* slots, const Level* level, uint32_t place, uint32_t tag) noexcept nogil:
+    cdef Slot* slot = slot_at(slots, level, place)
+    slot.tag, slot.cell.number = tag, 0
+    if not level.kind_bits:
+        slot.where, slot.bands, slot.kind = 0, 0, 0
+
+
+cdef inline bint is_free(const char* slots, const Level* level, uint32_t place) noexcept nogil:
+    return slot_at(slots, level, place).tag == VALUE
+
+
+cdef values_of(const int32_t[::1] n_children, const int32_t[::1] steps):
+    """Return the value of each node of a level."""
+    cdef int32_t[::1] values = np.empty(steps.shape[0], np.int32)
+    cdef Py_ssize_t parent, child, first = 0
+    cdef uint32_t value
+    with nogil:
+        for parent in range(n_children.shape[0]):
+            value = 0
+            for child in range(first, first + n_children[parent]):
+                values[child] = (value + steps[child]) & VALUE
+                value += steps[child] + 1u
+            first += n_children[parent]
+    return values.base
+
+
+cdef void make_narrow(Level* level, int n_classes, uint32_t highest_value) noexcept:
+    """Two values are kept free: that of a free slot, and one for any that is too high."""
+    cdef int bits = 1, lowest = DENSE - (n_classes + LANES - 1) // LANES
+    while 1 << bits < n_classes - lowest:
+        bits += 1
+    if highest_value + 1 < <uint32_t>VALUE >> bits:
+        level.kind_bits, level.lowest_kind, level.slot_size = bits, lowest, NARROW_SIZE

@@ -10,7 +10,7 @@ cimport cython
 from libc.stdint cimport int16_t, int32_t, uint32_t
 
 from .freezing cimport (
-    DENSE, LANES, PASSED, VALUE, Cell, FrozenTrees, Level, Slot, Some, band_of, home_of
+    DENSE, LANES, PASSED, VALUE, Cell, FrozenTrees, Level, Slot, Some, band_of, home_of, slot_at
 )
 from .scorer cimport Block, Scorer
 from .table cimport prefetch
@@ -21,6 +21,13 @@ cdef struct Visit:
     const Slot* slot  # of the node that a case has reached, or hopes to
     int32_t case
     uint32_t value
+
+
+cdef struct Gains:
+    # What a node adds to a case, as in a Slot.
+    Cell cell
+    int16_t kind
+    int16_t case
 
 
 cdef struct Lanes:
@@ -37,6 +44,9 @@ cdef class FrozenScorer(Scorer):
     cdef int32_t first_lanes[BLOCK + 1]
     cdef int32_t by_width[BLOCK]
     cdef Visit live[BLOCK]
+    cdef Gains single[BLOCK + 1]
+    cdef Gains sparse[BLOCK + 1]
+    cdef Gains dense[BLOCK + 1]
 
     def __init__(self, FrozenTrees trees):
         self.trees = trees
@@ -55,7 +65,7 @@ cdef class FrozenScorer(Scorer):
             level = &self.trees.levels[number]
             n_live = self.start(level) if level.is_first else self.step(level, n_live)
             if level.has_gains:
-                self.add_gains(2 + number, n_live)
+                self.add_gains(level, 2 + number, n_live)
         for j in range(self.n_candidates):
             i = self.owner[j]
             k = j - self.first[i]
@@ -91,7 +101,7 @@ cdef class FrozenScorer(Scorer):
 
     cdef int start(self, const Level* level) noexcept nogil:
         """Take all cases to a tree's first level. A free slot leads nowhere and has no gain."""
-        cdef const Slot* slots = self.trees.slots + level.start
+        cdef const Slot* slots = slot_at(self.trees.slots, level, 0)
         cdef const uint32_t* values = <const uint32_t*>self.cases + level.feature
         cdef Py_ssize_t k, stride = self.n_features
         cdef uint32_t n_direct = level.n_direct
@@ -105,9 +115,11 @@ cdef class FrozenScorer(Scorer):
 
     cdef int step(self, const Level* level, int n_live) noexcept nogil:
         """Take the live cases one level down. Return how many are left."""
-        cdef const Slot* slots = self.trees.slots + level.start
+        cdef const char* slots = self.trees.slots + level.start
         cdef const int32_t* values = self.cases + level.feature
-        cdef Py_ssize_t stride = self.n_features
+        cdef Py_ssize_t stride = self.n_features, size = level.slot_size
+        cdef int shift = level.kind_bits
+        cdef uint32_t value, passed = PASSED >> shift, too_high = (<uint32_t>VALUE >> shift) - 1
         cdef Visit* live = self.live
         cdef Visit visit
         cdef const Slot* slot
@@ -119,57 +131,80 @@ cdef class FrozenScorer(Scorer):
             n_asked += visit.slot.bands & band_of(visit.value) != 0
         for k in range(n_asked):
             slot = live[k].slot
-            slot = live[k].slot = &slots[home_of(slot.where, slot.bands, live[k].value)]
+            slot = live[k].slot = <const Slot*>(slots + home_of(slot.where, slot.bands, live[k].value) * size)
             prefetch(slot)
         for k in range(n_asked):
             visit = live[k]
-            while visit.slot.value ^ visit.value > PASSED:  # another's, and the search goes on
-                visit.slot += 1
+            value = min(visit.value, too_high)
+            while (visit.slot.tag >> shift) ^ value > passed:  # another's, and the search goes on
+                visit.slot = <const Slot*>(<const char*>visit.slot + size)
             live[n_left] = visit
-            n_left += visit.slot.value & VALUE == visit.value
+            n_left += (visit.slot.tag & VALUE) >> shift == value
         return n_left
 
-    cdef void add_gains(self, int term, int n_live) noexcept nogil:
+    cdef void add_gains(self, const Level* level, int term, int n_live) noexcept nogil:
         """Add the weighted gains of the nodes that the live cases have just reached."""
         cdef const Cell* pool = self.trees.pool
-        cdef const float** weights = self.weights
         cdef const Visit* live = self.live
-        cdef Lanes* lanes = self.lanes
-        cdef float* sums = &self.sums[0, 0]
-        cdef Py_ssize_t stride = self.sums.shape[1]
-        cdef int16_t single[BLOCK]
-        cdef int16_t sparse[BLOCK]
-        cdef int16_t dense[BLOCK]
+        cdef Gains gains
         cdef const Slot* slot
-        cdef const Cell* cells
-        cdef const Some* some
-        cdef float* row
-        cdef float weight
-        cdef float found[LANES]
-        cdef Py_ssize_t k, lane, at, case, n_single = 0, n_sparse = 0, n_dense = 0
+        cdef const int32_t* labels
+        cdef int mask = (1 << level.kind_bits) - 1, lowest = level.lowest_kind
+        cdef Py_ssize_t k, lane, n_single = 0, n_sparse = 0, n_dense = 0
         for k in range(n_live):
-            single[n_single] = sparse[n_sparse] = dense[n_dense] = k
-            n_single += live[k].slot.kind >= 0
-            n_dense += live[k].slot.kind == DENSE
+            slot = live[k].slot
+            gains.cell, gains.case = slot.cell, live[k].case
+            gains.kind = <int>(slot.tag & mask) + lowest if mask else slot.kind
+            self.single[n_single] = gains
+            self.sparse[n_sparse] = gains
+            self.dense[n_dense] = gains
+            n_single += gains.kind >= 0
+            n_dense += gains.kind == DENSE
             n_sparse = k + 1 - n_single - n_dense
         for k in range(n_sparse):
-            prefetch(&pool[live[sparse[k]].slot.cell.number])
+            prefetch(&pool[self.sparse[k].cell.number])
+            prefetch(<const char*>&pool[self.sparse[k].cell.number] + sizeof(Some) - 1)
         for k in range(n_dense):
-            prefetch(&pool[live[dense[k]].slot.cell.number])
-        for k in range(n_single):
-            slot, case = live[single[k]].slot, live[single[k]].case
-            sums[case * stride + slot.kind] += weights[case][term] * slot.cell.gain
-        for k in range(n_sparse):
-            slot, case = live[sparse[k]].slot, live[sparse[k]].case
-            some, row = <const Some*>&pool[slot.cell.number], sums + case * stride
-            weight = weights[case][term]
-            for at in range(-slot.kind):
+            labels = self.lanes[self.first_lanes[self.dense[k].case]].labels
+            for lane in range(LANES):
+                prefetch(&pool[self.dense[k].cell.number + labels[lane]])
+        self.add_single(term, n_single)
+        self.add_sparse(term, n_sparse)
+        self.add_dense(term, n_dense)
+
+    cdef inline void add_single(self, int term, Py_ssize_t n) noexcept nogil:
+        cdef float* sums = &self.sums[0, 0]
+        cdef Py_ssize_t k, stride = self.sums.shape[1]
+        cdef Gains gains
+        for k in range(n):
+            gains = self.single[k]
+            sums[gains.case * stride + gains.kind] += self.weights[gains.case][term] * gains.cell.gain
+
+    cdef inline void add_sparse(self, int term, Py_ssize_t n) noexcept nogil:
+        cdef Py_ssize_t k, at, lane
+        cdef const Some* some
+        cdef Gains gains
+        cdef float* row
+        cdef float weight
+        for k in range(n):
+            gains = self.sparse[k]
+            some, row = <const Some*>&self.trees.pool[gains.cell.number], &self.sums[gains.case, 0]
+            weight = self.weights[gains.case][term]
+            for at in range(DENSE - gains.kind):
                 for lane in range(LANES):
                     row[some[at].labels[lane]] += weight * some[at].gains[lane]
-        for k in range(n_dense):
-            slot, case = live[dense[k]].slot, live[dense[k]].case
-            cells, weight = &pool[slot.cell.number], weights[case][term]
-            for at in range(self.first_lanes[case], self.first_lanes[case + 1]):
+
+    cdef inline void add_dense(self, int term, Py_ssize_t n) noexcept nogil:
+        cdef Lanes* lanes = self.lanes
+        cdef Py_ssize_t k, at, lane
+        cdef const Cell* cells
+        cdef Gains gains
+        cdef float weight
+        cdef float found[LANES]
+        for k in range(n):
+            gains = self.dense[k]
+            cells, weight = &self.trees.pool[gains.cell.number], self.weights[gains.case][term]
+            for at in range(self.first_lanes[gains.case], self.first_lanes[gains.case + 1]):
                 for lane in range(LANES):
                     found[lane] = cells[lanes[at].labels[lane]].gain
                 for lane in range(LANES):

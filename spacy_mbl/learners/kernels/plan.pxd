@@ -17,7 +17,8 @@ cdef struct Chosen:
 
 @cython.final
 cdef class Plan:
-    cdef list steps, recent, twins
+    cdef list steps, recent, twins, labels
+    cdef Py_ssize_t n_labels  # that its steps have room for
     cdef void** pointers  # to each step and its recent rows, for use without the GIL
     cdef int n_steps, n_recalling
     cdef bint has_failed

@@ -11,9 +11,11 @@ class Plan:
     where the same cases come again and again.
     """
 
-    def __init__(self, steps: Sequence[Step], n_recalling: int = 0) -> None: ...
+    def __init__(
+        self, steps: Sequence[Step], n_recalling: int = 0, labels: list[str] = ...
+    ) -> None: ...
     def is_stale(self) -> bool:
-        """Whether a stage has changed since, so that the plan must be made anew."""
+        """Whether a stage has changed or its `labels` have grown, so that the plan must be made anew."""
     def rank(self, sequences: Sequences, start: Ranking | None, width: int) -> Ranking:
         """Run the steps, as `Stack.rank` describes."""
     def rank_rows(self, table: Ints, groups: Ints | None = None) -> Ranking:

@@ -25,8 +25,9 @@ cdef Py_ssize_t THREADS_FROM = 2 * LEAST_SHARE
 
 @cython.final
 cdef class Plan:
-    def __init__(self, steps, int n_recalling=0):
+    def __init__(self, steps, int n_recalling=0, list labels=[]):
         cdef Step step
+        self.labels, self.n_labels = labels, len(labels)
         self.steps, self.n_steps, self.n_recalling = list(steps), len(steps), n_recalling
         self.recent = [RecentRows(steps[0].width) for _ in range(n_recalling)]
         self.twins, self.buffers = [], Buffers()
@@ -47,7 +48,7 @@ cdef class Plan:
                 return True
         for twin in self.twins:
             self.has_failed |= twin.has_failed
-        return self.has_failed
+        return self.has_failed or len(self.labels) != self.n_labels
 
     cpdef int width_for(self, int wanted) except -1:
         """Return the width of the ranking that it makes when it starts with none."""

@@ -138,8 +138,8 @@ class Tagger(Task[TaggingSettings]):
         labels = {self.main: tags}
         if given is not None:
             tags = np.where(given[sentences.positions] < 0, tags, given[sentences.positions])
-        for kind, (layer, memory) in enumerate(self.extras.items(), 1):
-            if layer in extras and memory:
+        for kind, layer in enumerate(self.extras, 1):
+            if layer in extras and self.extras[layer]:
                 labels[layer] = self._extra(layer, sentences, tags, choice)
                 if is_corrected:
                     places, taught = corrections.labelled(sentences.corrected, kind)

@@ -98,7 +98,7 @@ class Tokenizer(Task[TokenizerSettings]):
         )
 
     def __bool__(self) -> bool:
-        return bool(self.known_words.words)
+        return bool(self.known_words.words.symbols)
 
     def fit(self, gold: Segmentation, progress: Progress) -> None:
         self.atomizer.fit(gold.text, gold.ends)
@@ -204,7 +204,7 @@ class Tokenizer(Task[TokenizerSettings]):
         analysis = Analysis(atoms, tokens)
         analysis.keep_marks_with_their_sentences()
 
-        if self._has_splits():
+        if len(self.split_labels.symbols) > 1:
             known, in_context = self.types.arrays, self._split_in_context
             plan = in_context.plan() if in_context else None
             tokens.rerank(plan, known[SPLIT_LABELS], known[SPLIT_PROBS])
@@ -212,16 +212,13 @@ class Tokenizer(Task[TokenizerSettings]):
         analysis.impose(fixed)
         return analysis
 
-    def _has_splits(self) -> bool:
-        return len(self.split_labels.symbols) > 1
-
     def _describe(self, pieces: Pieces, places: Ints) -> list[NDArray[Any] | list[str]]:
         """Work out the rows of some new pieces in the table of types."""
         texts = normalize(pieces.texts(places.tolist()))
         usual = self.token_columns.stand_ins(texts)
         as_atoms = self.atom_columns.describe(texts, self.atom_columns.stand_ins(texts))
         as_tokens = self.token_columns.describe(texts, usual)
-        if not self._has_splits():
+        if len(self.split_labels.symbols) == 1:
             return [as_atoms, as_tokens]
         splits = self._split_by_type.plan().rank_rows(as_tokens)
         return [as_atoms, as_tokens, usual, *splits]
