@@ -6,6 +6,7 @@ import typer
 
 from benchmarks import (
     brackets,
+    calls,
     chunker,
     classifier,
     combiner,
@@ -25,6 +26,8 @@ from benchmarks.harness import Setup
 from benchmarks.pages import PAGES
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
+    "calls-treebanks": calls.beside_udpipe,
+    "calls-all": calls.with_all_components,
     "leads": leads.measure,
     "papers-mbt": papers.mbt,
     "papers-table-4": classifier.table_4,

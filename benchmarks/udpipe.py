@@ -1,10 +1,13 @@
 """UDPipe 1, with its default tokenizer and tagger and no parser."""
 
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ufal import udpipe
+
+from benchmarks.harness import timed
 
 
 class UdPipe:
@@ -31,6 +34,12 @@ class UdPipe:
         pipeline = udpipe.Pipeline(model, "tokenize", "", "none", "conllu")
         started = time.perf_counter()
         return pipeline.process(text), time.perf_counter() - started
+
+    def seconds_for_each(self, texts: Sequence[str]) -> float:
+        """Time a call for each text, once the model is loaded."""
+        model = udpipe.Model.load(str(self.path))
+        pipeline = udpipe.Pipeline(model, "tokenize", "", "none", "conllu")
+        return timed(lambda: list(map(pipeline.process, texts)))
 
     def seconds_for(self, text: str) -> float:
         return self.annotate(text)[1]

@@ -14,8 +14,9 @@ from scripts.derived_corpora import write_chunks, write_trees
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.doc.listings import entries_in
 from spacy_mbl.evaluation.scores import score_pipeline
-from spacy_mbl.learners.forest import Forest
+from spacy_mbl.learners.kernels.scorer import Scorer
 from spacy_mbl.learners.loglinear import Choices, Fit
+from spacy_mbl.learners.scorers import Scorers
 from spacy_mbl.pipeline.examples import GoldExamples
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 from spacy_mbl.training.retraining import split_docs
@@ -128,13 +129,13 @@ def measure(
     part: str, settings: Mapping[str, Any], docs: Sequence[Doc], dev: Sequence[Doc]
 ) -> list[str]:
     """The scores, and the levels of trees walked per word, which does not vary as timings do."""
-    nlp, levels, rescore = train(part, settings, docs)[0], [], Forest.rescore
+    nlp, levels, choose = train(part, settings, docs)[0], [], Scorers.choose
 
-    def count(forest: Forest, values: Any, *others: Any) -> None:
-        levels.append(len(values) * sum(forest.depths))
-        rescore(forest, values, *others)
+    def count(scorers: Scorers, n_since: int, n_coming: int) -> tuple[Scorer, int]:
+        levels.append(n_coming * sum(map(len, scorers.has_gains)))
+        return choose(scorers, n_since, n_coming)[0], 0  # so that it is asked for every batch
 
-    with patch.object(Forest, "rescore", count):
+    with patch.object(Scorers, "choose", count):
         scores = score_pipeline(nlp, dev, raw=part == "tokenizer", gold_tags=part in DERIVED)
     found = [f"{key} {100 * scores[key]:.2f}" for key in PARTS[part].measures if key in scores]
     return [*found, f"levels {sum(levels) / sum(map(len, dev)):.1f}"]

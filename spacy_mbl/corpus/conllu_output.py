@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-
-import numpy as np
+from functools import lru_cache
 
 from spacy_mbl.corpus.conllu import (
     DEPREL,
@@ -16,10 +15,10 @@ from spacy_mbl.corpus.conllu import (
     XPOS,
     split_row,
 )
+from spacy_mbl.corpus.kernels.conllu import SentenceWriter
 from spacy_mbl.corpus.output import AnnotatedDoc, Block, OutputSentence, OutputWords, plain_cells
 from spacy_mbl.corpus.sentence import MISSING, Sentence
 from spacy_mbl.io.source import Source
-from spacy_mbl.learners.arrays import runs_from
 
 PLACES = {"lemma": LEMMA, "upos": UPOS, "tag": XPOS, "feats": FEATS, "head": HEAD, "dep": DEPREL}
 NOTES = {"chunk": "Chunk", "entity": "NER", "phonemes": PHONEMES, "check": "Check"}  # in MISC
@@ -50,8 +49,8 @@ def blocks_of(
 
 
 def write(docs: Sequence[AnnotatedDoc]) -> Iterator[str]:
-    """Their sentences are runs of the same words, whose rows are all made at once."""
-    rows: list[str] = []
+    """Their sentences are runs of the same words, which one writer serves."""
+    writer = None
     for doc in docs:
         if (block := doc.block) is not None:
             lengths = [len(sentence.gaps) for sentence in doc.sentences]
@@ -59,52 +58,29 @@ def write(docs: Sequence[AnnotatedDoc]) -> Iterator[str]:
                 yield _rewritten(block, doc.sentences, flat_tree=doc.flat_tree)
                 continue
         for number, (words, part, new_paragraph) in enumerate(doc.sentences, 1):
-            if not rows:
+            if writer is None:
                 ends = [d.sentences[-1].part.stop for d in docs if d.is_raw and d.sentences]
-                rows, tokens = _rows(words, ends, flat_tree=doc.flat_tree)
+                writer = _writer(words, ends, flat_tree=doc.flat_tree)
             if new_paragraph and doc.is_raw:
                 yield "# newpar\n"
-            text, lines = "".join(tokens[part]).rstrip(), "\n".join(rows[part])
-            yield f"# sent_id = {doc.number}-{number}\n# text = {text}\n{lines}\n\n"
+            yield f"# sent_id = {doc.number}-{number}\n{writer.write(part.start, part.stop)}"
 
 
-def _rows(
-    words: OutputWords, ends_of_texts: Sequence[int], *, flat_tree: bool
-) -> tuple[list[str], list[str]]:
-    """Each word's row, and its part of the sentence's text on one line."""
-    columns, gaps, lengths = words.columns, list(words.gaps), np.diff(words.starts)
+def _writer(words: OutputWords, ends_of_texts: Sequence[int], *, flat_tree: bool) -> SentenceWriter:
+    columns, gaps = words.columns, list(words.gaps)
     for end in ends_of_texts:
         gaps[end - 1] = " "
-    places = runs_from(np.zeros_like(lengths), lengths).tolist()  # in their sentences
-    if flat_tree and "head" not in columns:
-        columns = columns | _flat_tree(places)
-    forms, nothing = plain_cells(columns["word"]), ["_"] * len(gaps)
-    spacing = list(map({gap: _spacing(gap) for gap in set(gaps)}.__getitem__, gaps))
-    tokens = [form + " " if gap else form for form, gap in zip(forms, gaps, strict=True)]
-    ranges = {}
-    for first, (size, written) in words.multiwords.items():
-        last, (written,) = first + size - 1, plain_cells([written])
-        span = f"{places[first] + 1}-{places[last] + 1}"
-        ranges[first] = "\t".join([span, written, *"_" * 7, spacing[last] or "_"])
-        spacing[first : last + 1] = [""] * size
-        tokens[first : last + 1] = [""] * (size - 1) + [written + " " * bool(gaps[last])]
-    if noted := _notes(columns):
-        spacing = [
-            "|".join(filter(None, notes)) for notes in zip(spacing, *noted.values(), strict=True)
-        ]
-    ids = map(list(map(str, range(1, max(lengths) + 1))).__getitem__, places)
-    labels = (plain_cells(columns[name]) if name in columns else nothing for name in PLACES)
-    rows = list(
-        map("\t".join, zip(ids, forms, *labels, nothing, plain_cells(spacing), strict=True))
-    )
-    for first, row in ranges.items():
-        rows[first] = f"{row}\n{rows[first]}"
-    return rows, tokens
+    is_flat = flat_tree and "head" not in columns
+    labels = [columns.get(name) for name, place in PLACES.items() if place < HEAD or not is_flat]
+    notes = list(_notes(columns).values())
+    return SentenceWriter(columns["word"], labels, notes, gaps, words.multiwords, _spacing, is_flat)
 
 
+@lru_cache(maxsize=256)
 def _spacing(gap: str) -> str:
-    if gap in ("", " "):
-        return "" if gap else "SpaceAfter=No"
+    """Return the entry for MISC of any whitespace after a word but one space."""
+    if not gap:
+        return "SpaceAfter=No"
     escaped = (c if c.isprintable() else f"\\u{ord(c):04X}" for c in gap.translate(_ESCAPES))
     return f"SpacesAfter={''.join(escaped)}"
 
@@ -118,11 +94,8 @@ def _notes(columns: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     }
 
 
-def _flat_tree(places: Sequence[int]) -> dict[str, list[str]]:
-    return {
-        "head": ["1" if place else "0" for place in places],
-        "dep": ["dep" if place else "root" for place in places],
-    }
+def _flat_tree(n_words: int) -> dict[str, list[str]]:
+    return {"head": ["0", *["1"] * (n_words - 1)], "dep": ["root", *["dep"] * (n_words - 1)]}
 
 
 def _rewritten(block: Block, sentences: Sequence[OutputSentence], *, flat_tree: bool) -> str:
@@ -139,7 +112,7 @@ def _rewritten(block: Block, sentences: Sequence[OutputSentence], *, flat_tree: 
             and "head" not in columns
             and any(row[HEAD].strip() in MISSING for row in rows)
         ):
-            columns = columns | _flat_tree(range(len(rows)))
+            columns = columns | _flat_tree(len(rows))
         for name in filter(lambda name: any(columns.get(name, ())), PLACES):
             for row, cell in zip(rows, plain_cells(columns[name]), strict=True):
                 row[PLACES[name]] = cell

@@ -34,7 +34,7 @@ def origins_of(pieces: Pieces) -> Callable[[int], Origin]:
     @cache
     def edges() -> Ints:
         written_before = starts_of(not character.isspace() for character in pieces.text)
-        return written_before[np.stack(pieces.fields()[:2], axis=1)]
+        return written_before.take(np.stack(pieces.fields()[:2], axis=1))
 
     return lambda piece: Origin("character", *edges()[piece].tolist())
 

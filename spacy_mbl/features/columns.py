@@ -103,7 +103,7 @@ class WordColumns(Columns):
         ]
         self._coder = WordCoder(compiled, of_tags)
         # The neighbours' votes, similar words and a user's own columns.
-        coded = {self.names[number] for number, *_ in (*compiled, *of_tags)}
+        coded = {*tag_columns, *(self.names[number] for number, _, _ in compiled)}
         self._uncompiled = [name for name in self.names if name not in coded]
 
     def values(self, name: str, words: Sequence[str], *tags: Sequence[str]) -> Sequence[str]:

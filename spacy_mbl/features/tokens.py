@@ -55,8 +55,10 @@ class Tokens:
 
     def has_token(self) -> NDArray[np.bool_]:
         """Return whether each row is a token, and not a further word of the token before."""
-        tokens = np.arange(len(self.keys), dtype=np.intp)[self.token_of_row]
-        return np.greater(np.diff(tokens, prepend=-1), 0)
+        own = np.ones(len(self.keys), np.bool_)
+        if not isinstance(self.token_of_row, slice):
+            own[1:] = self.token_of_row[1:] > self.token_of_row[:-1]
+        return own
 
     def without_extra_words(self) -> "Tokens":
         """Return a table with a row per token. It is this one if that has no others."""

@@ -210,7 +210,7 @@ class MemoryPipe(Pipe, Generic[TaskType]):
             # A sourced component meets Docs of a vocabulary that is not its own.
             for vocab, group in groupby(docs, _VOCAB):
                 self._use(vocab)
-                filled = []
+                filled: list[Doc] = []
                 for doc in group:
                     if doc:
                         filled.append(doc)

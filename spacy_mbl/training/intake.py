@@ -72,7 +72,7 @@ class Contents:
             self.labels = {attr: docs.counts(attr) for attr in ("ORTH", *_LAYERS)}
             sent_starts = docs.sent_starts
         else:
-            batch = Batch(docs, _LAYERS)
+            batch = Batch(docs, list(_LAYERS))
             self.labels = {a: Counter(filter(None, batch.strings(a))) for a in ("ORTH", *_LAYERS)}
             sent_starts = batch.tokens.sent_starts
         self.words = self.labels["ORTH"]

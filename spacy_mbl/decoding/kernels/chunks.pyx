@@ -2,7 +2,9 @@
 
 from libc.stdint cimport uint8_t
 
-from spacy_mbl.learners.kernels.arrays cimport BOOLS, INDICES, INTS, bools, contiguous, copy_of, ints, new_array
+from spacy_mbl.learners.kernels.arrays cimport (
+    BOOLS, INDICES, INTS, bools, contiguous, copy_of, ints, new_array
+)
 from spacy_mbl.learners.kernels.buffers cimport Buffers
 
 

@@ -2,7 +2,9 @@
 
 from libc.stdint cimport int32_t
 
-from spacy_mbl.learners.kernels.arrays cimport FLOATS, INTS, floats, ints, new_array, new_table, width_of
+from spacy_mbl.learners.kernels.arrays cimport (
+    FLOATS, INTS, floats, ints, new_array, new_table, width_of
+)
 from spacy_mbl.learners.kernels.classifier cimport Ranks, ranks_of
 from spacy_mbl.learners.kernels.decisions cimport rank_parts
 

@@ -30,7 +30,7 @@ cdef class PathFinder:
         """Fill `paths` and `found`, as `find` describes, and return the number of paths."""
         cdef Py_ssize_t item, filled = 0, n_items = starts[n_sequences] - starts[0]
         cdef int k, sequence, n_found = 0, edge = self.transitions.n_labels - 1
-        cdef float so_far
+        cdef float so_far, score
         cdef Detour taken
         self.starts = starts
         self.firsts = <int32_t*>self.buffers.reserve(self.firsts, n_items + 1, sizeof(int32_t))
@@ -48,11 +48,11 @@ cdef class PathFinder:
 
         self.n_queued, self.room, self.floor = 0, n, -INFINITY
         for sequence in range(n_sequences):
-            so_far, item = scores[sequence] - self.look_ahead(ranks, sequence), starts[sequence] - starts[0]
+            so_far = scores[sequence] - self.look_ahead(ranks, sequence)
+            item = starts[sequence] - starts[0]
             for k in range(self.firsts[item + 1] - self.firsts[item]):
-                self.offer(
-                    Detour(so_far + self.way_on(edge, &self.candidates[self.firsts[item] + k]), sequence, 0, k, 0)
-                )
+                score = so_far + self.way_on(edge, &self.candidates[self.firsts[item] + k])
+                self.offer(Detour(score, sequence, 0, k, 0))
         self.floor = self.queue[0].score - margin
         while self.n_queued and self.queue[0].score >= self.floor:
             taken = self.queue[0]
@@ -61,7 +61,8 @@ cdef class PathFinder:
                 self.queue[k] = self.queue[k + 1]
             self.follow(taken, filled)
             self.paths[n_found] = Path(taken.score, taken.sequence, filled)
-            n_found, filled = n_found + 1, filled + starts[taken.sequence + 1] - starts[taken.sequence]
+            n_found += 1
+            filled += starts[taken.sequence + 1] - starts[taken.sequence]
 
         for k in range(n_found):  # from the candidates' ranks to their labels
             filled, sequence = self.paths[k].start, self.paths[k].sequence
@@ -83,7 +84,8 @@ cdef class PathFinder:
         cdef Candidate* here
         cdef Candidate* later = NULL
         for item in range(end - 1, start - 1, -1):
-            here, size = self.candidates + self.firsts[item], self.firsts[item + 1] - self.firsts[item]
+            here = self.candidates + self.firsts[item]
+            size = self.firsts[item + 1] - self.firsts[item]
             total, row = 0, (skipped + item) * ranks.width
             for j in range(size):
                 here[j].label, here[j].next_best = ranks.labels[row + j], 0
@@ -142,11 +144,14 @@ cdef class PathFinder:
                     score = so_far + self.way_on(before.label, &here[k])
                     self.offer(Detour(score, taken.sequence, i, k, path))
 
-    def find(self, ranking, const int32_t[::1] starts, const float[::1] scores, int n, float margin):
+    def find(
+        self, ranking, const int32_t[::1] starts, const float[::1] scores, int n, float margin
+    ):
         cdef Ranks ranks = ranks_of(ranking)
         cdef Path path
         found = []
-        for number in range(self.find_paths(&ranks, &starts[0], &scores[0], len(scores), n, margin)):
+        n_paths = self.find_paths(&ranks, &starts[0], &scores[0], len(scores), n, margin)
+        for number in range(n_paths):
             path = self.paths[number]
             size = starts[path.sequence + 1] - starts[path.sequence]
             labels = [self.found[path.start + i] for i in range(size)]

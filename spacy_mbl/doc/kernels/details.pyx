@@ -8,7 +8,9 @@ import sys
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from spacy_mbl.learners.kernels.arrays cimport INTS, bools, contiguous, floats, indices, ints, keys_in, new_table, width_of
+from spacy_mbl.learners.kernels.arrays cimport (
+    INTS, bools, contiguous, floats, indices, ints, keys_in, new_table, width_of
+)
 
 cdef enum:  # as in doc.tags
     OFFSET, CHECK, KNOWN, N_FIELDS

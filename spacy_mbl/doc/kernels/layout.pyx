@@ -31,7 +31,9 @@ cdef class Layout:
         self.spaces.append(space)
         return 0
 
-    cdef int add_multiword(self, Py_ssize_t offset, str text, words, bint space, int mark) except -1:
+    cdef int add_multiword(
+        self, Py_ssize_t offset, str text, words, bint space, int mark
+    ) except -1:
         """Deal its characters out to a token per word, as far as they last."""
         cdef Py_ssize_t first = len(self.words)
         cdef tuple pieces = deal(text, tuple(words))
@@ -41,7 +43,9 @@ cdef class Layout:
             self.add(piece, space and number == len(pieces) - 1, -1 if number else mark)
         words, extra = list(words), {}
         self.record.append([offset, text, words, extra])
-        self.multiwords.append(tuple.__new__(Multiword, (first, len(self.words), text, words, extra)))
+        self.multiwords.append(
+            tuple.__new__(Multiword, (first, len(self.words), text, words, extra))
+        )
         return 0
 
     def marks_and_norms(self, key_of):

@@ -7,7 +7,10 @@ from libc.stdint cimport int8_t, int32_t, uint64_t
 from spacy_mbl.features.multiwords import Multiword, deal
 from spacy_mbl.features.tokens import EVERY_ROW, Tokens
 
-from spacy_mbl.learners.kernels.arrays cimport INTS, KEYS, MARKS, cells, contiguous, copy_of, indices, ints, keys_in, new_array, new_table, width_of
+from spacy_mbl.learners.kernels.arrays cimport (
+    INTS, KEYS, MARKS, cells, contiguous, copy_of, indices, ints, keys_in, new_array, new_table,
+    width_of
+)
 
 from .attributes cimport IDX, LENGTH, SENT_START
 

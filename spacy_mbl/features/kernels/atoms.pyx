@@ -85,13 +85,12 @@ cdef class Pieces:
     cdef Pieces join(self, const unsigned char* ends_here):
         cdef Pieces longer = Pieces(self.text)
         cdef Py_ssize_t last, first = 0
+        cdef Piece piece
         for last in range(self.size):
             if ends_here[last]:
-                longer.add(
-                    Piece(
-                        self.at[first].start, self.at[last].end, self.at[last].gap, self.at[first].kind
-                    )
-                )
+                piece = self.at[first]
+                piece.end, piece.gap = self.at[last].end, self.at[last].gap
+                longer.add(piece)
                 first = last + 1
         return longer
 
@@ -130,7 +129,9 @@ cdef class AtomCutter:
 
 cdef Pieces cut(str text, uint16_t* kinds, kind_of, int longest):
     cdef Pieces atoms = Pieces(text)
-    cdef Characters characters = Characters(PyUnicode_DATA(text), PyUnicode_KIND(text), len(text), kinds)
+    cdef Characters characters = Characters(
+        PyUnicode_DATA(text), PyUnicode_KIND(text), len(text), kinds
+    )
     cdef Py_ssize_t start, end, at
     for at in range(characters.size):
         if kind_at(&characters, at) == NEW:
@@ -150,7 +151,9 @@ cdef inline Py_ssize_t end_of_space(const Characters* text, Py_ssize_t at) noexc
     return at
 
 
-cdef inline Py_ssize_t end_of_atom(const Characters* text, Py_ssize_t start, Py_ssize_t most) noexcept:
+cdef inline Py_ssize_t end_of_atom(
+    const Characters* text, Py_ssize_t start, Py_ssize_t most
+) noexcept:
     cdef int other, kind = kind_at(text, start)
     cdef Py_ssize_t at
     for at in range(start + 1, most):

@@ -2,7 +2,9 @@
 
 from libc.stdint cimport int8_t, int32_t, uint8_t, uint64_t
 
-from spacy_mbl.learners.kernels.arrays cimport BYTES, INDICES, INTS, MARKS, cells, copy_of, ints, new_array
+from spacy_mbl.learners.kernels.arrays cimport (
+    BYTES, INDICES, INTS, MARKS, cells, copy_of, ints, new_array
+)
 from spacy_mbl.learners.kernels.buffers cimport Buffers
 
 cdef enum:  # what a token may be, as bits
@@ -24,7 +26,8 @@ def flags_of(words, usual, terminators, closers):
         if stand_in.isspace():
             flags[i] = SPACE | BLANK_LINE * <bint>(stand_in.count("\n") > 1)
             continue
-        flags[i] = TERMINATOR * <bint>(stand_in in terminators) | CLOSER * <bint>(stand_in in closers)
+        flags[i] = TERMINATOR * <bint>(stand_in in terminators)
+        flags[i] |= CLOSER * <bint>(stand_in in closers)
         # Typeset quotes show their side, whatever training knew.
         if word == '"':
             flags[i] |= QUOTE

@@ -4,7 +4,9 @@ import numpy as np
 
 cimport cython
 
-from spacy_mbl.learners.kernels.arrays cimport INTS, KEYS, contiguous, copy_of, ints, keys_in, new_array, put_rows
+from spacy_mbl.learners.kernels.arrays cimport (
+    INTS, KEYS, contiguous, copy_of, ints, keys_in, new_array, put_rows
+)
 from spacy_mbl.learners.kernels.table cimport home, prefetch, probe
 
 cdef enum:
@@ -98,7 +100,8 @@ cdef class WordTypes:
     cdef int keep_only(self, Py_ssize_t most) except -1:
         """Drop all but the lasting words and, up to so many, those that came back."""
         cdef Py_ssize_t row
-        kept = [row for row in range(self.n_lasting, self.rows.c.size) if self.came_back[row]][:most]
+        kept = [row for row in range(self.n_lasting, self.rows.c.size) if self.came_back[row]]
+        del kept[most:]
         for array in self.arrays:
             array[self.n_lasting : self.n_lasting + len(kept)] = array[kept]
         self.rows = KeyTable()

@@ -10,8 +10,14 @@ from libc.string cimport memcpy
 
 cnp.import_array()
 
-cdef int[7] TYPES = [
-    cnp.NPY_INT32, cnp.NPY_INTP, cnp.NPY_UINT64, cnp.NPY_FLOAT32, cnp.NPY_BOOL, cnp.NPY_UINT8, cnp.NPY_INT8
+cdef int[7] TYPES = [  # by Kind
+    cnp.NPY_INT32,
+    cnp.NPY_INTP,
+    cnp.NPY_UINT64,
+    cnp.NPY_FLOAT32,
+    cnp.NPY_BOOL,
+    cnp.NPY_UINT8,
+    cnp.NPY_INT8,
 ]
 
 
@@ -56,7 +62,8 @@ cdef copy_of(const void* buffer, Kind kind, Py_ssize_t n):
 
 
 cdef inline bint is_plain(cnp.ndarray array):
-    return cnp.PyArray_ISCARRAY_RO(array) and cnp.PyArray_ISNUMBER(array) and cnp.PyArray_NDIM(array)
+    """Whether its rows can be copied as bytes."""
+    return cnp.PyArray_ISCARRAY_RO(array) and cnp.PyArray_ISNUMBER(array)
 
 
 cdef inline size_t row_size(cnp.ndarray array) noexcept:
@@ -100,7 +107,9 @@ def take(cnp.ndarray array not None, rows):
     if not is_plain(array) or cnp.PyArray_NDIM(array) > 2:
         return array.take(rows, axis=0)
     cdef cnp.npy_intp[2] shape = [n, cnp.PyArray_DIM(array, cnp.PyArray_NDIM(array) - 1)]
-    cdef cnp.ndarray taken = cnp.PyArray_EMPTY(cnp.PyArray_NDIM(array), shape, cnp.PyArray_TYPE(array), False)
+    cdef cnp.ndarray taken = cnp.PyArray_EMPTY(
+        cnp.PyArray_NDIM(array), shape, cnp.PyArray_TYPE(array), False
+    )
     cdef size_t size = row_size(array)
     for i in range(n):
         row = chosen[i] + n_rows * (chosen[i] < 0)

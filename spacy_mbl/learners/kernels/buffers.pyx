@@ -32,7 +32,9 @@ cdef class Buffers:
             if n_bytes <= header.n_bytes:
                 return buffer
             n_bytes, number = max(n_bytes, 2 * header.n_bytes), header.number
-        header = <Header*>realloc(header, sizeof(Header) + n_bytes) if number < MAX_BUFFERS else NULL
+        if number == MAX_BUFFERS:
+            out_of_memory()
+        header = <Header*>realloc(header, sizeof(Header) + n_bytes)
         if not header:
             out_of_memory()
         header[0] = Header(n_bytes, number)

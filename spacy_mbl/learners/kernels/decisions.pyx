@@ -28,7 +28,9 @@ cdef class Decider:
         cdef float sums[2]
         out.coarse_label = UNSEEN
         if self.coarse_parts is not None:
-            rank_parts(ranks, item, &self.coarse_parts[0], self.least, &self.totals[0], best, sums, 1)
+            rank_parts(
+                ranks, item, &self.coarse_parts[0], self.least, &self.totals[0], best, sums, 1
+            )
             out.coarse_label = best[0] + FIRST
         if self.parts is not None:
             rank_parts(ranks, item, &self.parts[0], self.least, &self.totals[0], best, sums, 2)

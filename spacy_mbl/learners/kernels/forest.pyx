@@ -96,7 +96,9 @@ cdef class CountScorer(Scorer):
     def __init__(self, trees, float smoothing, bint is_fixed=False):
         self.lists = KeyTable() if is_fixed else None
         self.stored = [tree for tree in trees if isinstance(tree, StoredTree)] or None
-        self.trees = tuple([tree.reached if isinstance(tree, StoredTree) else tree for tree in trees])
+        self.trees = tuple(
+            [tree.reached if isinstance(tree, StoredTree) else tree for tree in trees]
+        )
         self.n_trees, self.smoothing = len(trees), smoothing
         self.n_terms = 2 + sum([tree.depth for tree in self.trees])
         self.path = <int32_t*>self.buffers.reserve(NULL, self.n_terms, sizeof(int32_t))
@@ -192,9 +194,9 @@ cdef class CountScorer(Scorer):
     cdef float mix(self, int number, const int32_t* case, float share, int n) except -1 nogil:
         """Add a share of a case's smoothed distribution. Return what is left for the root."""
         cdef void* tree = self.pointers[number]
-        cdef int size, level = descend(
-            &(<CountTree>tree).arcs.c, case, &(<CountTree>tree).order[0], (<CountTree>tree).depth, self.path
-        )
+        cdef const int32_t* order = &(<CountTree>tree).order[0]
+        cdef int size, depth = (<CountTree>tree).depth
+        cdef int level = descend(&(<CountTree>tree).arcs.c, case, order, depth, self.path)
         cdef Smoothing here
         while level > 0 and share > NEGLIGIBLE:
             here = smoothing_at(<CountTree>tree, self.path[level], self.smoothing)

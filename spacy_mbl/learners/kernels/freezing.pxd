@@ -25,7 +25,7 @@ cdef struct Some:
 cdef struct Fork:
     # Where a node's children are. Values hash to 16 bands, and each band that has a child gets the
     # same room, which is one slot if the children are few. So those take no more than they are.
-    uint32_t where  # the first slot in the level below, and then SIZE_BITS with the code of the room
+    uint32_t where  # the first slot in the level below, and then SIZE_BITS that code the room
     uint16_t bands
 
 

@@ -82,10 +82,9 @@ cdef class FrozenTrees:
             self.n_levels += 1
             self.levels = <Level*>grown(self.levels, &self.level_room, self.n_levels, sizeof(Level))
             level = &self.levels[self.n_levels - 1]
-            self.n_bytes += -self.n_bytes & (sizeof(Slot) - 1)  # so that no slot crosses a cache line
-            level[0] = Level(
-                self.n_bytes, Fork(0, 0), 0, feature, depth == 0, has_gains[depth], 0, 0, sizeof(Slot)
-            )
+            self.n_bytes += -self.n_bytes & (sizeof(Slot) - 1)  # or slots would cross cache lines
+            level[0] = Level(self.n_bytes, Fork(0, 0), 0, feature, 0, 0, 0, 0, sizeof(Slot))
+            level.is_first, level.has_gains = depth == 0, has_gains[depth]
             values = values_of(tree.children[depth], tree.steps[depth])
             if 0 < depth == len(order) - 1:
                 make_narrow(level, self.n_classes, values.max(initial=0))
@@ -152,15 +151,18 @@ cdef class FrozenTrees:
     ) except -1 nogil:
         """Give siblings their slots, counted from their level's start. Low values are the common
         ones, and choose first."""
-        cdef uint32_t bands = 0, code = 0, at, end, first = (self.n_bytes - level.start) // level.slot_size
+        cdef uint32_t bands = 0, code = 0, at, end
+        cdef uint32_t first = (self.n_bytes - level.start) // level.slot_size
+        cdef uint64_t wanted = 4 * (<uint64_t>n + n // 3) if n > FEW_CHILDREN else 0  # quarters
         cdef int32_t child
         for child in range(n):
             bands |= band_of(values[child])
-        while n > FEW_CHILDREN and n_bits(bands) * quarters_per_band(code) < 4 * (<uint64_t>n + n // 3):
+        while n_bits(bands) * quarters_per_band(code) < wanted:
             code += 1
         if first + 4 * quarters_per_band(code) + n >= 1 << (32 - SIZE_BITS):
             out_of_memory()
-        fork[0], end = Fork(first << SIZE_BITS | code, bands), first + (n_bits(bands) * quarters_per_band(code) + 3) // 4
+        fork[0] = Fork(first << SIZE_BITS | code, bands)
+        end = first + (n_bits(bands) * quarters_per_band(code) + 3) // 4
         self.reserve(level, end + n)
         for at in range(first, end):
             clear(self.slots, level, at, VALUE)
@@ -235,7 +237,9 @@ cdef inline int32_t max_of(const int32_t* values, int32_t n) noexcept nogil:
     return most
 
 
-cdef inline void clear(char* slots, const Level* level, uint32_t place, uint32_t tag) noexcept nogil:
+cdef inline void clear(
+    char* slots, const Level* level, uint32_t place, uint32_t tag
+) noexcept nogil:
     cdef Slot* slot = slot_at(slots, level, place)
     slot.tag, slot.cell.number = tag, 0
     if not level.kind_bits:

@@ -117,7 +117,7 @@ cdef class FrozenScorer(Scorer):
         """Take the live cases one level down. Return how many are left."""
         cdef const char* slots = self.trees.slots + level.start
         cdef const int32_t* values = self.cases + level.feature
-        cdef Py_ssize_t stride = self.n_features, size = level.slot_size
+        cdef Py_ssize_t place, stride = self.n_features, size = level.slot_size
         cdef int shift = level.kind_bits
         cdef uint32_t value, passed = PASSED >> shift, too_high = (<uint32_t>VALUE >> shift) - 1
         cdef Visit* live = self.live
@@ -131,7 +131,8 @@ cdef class FrozenScorer(Scorer):
             n_asked += visit.slot.bands & band_of(visit.value) != 0
         for k in range(n_asked):
             slot = live[k].slot
-            slot = live[k].slot = <const Slot*>(slots + home_of(slot.where, slot.bands, live[k].value) * size)
+            place = home_of(slot.where, slot.bands, live[k].value)
+            slot = live[k].slot = <const Slot*>(slots + place * size)
             prefetch(slot)
         for k in range(n_asked):
             visit = live[k]
@@ -176,9 +177,11 @@ cdef class FrozenScorer(Scorer):
         cdef float* sums = &self.sums[0, 0]
         cdef Py_ssize_t k, stride = self.sums.shape[1]
         cdef Gains gains
+        cdef float weight
         for k in range(n):
             gains = self.single[k]
-            sums[gains.case * stride + gains.kind] += self.weights[gains.case][term] * gains.cell.gain
+            weight = self.weights[gains.case][term]
+            sums[gains.case * stride + gains.kind] += weight * gains.cell.gain
 
     cdef inline void add_sparse(self, int term, Py_ssize_t n) noexcept nogil:
         cdef Py_ssize_t k, at, lane

@@ -139,7 +139,9 @@ cdef class Plan:
         self.has_failed = False
         return 0
 
-    cdef Py_ssize_t choose(self, Step step, const Items* items, const Ranks* earlier) noexcept nogil:
+    cdef Py_ssize_t choose(
+        self, Step step, const Items* items, const Ranks* earlier
+    ) noexcept nogil:
         """Note what was decided for each item, and list those that the step must rank."""
         cdef Py_ssize_t sequence, n = 0
         cdef int32_t item, start, end

@@ -97,18 +97,20 @@ cdef class MemoryStep(Step):
 
     def twin(self):
         own = self.learner.further_classifier()
-        return None if own is None else MemoryStep(self.cutter, self.decider.twin(), self.learner, own)
+        if own is None:
+            return None
+        return MemoryStep(self.cutter, self.decider.twin(), self.learner, own)
 
     cdef bint is_stale(self) except -1:
         return self.learner.classifier is not self.shared
 
     cdef int rank_block(self, Block* block, Ranks* ranks, bint is_ranked) except -1 nogil:
         cdef Py_ssize_t i, row
+        cdef const int32_t* case
         for i in range(block.size):
             row = block.positions[i] * ranks.width
-            self.classifier.classify(
-                block.cases + i * block.n_features, ranks.labels + row, ranks.probs + row, ranks.width
-            )
+            case = block.cases + i * block.n_features
+            self.classifier.classify(case, ranks.labels + row, ranks.probs + row, ranks.width)
             if i % BETWEEN_SIGNALS == BETWEEN_SIGNALS - 1:
                 with gil:
                     PyErr_CheckSignals()

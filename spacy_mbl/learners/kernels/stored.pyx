@@ -109,7 +109,9 @@ cdef class StoredTree:
                 if place < 0:
                     break
                 child = tree.new_node()
-                self.places = <int32_t*>self.buffers.reserve(self.places, child + 1, sizeof(int32_t))
+                self.places = <int32_t*>self.buffers.reserve(
+                    self.places, child + 1, sizeof(int32_t)
+                )
                 self.places[child] = place
                 self.count_leaves(child, level + 1)
                 tree.arcs.put(arc(node, value), child)

@@ -1,4 +1,9 @@
+from collections import Counter
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from rapidfuzz.distance import Prefix
 
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
@@ -40,3 +45,37 @@ def test_ambitags_are_ordered_by_frequency_and_drop_tags_under_the_threshold():
     with lexicon.without([("below", 0, 9), ("below", 1, 1), ("once", 1, 330)]):
         assert ambitag(["once", "below"]) == ["IN", ""]
     assert ambitag(["once", "below"]) == ["RB IN", "IN RB"]
+
+
+WORDS = st.text("aAb", min_size=1, max_size=7)
+
+
+@given(st.lists(st.tuples(WORDS, st.integers(0, 2), st.integers(1, 20)), max_size=25), WORDS)
+def test_the_lexicons_columns_follow_their_definitions(entries, word):
+    lexicon, lower = Lexicon(Symbols("XYZ", first=0), threshold=0), word.lower()
+    lexicon.add(entries)
+
+    def tags(wanted, fold=str.lower):
+        counts = Counter("".join("XYZ"[tag] * n for w, tag, n in entries if fold(w) == wanted))
+        return sorted(counts, key=lambda tag: (-counts[tag], tag))
+
+    uses = sum(n for other, _, n in entries if other == word)
+    expected = {
+        "ambitag": " ".join(tags(word, str)),
+        "likeliest": "".join(tags(word, str)[:1]),
+        "lower_ambitag": " ".join(tags(lower)),
+        "band": ["0", "1", "2-3", "4-7", "8-15", "16-31", "32+"][min(uses.bit_length(), 6)],
+        "rare": "yes" if uses < 4 else "no",
+        "known": "yes" if uses else "no",
+        **{f"stem{n}": "".join(tags(lower[:-n])[: len(word) >= n + 3]) for n in (1, 2, 3)},
+    }
+    found = {name: column([word])[0] for name, column in lexicon.columns().items()}
+    assert {name: found[name] for name in expected} == expected
+    shared = {w.lower(): Prefix.similarity(w.lower(), lower) for w, *_ in entries}
+    most = max((n for other, n in shared.items() if other != lower), default=0)
+    relatives = [
+        (tags(other)[0], f"{other[most:]}>{lower[most:]}")
+        for other, n in shared.items()
+        if other != lower and n == most >= max(4, len(word) - 4)
+    ]
+    assert (found["relative"], found["analogy"]) in (relatives or [("", "")])

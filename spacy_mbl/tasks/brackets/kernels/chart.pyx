@@ -14,8 +14,9 @@ from spacy_mbl.learners.kernels.recall cimport key_of_case
 from spacy_mbl.learners.kernels.table cimport probe
 from spacy_mbl.learners.kernels.windows cimport FIRST, PAD, UNSEEN, items_of, n_items_in, row_of
 
-cdef enum:  # the facts of an item, as in brackets.columns; the first six are fields of its node
-    FIRST_WORD, LAST_WORD, HEAD_WORD, CATEGORY, LEFT, RIGHT, HEIGHT, SIZE, BEFORE, AFTER, PARENT, SIDE
+cdef enum:  # the facts of an item, as in brackets.columns; the first line has fields of its node
+    FIRST_WORD, LAST_WORD, HEAD_WORD, CATEGORY, LEFT, RIGHT, HEIGHT
+    SIZE, BEFORE, AFTER, PARENT, SIDE
 
 cdef Py_ssize_t N_FIELDS = sizeof(Node) // sizeof(int32_t)
 
@@ -23,7 +24,12 @@ cdef Py_ssize_t N_FIELDS = sizeof(Node) // sizeof(int32_t)
 @cython.final
 cdef class Chart:
     def __init__(
-        self, words, int tag_column, const int32_t[::1] category_of_tag, category_of_type, head_scores
+        self,
+        words,
+        int tag_column,
+        const int32_t[::1] category_of_tag,
+        category_of_type,
+        head_scores,
     ):
         cdef int32_t word, category
         self.sequences, self.words = words, items_of(words)
@@ -135,7 +141,9 @@ cdef class ItemReader:
         cdef Py_ssize_t sequence, start
         for sequence in range(starts.shape[0] - 1):
             start = starts[sequence]
-            self.fill_rows(chart, &items[start], starts[sequence + 1] - start, NULL, &table[start, 0])
+            self.fill_rows(
+                chart, &items[start], starts[sequence + 1] - start, NULL, &table[start, 0]
+            )
         return table.base
 
     def read_children(self, Chart chart, constituents):
@@ -150,7 +158,9 @@ cdef class ItemReader:
         cdef const Node* parent
         for i in range(n):
             parent = &chart.nodes[parents[i]]
-            self.fill_rows(chart, chart.children + parent.first_child, parent.n_children, parent, rows)
+            self.fill_rows(
+                chart, chart.children + parent.first_child, parent.n_children, parent, rows
+            )
             rows += parent.n_children * self.n_columns
         return table, edges
 

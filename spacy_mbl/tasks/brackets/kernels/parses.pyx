@@ -3,7 +3,9 @@
 cimport cython
 from libc.string cimport memset
 
-from spacy_mbl.learners.kernels.arrays cimport FLOATS, INDICES, INTS, copy_of, floats, indices, ints, new_array, width_of
+from spacy_mbl.learners.kernels.arrays cimport (
+    FLOATS, INDICES, INTS, copy_of, floats, indices, ints, new_array, width_of
+)
 
 from .chart cimport Node
 
@@ -25,7 +27,8 @@ cdef class Parses:
 
     cdef int32_t add_hypothesis(self, int32_t parent, float log) except -1 nogil:
         """Start one with no items yet, and room for as many as its parent has."""
-        cdef Hypothesis old = self.hypotheses[parent], latest = self.hypotheses[self.n_hypotheses - 1]
+        cdef Hypothesis old = self.hypotheses[parent]
+        cdef Hypothesis latest = self.hypotheses[self.n_hypotheses - 1]
         cdef int32_t first_item = latest.first_item + latest.n_items
         self.items = <int32_t*>self.buffers.reserve(
             self.items, first_item + old.n_items, sizeof(int32_t)
@@ -44,7 +47,7 @@ cdef class Parses:
         return own.n_items == 1 and self.chart.nodes[self.items[own.first_item]].height > 0
 
     cdef int sort_trees(self) except -1:
-        """List the trees by sentence, each in the order of their rounds, and choose the likeliest."""
+        """List each sentence's trees in the order of their rounds, and choose the likeliest."""
         cdef Py_ssize_t number, sentence, n = self.n_sentences
         cdef const Hypothesis* tree
         self.trees = <int32_t*>self.buffers.reserve(NULL, self.n_hypotheses, sizeof(int32_t))
@@ -81,7 +84,9 @@ cdef class Parses:
         cdef Py_ssize_t child
         if own.type < 0:
             return 0
-        self.members = <int32_t*>self.buffers.reserve(self.members, self.n_members + 1, sizeof(int32_t))
+        self.members = <int32_t*>self.buffers.reserve(
+            self.members, self.n_members + 1, sizeof(int32_t)
+        )
         self.members[self.n_members] = node
         self.n_members += 1
         for child in range(own.first_child, own.first_child + own.n_children):
@@ -153,7 +158,8 @@ cdef class Parses:
         cdef int32_t* types = ints(result[2])
         for i in range(self.n_members):
             node = &self.chart.nodes[self.members[i]]
-            firsts[i], lasts[i], types[i] = node.first_word + shift, node.last_word + shift, node.type
+            firsts[i], lasts[i] = node.first_word + shift, node.last_word + shift
+            types[i] = node.type
         return result
 
     def rounds(self, Py_ssize_t sentence):

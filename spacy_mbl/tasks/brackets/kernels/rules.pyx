@@ -35,7 +35,9 @@ def rule_terms(list rules, const int32_t[:, ::1] cases):
         with nogil:
             start = 0
             while start < n:
-                block = Block(&cases[start, 0], cases.shape[1], &positions[0], NULL, min(BLOCK, n - start))
+                block = Block(
+                    &cases[start, 0], cases.shape[1], &positions[0], NULL, min(BLOCK, n - start)
+                )
                 for i in range(block.size):
                     labels[i] = probe(&classes.c, cases[start + i, predicted]).value + 1
                 scorer.gather(&block, &ranks)

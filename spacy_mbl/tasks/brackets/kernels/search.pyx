@@ -71,7 +71,9 @@ cdef class Search:
             self.is_last_round = number + 1 == MAX_ROUNDS
             with nogil:
                 self.read_items(width)
-            items = Items(self.table, self.reader.n_columns, NULL, self.groups, self.starts, self.n_live)
+            items = Items(
+                self.table, self.reader.n_columns, NULL, self.groups, self.starts, self.n_live
+            )
             plan.rank_items(&items, NULL, &self.ranks)
             with nogil:
                 self.extend_sentences()
@@ -85,7 +87,9 @@ cdef class Search:
         self.parses, self.n_live = parses, n
         self.live = <int32_t*>self.buffers.reserve(self.live, n * self.beam, sizeof(int32_t))
         self.made = <int32_t*>self.buffers.reserve(self.made, n * self.beam, sizeof(int32_t))
-        self.starts = <int32_t*>self.buffers.reserve(self.starts, n * self.beam + 1, sizeof(int32_t))
+        self.starts = <int32_t*>self.buffers.reserve(
+            self.starts, n * self.beam + 1, sizeof(int32_t)
+        )
         self.logs = <float*>self.buffers.reserve(self.logs, n * self.beam, sizeof(float))
         self.best_finished = <float*>self.buffers.reserve(self.best_finished, n, sizeof(float))
         for sentence in range(n):
@@ -97,22 +101,28 @@ cdef class Search:
         cdef Py_ssize_t i, item, n_items, n_columns = self.reader.n_columns
         cdef const Hypothesis* hypothesis
         cdef const int32_t* items
+        cdef int32_t* rows
         cdef uint32_t category
         self.starts[0] = 0
         for i in range(self.n_live):
             self.starts[i + 1] = self.starts[i] + self.parses.hypotheses[self.live[i]].n_items
         n_items = self.starts[self.n_live]
-        self.table = <int32_t*>self.buffers.reserve(self.table, n_items * n_columns, sizeof(int32_t))
+        self.table = <int32_t*>self.buffers.reserve(
+            self.table, n_items * n_columns, sizeof(int32_t)
+        )
         self.groups = <int32_t*>self.buffers.reserve(self.groups, n_items, sizeof(int32_t))
-        self.ranks.labels = <int32_t*>self.buffers.reserve(self.ranks.labels, n_items * width, 4)
-        self.ranks.probs = <float*>self.buffers.reserve(self.ranks.probs, n_items * width, 4)
+        self.ranks.labels = <int32_t*>self.buffers.reserve(
+            self.ranks.labels, n_items * width, sizeof(int32_t)
+        )
+        self.ranks.probs = <float*>self.buffers.reserve(
+            self.ranks.probs, n_items * width, sizeof(float)
+        )
         self.ranks.width = width
         for i in range(self.n_live):
             hypothesis = &self.parses.hypotheses[self.live[i]]
             items, self.logs[i] = self.parses.items + hypothesis.first_item, hypothesis.log
-            self.reader.fill_rows(
-                self.parses.chart, items, hypothesis.n_items, NULL, self.table + self.starts[i] * n_columns
-            )
+            rows = self.table + self.starts[i] * n_columns
+            self.reader.fill_rows(self.parses.chart, items, hypothesis.n_items, NULL, rows)
             for item in range(hypothesis.n_items):  # the commonest categories have a group each
                 category = self.parses.chart.nodes[items[item]].category - FIRST
                 self.groups[self.starts[i] + item] = min(category, <uint32_t>self.n_groups - 1)
@@ -142,12 +152,12 @@ cdef class Search:
         Each further matrix of transitions has a higher penalty on the label O."""
         cdef Py_ssize_t penalty, start = self.starts[i], end = self.starts[i + 1]
         cdef Transitions transitions
+        cdef float least
         self.labels = <int32_t*>self.buffers.reserve(self.labels, end - start, sizeof(int32_t))
         for penalty in range(self.transitions.shape[0]):
             transitions = Transitions(&self.transitions[penalty, 0, 0], self.transitions.shape[1])
-            self.viterbi.find(
-                &self.ranks, start, end, transitions, LEAST_IF_STUCK if penalty else LEAST_IF_GREEDY, self.labels
-            )
+            least = LEAST_IF_STUCK if penalty else LEAST_IF_GREEDY
+            self.viterbi.find(&self.ranks, start, end, transitions, least, self.labels)
             if self.parses.has_root(self.live[i]) or not all_outside(self.labels, end - start):
                 break
         return self.extend(self.live[i], self.labels, 0)
@@ -158,13 +168,14 @@ cdef class Search:
         cdef Py_ssize_t k, n_kept = self.n_made, first_made = self.n_made
         cdef int32_t sentence = self.parses.hypotheses[self.live[first]].sentence
         cdef const Path* path
-        for k in range(
-            self.finder.find_paths(
-                &self.ranks, self.starts + first, self.logs + first, end - first, self.beam, self.margin
-            )
-        ):
+        cdef int n_paths = self.finder.find_paths(
+            &self.ranks, self.starts + first, self.logs + first, end - first, self.beam, self.margin
+        )
+        for k in range(n_paths):
             path = &self.finder.paths[k]
-            self.extend(self.live[first + path.sequence], self.finder.found + path.start, path.score)
+            self.extend(
+                self.live[first + path.sequence], self.finder.found + path.start, path.score
+            )
         cdef float floor = self.best_finished[sentence] - self.margin
         for k in range(first_made, self.n_made):
             self.made[n_kept] = self.made[k]

@@ -2,7 +2,9 @@
 
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
-from spacy_mbl.learners.kernels.arrays cimport BYTES, INTS, KEYS, cells, copy_of, ints, keys_in, object_at
+from spacy_mbl.learners.kernels.arrays cimport (
+    BYTES, INTS, KEYS, cells, copy_of, ints, keys_in, object_at
+)
 from spacy_mbl.learners.kernels.buffers cimport Buffers
 
 cdef enum:  # as in g2p.speaker
@@ -27,7 +29,7 @@ def find_runs(by_token, tokens):
     cdef int32_t* lengths = firsts + most
     cdef uint64_t* keys = <uint64_t*>buffers.reserve(NULL, most, sizeof(uint64_t))
     cdef uint64_t key
-    cdef int weight, any_flags = 0
+    cdef int before, weight, any_flags = 0
     with nogil:
         for text in range(n_texts):
             start, end = starts[text], starts[text + 1]
@@ -36,8 +38,9 @@ def find_runs(by_token, tokens):
                 any_flags |= flags[token]
                 weight += flags[token] & (WORD | SPECIAL)
                 key = (key ^ key >> 32 ^ words[token]) * 0x9E3779B97F4A7C15ULL
-                if token + 1 < end and token + 1 - first < LONGEST_RUN and goes_on(
-                    flags[token - 1] if token > start else 0, flags[token], spaces[token], flags[token + 1]
+                before = flags[token - 1] if token > start else 0
+                if token + 1 < min(end, first + LONGEST_RUN) and goes_on(
+                    before, flags[token], spaces[token], flags[token + 1]
                 ):
                     key += spaces[token]
                     continue

@@ -13,7 +13,7 @@ cdef enum:
     N_TERMS = 7  # as in the guesser's EVIDENCE
 
 cdef double LEAST = 1e-4  # the probability of a script that the forest did not propose
-cdef double HOPELESS = 0.005  # of the best fitting script's probability; no evidence makes up for it
+cdef double HOPELESS = 0.005  # of the best fitting script's probability; no evidence outweighs that
 cdef double SURE = 0.5  # with a script this likely, no other stems are tried
 cdef object SEVERAL = object()  # in place of the one form or use that an entry has
 
@@ -29,7 +29,9 @@ cdef class KnownLemmas:
         self.edits, self.forms, self.lemmas = [], {}, {}
 
     cpdef str lower(self, str text):
-        return lower(text.replace("I", "\N{LATIN SMALL LETTER DOTLESS I}") if self.dotless_i else text)
+        if self.dotless_i:
+            text = text.replace("I", "\N{LATIN SMALL LETTER DOTLESS I}")
+        return lower(text)
 
     def add(self, pairs):
         cdef str form
@@ -109,7 +111,9 @@ cdef class KnownLemmas:
                     chances.setdefault(stem, LEAST)
         return chances
 
-    cdef int fill_terms(self, str lemma, double chance, pos, str form, list own, double* terms) except -1:
+    cdef int fill_terms(
+        self, str lemma, double chance, pos, str form, list own, double* terms
+    ) except -1:
         terms[0] = log(chance)
         terms[1] = self.has_other_form(lemma, pos, form)
         terms[2] = self.has_other_form(lemma, "", form)

@@ -40,7 +40,8 @@ cdef class LemmaLexicon:
         if text.isspace() or len(text) > self.longest:
             return text, "guess", ()
         usual = text if text.isalnum() else stand_in(text)
-        for key in ((usual, pos, xpos, morph), (usual, pos or xpos)) if pos or xpos else ((usual,),):
+        keys = [(usual, pos, xpos, morph), (usual, pos or xpos)] if pos or xpos else [(usual,)]
+        for key in keys:
             if lemmas := self.counts.get(key):
                 lemma = commonest(lemmas)
                 # A mark that is its own lemma stays itself, and does not become its stand-in.

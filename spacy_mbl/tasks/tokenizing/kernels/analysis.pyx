@@ -11,7 +11,9 @@ from libc.stdint cimport int8_t, int32_t, uint8_t
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.splits import Split, apply_split
 
-from spacy_mbl.features.kernels.atoms cimport BLANK_LINE, EMOJI, FLAG, NO_GAP, WIDE_GAP, Piece, Pieces
+from spacy_mbl.features.kernels.atoms cimport (
+    BLANK_LINE, EMOJI, FLAG, NO_GAP, WIDE_GAP, Piece, Pieces
+)
 from spacy_mbl.learners.kernels.arrays cimport INTS, MARKS, copy_of, object_at
 from spacy_mbl.learners.kernels.buffers cimport Buffers
 
@@ -108,7 +110,7 @@ cdef class Analysis:
             if not self.ends[token - 1] or at[token - 1].gap == BLANK_LINE:
                 continue
             following = self.tokens.placed(token + 1).role if at[token].gap == NO_GAP else NO_ROLE
-            # In some languages the same mark opens, but then a space stands before it and none after.
+            # In some languages the same mark opens, with a space before it and none after.
             if at[token - 1].gap != NO_GAP and at[token].gap == NO_GAP and following == NO_ROLE:
                 continue
             self.ends[token - 1] = False
