@@ -10,9 +10,9 @@ from srsly import msgpack
 from spacy_mbl.io.garbage import no_collection
 from spacy_mbl.io.state import ModelError, State
 
-FORMAT_VERSION = 2  # it adds to format 1, so both are read alike
+FORMAT_VERSION = 3  # each adds to the one before, so all are read alike
 MAGIC = b"spacymbl"
-HEADER = struct.Struct("<8sII")  # magic, format version, CRC-32 of the rest
+HEADER = struct.Struct("<8sII")  # magic, format version, checksum
 # What building a model from impossible contents can raise.
 _DAMAGE = (
     ArithmeticError,
@@ -27,9 +27,14 @@ _DAMAGE = (
 Model = TypeVar("Model")
 
 
+def _checksum(payload: bytes | memoryview, version: int) -> int:
+    """Return the CRC-32. From format 3 it covers the version, which damage could leave valid."""
+    return zlib.crc32(payload, version if version >= 3 else 0)
+
+
 def dump(state: State) -> bytes:
     payload: bytes = msgpack.packb(state, use_bin_type=True)
-    return HEADER.pack(MAGIC, FORMAT_VERSION, zlib.crc32(payload)) + payload
+    return HEADER.pack(MAGIC, FORMAT_VERSION, _checksum(payload, FORMAT_VERSION)) + payload
 
 
 def load(data: bytes, build: Callable[[State], Model], *, source: str) -> Model:
@@ -43,7 +48,7 @@ def load(data: bytes, build: Callable[[State], Model], *, source: str) -> Model:
             f"{FORMAT_VERSION}. Upgrade spacy-mbl."
         )
     payload = memoryview(data)[HEADER.size :]
-    if zlib.crc32(payload) != checksum:
+    if _checksum(payload, version) != checksum:
         raise ModelError(f"{source}: the model is truncated or damaged (wrong checksum)")
     try:
         with no_collection():

@@ -98,6 +98,19 @@ def pack_rows(array: NDArray[Any]) -> State:
     return {**lengths, "padding": pack(array.min(keepdims=True)), "cells": pack(array[filled])}
 
 
+def pack_columns(table: NDArray[Any]) -> State:
+    """Store a table of codes, with each column in the narrowest type that keeps its values."""
+    return {"columns": list(map(pack, table.T))}
+
+
+def unpack_columns(packed: State, n_rows: int, n_columns: int) -> NDArray[np.int32]:
+    """Read a table of codes. Format 1 has it as one array."""
+    if "columns" not in packed:
+        return unpack_ints(packed, [n_rows, n_columns])
+    require(len(packed["columns"]) == n_columns, "an array has the wrong shape")
+    return np.stack([unpack_ints(column, [n_rows]) for column in packed["columns"]], axis=1)
+
+
 def unpack(packed: State, shape: Sequence[int | None]) -> NDArray[Any]:
     """Read an array of finite numbers. `None` in the shape allows any length."""
     if "cells" in packed:

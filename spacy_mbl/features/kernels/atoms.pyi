@@ -20,6 +20,9 @@ class Pieces:
     def joined(self, ends_here: Bools) -> Pieces:
         """Return longer pieces, which end just where these are marked. The last one must be."""
 
+def text_keys(texts: list[str]) -> Keys:
+    """Return the keys that pieces with these texts have."""
+
 class AtomCutter:
     """Cuts text into atoms, none of which is longer than `longest`."""
 

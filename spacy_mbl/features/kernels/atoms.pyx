@@ -37,15 +37,9 @@ cdef class Pieces:
         return keys.base[: self.size]
 
     cdef void fill_keys(self, uint64_t* keys) noexcept:
-        cdef void* data = PyUnicode_DATA(self.text)
-        cdef int width = PyUnicode_KIND(self.text)
-        cdef Py_ssize_t piece, character
-        cdef uint64_t key
+        cdef Py_ssize_t piece
         for piece in range(self.size):
-            key = NO_TEXT
-            for character in range(self.at[piece].start, self.at[piece].end):
-                key = with_point(key, PyUnicode_READ(width, data, character))
-            keys[piece] = key
+            keys[piece] = key_of(self.text, self.at[piece].start, self.at[piece].end)
 
     cdef str text_at(self, Py_ssize_t piece):
         if not 0 <= piece < self.size:
@@ -93,6 +87,18 @@ cdef class Pieces:
                 longer.add(piece)
                 first = last + 1
         return longer
+
+
+cdef inline uint64_t key_of(str text, Py_ssize_t start, Py_ssize_t end) noexcept:
+    cdef uint64_t key = NO_TEXT
+    cdef Py_ssize_t at
+    for at in range(start, end):
+        key = with_point(key, PyUnicode_READ(PyUnicode_KIND(text), PyUnicode_DATA(text), at))
+    return key
+
+
+def text_keys(list texts):
+    return np.array([key_of(text, 0, len(text)) for text in texts], np.uint64)
 
 
 cdef struct Characters:

@@ -32,7 +32,7 @@ cdef class WordTypes:
                     self.add_key(keys[place])
                     distinct.append(place)
             is_whole = len(distinct) == keys.shape[0]
-            self.append(0, arrays if is_whole else [array[distinct] for array in arrays])
+            self.append(0, arrays if is_whole else [rows_at(array, distinct) for array in arrays])
         self.n_lasting = len(self)
 
     def look_up(self, keys, describe, tags=()):
@@ -108,6 +108,10 @@ cdef class WordTypes:
         for row in [*range(self.n_lasting), *kept]:
             self.add_key(self.keys[row])
         return 0
+
+
+cdef rows_at(rows, list places):
+    return [rows[place] for place in places] if isinstance(rows, list) else rows[places]
 
 
 cdef room_for(Py_ssize_t n, rows):

@@ -87,7 +87,7 @@ cdef int put_rows(array, Py_ssize_t start, rows) except -1:
         and row_size(own) == row_size(rows)
         and start + n <= len(own)
     ):
-        memcpy(cnp.PyArray_BYTES(own) + start * row_size(own), cnp.PyArray_DATA(rows), n * row_size(own))
+        memcpy(cnp.PyArray_GETPTR1(own, start), cnp.PyArray_DATA(rows), n * row_size(own))
     else:
         array[start : start + n] = rows
     return 0

@@ -16,7 +16,7 @@ from spacy_mbl.features.text import Text
 from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.features.wording import votes_wording
 from spacy_mbl.io.progress import Progress
-from spacy_mbl.io.state import State, pack, pack_rows, require, unpack_ints
+from spacy_mbl.io.state import State, pack_columns, pack_rows, require, unpack_columns
 from spacy_mbl.learners.arrays import Bools, Ints, Ranking
 from spacy_mbl.learners.kernels.arrays import take
 from spacy_mbl.learners.options import LearnerOptions
@@ -212,7 +212,7 @@ class Tagger(Task[TaggingSettings]):
         table, *analysed, _ = self._analysed or self.reader.analyse(sorted(self.lexicon.counts))
         return {
             **super().to_state(),
-            "analysed": [{"columns": list(map(pack, table.T))}, *map(pack_rows, analysed)],
+            "analysed": [pack_columns(table), *map(pack_rows, analysed)],
             "tags_are_pos": self.tags_are_pos,
         }
 
@@ -227,15 +227,7 @@ class Tagger(Task[TaggingSettings]):
         self.tags_are_pos = bool(state.get("tags_are_pos", same_labels))
         (table, *analysed), n_words = state["analysed"], len(self.lexicon.counts)
         self._analysed = [
-            _unpack_table(table, n_words, len(self.columns.names)),
+            unpack_columns(table, n_words, len(self.columns.names)),
             *self.model.unpack_analysed(analysed, n_words),
             np.ones(n_words, np.bool_),
         ]
-
-
-def _unpack_table(packed: State, n_words: int, n_columns: int) -> Ints:
-    """Format 1 has it as one array."""
-    if "columns" not in packed:
-        return unpack_ints(packed, [n_words, n_columns])
-    require(len(packed["columns"]) == n_columns, "an array has the wrong shape")
-    return np.stack([unpack_ints(column, [n_words]) for column in packed["columns"]], axis=1)

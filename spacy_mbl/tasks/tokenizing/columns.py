@@ -78,6 +78,11 @@ class PieceColumns(Columns):
             name: Symbols(some) for name, some in PLACED.items()
         }
 
+    @property
+    def width(self) -> int:
+        """The length of a row, with the traits."""
+        return len(self.names) + N_TRAITS
+
     @cached_property
     def stand_ins(self) -> StandIns:
         return StandIns(self.symbols["lower"].symbols)

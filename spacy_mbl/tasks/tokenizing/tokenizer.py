@@ -36,10 +36,15 @@ from spacy_mbl.tasks.tokenizing.overrides import CORRECTION, SPECIAL_CASE, Fixed
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.settings import TokenizerSettings, columns_in
 from spacy_mbl.tasks.tokenizing.splits import WHOLE, Split, apply_split
+from spacy_mbl.tasks.tokenizing.types import (
+    AS_ATOM,
+    AS_TOKEN,
+    SPLIT_LABELS,
+    SPLIT_PROBS,
+    STAND_IN,
+    PieceTypes,
+)
 
-# The arrays in the table of types: a text's row as an atom and as a token, its stand-in, and how
-# the first stage ranks its splits.
-AS_ATOM, AS_TOKEN, STAND_IN, SPLIT_LABELS, SPLIT_PROBS = range(5)
 GOES_ON, ENDS = "goes on", "ends"  # the labels of the first two stacks, numbered 0 and 1
 PENALTY = 3.0  # lighter than a tagger's, since few of the cases are in doubt
 SPLIT_CANDIDATES = 6
@@ -68,9 +73,9 @@ class Tokenizer(Task[TokenizerSettings]):
         self.split_stack = self._stack(
             self.token_columns, self.split_labels, settings.split_trees, SPLIT_CANDIDATES
         )
-        first, *later = self.split_stack.stages
-        self._split_by_type, self._split_in_context = Stack([first]), later and Stack(later)
-        self.types = WordTypes()
+        first, *later = cast(list[ForestStage], self.split_stack.stages)
+        self.types = PieceTypes(self.atom_columns, self.token_columns, first)
+        self._split_in_context = Stack(later) if later else None
         self.special_cases = FixedTexts(self.atomizer, SPECIAL_CASE)
         self.corrections = FixedTexts(self.atomizer, CORRECTION)
 
@@ -106,6 +111,8 @@ class Tokenizer(Task[TokenizerSettings]):
         for name, stack, sequences, labels in self._cases(gold, held_out=True):
             progress(name)
             stack.fit(sequences, labels, silent)
+        tokens = _gold_tokens(self.atomizer.cut(gold.text), gold)[0]
+        self.types.fit(tokens.texts(range(len(tokens))))
 
     def learn(self, lessons: Sequence[Segmentation]) -> None:
         for _, stack, sequences, labels in self._cases(
@@ -119,11 +126,9 @@ class Tokenizer(Task[TokenizerSettings]):
         self, gold: Segmentation, *, held_out: bool
     ) -> Iterator[tuple[str, Stack, Sequences, Ints]]:
         """Each stack's name, the stack, its items and their labels."""
-        self.types.reset()
+        self.types.forget()
         atoms = self.atomizer.cut(gold.text)
-        _, atom_ends, atom_gaps, _ = atoms.fields()
-        ends_token = np.isin(atom_ends, gold.ends) | (atom_gaps >= WIDE_GAP)
-        tokens = atoms.joined(ends_token)
+        (tokens, ends_token), atom_ends = _gold_tokens(atoms, gold), atoms.fields()[1]
         starts, ends, gaps, _ = tokens.fields()
         firsts = np.searchsorted(gold.starts, starts).clip(max=len(gold.starts) - 1)
         next_starts = np.append(gold.sent_starts[firsts][1:], 1)
@@ -194,34 +199,23 @@ class Tokenizer(Task[TokenizerSettings]):
             pieces.break_before(deliberate_breaks(text))
         fixed = [*addresses(text), *self.special_cases.find(pieces), *self.corrections.find(pieces)]
 
-        atoms = PieceTable(pieces, self.types, AS_ATOM, self._describe)
+        atoms = self.types.table_of(pieces, AS_ATOM)
         atoms.place_known_words(self.known_words.trie)
         atoms.rank(self.token_stack.plan())
 
-        tokens = PieceTable(join_atoms(atoms, fixed, LONGEST), self.types, AS_TOKEN, self._describe)
+        tokens = self.types.table_of(join_atoms(atoms, fixed, LONGEST), AS_TOKEN)
         tokens.place_sentence_columns(self.usual_case.of_word)
         tokens.rank(self.sentence_stack.plan())
         analysis = Analysis(atoms, tokens)
         analysis.keep_marks_with_their_sentences()
 
         if len(self.split_labels.symbols) > 1:
-            known, in_context = self.types.arrays, self._split_in_context
+            known, in_context = self.types.table.arrays, self._split_in_context
             plan = in_context.plan() if in_context else None
             tokens.rerank(plan, known[SPLIT_LABELS], known[SPLIT_PROBS])
             analysis.choose_splits(self.split_labels.symbols, known[STAND_IN])
         analysis.impose(fixed)
         return analysis
-
-    def _describe(self, pieces: Pieces, places: Ints) -> list[NDArray[Any] | list[str]]:
-        """Work out the rows of some new pieces in the table of types."""
-        texts = normalize(pieces.texts(places.tolist()))
-        usual = self.token_columns.stand_ins(texts)
-        as_atoms = self.atom_columns.describe(texts, self.atom_columns.stand_ins(texts))
-        as_tokens = self.token_columns.describe(texts, usual)
-        if len(self.split_labels.symbols) == 1:
-            return [as_atoms, as_tokens]
-        splits = self._split_by_type.plan().rank_rows(as_tokens)
-        return [as_atoms, as_tokens, usual, *splits]
 
     def parts(self) -> Mapping[str, Any]:
         return {
@@ -236,11 +230,22 @@ class Tokenizer(Task[TokenizerSettings]):
             "corrections": self.corrections,
         }
 
+    def to_state(self) -> State:
+        return {**super().to_state(), "types": self.types.to_state()}
+
     def restore(self, state: State) -> None:
         super().restore(state)
+        self.types.restore(state.get("types"))  # format 2 has none
         self._pool_splits()
         for label in self.split_labels.symbols:
             apply_split(label, "a", "a")  # it raises if the label is broken
+
+
+def _gold_tokens(atoms: Pieces, gold: Segmentation) -> tuple[Pieces, Bools]:
+    """Return a corpus's tokens as runs of its atoms, and whether each atom ends one."""
+    _, ends, gaps, _ = atoms.fields()
+    ends_token = np.isin(ends, gold.ends) | (gaps >= WIDE_GAP)
+    return atoms.joined(ends_token), ends_token
 
 
 def _to_learn_from(pieces: Pieces, columns: PieceColumns, ends_sequence: Bools) -> PieceTable:

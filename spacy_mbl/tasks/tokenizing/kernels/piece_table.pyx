@@ -33,10 +33,12 @@ cdef class PieceTable:
 
         cdef const int32_t* known = ints(types.arrays[part])
         self.n_columns, self.starts[0] = width_of(types.arrays[part]), 0
+        cdef const int32_t* row
         cdef size_t row_size = self.n_columns * sizeof(int32_t)
         self.cells = <int32_t*>self.buffers.reserve(NULL, n, row_size)
         for piece in range(n):
-            memcpy(self.cells + piece * self.n_columns, known + self.types[piece] * self.n_columns, row_size)
+            row = known + self.types[piece] * self.n_columns
+            memcpy(self.cells + piece * self.n_columns, row, row_size)
             self.placed(piece).gap = min(pieces.at[piece].gap, ONE_SPACE) + FIRST
             if pieces.at[piece].gap == BLANK_LINE:
                 self.n_sequences += 1
