@@ -97,7 +97,9 @@ def starts_of(lengths: Iterable[int]) -> Ints:
     """Where each of several runs starts when they lie end to end, and where the last one ends."""
     if not isinstance(lengths, np.ndarray):
         lengths = np.fromiter(lengths, np.int32)
-    return np.append(0, lengths).cumsum(dtype=np.int32)
+    starts = np.zeros(len(lengths) + 1, np.int32)
+    np.add.accumulate(lengths, dtype=np.int32, out=starts[1:])
+    return starts
 
 
 def runs_from(firsts: Ints | Indices, lengths: Ints | Indices) -> Indices:

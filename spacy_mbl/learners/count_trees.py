@@ -38,7 +38,8 @@ class PackedTree:
 
     def cases_that_repay(self) -> int:
         """Return how many cases it takes to repay unpacking or freezing the whole tree."""
-        return self.n_nodes // (STORED_NODES_PER_CASE if self.is_packed else COUNTED_NODES_PER_CASE)
+        nodes_per_case = STORED_NODES_PER_CASE if self.is_packed else COUNTED_NODES_PER_CASE
+        return int(self.n_nodes / nodes_per_case)
 
     def counts(self) -> CountTree:
         """Return the whole tree, to read. Only `add` may change it."""

@@ -89,6 +89,7 @@ class Scorers:
         for tree, has_gains in zip(self.trees[first:end], self.has_gains[first:end], strict=True):
             frozen.add(tree.order, has_gains, Levels.unpack(tree.packed()))
         self._frozen, self._n_frozen = frozen, end
-        if end == len(self.trees):
+        if first < end == len(self.trees):  # only once, since other threads may be scoring later
+            frozen.trim()
             for tree in self.trees:
                 tree.drop_paths()

@@ -108,6 +108,19 @@ def test_each_way_to_score_gives_the_same_bits_and_follows_new_cases(monkeypatch
         assert found[0] == found[1] == found[2]
 
 
+@pytest.mark.parametrize("size", [1, 7, 60, 128, 129])
+def test_a_few_cases_get_the_bits_that_they_get_among_many(monkeypatch, size):
+    """Those go down several trees side by side."""
+    rng = np.random.default_rng(size)
+    add(model := forest(n_classes=70), make_cases(noisy_cases(900).values, rng.zipf(1.5, 900) % 70))
+    model.weights = rng.normal(size=model.weights.shape).astype(np.float32)
+    score_by(monkeypatch, model, "frozen")
+    queries = noisy_cases(1200, seed=1).values
+    apart = [rescore(model, queries[n * size : (n + 1) * size], None).probs for n in range(9)]
+    together = rescore(model, queries, None).probs
+    assert np.concatenate(apart).tolist() == together[: len(apart) * size].tolist()
+
+
 @pytest.mark.parametrize("spacing", [1, 7, 2**16, 2**21 + 1])
 def test_each_way_finds_each_of_many_values_and_no_other(monkeypatch, spacing):
     rng = np.random.default_rng(spacing)

@@ -7,7 +7,7 @@ from cpython.dict cimport PyDict_GetItemWithError
 from cpython.object cimport PyObject
 from libc.stdint cimport int32_t
 
-from .arrays cimport INTS, ints, new_array
+from .arrays cimport INTS, ints, new_array, new_table
 from .classifier cimport Classifier
 from .table cimport KeyTable, prefetch
 from .walk cimport Cursor, at_root, step
@@ -49,6 +49,28 @@ def encode(symbols, dict codes, int32_t unseen):
         if i == n:
             raise ValueError("The symbols grew while they were coded.")
         values[i] = code_of(codes, symbol, unseen)
+    return result
+
+
+def encode_columns(list columns, Py_ssize_t n_items):
+    cdef Py_ssize_t number, i, n_columns = len(columns)
+    result = new_table(INTS, n_items, n_columns)
+    cdef int32_t* table = ints(result)
+    cdef const int32_t* choices
+    cdef int32_t unseen
+    for number in range(n_columns):
+        symbols, values, chosen = columns[number]
+        codes, unseen = symbols.codes, symbols.first - 1
+        if len(chosen) != n_items:
+            raise ValueError("A column needs a value for each item.")
+        if len(values) < n_items:
+            coded = encode(values, codes, unseen)[chosen]
+            choices = ints(coded)
+            for i in range(n_items):
+                table[i * n_columns + number] = choices[i]
+        else:  # most values are not chosen
+            for i, choice in enumerate(chosen.tolist()):
+                table[i * n_columns + number] = code_of(<dict?>codes, values[choice], unseen)
     return result
 
 

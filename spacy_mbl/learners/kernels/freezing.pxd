@@ -2,6 +2,13 @@ cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint32_t, uint64_t
 
 cdef extern from *:
+    """
+    #define mbl_2(n) n, n + 1, n + 1, n + 2
+    #define mbl_4(n) mbl_2(n), mbl_2(n + 1), mbl_2(n + 1), mbl_2(n + 2)
+    #define mbl_6(n) mbl_4(n), mbl_4(n + 1), mbl_4(n + 1), mbl_4(n + 2)
+    static const unsigned char mbl_bits_in[256] = {mbl_6(0), mbl_6(1), mbl_6(1), mbl_6(2)};
+    """
+    const unsigned char* BITS_IN "mbl_bits_in"
     const uint32_t PASSED "0x80000000u"  # in a slot's value: a sibling found it taken, and went on
 
 cdef enum:
@@ -65,10 +72,7 @@ cdef inline uint32_t band_of(uint32_t value) noexcept nogil:
 
 
 cdef inline uint32_t n_bits(uint32_t bands) noexcept nogil:
-    bands -= (bands >> 1) & 0x5555
-    bands = (bands & 0x3333) + ((bands >> 2) & 0x3333)
-    bands = (bands + (bands >> 4)) & 0x0F0F
-    return (bands + (bands >> 8)) & 0x1F
+    return BITS_IN[bands & 255] + BITS_IN[bands >> 8]
 
 
 cdef inline uint64_t quarters_per_band(uint32_t code) noexcept nogil:

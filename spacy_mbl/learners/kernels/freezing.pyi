@@ -11,3 +11,6 @@ class FrozenTrees:
         """`n_nodes` is about how many the trees will have."""
     def add(self, order: Sequence[int], has_gains: Sequence[bool], tree: Levels) -> None:
         """Add the next tree. A level without gains is only walked through."""
+
+    def trim(self) -> None:
+        """Give back the room that was set aside for further trees."""

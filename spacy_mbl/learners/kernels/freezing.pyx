@@ -7,7 +7,7 @@ worked out from the root down. Both passes read and write in order.
 import numpy as np
 
 cimport cython
-from libc.stdlib cimport free
+from libc.stdlib cimport free, realloc
 
 from .gains cimport gain_of, is_dense, smoothed
 from .table cimport grown, out_of_memory
@@ -91,6 +91,11 @@ cdef class FrozenTrees:
             places = self.add_level(
                 tree.children[depth], values, counts[depth], counts[depth + 1], places
             )
+
+    def trim(self):
+        self.slots = <char*>shrunk(self.slots, self.n_bytes)
+        self.pool = <Cell*>shrunk(self.pool, self.n_cells * sizeof(Cell))
+        self.slot_room = self.cell_room = 0
 
     def add_level(
         self,
@@ -228,6 +233,11 @@ cdef class FrozenTrees:
             some[at // LANES].labels[at % LANES] = labels[at]
             some[at // LANES].gains[at % LANES] = gains[at]
         return 0
+
+
+cdef void* shrunk(void* block, size_t n_bytes) noexcept:
+    cdef void* smaller = realloc(block, n_bytes + sizeof(Slot))
+    return smaller if smaller else block
 
 
 cdef inline int32_t max_of(const int32_t* values, int32_t n) noexcept nogil:
