@@ -7,7 +7,7 @@ sequence or a flag is never cut.
 
 import unicodedata
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from itertools import compress
 from typing import Any
 
@@ -39,6 +39,7 @@ def origins_of(pieces: Pieces) -> Callable[[int], Origin]:
     return lambda piece: Origin("character", *edges()[piece].tolist())
 
 
+@lru_cache(maxsize=20_000)
 def script_of(character: str) -> str:
     """Such as "LATIN" or "CJK", for a letter or a digit."""
     return DIGITS if character.isdecimal() else unicodedata.name(character, "?").partition(" ")[0]

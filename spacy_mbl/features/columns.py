@@ -16,6 +16,7 @@ from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.features.wording import LABEL_SAYS, RUNNER_UP_SAYS, common_wording
 from spacy_mbl.io.state import State, Stored
 from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.learners.kernels.coding import encode_columns
 from spacy_mbl.learners.sequences import LABEL, RUNNER_UP, Sequences, Window
 from spacy_mbl.learners.symbols import Symbols, number_symbols
 
@@ -61,11 +62,12 @@ class Columns(Stored):
         self, columns: Mapping[str, tuple[Sequence[str], Ints]], n_items: int, *, grow: bool
     ) -> Ints:
         """Code columns that each come as some values, and the number of each item's value."""
-        table = np.empty((n_items, len(self.names)), np.int32)
-        for number, name in enumerate(self.names):
-            values, chosen = columns[name]
-            table[:, number] = self.symbols[name].encode(values, grow=grow)[chosen]
-        return table
+        if grow:
+            for name in self.names:
+                self.symbols[name].add(columns[name][0])
+        return encode_columns(
+            [(self.symbols[name], *columns[name]) for name in self.names], n_items
+        )
 
     def parts(self) -> Mapping[str, Any]:
         return self.symbols

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spacy_mbl.features.tokens import Tokens, sentence_marks
 from spacy_mbl.learners.arrays import Ints, starts_of
@@ -48,8 +47,3 @@ class Text:
             layers=outside,
             lasting=False,
         )
-
-
-def code_points(text: str) -> NDArray[np.uint32]:
-    """One for each character, a lone surrogate too."""
-    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4")

@@ -70,7 +70,7 @@ class MemoryBrackets(SpanLabeller[Parser]):
 def _mark_sentences(tokens: Tokens, sentences: Sentences) -> bool:
     """Mark the boundaries that were only guessed, and return whether there were any."""
     given = tokens.sent_starts
-    if given.all():
+    if 0 not in given.tobytes():  # a mark is one byte
         return False
     words = np.arange(len(given), dtype=np.intp)[sentences.positions]
     openers = sentences.starts[:-1]

@@ -13,6 +13,7 @@ from spacy.vocab import Vocab
 from spacy_mbl.doc.batch import Batch, add_label
 from spacy_mbl.doc.groups import add_group_extensions
 from spacy_mbl.doc.heads import HEAD_RULES, add_head_extension
+from spacy_mbl.doc.kernels.rows import has_gaps
 from spacy_mbl.doc.spans import span_groups
 from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.suspects import Suspect
@@ -59,6 +60,8 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         for doc, group in zip(batch.docs, groups, strict=True):
             group.attrs[HEAD_RULES] = (self.tag_attr, self.task.heads)
             self._write(doc, group)
+        # A span group does not keep its Doc alive, and `nlp(text).spans[key]` should be of use.
+        self._latest_doc = batch.docs[-1]
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         batch = self._batch(docs)
@@ -106,7 +109,7 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         """Read a table that has a row per token."""
         task = self.task
         tokens.tags = tokens.columns[self.tag_attr] if task.needs_tags else None
-        if tokens.tags is not None and not tokens.tags.all():
+        if tokens.tags is not None and has_gaps(tokens.tags):
             self._check_tags(tokens, tokens.tags)
         return task.reader.read(tokens)
 

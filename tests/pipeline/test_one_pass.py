@@ -55,7 +55,7 @@ def test_a_treebank_pipeline_makes_few_calls_whatever_the_length(toy):
 def test_all_components_make_few_calls_whatever_the_length(whole):
     (in_all, ours), (_, if_longer) = calls(whole, SHORT), calls(whole, LONG)
     assert in_all <= 600
-    assert if_longer <= ours + 25  # which adding a root takes, to a tree that lacks one
+    assert if_longer == ours
 
 
 def test_more_stages_make_no_more_calls(toy):

@@ -36,6 +36,9 @@ def write_docs(docs: Sequence[Doc], ids: list[int], names: Sequence[str], tokens
     """Write some columns back into the Docs that a table was made of."""
 
 def has_labels(column: Keys) -> bool: ...
+def has_gaps(column: Keys) -> bool:
+    """Return whether any row of a column is 0."""
+
 def keep_given(column: Keys, given: Keys) -> None:
     """Write over a new column wherever the given one has a label."""
 

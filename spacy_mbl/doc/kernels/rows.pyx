@@ -191,6 +191,15 @@ def has_labels(column):
     return False
 
 
+def has_gaps(column):
+    cdef const uint64_t* keys = keys_in(column)
+    cdef Py_ssize_t row
+    for row in range(len(column)):
+        if not keys[row]:
+            return True
+    return False
+
+
 def keep_given(column, given):
     cdef uint64_t* keys = keys_in(column)
     cdef const uint64_t* kept = keys_in(given)

@@ -9,7 +9,7 @@ from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from spacy_mbl.learners.kernels.arrays cimport INTS, ints, new_table
-from spacy_mbl.learners.kernels.table cimport KeyTable, probe
+from spacy_mbl.learners.kernels.table cimport KeyTable, home, prefetch, probe
 from spacy_mbl.learners.kernels.windows cimport FIRST, UNSEEN
 
 from .keys cimport NO_TEXT, with_point
@@ -150,6 +150,7 @@ cdef class ColumnCoder:
     cdef list values  # as `Symbols` has them, which grow when the model learns
     cdef dict codes
     cdef KeyTable by_key  # for a slice of the word, in place of `codes`
+    cdef uint64_t asked  # the key of the word at hand
 
     def __init__(self, Py_ssize_t number, WordColumn column, symbols):
         self.number, self.column, self.values = number, column, symbols.symbols
@@ -166,10 +167,18 @@ cdef class ColumnCoder:
                 self.by_key.put(WHOLE.key(self.values[number]), number)
         return 0
 
+    cdef int ask(self, str word) except -1:
+        """Start to load the word's slot, so that the cache misses of all columns overlap."""
+        if self.by_key is not None:
+            self.asked = (<Letters>self.column).key(word)
+            prefetch(home(&self.by_key.c, self.asked))
+        return 0
+
     cdef int32_t code(self, str word) except -1:
+        """Return the code of the word that was last asked for."""
         cdef PyObject* found
         if self.by_key is not None:
-            return probe(&self.by_key.c, (<Letters>self.column).key(word)).value + FIRST
+            return probe(&self.by_key.c, self.asked).value + FIRST
         found = PyDict_GetItemWithError(self.codes, self.column.value(word))
         return UNSEEN if found == NULL else <object>found
 
@@ -198,9 +207,12 @@ cdef class WordCoder:
         for row in range(len(table)):
             word = str(words[row])
             for coder in self.of_words:
+                coder.ask(word)
+            for coder in self.of_words:
                 codes[coder.number] = coder.code(word)
             for kind in range(len(self.of_tags)):
-                coder = self.of_tags[kind]
-                codes[coder.number] = coder.code(str(tags[kind][row]))
+                coder, word = self.of_tags[kind], str(tags[kind][row])
+                coder.ask(word)
+                codes[coder.number] = coder.code(word)
             codes += n_columns
         return table

@@ -8,6 +8,7 @@ import numpy as np
 from spacy_mbl.io.limits import MAX_LABELS
 from spacy_mbl.learners.arrays import Indices, Ints, Keys, runs_from
 from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.tasks.brackets.kernels.roots import add_roots
 
 
 class Constituents(NamedTuple):
@@ -59,14 +60,7 @@ class Constituents(NamedTuple):
 
 def with_roots(found: Constituents, starts: Ints, label: int) -> Constituents:
     """Add a constituent over each sentence that has none over all of its words."""
-    firsts, lasts = starts[:-1].astype(np.intp), starts[1:].astype(np.intp) - 1
-    outermost = np.searchsorted(found.firsts, firsts)
-    opens_later = np.append(found.firsts, -1)[outermost] != firsts
-    bare = opens_later | (np.append(found.lasts, -1)[outermost] != lasts)
-    if not bare.any():
-        return found
-    roots = Constituents(firsts[bare], lasts[bare], np.full(bare.sum(), label, np.int32))
-    return Constituents.join([found, roots])
+    return Constituents(*add_roots(found.firsts, found.lasts, found.labels, starts, label))
 
 
 def write_marks(found: Constituents, n_words: int, names: Symbols[str]) -> list[str]:

@@ -65,7 +65,8 @@ class Converter(Stored):
     def learn(self, own: Mapping[str, str]) -> None:
         self.guesser.add(_entries(own))
         self.listed[USER] |= own
-        vars(self).pop("clitics", None)
+        for name in ("clitics", "_plain_letters"):
+            vars(self).pop(name, None)
 
     @property
     def all_listed(self) -> Mapping[str, str]:
@@ -78,6 +79,11 @@ class Converter(Stored):
     @cached_property
     def clitics(self) -> Clitics:
         return Clitics(self.all_listed)
+
+    @cached_property
+    def _plain_letters(self) -> set[str]:
+        """The letters that a reliable guess can be made of."""
+        return {letter for letter in self.guesser.alphabet.symbols if not letter.isdecimal()}
 
     def convert(
         self, words: Sequence[str], *, n: int, stress: bool, clitics: bool = False
@@ -103,7 +109,7 @@ class Converter(Stored):
             if split := self.clitics.split(spellings[i]):
                 splits[i], spellings[i], answers[i] = split, split.host, self._look_up(split.host)
         wanted = [i for i in wanted if answers[i] is None]
-        plain = {letter for letter in self.guesser.alphabet.symbols if not letter.isdecimal()}
+        plain = self._plain_letters
         odd = {i for i in wanted if not plain.issuperset(spellings[i])}
         for i in list(odd):
             if clitics and plain.issuperset(spellings[i].replace(APOSTROPHE, "")):

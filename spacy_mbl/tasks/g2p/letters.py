@@ -8,13 +8,12 @@ from spacy_mbl.explanations.cases import EDGE
 from spacy_mbl.explanations.wording import Says, say
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.spelling import spelling_column
-from spacy_mbl.features.text import code_points
 from spacy_mbl.io.state import State
 from spacy_mbl.learners.arrays import Ints, starts_of
 from spacy_mbl.learners.folds import fold_slices
-from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.tasks.g2p.kernels.letters import number_letters, place_among_vowels
 from spacy_mbl.tasks.g2p.relatives import COLUMNS, SIDES, Relatives, Values
 
 OWN = ("letter", "vowel", "before", "after", "next_vowel", "last_vowel", *COLUMNS)
@@ -75,9 +74,7 @@ class LetterColumns(Columns):
 
     def read(self, words: Sequence[str]) -> Sequences:
         """A sequence per word, and a row per letter."""
-        starts = starts_of(map(len, words))
-        table = self.table_of(self._describe(words, starts, self.relatives), starts[-1], grow=False)
-        return Sequences.of(table, starts)
+        return Sequences.of(*self._table(words, self.relatives, grow=False))
 
     def store(self, words: Sequence[str], labels: Ints) -> Sequences:
         """Read words to learn from. In training, none of a word's fold are its relatives."""
@@ -86,7 +83,7 @@ class LetterColumns(Columns):
         if self.relatives is not None and not len(self.relatives.labels):
             self.relatives.add(letters, labels, starts)
             return Sequences.of(self._held_out(words, starts, self.relatives), starts)
-        table = self.table_of(self._describe(words, starts, self.relatives), starts[-1], grow=True)
+        table, _ = self._table(words, self.relatives, grow=True)
         if self.relatives is not None:
             self.relatives.add(letters, labels, starts)
         return Sequences.of(table, starts)
@@ -95,48 +92,35 @@ class LetterColumns(Columns):
         table = np.empty((starts[-1], len(self.names)), np.int32)
         for fold in fold_slices(starts):
             some = words[slice(*np.searchsorted(starts, [fold.start, fold.stop]))]
-            found = self._describe(some, starts_of(map(len, some)), relatives.without(fold))
-            table[fold] = self.table_of(found, fold.stop - fold.start, grow=True)
+            table[fold], _ = self._table(some, relatives.without(fold), grow=True)
         return table
 
+    def _table(
+        self, words: Sequence[str], relatives: Relatives | None, *, grow: bool
+    ) -> tuple[Ints, Ints]:
+        """Return a row per letter, and where the words start."""
+        columns, starts = self._describe(words, relatives)
+        return self.table_of(columns, starts[-1], grow=grow), starts
+
     def _describe(
-        self, words: Sequence[str], starts: Ints, relatives: Relatives | None
-    ) -> dict[str, Values]:
-        alphabet, letters = _letters(words)
-        owners = np.repeat(np.arange(len(words), dtype=np.int32), np.diff(starts))
+        self, words: Sequence[str], relatives: Relatives | None
+    ) -> tuple[dict[str, Values], Ints]:
+        alphabet, letters, owners, starts = number_letters(words)
         found = {name: (column(words), owners) for name, column in self._of_words.items()}
         found["letter"] = (alphabet, letters)
         if relatives is not None:
             found |= relatives.describe(self.symbols["letter"].encode(alphabet)[letters], starts)
-        if not found.keys() >= self.numbers.keys():
-            found |= self._syllables(alphabet, letters, starts[:-1][owners], starts[1:][owners])
-        return found
-
-    def _syllables(
-        self, alphabet: list[str], letters: Ints, firsts: Ints, ends: Ints
-    ) -> dict[str, Values]:
-        """The columns that look at runs of vowels. `firsts` and `ends` bound each letter's word."""
-        vowel = np.array([letter in self.vowels for letter in alphabet], np.bool_)[letters]
-        opens_run = vowel.copy()
-        opens_run[1:] &= ~vowel[:-1]
-        opens_run[firsts] = vowel[firsts]
-        runs_so_far = starts_of(opens_run)
-        next_run = runs_so_far[1:]
-        last_run = next_run - vowel - 1
-        before, after = last_run + 1 - runs_so_far[firsts], runs_so_far[ends] - next_run
-        first_letters, none = np.append(letters[opens_run], np.int32(0)), np.int32(len(alphabet))
-        return {
-            "vowel": (("no", "yes"), vowel.astype(np.int32)),
-            "before": (COUNTS, before.clip(max=len(COUNTS) - 1)),
-            "after": (COUNTS, after.clip(max=len(COUNTS) - 1)),
-            "next_vowel": ([*alphabet, ""], np.where(after, first_letters[next_run], none)),
-            "last_vowel": ([*alphabet, ""], np.where(before, first_letters[last_run], none)),
-        }
+        is_vowel, before, after, following, preceding = place_among_vowels(
+            alphabet, letters, starts, self.vowels
+        )
+        found["vowel"] = (("no", "yes"), is_vowel)
+        found["before"], found["after"] = (COUNTS, before), (COUNTS, after)
+        found["next_vowel"] = ([*alphabet, ""], following)
+        found["last_vowel"] = ([*alphabet, ""], preceding)
+        return found, starts
 
     def value_at(self, word: str, column: int, place: int) -> str:
-        values, chosen = self._describe([word], starts_of([len(word)]), self.relatives)[
-            self.names[column]
-        ]
+        values, chosen = self._describe([word], self.relatives)[0][self.names[column]]
         return values[int(chosen[place])]
 
     def to_state(self) -> State:
@@ -152,9 +136,9 @@ class LetterColumns(Columns):
 
 def find_vowels(words: Sequence[str]) -> str:
     """Sukhotin's algorithm: vowels are the letters that mostly stand next to the other letters."""
-    alphabet, letters = _letters(words)
+    alphabet, letters, _, starts = number_letters(words)
     inside = np.ones(len(letters) + 1, np.bool_)
-    inside[starts_of(map(len, words))] = False
+    inside[starts] = False
     chosen = inside[1:-1] & (letters[:-1] != letters[1:])
     pairs, counts = np.unique(
         letters[:-1][chosen].astype(np.int64) * len(alphabet) + letters[1:][chosen],
@@ -170,10 +154,3 @@ def find_vowels(words: Sequence[str]) -> str:
         sums -= 2 * np.bincount(other[one == best], counts[one == best], len(alphabet))
         sums[best] = -np.inf
     return "".join(sorted(vowels))
-
-
-def _letters(words: Sequence[str]) -> tuple[list[str], Ints]:
-    text = "".join(words)
-    points = code_points(text)
-    numbers, firsts = KeyTable().intern(points.astype(np.uint64))
-    return [text[first] for first in firsts.tolist()], numbers

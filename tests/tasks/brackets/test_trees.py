@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +14,7 @@ from spacy_mbl.tasks.brackets.trees import (
     Constituents,
     read_marks,
     read_sequences,
+    with_roots,
     write_marks,
     write_sequences,
 )
@@ -41,6 +44,16 @@ def flatten(forest):
     for tree in forest:
         starts.append(visit(tree, starts[-1]))
     return Constituents.of(rows), np.array(starts, np.int32)
+
+
+@given(FORESTS, st.sets(st.integers(0, 30)))
+def test_a_root_is_added_just_where_one_is_missing(forest, dropped):
+    trees, starts = flatten(forest)
+    kept = [row for number, row in enumerate(trees.rows()) if number not in dropped]
+    wholes = {(start, end - 1) for start, end in pairwise(starts.tolist())}
+    roots = [(*whole, 9) for whole in wholes - {row[:2] for row in kept}]
+    expected = sorted(roots + kept, key=lambda row: (row[0], -row[1]))
+    assert with_roots(Constituents.of(kept), starts, 9).rows() == expected
 
 
 @given(FORESTS)
