@@ -39,7 +39,7 @@ from spacy_mbl.tasks.tagging.settings import (
     NetSettings,
     TaggerSettings,
 )
-from spacy_mbl.tasks.tokenizing.settings import TOKENIZER, TokenizerSettings
+from spacy_mbl.tasks.tokenizing.settings import IN_BATCHES, TOKENIZER, TokenizerSettings
 
 TAG_ASSIGNS = ["token.tag", "token.pos", "token.morph"]
 
@@ -184,5 +184,12 @@ def make_tokenizer(threads: int | None = None, **config: Any) -> Callable[[Langu
     return create
 
 
+def make_batching() -> Callable[[Language], Language]:
+    from spacy_mbl.pipeline.batching import tokenize_in_batches
+
+    return tokenize_in_batches
+
+
 _sign(make_tokenizer, _optional(TokenizerSettings) | _optional(ThreadOptions), None)
 registry.tokenizers.register(TOKENIZER, func=make_tokenizer)
+registry.callbacks.register(IN_BATCHES, func=make_batching)

@@ -18,7 +18,7 @@ from spacy_mbl.doc.word_corpus import made_docs
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.tasks.chunking.presets import ENCODER_TREES, PRESETS
 from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
-from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
+from spacy_mbl.tasks.tokenizing.settings import IN_BATCHES, TOKENIZER
 from spacy_mbl.training.intake import SENTENCES_PER_DOC
 
 ENTITIES = "mbl_entities"  # a second chunker, where the first one has chunks to learn
@@ -187,6 +187,7 @@ def write_config(
     }
     if tokenizer is not None:
         config["nlp"]["tokenizer"] = {"@tokenizers": TOKENIZER, **tokenizer_settings}
+        config["nlp"]["after_creation"] = {"@callbacks": IN_BATCHES}
         if tokenizer != train:
             name = next(name for name in sources if sources[name] == tokenizer)
             config.setdefault("initialize", {})["tokenizer"] = {"corpus": reader(name)}

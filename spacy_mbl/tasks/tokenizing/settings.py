@@ -8,6 +8,7 @@ from spacy_mbl.io.settings import Settings, setting
 from spacy_mbl.tasks.tokenizing import presets
 
 TOKENIZER = "spacy_mbl.Tokenizer.v1"
+IN_BATCHES = "spacy_mbl.tokenize_in_batches.v1"  # the callback that goes with it
 DECISIONS = ("end", "split", *RUNNER_UP_COLUMNS)  # the columns with the stage before's label
 # The columns that depend on where a piece of text stands.
 PLACED_COLUMNS = (
