@@ -22,7 +22,7 @@ cdef enum:
     FEW_ARCS = 4  # a state with no more has no free slots
     MAX_ORDER = 20
     MAX_GUIDES = 16
-    RECENT = 4096
+    RECENT_BITS = 12
     ABREAST = 128
 
 
@@ -247,15 +247,18 @@ cdef class Automaton:
         # Paths go on side by side, so that their cache misses overlap. Rivals mostly take the same
         # step from the same state, so the latest steps are kept.
         cdef float[::1] scores = np.zeros(starts.shape[0] - 1, np.float32)
-        cdef Step recent[RECENT]
+        cdef Step recent[1 << RECENT_BITS]
         cdef int32_t states[ABREAST]
         cdef int32_t going[ABREAST]
         cdef Step* step
         cdef uint32_t key
         cdef Py_ssize_t group, path, i, k, n_going, n_left
         cdef int32_t item
+        cdef int n_bits = RECENT_BITS
         with nogil:
-            for i in range(RECENT):
+            while n_bits > 1 and 1 << n_bits > 2 * items.shape[0]:  # one word needs little room
+                n_bits -= 1
+            for i in range(1 << n_bits):
                 recent[i].state = -1
             for group in range((scores.shape[0] + ABREAST - 1) // ABREAST):
                 i, n_going = 0, min(ABREAST, scores.shape[0] - group * ABREAST)
@@ -270,7 +273,7 @@ cdef class Automaton:
                             continue
                         item = items[starts[path + 1] - 1 - i if backward else starts[path] + i]
                         key = <uint32_t>states[k] * 0x9E3779B1u + <uint32_t>item * 0x85EBCA6Bu
-                        step = &recent[key >> 20]
+                        step = &recent[key >> (32 - n_bits)]
                         if step.state != states[k] or step.item != item:
                             step.state, step.item, step.next = states[k], item, states[k]
                             step.score = follow_row(

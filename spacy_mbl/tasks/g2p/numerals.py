@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 from babel import Locale, UnknownLocaleError
@@ -122,10 +122,19 @@ class Numerals:
     def _say(self, number: int | Decimal, **options: Any) -> Words:
         if self.lang is None:
             return None
-        try:
-            return _words(str(num2words(number, lang=self.lang, **options))) or None
-        except Exception:  # its languages say in many ways that they lack a form
-            return None
+        # Decimals that are equal may differ in their zeros, so only whole numbers are kept.
+        write = _written_whole if isinstance(number, int) else _written
+        return _words(write(number, self.lang, **options)) or None
+
+
+def _written(number: int | Decimal, lang: str, **options: Any) -> str:
+    try:
+        return str(num2words(number, lang=lang, **options))
+    except Exception:  # its languages say in many ways that they lack a form
+        return ""
+
+
+_written_whole = lru_cache(maxsize=4096)(_written)
 
 
 def _words(text: str) -> list[str]:
