@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from spacy_mbl.doc.all_extensions import add_extensions
     from spacy_mbl.features.spelling import register_column
     from spacy_mbl.tasks.classifying.classifier import MemoryClassifier
-    from spacy_mbl.tasks.g2p.verbalizing import register_verbalizer
+    from spacy_mbl.tasks.g2p.verbalizing.verbalizer import register_verbalizer
     from spacy_mbl.training.citing import TrainingCorpus
 
 __all__ = [
@@ -26,7 +26,7 @@ _PUBLIC = {
     "TrainingCorpus": "training.citing.TrainingCorpus",
     "add_extensions": "doc.all_extensions.add_extensions",
     "register_column": "features.spelling.register_column",
-    "register_verbalizer": "tasks.g2p.verbalizing.register_verbalizer",
+    "register_verbalizer": "tasks.g2p.verbalizing.verbalizer.register_verbalizer",
 }
 
 

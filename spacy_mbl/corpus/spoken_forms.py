@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from spacy_mbl.io.source import Source
+from spacy_mbl.tasks.g2p.verbalizing.phrases import unknown_part
 
 HEADER = ("written", "spoken")
 _COMMENT = re.compile(r"#[ #][^\t]*")
@@ -36,6 +37,8 @@ def check_spoken_form(written: object, spoken: object) -> str | None:
         return f"a written form is text with no space in it, unlike {written!r}"
     if not isinstance(spoken, str) or not any(map(str.isalpha, spoken)):
         return f"{written!r} is said as {spoken!r}, which has no words"
+    if (part := unknown_part(written, spoken)) is not None:
+        return f"{written} has no part {{{part}}}"
     return None
 
 

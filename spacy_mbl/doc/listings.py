@@ -14,7 +14,7 @@ from spacy_mbl.doc.phonemes import (
     store_answers,
 )
 from spacy_mbl.doc.records import record_key
-from spacy_mbl.tasks.g2p.verbalizing import are_joined
+from spacy_mbl.tasks.g2p.verbalizing.pieces import are_joined
 from spacy_mbl.tasks.g2p.writing import LEXICON, USER
 
 TIES = "mbl_phoneme_ties"  # the record of a lexicon's pronunciations by word and tag

@@ -36,7 +36,8 @@ from spacy_mbl.tasks.g2p.homographs import SOUNDS
 from spacy_mbl.tasks.g2p.pronouncer import ANY_TAG, Lesson, Pronouncer
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.speaker import Speaker
-from spacy_mbl.tasks.g2p.verbalizing import find_verbalizer
+from spacy_mbl.tasks.g2p.verbalizing.phrases import Phrases, supplied_table
+from spacy_mbl.tasks.g2p.verbalizing.verbalizer import Verbalizer, find_verbalizer
 from spacy_mbl.tasks.g2p.writing import Answer, best_of, without_stress
 
 # From a word, or a word and a tag, to its phonemes.
@@ -166,7 +167,10 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
         if (key := (lang, name, self.n_best, self.stress)) not in self._speakers:
             check_count("n_best", self.n_best, 1, MAX_N_BEST)
             function = None if name is None else find_verbalizer(name)
-            speaker = Speaker(self.task, lang, function, n=self.n_best, stress=self.stress)
+            supplied = _spoken_forms(supplied_table(lang) or {})
+            phrases = Phrases(supplied, self.task.spoken_forms)
+            verbalizer = Verbalizer(lang, phrases, function, self.task.converter)
+            speaker = Speaker(self.task, verbalizer, n=self.n_best, stress=self.stress)
             self._speakers = {key: speaker}
         return self._speakers[key]
 

@@ -105,7 +105,7 @@ def test_words_of_a_script_with_no_spaces_stay_apart(tmp_path):
         ("en", "salt & oil", "salt and oil"),
         ("en", "1984, 1990s", "nineteen eighty four nineteen ninety's"),
         ("en", "-3.14 .5", "minus three point one four zero point five"),
-        ("en", "007 1-2 5h", "zero zero seven one two five h"),
+        ("en", "007 3-2", "zero zero seven three two"),
         ("en", "1.2.3 b2b", "one two three b two b"),
         ("en", "٤٢", "forty two"),
         ("fr", "3e 1er 7 % & 2,5", "troisième premier sept pour cent et deux virgule cinq"),

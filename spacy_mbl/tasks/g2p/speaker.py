@@ -15,7 +15,9 @@ from spacy_mbl.learners.arrays import Bools, Ints, Keys
 from spacy_mbl.learners.kernels.arrays import take, take_objects
 from spacy_mbl.tasks.g2p.kernels.runs import find_runs, said_in_runs
 from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
-from spacy_mbl.tasks.g2p.verbalizing import GAPS, OwnFunction, is_currency, is_plain
+from spacy_mbl.tasks.g2p.verbalizing.names import is_plainly_roman
+from spacy_mbl.tasks.g2p.verbalizing.pieces import GAPS, is_currency, is_plain
+from spacy_mbl.tasks.g2p.verbalizing.verbalizer import Verbalizer
 from spacy_mbl.tasks.g2p.writing import (
     APOSTROPHE,
     CONTEXT,
@@ -30,22 +32,25 @@ from spacy_mbl.tasks.g2p.writing import (
 )
 from spacy_mbl.tasks.g2p.written_words import WrittenWords
 
-# What a token is, as bits. A run is read as a whole if it has two WORDs, or a SPECIAL token.
-WORD, SPECIAL, BREAK, DIGITS, QUANTITY, CURRENCY, HOMOGRAPH, TIED = (1 << n for n in range(8))
+# What a token is, as bits. A run is read as a whole if it has two WORDs, or a SPECIAL token. One
+# that is read IN_CONTEXT, such as "St." or a month's name, takes the words beside it into its run.
+WORD, SPECIAL, BREAK, DIGITS, QUANTITY, CURRENCY, IN_CONTEXT, HOMOGRAPH, TIED = (
+    1 << n for n in range(9)
+)
 
 
 class Speaker:
     """Runs a `Pronouncer` as it is now, with the settings of a component."""
 
-    def __init__(
-        self, model: Pronouncer, lang: str, function: OwnFunction | None, *, n: int, stress: bool
-    ) -> None:
+    def __init__(self, model: Pronouncer, verbalizer: Verbalizer, *, n: int, stress: bool) -> None:
         self.model = model
-        self.written = WrittenWords(model, lang, function, n=n, stress=stress)
+        self.written = WrittenWords(model, verbalizer, n=n, stress=stress)
         self.n, self.stress = n, stress
         self._words, self._runs = WordTypes(), WordTypes()
-        forms = model.spoken_forms
-        self._form_starts = {form[:end] for form in forms for end in range(1, len(form) + 1)}
+        phrases = verbalizer.phrases
+        self._form_starts = _first_tokens(phrases.forms)
+        self._take_context = _first_tokens(phrases.by_name)
+        self._take_context |= {*phrases.months, *phrases.rulers, *phrases.counted}
 
     def read(self, tokens: Tokens) -> tuple[list[tuple[str, Answer]], dict[int, Said]]:
         """Return each token's text with its answer by itself; and, by place, what others say
@@ -84,7 +89,7 @@ class Speaker:
         texts, offsets = _texts(tokens, items, int(firsts[run]), int(lengths[run]))
         return self.written.explain(texts, offsets.index(place - firsts[run]))
 
-    def _look_up(self, tokens: Tokens) -> tuple[list[tuple[str, Answer]], NDArray[np.uint8]]:
+    def _look_up(self, tokens: Tokens) -> tuple[list[tuple[str, Answer]], NDArray[np.uint16]]:
         rows, (items, flags) = self._words.look_up(
             tokens.columns["ORTH"], partial(self._describe, tokens)
         )
@@ -95,15 +100,17 @@ class Speaker:
         answers, flags = self._answers(words)
         return [list(zip(words, answers, strict=True)), flags]
 
-    def _answers(self, words: Sequence[str]) -> tuple[list[Answer], NDArray[np.uint8]]:
+    def _answers(self, words: Sequence[str]) -> tuple[list[Answer], NDArray[np.uint16]]:
         answers = self.model.converter.convert(words, n=self.n, stress=self.stress)
         flags = np.array(
-            [WORD if w.isalpha() and w[1:].islower() else _flags(w) for w in words], np.uint8
+            [WORD if w.isalpha() and w[1:].islower() else _flags(w) for w in words], np.uint16
         )
         if self.written.verbalizer.function:
             flags[flags != BREAK] |= SPECIAL
         if self._form_starts:
             flags[_where(map(self._form_starts.__contains__, words))] |= SPECIAL
+        in_context = (word in self._take_context or is_plainly_roman(word) for word in words)
+        flags[_where(in_context)] |= IN_CONTEXT
         if self.model.ties or self.model.homographs:
             flags[_where(map(self.model.ties.__contains__, spellings := spell(words)))] |= TIED
             flags[_where(map(self.model.is_homograph, spellings))] |= HOMOGRAPH
@@ -142,7 +149,7 @@ class Speaker:
         self,
         tokens: Tokens,
         items: Sequence[tuple[str, Answer]],
-        flags: NDArray[np.uint8],
+        flags: NDArray[np.uint16],
         taken: Mapping[int, Said],
     ) -> dict[int, tuple[Answer, str | None]]:
         """The answers for homographs that are words by themselves, each with any tag that it is
@@ -156,6 +163,16 @@ class Speaker:
             if tag := next(filter(by_tag.__contains__, _tags_at(tokens, place)), None):
                 found[place] = (USER, [(by_tag[tag], 1.0)]), tag
         return {place: choice for place, choice in found.items() if place not in taken}
+
+
+def _first_tokens(forms: Iterable[str]) -> set[str]:
+    """Return the tokens that some forms can start with. None ends between two letters."""
+    return {
+        form[:end]
+        for form in forms
+        for end in range(1, len(form) + 1)
+        if end == len(form) or not form[end - 1 : end + 1].isalpha()
+    }
 
 
 def _flags(token: str) -> int:

@@ -8,7 +8,8 @@ from itertools import accumulate, pairwise, takewhile
 from spacy_mbl.explanations.pronunciation import LetterExplanation, PronunciationExplanation
 from spacy_mbl.tasks.g2p.converter import MAX_WORD
 from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
-from spacy_mbl.tasks.g2p.verbalizing import OwnFunction, Piece, Verbalizer
+from spacy_mbl.tasks.g2p.verbalizing.pieces import Piece
+from spacy_mbl.tasks.g2p.verbalizing.verbalizer import Verbalizer
 from spacy_mbl.tasks.g2p.writing import (
     GUESS,
     SILENT,
@@ -49,18 +50,10 @@ class _Run:
 class WrittenWords:
     """Says runs of tokens in a language, with up to `n` pronunciations for each."""
 
-    def __init__(
-        self, model: Pronouncer, lang: str, function: OwnFunction | None, *, n: int, stress: bool
-    ) -> None:
+    def __init__(self, model: Pronouncer, verbalizer: Verbalizer, *, n: int, stress: bool) -> None:
         self.converter, self.acronyms = model.converter, model.acronyms
         self.n, self.stress = n, stress
-        self.verbalizer = Verbalizer(
-            lang,
-            model.spoken_forms,
-            function,
-            self.converter.is_listed,
-            lambda: self.converter.clitics.commonest_ending(),
-        )
+        self.verbalizer = verbalizer
 
     def say(self, runs: Sequence[Sequence[str]]) -> list[list[Said | None]]:
         """For each token of each run. Punctuation with no sound has None."""
@@ -169,7 +162,7 @@ def _shares(
 ) -> Iterator[tuple[int, Said]]:
     """What each token of a piece gets. Punctuation that gets no sound is left out."""
     (source, scored, words), tokens = said, run.tokens_of(piece)
-    source = UNRELIABLE if piece.words is None else source
+    source = UNRELIABLE if piece.words is None or not piece.is_sure else source
     anchor = run.token_at(piece.start if piece.anchor is None else piece.anchor)
     anchor = next((t for t in range(anchor, tokens.stop) if not is_silent(run.tokens[t])), anchor)
     text, start = run.text[piece.start : piece.end], 0

@@ -5,7 +5,7 @@ from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.learners.arrays import Ints, Keys
 from spacy_mbl.tasks.g2p.writing import Said
 
-def find_runs(flags: NDArray[np.uint8], tokens: Tokens, /) -> tuple[Ints, Ints, Keys, int]:
+def find_runs(flags: NDArray[np.uint16], tokens: Tokens, /) -> tuple[Ints, Ints, Keys, int]:
     """Return the first token, the length and a key of each run that must be read as a whole, and
     the union of all flags. `flags` has an entry for each row of the table."""
 

@@ -1,10 +1,8 @@
 """Finding the runs of tokens that are read as a whole, such as "3:45", "5 €" or "well-known"."""
 
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, uint16_t, uint64_t
 
-from spacy_mbl.learners.kernels.arrays cimport (
-    BYTES, INTS, KEYS, cells, copy_of, ints, keys_in, object_at
-)
+from spacy_mbl.learners.kernels.arrays cimport INTS, KEYS, copy_of, ints, keys_in, object_at
 from spacy_mbl.learners.kernels.buffers cimport Buffers
 
 cdef enum:  # as in g2p.speaker
@@ -14,16 +12,16 @@ cdef enum:  # as in g2p.speaker
     DIGITS = 8
     QUANTITY = 16
     CURRENCY = 32
+    IN_CONTEXT = 64
     LONGEST_RUN = 64  # tokens
 
 
-def find_runs(by_token, tokens):
-    cdef const uint8_t* flags = <const uint8_t*>cells(by_token, BYTES)
+def find_runs(const uint16_t[::1] flags, tokens):
     cdef const uint64_t* words = keys_in(tokens.columns["ORTH"])
     cdef const uint64_t* spaces = keys_in(tokens.columns["SPACY"])
     cdef const int32_t* starts = ints(tokens.starts)
     cdef Py_ssize_t text, token, first, start, end, n = 0
-    cdef Py_ssize_t most = len(by_token), n_texts = len(tokens.starts) - 1
+    cdef Py_ssize_t most = flags.shape[0], n_texts = len(tokens.starts) - 1
     cdef Buffers buffers = Buffers()
     cdef int32_t* firsts = <int32_t*>buffers.reserve(NULL, 2 * most, sizeof(int32_t))
     cdef int32_t* lengths = firsts + most
@@ -52,12 +50,15 @@ def find_runs(by_token, tokens):
 
 
 cdef inline bint goes_on(int before, int own, bint has_space, int after) noexcept nogil:
-    """A run has no space, but for those that an amount may have, as in "12 000" or "$5 million"."""
+    """A run has no space, but for those after a number or a currency, and around a token that is
+    read in context. A silent mark may come between, as in "(555) 0142" and "St . Louis"."""
     if (own | after) & BREAK:
         return False
-    if not has_space or (own & DIGITS and (own | before) & CURRENCY):
+    if not has_space or own & DIGITS or (own | after) & IN_CONTEXT:
         return True
-    return own & (DIGITS | CURRENCY) and after & QUANTITY
+    if own == 0:
+        return before & IN_CONTEXT or (before & DIGITS and after & QUANTITY)
+    return own & CURRENCY and after & QUANTITY
 
 
 def said_in_runs(first_tokens, types, changes):
