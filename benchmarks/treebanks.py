@@ -15,8 +15,9 @@ from udtools import udeval
 from benchmarks import harness, plots
 from benchmarks.harness import Setup, percent, rate
 from benchmarks.udpipe import UdPipe
+from spacy_mbl.annotating.fingerprints import fingerprint
 from spacy_mbl.annotating.inputs import Record
-from spacy_mbl.annotating.models import fingerprint, load
+from spacy_mbl.annotating.models import load
 from spacy_mbl.annotating.worker import Job, annotate_records
 
 TREEBANKS = {

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus import docbin, jsonl, text, token_lists
+from spacy_mbl.corpus import conllu, docbin, jsonl, text, token_lists
 from spacy_mbl.corpus.conllu_output import blocks_of
 from spacy_mbl.corpus.formats import READERS, detect_format, list_files
 from spacy_mbl.corpus.sentence import Sentence
@@ -55,7 +55,7 @@ def read_records(
                 "tags": [token.tag_ for token in doc],
             }
             yield Record(None, tokens)
-    elif format == "conllu" and keep_lines:
+    elif format == "conllu" and keep_lines and conllu.is_plain(source):
         for sentence, block in blocks_of(source, READERS[format].read(source, columns).sentences):
             yield Record(None, _tokens(sentence or Sentence([], {})), block=block[:2])
     else:

@@ -1,37 +1,21 @@
 """Loading a job's model in a worker, and proving that it is the one that the client has."""
 
-import hashlib
 import socket
 from functools import lru_cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from spacy.attrs import IS_SPACE, LANG
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer
-from spacy.util import get_package_path, is_package
+from spacy.util import is_package
 
+from spacy_mbl.annotating.fingerprints import fingerprint
 from spacy_mbl.io.limits import MAX_LINE
 from spacy_mbl.pipeline.base import MemoryPipe
 from spacy_mbl.pipeline.combiner import MemoryCombiner
 from spacy_mbl.pipeline.loading import load_pipeline
 from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
-
-
-def fingerprint(model: str, code: str | None) -> str:
-    """A hash of all that decides the output: the model's files, the user's code and our version."""
-    folder = get_package_path(model) if is_package(model) else Path(model)
-    found = (file.relative_to(folder) for file in folder.rglob("*") if file.is_file())
-    names = sorted(
-        name.as_posix() for name in found if name.suffix != ".pyc" and name.name[0] != "."
-    )
-    digest = hashlib.sha256(f"{version('spacy-mbl')} {names}".encode())
-    for path in [*(folder / name for name in names), *map(Path, filter(None, [code]))]:
-        with path.open("rb") as file:
-            while block := file.read(2**20):
-                digest.update(block)
-    return digest.hexdigest()
 
 
 def check(model: str, expected: str, code: str | None) -> None:
@@ -42,8 +26,9 @@ def check(model: str, expected: str, code: str | None) -> None:
         raise ValueError(f"{worker} has no file {code}. Copy it there.")
     if fingerprint(model, code) != expected:
         raise ValueError(
-            f"{worker} has another {model} than this command started with, or other code or "
-            "another version of spacy-mbl. Make them the same, and run the command again."
+            f"{worker} has another {model} than this command started with, or other code, or "
+            "another version of spacy-mbl or of a library that it uses. Make them the same, "
+            "and run the command again."
         )
 
 

@@ -21,6 +21,7 @@ from spacy_mbl.annotating.worker import Job, annotate_records
 from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.limits import MAX_LINE
 from spacy_mbl.io.source import BLOCK, Source
+from spacy_mbl.io.workbooks import ZIP
 
 BYTES_PER_WORD = 6
 LONGEST = 4 * MAX_LINE  # bytes of a line or a paragraph
@@ -83,8 +84,8 @@ def ranges_of(
         raise source.error(None, f"--shared-files takes text or JSON lines of text, not {format}")
     paragraphs = paragraphs and format == "text"
     with source.path.open("rb") as file:
-        if file.read(2) == b"\x1f\x8b" or "\n".encode(source.encoding) != b"\n":
-            raise source.error(None, "--shared-files cannot cut gzip, UTF-16 or UTF-32")
+        if file.read(4).startswith((b"\x1f\x8b", ZIP)) or "\n".encode(source.encoding) != b"\n":
+            raise source.error(None, "--shared-files cannot cut gzip, .xlsx, UTF-16 or UTF-32")
         start, how = 0, (source.encoding, format, paragraphs, learned)
         while True:
             wanted = file.seek(start + BYTES_PER_WORD * words)

@@ -14,6 +14,7 @@ from spacy.tokens import Doc, DocBin
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.annotating.models import is_ours, load
 from spacy_mbl.annotating.tables import annotated_table
+from spacy_mbl.corpus import spreadsheet
 from spacy_mbl.corpus.formats import write_docs
 from spacy_mbl.corpus.output import (
     ATTRS,
@@ -74,7 +75,11 @@ def annotate_records(job: Job, records: Sequence[Record], first: bool) -> bytes:
 def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -> bytes:
     keep_tags, fields = _ASSIGNS["tag"] not in _assigns(nlp), output_fields(nlp, job.format)
     texts = [text for record in records if (text := record.text) and text == text.strip()]
-    if job.format in ("conllu", "columns") and is_ours(nlp) and 0 < len(texts) == len(records):
+    if (
+        job.format in ("conllu", "columns", "csv")
+        and is_ours(nlp)
+        and 0 < len(texts) == len(records)
+    ):
         docs: Sequence[Doc | None] = [None] * len(texts)
         columns = sentences_in(annotated_table(nlp, texts), fields)
     else:
@@ -96,8 +101,10 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
         )
         for doc, sentences, record in zip(docs, columns, records, strict=True)
     ]
-    header = ["\t".join(fields) + "\n"] if first and job.format == "columns" else []
-    text = "".join([*header, *write_docs(job.format, annotated)])
+    headers = {"columns": "\t".join(fields) + "\n", "csv": spreadsheet.header(fields)}
+    text = "".join(
+        [headers.get(job.format, "") if first else "", *write_docs(job.format, annotated)]
+    )
     return text.encode("utf-8", "backslashreplace")
 
 

@@ -16,6 +16,7 @@ from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 
 SUFFIXES = {
     ".conllu": "conllu",
+    ".csv": "csv",
     ".jsonl": "jsonl",
     ".spacy": "spacy",
     **dict.fromkeys((".tsv", ".txt", ".conll", ".iob"), "columns"),
@@ -36,7 +37,7 @@ def annotate(
     to: Annotated[
         str | None,
         typer.Option(
-            help="conllu, columns, jsonl, brackets or spacy. By default the suffix decides."
+            help="conllu, columns, csv, jsonl, brackets or spacy. By default the suffix decides."
         ),
     ] = None,
     paragraphs: common.Paragraphs = False,
@@ -65,8 +66,8 @@ def annotate(
 ) -> None:
     """Annotate text or a corpus of any size. Run it again to resume."""
     from spacy_mbl.annotating import inputs as readers
-    from spacy_mbl.annotating import ranges, shards
-    from spacy_mbl.annotating.models import fingerprint
+    from spacy_mbl.annotating import ranges, several_files, shards
+    from spacy_mbl.annotating.fingerprints import fingerprint
     from spacy_mbl.annotating.runners import open_runner
     from spacy_mbl.annotating.worker import Job
     from spacy_mbl.corpus.formats import list_files
@@ -75,7 +76,7 @@ def annotate(
     from spacy_mbl.io.source import Source
 
     output = None if output == Path("-") else output
-    to = to or (SUFFIXES.get(output.suffix, "conllu") if output else "conllu")
+    to = to or (SUFFIXES.get(output.suffix.lower(), "conllu") if output else "conllu")
     check_choice("--to", to, sorted(set(SUFFIXES.values())))
     check_choice("--format", format, (None, *readers.FORMATS))
     if shared_files and (output is None or Path("-") in (inputs or [Path("-")])):
@@ -107,7 +108,9 @@ def annotate(
         else:
             reading["keep_lines"] = to == "conllu"
             records = (readers.read_records(s, format, columns, **reading) for s in sources)
-            cut = shards.cut(job, chain.from_iterable(records), shard_words)
+            is_joined = to == "conllu" and len(sources) > 1
+            in_all = several_files.joined(records) if is_joined else chain.from_iterable(records)
+            cut = shards.cut(job, in_all, shard_words)
         done = shards.run(job, cut, runner, folder, common.progress)
         if output is None:
             shards.join(done, to, sys.stdout.buffer)

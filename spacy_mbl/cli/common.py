@@ -46,7 +46,8 @@ Code = Annotated[
 Format = Annotated[
     str | None,
     typer.Option(
-        help="conllu, columns, slashed, pos, brackets, jsonl, lexicon or spacy, if not detected."
+        help="conllu, columns, webanno, slashed, pos, brackets, jsonl, lexicon or spacy, if not "
+        "detected."
     ),
 ]
 Encoding = Annotated[str | None, typer.Option(help="The files' encoding, if it is not detected.")]

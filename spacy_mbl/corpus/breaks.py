@@ -9,6 +9,7 @@ from spacy_mbl.corpus.rows import Layout, Row
 from spacy_mbl.io.limits import MAX_SENTENCE
 
 LONG_BLOCK = 200  # where blocks have more words on average, they are documents and not sentences
+MOST_FINAL_MARKS = 4  # and so they are if they have more of these on average
 LONGEST_PART = 1000
 _FINAL_MARKS = "".join(Sentencizer.default_punct_chars)
 
@@ -60,9 +61,17 @@ def sentence_rows(rows: Iterable[Row], layout: Layout, count: BlockCount) -> Ite
         rows = _break_at_names(rows, roles["sentence"])
     elif layout.counts_anew:
         rows = _break_at_restarts(rows, roles["index"])
-    elif not count.in_sentences and not roles.keys() & {"tree", "head"}:
+    elif not roles.keys() & {"tree", "head"} and (
+        not count.in_sentences or _has_few_breaks(layout)
+    ):
         rows = _break_at_punctuation(rows, layout)
     return blocks(rows)
+
+
+def _has_few_breaks(layout: Layout) -> bool:
+    """Return whether the file's blocks each hold several sentences, as after a stray break."""
+    blocks = layout.words.sentences
+    return sum(map(is_final, layout.words.cells)) > MOST_FINAL_MARKS * len(blocks)
 
 
 def _is_word(index: str) -> bool:
@@ -106,7 +115,8 @@ def _break_at_punctuation(rows: Iterable[Row], layout: Layout) -> Iterator[Row]:
             cells[place][:2] in ("I-", "E-", "L-") and cells[place][2:] == before[place][2:]
             for place in spans
         ):
-            layout.source.warn(None, "it marks no sentences, so they end at final punctuation")
+            cause = "it marks no sentences, or few, so they end at final punctuation"
+            layout.source.warn(None, cause)
             yield line, []
         before = cells
         yield line, cells

@@ -13,6 +13,7 @@ from spacy_mbl.corpus.sentence import Reading, Sentence
 from spacy_mbl.corpus.table import SEPARATORS, Table
 from spacy_mbl.io.source import SAMPLE_LINES, CorpusError, Source
 
+MOST_TITLES = 3  # rows above a header
 _SENTENCE_END = re.compile(r"\w[.!?]$")
 
 
@@ -63,6 +64,7 @@ def read(source: Source, choices: ColumnChoices) -> Reading:
     name = (
         "vertical text" if table.is_vertical else f"columns between {SEPARATORS[table.separator]}"
     )
+    _pass_titles(table)
     header = table.declared if len(table.declared) == table.width else _header(table, choices)
 
     def rows() -> Iterator[Row]:
@@ -98,15 +100,29 @@ def _check_guesses(source: Source, guessed: Mapping[str, Column]) -> None:
         raise source.error(None, f"no column holds words, unless {words} does: --column word=N")
 
 
+def _pass_titles(table: Table) -> None:
+    """Pass over the first few rows if a header follows them, though they have the right width."""
+    rows = list(islice((row for row in table.rows() if row[1]), MOST_TITLES + 1))
+    for place, (line, cells) in enumerate(rows):
+        if _names_roles(cells):
+            for number, title in rows[:place]:
+                table.source.pass_title(number, " ".join(title))
+            table.first_line = line if place else 0
+            return
+
+
+def _names_roles(cells: Sequence[str]) -> bool:
+    roles = roles_in(cells)
+    return "word" in roles and len(roles) > 1
+
+
 def _header(table: Table, choices: ColumnChoices) -> list[str]:
     """The first row, if it names roles or is unlike all that follows."""
     rows = list(islice((row for row in table.rows() if row[1]), SAMPLE_LINES))
     if not rows:
         return []
-    (line, first), roles = rows[0], roles_in(rows[0][1])
-    if any(isinstance(column, str) for column in choices.values()) or (
-        "word" in roles and len(roles) > 1
-    ):
+    line, first = rows[0]
+    if any(isinstance(column, str) for column in choices.values()) or _names_roles(first):
         return first
     below = sample_columns([rows[1:]]) if len(rows) > FEW_ROWS else []
     recurs = any(cell in column.values for cell, column in zip(first, below, strict=False))

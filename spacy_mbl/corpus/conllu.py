@@ -1,15 +1,17 @@
-"""CoNLL-U. A sentence's words are its syntactic words; empty nodes are no words of the text."""
+"""CoNLL-U and CoNLL-U Plus. A sentence's words are its syntactic words, and not its empty nodes."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from operator import itemgetter
 
 from spacy.parts_of_speech import IDS as POS_IDS
 
-from spacy_mbl.corpus.roles import ColumnChoices, choose, describe, plain
+from spacy_mbl.corpus.notations import Notation, notation_of, prefixed
+from spacy_mbl.corpus.roles import ColumnChoices, choose, describe, plain, roles_in
 from spacy_mbl.corpus.rows import Row
-from spacy_mbl.corpus.sentence import MISSING, Reading, Sentence, read_layer
+from spacy_mbl.corpus.sentence import MISSING, SPAN_LAYERS, Reading, Sentence, read_layer
 from spacy_mbl.io.source import Source
 
 FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
@@ -18,27 +20,31 @@ _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _USUAL_IDS = {str(number): number for number in range(1, 500)}
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
 _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
+_COLUMNS = re.compile(r"#\s*global\.columns\s*=(.*)")
+_WORD_LABELS = ("tag", "pos", "morph", "lemma")
 _SPAN_NOTE = re.compile(r"(?<![^|])((?i:chunk|ner|ne|name))=[BI]-")
 PHONEMES = "Phonemes"  # in MISC
 FEW_WORDS = 5
 MAX_WARNINGS = 5
+MOST_TITLES = 20  # lines above the first row
 
 Comment = tuple[int, str]  # a line's number and text
 
 
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
     """CoNLL-X has ten fields too, but its tags and features are not universal."""
-    rows = [split_row(line.strip(" \t")) for line in lines if not line.lstrip().startswith("#")]
-    numbered = [row for row in rows if _ID.fullmatch(row[0])]
+    names = _declared(lines)
+    if names != FIELDS and not _has_usual_roles(names):
+        return False
+    lines_of_rows = (line.strip(" \t") for line in lines if not line.lstrip().startswith("#"))
+    rows = [split_row(line, len(names)) for line in lines_of_rows]
+    full = [_in_usual_order(row, names) for row in rows if len(row) == len(names)]
+    full = [row for row in full if _ID.fullmatch(row[ID])]
     declared = ".conllu" in source.path.suffixes or any(
-        re.match(r"#\s*(sent_id|text)\s*=", line) for line in lines
+        re.match(r"#\s*(sent_id|text|global\.columns)\s*=", line) for line in lines
     )
-    full = [row for row in numbered if len(row) == len(FIELDS)]
     if not rows or 2 * len(full) < len(rows):
         return declared and not rows
-    names = (line.partition("=")[2].split() for line in lines if "global.columns" in line)
-    if any(tuple(some) != FIELDS for some in names):
-        return False
     tags = [row[UPOS] in POS_IDS for row in full if row[UPOS] not in MISSING]
     features = ["=" in row[FEATS] for row in full if row[FEATS] not in MISSING]
     if declared or any("-" in row[ID] for row in full):
@@ -46,8 +52,49 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
     return sum(tags) >= 0.98 * len(tags) and 2 * sum(features) >= len(features)
 
 
+def _has_usual_roles(names: Sequence[str]) -> bool:
+    """Return whether CoNLL-U Plus has its words and labels where CoNLL-U has them, but for spans.
+    Any other is left to the reader of columns, which works out their roles."""
+    further = _further_roles(names).keys()
+    has_labels = further or not {"LEMMA", "UPOS", "XPOS", "MISC"}.isdisjoint(names)
+    return {"ID", "FORM"} <= {*names} and further.isdisjoint(_WORD_LABELS) and bool(has_labels)
+
+
+def _further_roles(names: Sequence[str]) -> dict[str, int]:
+    """Return the roles that the columns beyond the usual ten are named for, with their places."""
+    further = [name.rpartition(":")[2] for name in _usual_order(names)[len(FIELDS) :]]
+    found = roles_in(further).items()
+    return {role: len(FIELDS) + at for role, at in found if role not in ("word", "sentence")}
+
+
+def is_plain(source: Source) -> bool:
+    """Return whether it has just the ten usual columns, unlike most of CoNLL-U Plus."""
+    return _names_in(source) == FIELDS
+
+
+def _names_in(source: Source) -> tuple[str, ...]:
+    return _declared([line for _, line in source.sample()])
+
+
+def _declared(lines: Sequence[str]) -> tuple[str, ...]:
+    found = filter(None, map(_COLUMNS.match, lines))
+    return next((tuple(names[1].split()) for names in found), FIELDS)
+
+
+def _usual_order(names: Sequence[str]) -> tuple[str, ...]:
+    return (*FIELDS, *(name for name in names if name not in FIELDS))
+
+
+def _in_usual_order(cells: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Return the ten usual cells, with "_" for any that the file lacks, and then its others."""
+    by_name = dict(zip(names, cells, strict=True))
+    return [by_name.get(name, "_") for name in _usual_order(names)]
+
+
 def read(source: Source, columns: ColumnChoices) -> Reading:
-    use = _Use(source)
+    names = _names_in(source)
+    header = _usual_order(names)
+    use = _Use(source, len(header))
     if not use.filled[FORM] and use.n_words >= FEW_WORDS:
         raise source.error(
             None,
@@ -58,7 +105,9 @@ def read(source: Source, columns: ColumnChoices) -> Reading:
     roles = {"word": FORM, "lemma": LEMMA, "pos": UPOS, "tag": XPOS if has_xpos else UPOS}
     if use.filled[FEATS]:  # only then does "_" say that a word has no features
         roles["morph"] = FEATS
-    chosen = choose(source, columns, FIELDS, len(FIELDS))
+    roles |= _further_roles(names)
+    in_file = choose(source, columns, names, len(names))
+    chosen = {role: header.index(names[place]) for role, place in in_file.items()}
     if use.filled[XPOS] and not has_xpos and "tag" not in chosen:
         source.warn(
             use.first_xpos,
@@ -69,17 +118,24 @@ def read(source: Source, columns: ColumnChoices) -> Reading:
     roles.pop("sentence", None)
     notes = {role: key for role, key in use.notes.items() if role not in roles}
     used = {role: place for role, place in roles.items() if use.filled[place]}
-    described = describe(used | dict.fromkeys(notes, MISC), FIELDS, len(FIELDS)).split()
+    described = describe(used | dict.fromkeys(notes, MISC), header, len(header)).split()
     shown = " ".join(column for column in described if not column.endswith("=unread"))
-    return Reading("CoNLL-U", shown, _sentences(source, roles, notes))
+    notations = {
+        role: notation_of(use.further[roles[role]]) or prefixed
+        for role in SPAN_LAYERS
+        if roles.get(role) in use.further
+    }
+    name = "CoNLL-U" if names == FIELDS else "CoNLL-U Plus"
+    return Reading(name, shown, _sentences(source, roles, notes, notations))
 
 
 class _Use:
     """How many words of a file fill each field of tags, whether any fill the others, and the keys
-    in MISC that have labels."""
+    in MISC that have labels. `further` counts the values of each column beyond the usual ten."""
 
-    def __init__(self, source: Source) -> None:
-        self.filled = [0] * len(FIELDS)
+    def __init__(self, source: Source, width: int) -> None:
+        self.filled = [0] * width
+        self.further = {place: Counter[str]() for place in range(len(FIELDS), width)}
         self.n_words = 0
         self.first_xpos: int | None = None
         self.notes: dict[str, str] = {}
@@ -90,6 +146,8 @@ class _Use:
             for place, column in enumerate(cells):
                 if place in (UPOS, XPOS) or not self.filled[place]:
                     self.filled[place] += len(column) - sum(map(column.count, MISSING))
+            for place, values in self.further.items():
+                values.update(cell for cell in cells[place] if cell not in MISSING)
             if self.filled[XPOS] and self.first_xpos is None:
                 self.first_xpos = next(line for line, row in some if row[XPOS] not in MISSING)
             notes = "|".join(dict.fromkeys(cells[MISC]))
@@ -99,9 +157,15 @@ class _Use:
                 self.notes.setdefault("chunk" if key.lower() == "chunk" else "entity", key)
 
 
-def _sentences(source: Source, roles: dict[str, int], notes: dict[str, str]) -> Iterator[Sentence]:
+def _sentences(
+    source: Source, roles: dict[str, int], notes: dict[str, str], notations: dict[str, Notation]
+) -> Iterator[Sentence]:
     n_disagreeing = 0
     for comments, words, tokens in _blocks(source):
+        for role, notation in notations.items():
+            labels = notation([fields[roles[role]] for _, fields in words])
+            for (_, fields), label in zip(words, labels, strict=True):
+                fields[roles[role]] = label
         sentence = _sentence(source, roles, words, tokens)
         sentence.has_xpos = roles["tag"] != UPOS
         for role, key in notes.items():
@@ -153,10 +217,17 @@ def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row
 
 def _rows(source: Source, comments: list[Comment] | None = None) -> Iterator[Row]:
     """Comments that come before a row are added to the list, if there is one."""
-    started = False
+    started, names = False, _names_in(source)
+    titles: list[Comment] = []
+    usual_width = len(FIELDS) if names == FIELDS else 0
     for number, line in source.lines():
         fields = line.split("\t")
-        if fields[ID] in _USUAL_IDS and len(fields) == 10 and " " not in line and all(fields):
+        if (
+            len(fields) == usual_width
+            and fields[ID] in _USUAL_IDS
+            and " " not in line
+            and all(fields)
+        ):
             started = True
             yield number, fields
             continue
@@ -166,27 +237,37 @@ def _rows(source: Source, comments: list[Comment] | None = None) -> Iterator[Row
         if not line or line[0] == "#" or line.startswith("-DOCSTART-") or line.isspace():
             continue
         fields = line.split("\t")
-        if len(fields) != len(FIELDS) or " " in line:
-            fields = split_row(line)
+        if len(fields) != len(names) or " " in line:
+            fields = split_row(line, len(names))
+        if len(fields) == len(names) and not usual_width:
+            fields = _in_usual_order(fields, names)
+        elif len(fields) != len(names) and _ID.fullmatch(fields[0]):
+            cause = f"a CoNLL-U line has {len(names)} fields, and this has {len(fields)}"
+            raise source.error(number, cause)
         if not _ID.fullmatch(fields[ID]):
             if started:
                 raise source.error(number, f"a line starts with an ID or '#', not {fields[ID]!r}")
             if plain(fields[ID]) != "id":
-                source.pass_title(number, line)
+                titles.append((number, line))
+            if len(titles) > MOST_TITLES:
+                break
             continue
-        if len(fields) != len(FIELDS):
-            raise source.error(number, f"a CoNLL-U line has 10 fields, and this has {len(fields)}")
         if not fields[FORM]:
             raise source.error(number, "the word is empty")
         started = True
         yield number, fields
+    if titles and not started:
+        cause = f"a line of CoNLL-U starts with an ID or '#', unlike {titles[0][1][:30]!r}"
+        raise source.error(titles[0][0], f"{cause}. If it is raw text, give --format text.")
+    for title in titles:
+        source.pass_title(*title)
 
 
-def split_row(line: str) -> list[str]:
+def split_row(line: str, width: int = len(FIELDS)) -> list[str]:
     """Split at tabs or, where an editor replaced them, at runs of spaces."""
     splits = [[field.strip(" ") for field in line.split("\t")]]
     splits += [re.split(gap, line) for gap in ("[ \t]{2,}|\t", "[ \t]+")]
-    return next((s for s in splits if len(s) == len(FIELDS)), splits[0 if "\t" in line else -1])
+    return next((s for s in splits if len(s) == width), splits[0 if "\t" in line else -1])
 
 
 def _sentence(
@@ -219,6 +300,9 @@ def _sentence(
                 line, f"the multiword token {fields[ID]} is empty or overlaps another"
             )
         sentence.contractions.append((first - 1, last, fields[FORM]))
+    if "goeswith" in cells[DEPREL]:
+        parts = [i for i, relation in enumerate(cells[DEPREL]) if relation == "goeswith"]
+        sentence.typos = sorted({*parts, *(i - 1 for i in parts if i)})
     if set(cells[HEAD]).isdisjoint(MISSING):
         sentence.heads = []
         for i, head in enumerate(cells[HEAD]):

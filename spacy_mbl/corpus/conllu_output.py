@@ -25,6 +25,7 @@ NOTES = {"chunk": "Chunk", "entity": "NER", "phonemes": PHONEMES, "check": "Chec
 _ESCAPES = str.maketrans(
     {" ": "\\s", "\t": "\\t", "\n": "\\n", "\r": "\\r", "|": "\\p", "\\": "\\\\"}
 )
+_REQUIRED = re.compile(r"\s*#\s*(sent_id|text)\s*=")
 _EMPTY_NODE = re.compile(r"\s*\d+\.\d+\s")
 
 
@@ -55,6 +56,7 @@ def write(docs: Sequence[AnnotatedDoc]) -> Iterator[str]:
         if (block := doc.block) is not None:
             lengths = [len(sentence.gaps) for sentence in doc.sentences]
             if lengths == [len(block.words)] * bool(block.words):
+                yield _missing_comments(doc, block)
                 yield _rewritten(block, doc.sentences, flat_tree=doc.flat_tree)
                 continue
         for number, (words, part, new_paragraph) in enumerate(doc.sentences, 1):
@@ -67,13 +69,37 @@ def write(docs: Sequence[AnnotatedDoc]) -> Iterator[str]:
 
 
 def _writer(words: OutputWords, ends_of_texts: Sequence[int], *, flat_tree: bool) -> SentenceWriter:
-    columns, gaps = words.columns, list(words.gaps)
+    columns, gaps = _as_ud_has(words.columns), list(words.gaps)
     for end in ends_of_texts:
         gaps[end - 1] = " "
     is_flat = flat_tree and "head" not in columns
     labels = [columns.get(name) for name, place in PLACES.items() if place < HEAD or not is_flat]
     notes = list(_notes(columns).values())
     return SentenceWriter(columns["word"], labels, notes, gaps, words.multiwords, _spacing, is_flat)
+
+
+def _as_ud_has(columns: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """Return the columns with features in UD's order, and with no space in a tag."""
+    changed = dict(columns)
+    for name, change in (("feats", _in_order), ("tag", _unspaced)):
+        if name in columns:
+            own = {cell: change(cell) for cell in {*columns[name]}}
+            changed[name] = list(map(own.__getitem__, columns[name]))
+    return changed
+
+
+def _unspaced(tag: str) -> str:
+    return "_".join(tag.split())
+
+
+def _in_order(features: str) -> str:
+    """UD sorts features and their values whatever their case, and spaCy puts capitals first."""
+    pairs = (feature.partition("=") for feature in features.split("|"))
+    ordered = (
+        name + mark + ",".join(sorted(values.split(","), key=str.lower))
+        for name, mark, values in pairs
+    )
+    return "|".join(sorted(ordered, key=str.lower))
 
 
 @lru_cache(maxsize=256)
@@ -98,13 +124,27 @@ def _flat_tree(n_words: int) -> dict[str, list[str]]:
     return {"head": ["0", *["1"] * (n_words - 1)], "dep": ["root", *["dep"] * (n_words - 1)]}
 
 
+def _missing_comments(doc: AnnotatedDoc, block: Block) -> str:
+    """Return the sent_id and the text that UD asks for, if a sentence came without them."""
+    present = {found[1] for found in map(_REQUIRED.match, block.lines) if found}
+    if not doc.sentences or len(present) == 2:
+        return ""
+    words, part, _ = doc.sentences[0]
+    comments = {"sent_id": f"# sent_id = {doc.number}-1\n"}
+    if "text" not in present:
+        forms = words.columns["word"]
+        writer = SentenceWriter(forms, [], [], words.gaps, words.multiwords, _spacing, False)
+        comments["text"] = writer.write(part.start, part.stop).partition("\n")[0] + "\n"
+    return "".join(line for name, line in comments.items() if name not in present)
+
+
 def _rewritten(block: Block, sentences: Sequence[OutputSentence], *, flat_tree: bool) -> str:
     """The lines, with the labels that the pipeline gave in place of the old ones."""
     lines = list(block.lines)
     for sentence in sentences:
         rows = [lines[number].split("\t") for number in block.words]
         rows = [row if len(row) == MISC + 1 else split_row("\t".join(row).strip()) for row in rows]
-        columns = sentence.columns
+        columns = _as_ud_has(sentence.columns)
         if block.keeps_tags:
             columns.pop("tag", None)
         if (
@@ -115,7 +155,7 @@ def _rewritten(block: Block, sentences: Sequence[OutputSentence], *, flat_tree: 
             columns = columns | _flat_tree(len(rows))
         for name in filter(lambda name: any(columns.get(name, ())), PLACES):
             for row, cell in zip(rows, plain_cells(columns[name]), strict=True):
-                row[PLACES[name]] = cell
+                row[PLACES[name]] = cell if cell.isalnum() else " ".join(cell.split()) or "_"
         for key, notes in _notes(columns).items():
             for row, note in zip(rows, notes, strict=True):
                 kept = [n for n in row[MISC].split("|") if n != "_" and not n.startswith(f"{key}=")]

@@ -17,7 +17,9 @@ from spacy_mbl.corpus import (
     lexicon,
     penn_pos,
     slashed,
+    spreadsheet,
     token_lists,
+    webanno,
 )
 from spacy_mbl.corpus import columns as column_files
 from spacy_mbl.corpus.foreign import refuse_foreign
@@ -30,6 +32,7 @@ from spacy_mbl.io.source import CorpusError, Source
 # In the order in which they are tried.
 READERS = {
     "jsonl": token_lists,
+    "webanno": webanno,
     "conllu": conllu,
     "brackets": brackets,
     "pos": penn_pos,
@@ -37,7 +40,8 @@ READERS = {
     "lexicon": lexicon,
     "columns": column_files,
 }
-WRITERS = {"columns": column_files, "jsonl": jsonl, "brackets": brackets}  # of one Doc
+# These write one Doc at a time.
+WRITERS = {"columns": column_files, "csv": spreadsheet, "jsonl": jsonl, "brackets": brackets}
 FORMATS = (*READERS, "spacy")
 CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
 ABOUT = ("readme", "license", "licence", "copying")  # files that come with a corpus

@@ -7,6 +7,7 @@ import numpy as np
 from spacy.vocab import Vocab
 
 from spacy_mbl.corpus.sentence import Sentence
+from spacy_mbl.doc.records import treebank_record
 from spacy_mbl.doc.word_corpus import Extras, WordCorpus
 from spacy_mbl.learners.arrays import Bools, Ints, starts_of
 from spacy_mbl.learners.symbols import Symbols, number_symbols
@@ -35,13 +36,14 @@ class Packer:
         self._waiting: list[Sentence] = []
 
     def add(self, sentences: Sequence[Sentence]) -> None:
-        size, paragraphs, contractions = 0, [], []
+        size, paragraphs, typos, contractions = 0, [], [], []
         for sentence in sentences:
             paragraphs += [size] * sentence.new_paragraph
+            typos += [size + word for word in sentence.typos]
             contractions += [(size + a, size + b, text) for a, b, text in sentence.contractions]
             self._lengths.append(len(sentence.words))
             size += len(sentence.words)
-        treebank = {"paragraphs": paragraphs, "xpos": sentences[0].has_xpos}
+        treebank = treebank_record(paragraphs, typos, has_xpos=sentences[0].has_xpos)
         self._extras.append(Extras(treebank if sentences[0].is_conllu else None, contractions))
         self._sizes.append(size)
         self._waiting += sentences

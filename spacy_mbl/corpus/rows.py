@@ -38,6 +38,7 @@ class Layout:
     ) -> None:
         self.source = source
         self.roles = Guesser(source, columns, header, chosen, in_sentences=in_sentences).roles
+        self.words = columns[self.roles["word"]]
         self.description = describe(self.roles, header, len(columns))
         self.counts_anew = "index" in self.roles and columns[self.roles["index"]].values["1"] > 1
         self._notations = {
@@ -70,7 +71,7 @@ class Layout:
         }
         sentence = Sentence(words, layers, lines=lines)
         if "dep" in cells:
-            _add_heads(sentence, cells["head"])
+            add_heads(sentence, cells["head"])
         if "tree" in cells:
             self._check_brackets(cells["tree"], lines)
             sentence.words = [unescape(w[1:] if w in ("/.", "/?", "/-") else w) for w in words]
@@ -86,7 +87,7 @@ class Layout:
             raise self.source.error(lines[0], f"the tree is over {MAX_DEPTH:,} brackets deep")
 
 
-def _add_heads(sentence: Sentence, cells: Sequence[str]) -> None:
+def add_heads(sentence: Sentence, cells: Sequence[str]) -> None:
     """Only a tree with one root is kept, because spaCy would end a sentence at each root."""
     heads = [int(cell) if cell.isdecimal() and len(cell) < 10 else -1 for cell in cells]
     if heads.count(0) == 1 and all(0 <= head <= len(heads) for head in heads):

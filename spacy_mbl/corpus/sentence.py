@@ -1,5 +1,6 @@
 """What every reader of text yields, and its way into a Doc."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -18,7 +19,7 @@ from spacy_mbl.doc.groups import CHUNKS_KEY, TOKENS, TREES_KEY, tokens_mark
 from spacy_mbl.doc.listings import store_listing
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.doc.phonemes import add_phoneme_extensions, set_phonemes
-from spacy_mbl.doc.records import TREEBANK
+from spacy_mbl.doc.records import TREEBANK, treebank_record
 from spacy_mbl.doc.trees import add_tree_extensions
 from spacy_mbl.features.text import OUTSIDE_PREFIX
 from spacy_mbl.io.source import CorpusError, Source
@@ -27,6 +28,7 @@ from spacy_mbl.learners.symbols import Symbols
 
 MISSING = ("", "_")
 SPAN_LAYERS = ("chunk", "entity")
+_SEVERAL_LABELS = re.compile(r"([BIESLU]-[^,|;]+|O)[,|;] ?(?:[BIESLU]-.|O$)")
 _DOC_ARGUMENTS = {"tag": "tags", "pos": "pos", "morph": "morphs", "lemma": "lemmas", "dep": "deps"}
 
 
@@ -46,6 +48,7 @@ class Sentence:
     is_conllu: bool = False
     new_paragraph: bool = False
     has_xpos: bool = True
+    typos: Sequence[int] = ()  # the parts of words that were wrongly split, as goeswith marks them
     chunks_are_entities: bool = False  # whether one column gave both layers
     meta: str | None = None  # a JSON line's other keys, as JSON
 
@@ -96,6 +99,10 @@ def read_layer(source: Source, name: str, cells: Sequence[str], lines: Sequence[
         return [cell or "_" for cell in cells] if "" in cells else list(cells)
     labels = ["" if cell == "_" else cell for cell in cells] if "_" in cells else list(cells)
     if name in SPAN_LAYERS:
+        for i, several in enumerate(map(_SEVERAL_LABELS.match, labels)):
+            if several:
+                source.warn_once(lines[i], "of several labels in one cell, only the first is read")
+                labels[i] = several[1]
         for label, line in zip(labels, lines, strict=True):
             if label and not CHUNK_LABEL.fullmatch(label):
                 raise source.error(
@@ -128,10 +135,12 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     contractions = []
     brackets = []
     paragraphs = []
+    typos = []
     for sentence in sentences:
         start, length = len(words), len(sentence.words)
         words += sentence.words
         paragraphs += [start] * sentence.new_paragraph
+        typos += [start + word for word in sentence.typos]
         spaces += sentence.spaces or [True] * length
         firsts += [True] + [False] * (length - 1)
         heads += [start + head for head in sentence.heads or ()]
@@ -173,7 +182,7 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
             if sounds:
                 set_phonemes(doc[i], sounds)
     if sentences[0].is_conllu:
-        doc.user_data[TREEBANK] = {"paragraphs": paragraphs, "xpos": sentences[0].has_xpos}
+        doc.user_data[TREEBANK] = treebank_record(paragraphs, typos, has_xpos=sentences[0].has_xpos)
     if contractions:
         doc.user_data[CONTRACTIONS] = contractions
     return doc

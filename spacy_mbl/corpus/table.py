@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from spacy_mbl.corpus import markup
 from spacy_mbl.corpus.rows import Row
+from spacy_mbl.corpus.spreadsheet import unguarded
 from spacy_mbl.io.source import Source
 
 SEPARATORS = {"\t": "tabs", ",": "commas", ";": "semicolons", " ": "spaces"}
@@ -27,6 +28,7 @@ class Table:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.glued: set[int] = set()
+        self.first_line = 0  # those before it are titles
         sample = source.sample()
         self.is_vertical = markup.is_marked_up(line for _, line in sample)
         self.declared = next((m[1].split() for _, s in sample if (m := _DECLARED.match(s))), [])
@@ -68,11 +70,13 @@ class Table:
             )
         except csv.Error:
             return None
-        return [cell.strip(" ") for cell in cells]
+        return [unguarded(cell.strip(" ")) for cell in cells]
 
     def rows(self) -> Iterator[Row]:
         last_row, width = 0, 0  # the width of this sentence's rows, once it has one
         for number, line in self.source.lines():
+            if number < self.first_line:
+                continue
             if self.is_vertical and (tag := markup.tag_of(line)) is not None:
                 self.glued.update([last_row] * (tag == markup.GLUE))
                 if not markup.ends_sentence(tag):

@@ -128,6 +128,7 @@ def _lines(
                 cause = f"{key!r} must be a list with a label for each of the {length} token(s)"
                 raise source.error(number, cause)
             cells = ["_" if value is None else str(value) for value in values]
+            cells = cells if key == word_key else list(map(str.strip, cells))
             check_text(source, number, "".join(cells))
             columns.append(normalize(cells))
         yield [(number, list(cells)) for cells in zip(*columns, strict=True)], fields

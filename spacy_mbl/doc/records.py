@@ -19,3 +19,9 @@ TREEBANK = "mbl_treebank"
 
 def record_key(name: str) -> Any:
     return "._.", name, 0, None
+
+
+def treebank_record(paragraphs: list[int], typos: list[int], *, has_xpos: bool) -> dict[str, Any]:
+    """Return what is kept under TREEBANK: the tokens that start a paragraph, whether the tags are
+    XPOS, and any tokens that are only parts of a word."""
+    return {"paragraphs": paragraphs, "xpos": has_xpos, **({"typos": typos} if typos else {})}

@@ -14,6 +14,7 @@ from itertools import accumulate, islice
 from pathlib import Path
 from typing import IO
 
+from spacy_mbl.io import workbooks
 from spacy_mbl.io.limits import MAX_GROWTH, MAX_LINE, MAX_SENTENCE, MAX_TOKEN, MAX_UNPACKED
 
 BLOCK = 2**20
@@ -51,8 +52,8 @@ class Ambiguity(CorpusWarning, CorpusError):
 
 
 class Source:
-    """A text file, plain or gzipped, that can be read many times. Its encoding is detected
-    unless one is given. `name` is what messages call it."""
+    """A text file, plain or gzipped, or a workbook, that can be read many times. Its encoding is
+    detected unless one is given. `name` is what messages call it."""
 
     def __init__(self, path: Path, encoding: str | None = None, *, name: str = "") -> None:
         self.path = path
@@ -75,6 +76,12 @@ class Source:
             self._said.add(message)
             warnings.warn(message, kind, stacklevel=2)
 
+    def warn_once(self, line: int, cause: str) -> None:
+        """Say something about a line, and not again for later ones."""
+        if cause not in self._said:
+            self._said.add(cause)
+            self.warn(line, f"{cause}, here and below")
+
     def pass_title(self, line: int, text: str) -> None:
         self.warn(line, f"passing over {text.strip()!r}, which looks like a title")
 
@@ -84,6 +91,9 @@ class Source:
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         with self.path.open("rb") as file:
+            if file.peek(4).startswith(workbooks.ZIP):
+                yield io.BytesIO(self._sheet)
+                return
             if not file.peek(2).startswith(b"\x1f\x8b"):
                 yield file
                 return
@@ -95,6 +105,21 @@ class Source:
                     yield io.BufferedReader(unpacked)
             except (EOFError, gzip.BadGzipFile, zlib.error) as error:
                 raise self.error(None, f"the gzip data is damaged ({error})") from None
+
+    @cached_property
+    def _sheet(self) -> bytes:
+        try:
+            self.check_unpacked_size(workbooks.unpacked_size(self.path))
+            text, notes = workbooks.read_sheet(self.path)
+        except CorpusError:
+            raise
+        except Exception as error:  # the readers of zip and XML have many kinds
+            cause = f"this is a zip archive, but no whole .xlsx workbook ({error})"
+            raise self.error(None, f"{cause}. Unpack it, or save it as .xlsx or CSV.") from None
+        for row, note in notes:
+            self.warn(row, note)
+        self.encoding = "utf-8"
+        return text.encode("utf-8", "replace")
 
     def check_unpacked(self, blocks: Iterable[bytes]) -> None:
         for size in accumulate(map(len, blocks)):
@@ -121,6 +146,7 @@ class Source:
 
     def lines(self, *, as_written: bool = False) -> Iterator[tuple[int, str]]:
         """Numbered lines without their ends. Unless `as_written`, accents are composed."""
+        self.head(0)  # a workbook sets the encoding
         for number, line in self._decode(self.encoding):
             if not line.isascii():
                 if bad := _UNDECODED.search(line):

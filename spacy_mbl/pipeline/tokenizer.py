@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from spacy.attrs import NORM, ORTH, intify_attrs
 from spacy.language import Language
+from spacy.scorer import Scorer
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
@@ -39,6 +40,7 @@ from spacy_mbl.tasks.tokenizing.tokenizer import Tokenizer
 
 Rules: TypeAlias = Mapping[str, Sequence[Mapping[Any, str]]]  # spaCy's special cases
 GAP = "\n\n"  # between texts that are segmented together; no window reaches across it
+COPY_FROM_BASE = "spacy.copy_from_base_model.v1"
 BATCH_CHARACTERS = 200_000
 
 
@@ -118,9 +120,13 @@ class MemoryTokenizer:
     ) -> None:
         """Train on the examples, or on `corpus`. `special_cases` of true takes the language's own.
 
-        spaCy adds the settings for pkuseg to every Chinese config. They are passed over.
+        A trained tokenizer that the config copies from a base model is kept as it is. spaCy adds
+        the settings for pkuseg to every Chinese config. They are passed over.
         """
         report = reporter("tokenizer", shown=progress)
+        if self.task and _copies_tokenizer(nlp):
+            report("kept as it was copied")
+            return
         docs = training_docs("tokenizer", get_examples, self.vocab, nlp, corpus, report)
         written = [doc for doc in written_in(docs) if "".join(doc.tokens).strip()]
         if [doc.tokens for doc in written[:2]] in ([], [["x", "y", "z"]]):
@@ -208,6 +214,15 @@ class MemoryTokenizer:
                 raise ValueError(f"Token {i} is whitespace, which no learner sees.")
             return explain_token(task, text, token.idx)
 
+    def score(self, examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
+        """Return spaCy's scores for tokens and, once it is trained, for sentences."""
+        examples = list(examples)
+        scores = Scorer.score_tokenization(examples)
+        if self.task:
+            scores |= Scorer.score_spans(examples, "sents", has_annotation=_has_sentences)
+            del scores["sents_per_type"]
+        return scores
+
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         with self._lock:
             return model_file.dump({"task": self.task.to_state()})
@@ -235,3 +250,22 @@ class MemoryTokenizer:
 
     def __setstate__(self, data: bytes) -> None:
         self.from_bytes(data)
+
+
+def _copies_tokenizer(nlp: Language | None) -> bool:
+    """Return whether a callback of the config brings in another pipeline's tokenizer."""
+    blocks = (
+        (block for name in ("nlp", "initialize") for block in nlp.config[name].values())
+        if nlp
+        else ()
+    )
+    return any(
+        isinstance(block, dict)
+        and block.get("@callbacks") == COPY_FROM_BASE
+        and block.get("tokenizer")
+        for block in blocks
+    )
+
+
+def _has_sentences(doc: Doc) -> bool:
+    return doc.has_annotation("SENT_START")

@@ -193,7 +193,7 @@ def test_workers_can_read_and_write_for_themselves(run, model, tmp_path, options
     [
         (b"a cat\n" * 500 + b"a \0\n", "line 501: it has a NUL"),
         (gzip.compress(b"a cat\n"), "cannot cut gzip"),
-        ("a cat\n".encode("utf-16"), "cannot cut gzip, UTF-16"),
+        ("a cat\n".encode("utf-16"), "cannot cut gzip, .xlsx, UTF-16"),
         (b"a/DT cat/NN\n", "takes text or JSON lines of text, not slashed"),
     ],
     ids=["line", "gzip", "utf-16", "corpus"],

@@ -2,12 +2,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_mbl.corpus.kernels.conllu import SentenceWriter
-from spacy_mbl.corpus.output import plain_cells
 
 CELL = st.text("a\u00e9\U0001f600 \t\n\u2028", max_size=3)
 WORD = st.tuples(
     CELL.filter(str.strip), CELL, st.sampled_from(["", "K=v"]), st.sampled_from(["", " "])
 )
+
+
+def plain_cells(cells):
+    return [" ".join(cell.split()) or "_" for cell in cells]
 
 
 @given(st.lists(WORD, min_size=3, max_size=6), st.booleans(), st.booleans())
@@ -19,8 +22,8 @@ def test_the_writer_gives_the_rows_that_joining_cells_gives(words, has_multiword
     rows = []
     for i, (form, lemma) in enumerate(zip(plain_cells(forms), plain_cells(lemmas), strict=True)):
         if i in multiwords:
-            rows.append(["2-3", "d u", *"_" * 7, spacing[2] or "_"])
-            tokens[1:3], spacing[1:3] = ["d u", gaps[2]], ["", ""]
+            rows.append(["2-3", "du", *"_" * 7, spacing[2] or "_"])
+            tokens[1:3], spacing[1:3] = ["du", gaps[2]], ["", ""]
         tree = ["_", "_"] if not is_flat else ["1", "dep"] if i else ["0", "root"]
         misc = "|".join(filter(None, [spacing[i], notes[i]])) or "_"
         rows.append([str(i + 1), form, lemma, *"___", *tree, "_", misc])

@@ -135,7 +135,7 @@ def test_evidence_at_the_end_of_a_long_file_counts(read):
         "Mira (PER*\nBel *)\nleft *\n",
         "# sent_id = 1\n# text = Mira Bel left\n1\tMira\tB-PER\t-\t-\n2\tBel\tI-PER\t-\t-\n",
         "1\tMira\t_\tPROPN\t_\t_\t_\t_\t_\tname=B-PER\n2\tBel\t_\tPROPN\t_\t_\t_\t_\t_\tname=I-PER\n",
-        "# global.columns = ID FORM NE\n1-2\tMiraBel\t_\n1\tMira\tB-PER\n2\tBel\tI-PER\n",
+        "# global.columns = ID FORM NE\n1-2\tMirabel\t_\n1\tMira\tB-PER\n2\tBel\tI-PER\n",
     ],
 )
 def test_entities_however_they_are_written(read, text):

@@ -7,8 +7,8 @@ import pytest
 import spacy
 
 from spacy_mbl.annotating import worker
+from spacy_mbl.annotating.fingerprints import fingerprint
 from spacy_mbl.annotating.inputs import Record
-from spacy_mbl.annotating.models import fingerprint
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.tasks.tagging.presets import PRESETS

@@ -1,9 +1,13 @@
 """Writing a sentence's text and rows as CoNLL-U, character by character. It needs the GIL."""
 
+import unicodedata
+
 cimport cython
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 
 from spacy_mbl.learners.kernels.buffers cimport Buffers
+
+cdef object compose = unicodedata.normalize
 
 
 @cython.final
@@ -30,13 +34,13 @@ cdef class SentenceWriter:
                 size, written = self.multiwords[word]
                 inside_until = word + size
                 self.put(f"{word - start + 1}-{inside_until - start}\t")
-                self.put_cell(written)
+                self.put_cell("".join(written.split()))
                 self.put("\t_\t_\t_\t_\t_\t_\t_\t")
                 self.put_cell(self.spacing(inside_until - 1))
                 self.put("\n")
             self.put_row(word, word - start + 1, word < inside_until)
         self.put("\n")
-        return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, self.text, self.size)
+        return compose("NFC", PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, self.text, self.size))
 
     cdef int put_text(self, Py_ssize_t start, Py_ssize_t end) except -1:
         """Write the comment with the sentence on one line."""
@@ -47,7 +51,7 @@ cdef class SentenceWriter:
             written = self.forms[word]
             if self.multiwords and word in self.multiwords:
                 size, written = self.multiwords[word]
-                word += size - 1
+                word, written = word + size - 1, "".join(written.split())
             self.put_cell(written)
             if self.gaps[word]:
                 self.put(" ")
@@ -92,10 +96,18 @@ cdef class SentenceWriter:
         return 0
 
     cdef int put_cell(self, str text) except -1:
-        """Write text that can stand between tabs: it is not empty, and has no tab or line break."""
-        cdef Py_ssize_t at, start = self.size
-        self.put(text or "_")
+        """Write text as a field: it is not empty, and its only whitespace is single spaces inside."""
+        cdef Py_ssize_t at, start = self.size, end = self.size
+        cdef Py_UCS4 character
+        self.put(text)
         for at in range(start, self.size):
-            if self.text[at] in "\t\n\r\v\f\x1c\x1d\x1e\x85\u2028\u2029":
-                self.text[at] = " "
-        return 0
+            character = self.text[at]
+            if character.isspace():
+                if end == start or self.text[end - 1].isspace():
+                    continue
+                if character in "\t\n\r\v\f\x1c\x1d\x1e\x85\u2028\u2029":
+                    character = " "
+            self.text[end] = character
+            end += 1
+        self.size = end - (end > start and self.text[end - 1].isspace())
+        return self.put("_") if self.size == start else 0

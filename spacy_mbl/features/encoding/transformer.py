@@ -20,6 +20,7 @@ MIXED = 4  # layers
 MOST_SUBWORDS = 16  # of a word: its first and last ones
 LONGEST_WORD = 200  # characters, likewise
 WINDOW = 256  # subwords, unless the model takes fewer
+LEAST_ROOM = 8  # subwords
 BATCH = 384  # subwords; more would not stay in the processor's cache
 # Its vectors are an encoder's fingerprint, and show how great each layer's inputs get.
 PROBE = [
@@ -54,8 +55,18 @@ class Transformer:
             self.tokenizer.model_max_length,
             getattr(model.config, "max_position_embeddings", WINDOW + 4),
         )
-        self._room = min(WINDOW + 4, *limits) - 4  # for the marks at the ends, and RoBERTa's offset
+        # A model with no limit may give -1. Four places are for the marks and RoBERTa's offset.
+        self._room = min(n for n in (WINDOW + 4, *limits) if n and n > 0) - 4
+        if self._room < LEAST_ROOM:
+            raise ValueError(
+                f"The encoder {name!r} takes only {self._room + 4} subwords at a time."
+            )
         marked, bare = (self.tokenizer("a", add_special_tokens=s).input_ids for s in (True, False))
+        if not bare or bare[0] not in marked:
+            raise ValueError(
+                f"The encoder {name!r} has no fast tokenizer that can be used. Its folder needs "
+                "the file tokenizer.json, which AutoTokenizer's save_pretrained writes."
+            )
         at = marked.index(bare[0])
         self._before, self._after = marked[:at], marked[at + len(bare) :]
         self._unknown = self.tokenizer.unk_token_id or 0

@@ -213,7 +213,7 @@ class Numerals:
         )
 
     def month(self, number: int) -> Words:
-        return self.locale and _named(self.locale.months["format"]["wide"][number])
+        return _named(self.locale.months["format"]["wide"][number]) if self.locale else None
 
     def date(self, day: Words, month: int, year: Words) -> Words:
         """Return the parts of a date in the language's order, with the words between them."""
