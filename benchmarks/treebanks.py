@@ -29,6 +29,7 @@ TREEBANKS = {
 }
 NO_PEER = "ud-en-ewt"  # UDPipe would take about an hour to train
 MEASURES = ("Sentences", "Words", "UPOS", "XPOS", "UFeats", "Lemmas")
+CASES = ("as written", "capitals", "lower case")
 PRESETS = ("accuracy", "efficiency")
 COMMAND = (sys.executable, "-m", "spacy_mbl")
 
@@ -103,6 +104,18 @@ def raw_text(treebank: Path) -> str:
     found = re.findall(r"^# (?:new(?:par|doc)\b|text = (.*))", treebank.read_text("utf-8"), re.M)
     text = "".join(f"{sentence} " if sentence else "\n\n" for sentence in found)
     return re.sub(r" ?\n+", "\n\n", text).strip() + "\n"
+
+
+def recased(treebank: str, case: str) -> str:
+    """Return CoNLL-U with its text in one of CASES. One with a dotless i follows Turkish rules."""
+    if case == CASES[0]:
+        return treebank
+    turkish = "\u0131" in treebank and "\u0130" in treebank
+    changes = {"i": "\u0130"} if case == "capitals" else {"I": "\u0131", "\u0130": "i"}
+    table = str.maketrans(changes if turkish else {})
+    change = str.upper if case == "capitals" else str.lower
+    texts = re.compile(r"^(# text =|[\d-]+\t)([^\t\n]*)", re.MULTILINE)
+    return texts.sub(lambda found: found[1] + change(found[2].translate(table)), treebank)
 
 
 def pipe_seconds(model: Path, warm_up: str, text: str) -> float:

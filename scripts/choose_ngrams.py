@@ -11,7 +11,7 @@ from pathlib import Path
 
 from scripts.preset_parts import last_fit, read_corpora, sample
 from spacy_mbl.tasks.g2p.reranker import PENALTY
-from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
+from spacy_mbl.tasks.g2p.views import BACKWARD, VIEWS
 from spacy_mbl.training.tree_search import surgeon_for
 
 ORDER = 7

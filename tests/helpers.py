@@ -9,7 +9,7 @@ import numpy as np
 import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
-from udtools import udeval
+from udtools import Validator, udeval
 
 from spacy_mbl.cli.demo import SAMPLE
 from spacy_mbl.corpus.formats import read_docs
@@ -95,3 +95,10 @@ def python(*arguments, cwd=ROOT, check=True, **options):
     )
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
+
+
+def invalid_in(path):
+    """The errors that UD's validator finds at level 2."""
+    output = io.StringIO()
+    state = Validator(lang="ud", level=2, output=output).validate_files([str(path)])
+    return [] if state.passed() else output.getvalue().splitlines()[:10] or ["it failed"]

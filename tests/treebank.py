@@ -117,3 +117,23 @@ def text_of(conllu):
         elif line.startswith("# text ="):
             pieces.append(line.partition("=")[2].strip() + " ")
     return "".join(pieces).replace(" \n", "\n").strip() + "\n"
+
+
+def clitic_treebank():
+    """One of another made-up language, whose tokens are chains of clitics around a stem."""
+    rng, rows = random.Random(0), []
+    stems = ["".join(rng.choices("bdgkrz", k=2) + rng.choices("aeiou", k=3)) for _ in range(150)]
+    slots = [["", "wa", "fi"], ["", "li", "ne", "shu"], ["", "ta", "ma"], stems, ["", "hum", "ny"]]
+    for _ in range(120):
+        number = 0
+        for _ in range(5):
+            words = list(filter(None, map(rng.choice, slots)))
+            if len(words) > 1:
+                rows.append(f"{number + 1}-{number + len(words)}\t{''.join(words)}" + "\t_" * 8)
+            for word in words:
+                number += 1
+                rows.append(
+                    f"{number}\t{word}\t{word}\t{'NOUN' if word in stems else 'ADP'}" + "\t_" * 6
+                )
+        rows.append("")
+    return "\n".join(rows) + "\n"

@@ -148,7 +148,7 @@ def read_corpus(nlp: Language, path: Path, settings: Mapping[str, Any], size: in
 
 
 def read_sentences(config: Any, path: Path, settings: Mapping[str, Any]) -> list[Doc]:
-    return read_corpus(spacy.blank(config["nlp"]["lang"]), path, settings, 1)
+    return read_corpus(Language(new_vocab(config["nlp"]["lang"])), path, settings, 1)
 
 
 def standard_input(scratch: Path, encoding: str | None) -> "Source":

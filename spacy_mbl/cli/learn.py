@@ -23,7 +23,8 @@ def learn(
     from spacy.training import Example
 
     from spacy_mbl.doc.batch import gold_tokens
-    from spacy_mbl.doc.segmentation import has_real_spacing
+    from spacy_mbl.doc.spacing import has_real_spacing
+    from spacy_mbl.doc.word_corpus import treebank_records
 
     common.check_output(output)
     nlp = load_pipeline(model, code)
@@ -34,7 +35,7 @@ def learn(
         if (some := pipe.select(docs))
     ]
     tokenizer = common.own_tokenizer(nlp, component)
-    if tokenizer and (component or has_real_spacing(docs)):
+    if tokenizer and (component or has_real_spacing(docs) or any(treebank_records(docs))):
         tokenizer.learn(map(Example, docs, docs))
         common.progress(f"the tokenizer learned {sum(map(len, docs)):,} words")
     elif not lessons:

@@ -26,7 +26,7 @@ def train(
     preset: common.Preset = "accuracy",
     lang: common.Lang = None,
     tokenizer: Annotated[
-        str, typer.Option(help="learned or spacy. With auto, it is learned from real spacing.")
+        str, typer.Option(help="learned or spacy. With auto, the one that does better on the data.")
     ] = "auto",
     encoder: Annotated[
         str | None, typer.Option(help="A pretrained encoder: its Hugging Face name, or its folder.")
@@ -52,10 +52,10 @@ def train(
 
     from spacy_mbl.corpus.public import credited
     from spacy_mbl.corpus.vectors import add_vectors
-    from spacy_mbl.doc.segmentation import has_real_spacing
     from spacy_mbl.doc.word_corpus import treebank_records
     from spacy_mbl.io.settings import check_choice
     from spacy_mbl.learners.threads import using_threads
+    from spacy_mbl.training.checking import check_training
     from spacy_mbl.training.configs import (
         SENTENCES,
         plan,
@@ -66,6 +66,7 @@ def train(
     )
     from spacy_mbl.training.intake import take_in
     from spacy_mbl.training.retraining import train_config
+    from spacy_mbl.training.tokenizer_choice import choose_tokenizer
 
     check_choice("--tokenizer", tokenizer, ("auto", "learned", "spacy"))
     if encoder is None and (copy_encoder or no_sentences):
@@ -95,22 +96,27 @@ def train(
         raise ValueError("--vectors serves a forest tagger, and there is none to train.")
     if dev is not None:  # so that a bad file shows before training
         plan({dev: read(common.new_vocab(known), dev)}, preset)
-    spaced = [path for path, docs in corpora.items() if has_real_spacing(docs)]
-    texts = {"auto": spaced, "learned": [*spaced, *data], "spacy": []}[tokenizer]
-    text_source = texts[0] if texts else None
-    if text_source is not None:
-        common.progress(f"the tokenizer learns from {text_source}")
-    else:
-        cause = "" if tokenizer == "spacy" else ", since the corpus does not show its spacing"
-        common.progress(f"the tokenizer is spaCy's for {known!r}{cause}")
+    if tokenizer == "spacy" and not components:
+        raise ValueError("The data has only words, so there is nothing to train but a tokenizer.")
+    with using_threads(threads or common.n_cores()):
+        wanted = tokenizer if components else "learned"
+        choice = choose_tokenizer(corpora, wanted, known, tokenizer_plan(preset))
+    common.progress(choice.description)
+    if choice.lang != known:
+        known, vectors_read, vocab = choice.lang, vocab.vectors, common.new_vocab(choice.lang)
+        vocab.vectors = vectors_read
+    if choice.needs_sentencizer:
+        components = {"sentencizer": {"factory": "sentencizer"}, **components}
     for name, path in sources.items():
         learner = "mbl_g2p also" if name == SENTENCES else name
         common.progress(f"{learner} learns from {path}")
     if "mbl_g2p" in components:
         common.progress(f"numbers and signs will be read in the language {lang!r}")
         components["mbl_g2p"] |= {} if lang == known else {"lang": lang}
-    if "mbl_lemmatizer" not in components and any(
-        treebank_records(docs)[0] for docs in corpora.values()
+    if (
+        components
+        and "mbl_lemmatizer" not in components
+        and any(treebank_records(docs)[0] for docs in corpora.values())
     ):
         common.progress("there is no lemmatizer, since the treebank has no lemmas")
     text = write_config(
@@ -119,16 +125,16 @@ def train(
         reading,
         dev=dev,
         lang=known,
-        tokenizer=text_source,
+        tokenizer=choice.source,
         tokenizer_settings=tokenizer_plan(preset),
         vectors=vectors,
     )
-    paths = sources | ({} if text_source is None else {"tokenizer": text_source})
-    taught = {name: corpora[path] for name, path in paths.items()}
+    taught = {name: corpora[path] for name, path in sources.items()}
     if SENTENCES in taught:
         taught["mbl_g2p"] = [*taught["mbl_g2p"], *taught.pop(SENTENCES)]
     with using_threads(threads or common.n_cores()):
-        nlp = train_config(text, vocab, taught)
+        nlp = train_config(text, vocab, taught, choice.learned)
+    check_training(nlp, common.progress)
     if dev is not None:
         train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
     meta, licences = credited([own.credit for own in public])

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Annotated
 
-import spacy
 import typer
+from spacy.language import Language
 
 from spacy_mbl.cli import common
 
@@ -37,7 +37,7 @@ def tune(
     column: common.Column = None,
 ) -> None:
     """Search a component's trees and settings, and write the best config."""
-    from spacy_mbl.doc.segmentation import has_real_spacing
+    from spacy_mbl.doc.spacing import has_real_spacing
     from spacy_mbl.evaluation.summary import percent
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.io.settings import check_choice
@@ -50,6 +50,7 @@ def tune(
     )
     from spacy_mbl.training.intake import take_in
     from spacy_mbl.training.retraining import split_docs
+    from spacy_mbl.training.tokenizer_choice import choose_tokenizer
     from spacy_mbl.training.trials import Trials
     from spacy_mbl.training.tuning import climb
 
@@ -63,9 +64,14 @@ def tune(
     dev, lang = dev and common.corpus_path(dev, "dev"), spacy_language(lang or "en")
     docs = take_in(common.new_vocab(lang), data, reading, common.progress)
     components, sources = plan({data: docs}, preset)
-    tokenizer, tokenizer_settings = data if has_real_spacing(docs) else None, tokenizer_plan(preset)
+    tokenizer_settings = tokenizer_plan(preset)
+    if not components or has_real_spacing(docs):
+        tokenizer: Path | None = data
+    else:
+        choice = choose_tokenizer({data: docs}, "auto", lang, tokenizer_settings)
+        tokenizer, lang = choice.source, choice.lang
     tunable = [name for name in components if name not in ("mbl_lemmatizer", ENTITIES)]
-    name = component or (tunable or list(components))[-1]
+    name = component or (tunable or list(components) or ["tokenizer"])[-1]
     others = [*OTHER_TAGGERS * ("mbl_tagger" in components), *["tokenizer"] * bool(tokenizer)]
     check_choice("--component", name, [*components, *others])
     if name in OTHER_TAGGERS:
@@ -74,7 +80,7 @@ def tune(
     own = tokenizer_settings if name == "tokenizer" else components[name]
     own |= {} if encoder is None else {"encoder": encoder}
 
-    nlp = spacy.blank(lang)
+    nlp = Language(common.new_vocab(lang))  # spaCy's own tokenizer may need a package
     docs = common.read_corpus(nlp, data, reading, 1)
     parts = (docs, common.read_corpus(nlp, dev, reading, 1)) if dev else next(split_docs(docs, 5))
     trials = Trials(name, own, lang, *parts)

@@ -78,8 +78,9 @@ def detect_format(source: Source, columns: ColumnChoices) -> str:
         return "lexicon"
     refuse_foreign(source)
     lines = [line for _, line in source.sample()]
-    # A role such as the tag's shows that it is no lexicon.
-    names = [name for name in READERS if name != "lexicon" or columns.keys() <= {"word"}]
+    # A role such as the tag's shows that it is no lexicon, and so does a column of sentences.
+    may_be_lexicon = columns.keys() <= {"word"} and not "".join(lines[:1]).endswith(",sentence")
+    names = [name for name in READERS if name != "lexicon" or may_be_lexicon]
     return next(name for name in names if READERS[name].recognizes(source, lines))
 
 

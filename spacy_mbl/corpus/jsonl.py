@@ -4,10 +4,10 @@ import json
 import re
 from collections.abc import Iterator
 from typing import Any
+from unicodedata import normalize
 
 from spacy_mbl.corpus.output import AnnotatedDoc, OutputSentence
 from spacy_mbl.corpus.text import checked
-from spacy_mbl.features.kernels.tokens import normalize
 from spacy_mbl.io.source import Source
 
 
@@ -23,7 +23,7 @@ def _parse(source: Source, number: int, line: str, learned: bool) -> tuple[str, 
     if not isinstance(text := fields.pop("text", None), str):
         raise source.error(number, 'a line needs an object with a string under "text"')
     check_text(source, number, text)
-    return checked(source, number, *normalize([text]), learned=learned), json.dumps(fields)
+    return checked(source, number, normalize("NFC", text), learned=learned), json.dumps(fields)
 
 
 def parse_line(source: Source, number: int, line: str) -> dict[str, Any]:

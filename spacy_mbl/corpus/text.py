@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+from spacy_mbl.features.kernels.plain import visible
 from spacy_mbl.io.limits import MAX_LINE, MAX_TOKEN
 from spacy_mbl.io.source import Source
 
@@ -16,7 +17,7 @@ def read(source: Source, *, paragraphs: bool, learned: bool) -> Iterator[str]:
         (number, checked(source, number, line.strip(), learned=learned))
         for number, line in source.lines()
     )
-    for filled, group in groupby(lines, lambda item: bool(item[1])):
+    for filled, group in groupby(lines, lambda item: bool(visible(item[1]).strip())):
         if filled and paragraphs:
             yield _join(source, group, "\n" if learned else " ")
         elif filled:

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
+from unicodedata import normalize
 
 from spacy_mbl.corpus.guessing import LABELS
 from spacy_mbl.corpus.jsonl import check_text, parse_line
 from spacy_mbl.corpus.roles import HEADINGS, ColumnChoices, choose, plain
 from spacy_mbl.corpus.rows import Layout, Row, sample_columns
 from spacy_mbl.corpus.sentence import Reading, Sentence
-from spacy_mbl.features.kernels.tokens import normalize
 from spacy_mbl.io.source import CorpusError, Source
 
 _WORD_KEYS = (*HEADINGS["word"], "forms", "sentence")
@@ -47,7 +47,7 @@ def read(source: Source, choices: ColumnChoices) -> Reading:
         for rows, fields in _lines(source, word_key, keys, unnamed):
             sentence = layout.sentence(rows)
             if isinstance(text := fields.get("text"), str):
-                sentence.take_spacing(*normalize([text]))
+                sentence.take_spacing(normalize("NFC", text))
             others = {key: value for key, value in fields.items() if key not in (*keys, "text")}
             sentence.meta = json.dumps(others)
             yield sentence
@@ -130,5 +130,5 @@ def _lines(
             cells = ["_" if value is None else str(value) for value in values]
             cells = cells if key == word_key else list(map(str.strip, cells))
             check_text(source, number, "".join(cells))
-            columns.append(normalize(cells))
+            columns.append([normalize("NFC", cell) for cell in cells])
         yield [(number, list(cells)) for cells in zip(*columns, strict=True)], fields

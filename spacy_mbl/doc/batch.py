@@ -13,8 +13,8 @@ from spacy_mbl.doc.kernels.rows import read_docs, token_table, write_docs
 from spacy_mbl.doc.multiwords import RECORD
 from spacy_mbl.doc.records import BASE_ATTRS
 from spacy_mbl.doc.word_corpus import WordCorpus
+from spacy_mbl.features.kernels.plain import normalize
 from spacy_mbl.features.kernels.sentences import split_sentences
-from spacy_mbl.features.kernels.tokens import normalize
 from spacy_mbl.features.segmenting import Segmenter
 from spacy_mbl.features.text import Text
 from spacy_mbl.learners.arrays import starts_of

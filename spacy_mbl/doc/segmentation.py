@@ -2,12 +2,11 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, count
+from itertools import compress, count, cycle
 from typing import Any
 
 import numpy as np
 from spacy.attrs import NORM, SENT_START
-from spacy.lang.lex_attrs import is_punct
 from spacy.strings import StringStore
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
@@ -15,15 +14,14 @@ from spacy.vocab import Vocab
 from spacy_mbl.doc.batch import LABEL_ATTRS
 from spacy_mbl.doc.kernels.layout import Layout, cells_of
 from spacy_mbl.doc.kernels.rows import token_table
-from spacy_mbl.doc.multiwords import CONTRACTIONS, RECORD, multiwords
+from spacy_mbl.doc.multiwords import RECORD, multiwords
 from spacy_mbl.doc.records import BASE_ATTRS, TREEBANK, record_key
-from spacy_mbl.doc.word_corpus import WordCorpus, Written, count_tokens, treebank_records
+from spacy_mbl.doc.spacing import with_fewer_paragraphs, with_made_up_spacing
+from spacy_mbl.doc.word_corpus import WordCorpus, Written
 from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 
-RARE_MARKS = 0.01  # of the tokens
-ATTACHED_MARKS = 0.1  # real text has at least this many tokens with no space after, per mark
 _MULTIWORDS = record_key(RECORD)
 
 
@@ -100,23 +98,9 @@ def running_text(docs: Iterable[Written], spaced: Iterable[bool]) -> Segmentatio
     return Segmentation.join(parts, [*gaps[:-1], "\n\n"])
 
 
-def has_real_spacing(docs: Sequence[Doc]) -> bool:
-    """Whether the Docs keep their text's spaces, and do not just have one after every token.
-
-    A treebank with hardly any punctuation has no cause to leave one out.
-    """
-    if isinstance(docs, WordCorpus):
-        n_marks = sum(n for word, n in docs.counts("ORTH").items() if is_punct(word))
-        by_doc = np.split(docs.spaces, docs.starts[1:-1])
-        contractions = [extras.contractions for extras in docs.extras]
-    else:
-        n_marks = sum(int(doc.to_array("IS_PUNCT").sum()) for doc in docs)
-        by_doc = [doc.to_array("SPACY") > 0 for doc in docs]
-        contractions = [doc.user_data.get(CONTRACTIONS, ()) for doc in docs]
-    if n_marks < RARE_MARKS * count_tokens(docs) and any(treebank_records(docs)):
-        return True
-    n_attached = 0
-    for spaces, own in zip(by_doc, contractions, strict=True):
-        n_attached += int(np.count_nonzero(~spaces[:-1]))
-        n_attached -= sum(end - start - 1 for start, end, _ in own if not spaces[start])
-    return n_attached > ATTACHED_MARKS * n_marks
+def text_to_learn(docs: Sequence[Written], *, is_real: bool) -> Segmentation:
+    """Return Docs as one text that has sentence ends and attached marks to learn from. `is_real`
+    is whether their spacing is that of real text."""
+    docs = with_fewer_paragraphs(docs)
+    # Where a language has no space between sentences, people still type one now and then.
+    return running_text(docs if is_real else with_made_up_spacing(docs), cycle([False, True]))

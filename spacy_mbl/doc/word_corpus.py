@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
+from spacy.strings import get_string_id
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
@@ -15,6 +16,7 @@ from spacy_mbl.doc.records import TREEBANK
 from spacy_mbl.learners.arrays import Bools, Ints
 
 DOC_ARGUMENTS = {"ORTH": "words", "TAG": "tags", "POS": "pos", "MORPH": "morphs", "LEMMA": "lemmas"}
+_GOES_WITH = np.uint64(get_string_id("goeswith"))
 
 
 class Written(NamedTuple):
@@ -121,6 +123,21 @@ def treebank_records(docs: Sequence[Doc]) -> list[Mapping[str, Any] | None]:
     if isinstance(docs, WordCorpus):
         return [extras.treebank for extras in docs.extras]
     return [doc.user_data.get(TREEBANK) for doc in docs]
+
+
+def typo_lemmas(docs: Sequence[Doc]) -> set[tuple[str, str]]:
+    """Return the parts of wrongly split words, each with a lemma that is not its own but the whole
+    word's. The relation `goeswith` marks them."""
+    found = set()
+    for number, record in enumerate(treebank_records(docs)):
+        places = list((record or {}).get("typos", ()))
+        if record is None and made_docs(docs):
+            marked = np.flatnonzero(docs[number].to_array("DEP") == _GOES_WITH).tolist()
+            places = [*marked, *(docs[number][i].head.i for i in marked)]
+        if places:
+            doc = docs[number]
+            found |= {(doc[i].text, doc[i].lemma_) for i in places}
+    return {(word, lemma) for word, lemma in found if len(lemma) > len(word)}
 
 
 def made_docs(docs: Sequence[Doc]) -> Sequence[Doc]:

@@ -13,6 +13,7 @@ from spacy.tokens import Doc
 from spacy_mbl.doc.multiwords import multiwords
 from spacy_mbl.doc.records import TREEBANK
 from spacy_mbl.doc.segmentation import running_text, written_in
+from spacy_mbl.doc.spacing import with_fewer_paragraphs
 from spacy_mbl.evaluation.alignment import PlacedWord, align_words, words_of
 from spacy_mbl.evaluation.measures import prefixed, prf
 from spacy_mbl.evaluation.prediction import sets_no_xpos
@@ -24,6 +25,7 @@ UNIVERSAL = {
     *("Tense", "VerbForm", "Voice"),
 }
 LAYERS = {"upos": "POS", "xpos": "TAG", "feats": "MORPH", "lemmas": "LEMMA"}
+EVERY_SENTENCE = 0.95
 UD_MEASURES = ("tokens", "sentences", "words", *LAYERS)
 
 
@@ -36,8 +38,13 @@ class Annotation(NamedTuple):
 
 
 def paragraphs_of(gold: Sequence[Doc]) -> list[str]:
-    """The raw text: sentences with a space between them, cut where the corpus marks a paragraph."""
-    text = running_text(written_in(gold), repeat(True)).text
+    """The raw text: sentences with a space between them, cut where the corpus marks a paragraph.
+
+    Marks before nearly every sentence would give their ends away, and are passed over.
+    """
+    text = running_text(
+        with_fewer_paragraphs(list(written_in(gold)), EVERY_SENTENCE), repeat(True)
+    ).text
     return list(filter(str.strip, text.split("\n\n")))
 
 

@@ -14,7 +14,8 @@ from spacy_mbl.evaluation.measures import BY_DOC, Tally, prefixed, share
 from spacy_mbl.evaluation.prediction import Prediction, pipes_of
 from spacy_mbl.pipeline.g2p import MemoryG2P
 from spacy_mbl.tasks.g2p.converter import MAX_WORD, Converter, by_spelling
-from spacy_mbl.tasks.g2p.writing import UNRELIABLE, Answer, best_of, spell, without_stress
+from spacy_mbl.tasks.g2p.views import without_stress
+from spacy_mbl.tasks.g2p.writing import UNRELIABLE, Answer, best_of, spell
 
 
 def score_g2p(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:

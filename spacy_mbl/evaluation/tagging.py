@@ -10,7 +10,7 @@ from spacy.language import Language
 from spacy_mbl.doc.tags import get_confidence, label_of
 from spacy_mbl.evaluation.measures import BY_DOC, MatchCounts, calibration_error, prefixed, share
 from spacy_mbl.evaluation.prediction import Prediction, TokenPair, pipes_of
-from spacy_mbl.features.kernels.tokens import normalize
+from spacy_mbl.features.kernels.plain import normalize
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.pipeline.tagger import MemoryTagger
 

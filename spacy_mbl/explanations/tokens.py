@@ -59,6 +59,6 @@ class LemmaExplanation(Explained):
         if self.source == "user":
             return Outline(f"{self.label}: the user's own entry for the word{tags}")
         if not self.counts:
-            return Outline(f"{self.label}: the word itself, which is too long to guess for")
+            return Outline(f"{self.label}: the word itself, since it is an address or very long")
         text = f"{self.label}: the word's commonest lemma{tags} ({format_counts(self.counts)})"
         return Outline(text, counts=self.counts, uses=(self.word, "lemma"))

@@ -6,8 +6,8 @@ sequence or a flag is never cut.
 """
 
 import unicodedata
-from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from collections.abc import Mapping
+from functools import lru_cache
 from itertools import compress
 from typing import Any
 
@@ -16,8 +16,7 @@ import numpy as np
 from spacy_mbl.features.kernels.atoms import AtomCutter, Pieces
 from spacy_mbl.features.typography import is_emoji
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import Ints, starts_of
-from spacy_mbl.learners.sequences import Origin
+from spacy_mbl.learners.arrays import Ints
 from spacy_mbl.learners.symbols import Symbols
 
 NEW, SPACE, SINGLE, MARK, JOINER, EMOJI, FLAG, FIRST_RUN = range(8)  # the kinds of character
@@ -26,17 +25,7 @@ NO_GAP, ONE_SPACE, WIDE_GAP, BLANK_LINE = range(len(GAPS))
 LONGEST = 1000  # characters of a token; spaCy's lexical attributes are slow on much longer ones
 UNSPACED = 0.05  # a script has no spaces if tokens end inside runs after this share of its letters
 DIGITS = "digits"
-
-
-def origins_of(pieces: Pieces) -> Callable[[int], Origin]:
-    """Return what says where each piece lies among the characters that are not whitespace."""
-
-    @cache
-    def edges() -> Ints:
-        written_before = starts_of(not character.isspace() for character in pieces.text)
-        return written_before.take(np.stack(pieces.fields()[:2], axis=1))
-
-    return lambda piece: Origin("character", *edges()[piece].tolist())
+UNSPACED_SCRIPTS = {"CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYANMAR", "TIBETAN"}
 
 
 @lru_cache(maxsize=20_000)
@@ -46,10 +35,12 @@ def script_of(character: str) -> str:
 
 
 class Atomizer(Stored):
-    """Cuts text into atoms. `unspaced` are the scripts whose letters each are one."""
+    """Cuts text into atoms. `unspaced` are the scripts whose letters each are one, and `points` the
+    vowel points and loose accents that the corpus writes."""
 
     def __init__(self) -> None:
         self.unspaced: Symbols[str] = Symbols()
+        self.points = ""
         self._runs: Symbols[str] = Symbols(first=FIRST_RUN)
         self._cutter = AtomCutter(LONGEST)
 

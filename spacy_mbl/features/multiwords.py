@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import Prefix
 
 from spacy_mbl.features.kernels.edits import lower
+from spacy_mbl.features.kernels.plain import plain_word, visible, without_points
 
 
 class Multiword(NamedTuple):
@@ -30,22 +31,32 @@ class Multiword(NamedTuple):
 @lru_cache(maxsize=2**16)
 def deal(text: str, words: tuple[str, ...]) -> tuple[str, ...]:
     """Cut text into a piece per word, as far as its letters last. A mark stays with its letter."""
+    if "".join(words) == text and all(word and _is_letter(word[0]) for word in words[1:]):
+        return words
     letters: list[str] = []
     for character in text:
-        if letters and (unicodedata.category(character)[0] == "M" or character.isspace()):
+        if letters and not (_is_letter(character) and visible(letters[-1]).strip()):
             letters[-1] += character
         else:
             letters.append(character)
     left, last_pieces = list(words[: len(letters)]), []
     while len(left) > 1 and len(letters) - (size := len(left[-1])) >= len(left) - 1:
-        if lower(tail := "".join(letters[-size:])) != lower(left[-1]):
+        if _read(tail := "".join(letters[-size:])) != _read(left[-1]):
             break
         last_pieces.append(tail)
         del left[-1], letters[-size:]
     pieces = []
     for number, word in enumerate(left[:-1], 1):
-        shared = Prefix.similarity(lower(word), lower("".join(letters)))
+        shared = Prefix.similarity(_read(word), _read("".join(letters)))
         size = min(max(shared, 1), len(letters) - (len(left) - number))
         pieces.append("".join(letters[:size]))
         del letters[:size]
     return (*pieces, "".join(letters), *reversed(last_pieces))
+
+
+def _is_letter(character: str) -> bool:
+    return unicodedata.category(character)[0] != "M" and bool(visible(character).strip())
+
+
+def _read(text: str) -> str:
+    return lower(without_points(plain_word(text), ""))

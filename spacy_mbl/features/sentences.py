@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spacy_mbl.decoding.corrections import NO_MATCHES, Corrections, Matches
+from spacy_mbl.features.casing import UsualForms
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.kernels.sentences import pair_quotes, split_sentences
 from spacy_mbl.features.kernels.word_types import WordTypes
@@ -84,12 +85,23 @@ class SentenceReader(Stored):
         self.columns = columns
         self.segmenter = Segmenter()
         self.corrections = Corrections(label_sets)
+        self.usual_forms = UsualForms(self._is_taught)
         self.types = WordTypes()
         self.votes: VoteColumns | None = None
         self._analyse = analyse
         self._listed = listed
 
+    def fit(self, text: Text, *, usual_case: bool) -> None:
+        """Learn what ends a sentence and, if asked to, the usual case of each word."""
+        self.segmenter.fit(text)
+        if usual_case:
+            self.usual_forms.fit(text)
+
+    def _is_taught(self, word: str) -> bool:
+        return word in self.corrections.words.codes
+
     def read(self, tokens: Tokens) -> Sentences:
+        tokens = self.usual_forms.read(tokens)
         rows, (flags, codes, table, *analysed) = self._look_up(tokens, tokens.keys)
         positions, starts, has_quotes = split_sentences(tokens.sent_starts, flags, rows)
         corrected = NO_MATCHES
@@ -129,6 +141,7 @@ class SentenceReader(Stored):
     def forget(self) -> None:
         """Drop what was worked out per word, because the model changes."""
         self.types.reset()
+        self.usual_forms.forget()
         vars(self).pop("stand_ins", None)
 
     def analyse(self, words: Sequence[str], tags: Sequence[str] = ()) -> list[NDArray[Any]]:
@@ -156,5 +169,6 @@ class SentenceReader(Stored):
             "columns": self.columns,
             "segmenter": self.segmenter,
             "corrections": self.corrections,
+            "usual_forms": self.usual_forms,
             **({} if self.votes is None else {"votes": self.votes}),
         }

@@ -87,3 +87,5 @@ class SpanSettings(StackSettings):
     groups: int = setting(1, 1, 100, method="forest")
     """A forest's sets of weights: one for each of the commonest tags or labels of the focus, and
     one for the rest."""
+    usual_case: bool = setting(True)
+    """A sentence in capitals or in lower case is read with each word in its usual case."""

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.features.kernels.tokens import normalize, texts_of
+from spacy_mbl.features.kernels.plain import normalize
+from spacy_mbl.features.kernels.tokens import texts_of
 from spacy_mbl.features.multiwords import Multiword
 from spacy_mbl.learners.arrays import Indices, Ints, Keys
 

@@ -6,6 +6,7 @@ from itertools import filterfalse
 
 from rapidfuzz import fuzz, process
 
+from spacy_mbl.features.kernels.plain import usual_points, without_points
 from spacy_mbl.features.kernels.tokens import with_stand_ins
 
 OPENING, CLOSING = "\N{LEFT DOUBLE QUOTATION MARK}", "\N{RIGHT DOUBLE QUOTATION MARK}"
@@ -39,9 +40,12 @@ LONGEST_COMPARED = 20  # characters
 
 
 class StandIns:
-    """Gives a word with unseen marks the form in which training knew it. `known` are its words."""
+    """Gives a word with unseen marks the form in which training knew it. `known` are its words,
+    and `points` the vowel points that are common in them."""
 
     def __init__(self, known: Iterable[str]) -> None:
+        known = list(known)
+        self.points = usual_points(known)
         self._known = {word.lower(): word for word in filterfalse(str.isalnum, known)}
         self._punctuation = sorted(filter(is_punctuation, self._known.values()))
         self._characters = set("".join(self._known))
@@ -54,6 +58,9 @@ class StandIns:
     def of(self, word: str) -> str:
         """Return the stand-in of a word that is not all letters and digits."""
         if word.lower() in self._known or word.isspace() or not self._known:
+            return word
+        word = without_points(word, self.points) or word
+        if word.isalnum() or word.lower() in self._known:
             return word
         if (alike := self._first_known(ALTERNATIVES.get(word, ()))) is not None:
             return alike

@@ -4,7 +4,7 @@ Restoring trusts nothing. Whatever a kernel will index with is checked here firs
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,8 @@ class Stored:
 
     Most only list their `parts`, and saving and restoring follow from that.
     """
+
+    IS_OPTIONAL: ClassVar[bool] = False  # whether it stays empty where an older format lacks it
 
     def parts(self) -> Mapping[str, Any]:
         """By their names in the file, in the order in which they must be restored.
@@ -53,7 +55,8 @@ def _state_of(part: Any) -> Any:
 def _restore(part: Any, state: Any) -> None:
     if isinstance(part, Mapping):
         for name, inner in part.items():
-            _restore(inner, state[name])
+            if name in state or not getattr(inner, "IS_OPTIONAL", False):
+                _restore(inner, state[name])
     elif isinstance(part, list):
         for inner, its_state in zip(part, state, strict=True):
             _restore(inner, its_state)

@@ -38,7 +38,8 @@ from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.speaker import Speaker
 from spacy_mbl.tasks.g2p.verbalizing.phrases import Phrases, supplied_table
 from spacy_mbl.tasks.g2p.verbalizing.verbalizer import Verbalizer, find_verbalizer
-from spacy_mbl.tasks.g2p.writing import Answer, best_of, without_stress
+from spacy_mbl.tasks.g2p.views import without_stress
+from spacy_mbl.tasks.g2p.writing import Answer, best_of
 
 # From a word, or a word and a tag, to its phonemes.
 Entries: TypeAlias = Mapping[Any, str | Sequence[str]]

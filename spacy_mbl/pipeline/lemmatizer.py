@@ -1,5 +1,6 @@
 """The `mbl_lemmatizer` component."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from operator import itemgetter
@@ -14,7 +15,7 @@ from spacy.vocab import Vocab
 from spacy_mbl.corpus.lemmas import read_lemmas
 from spacy_mbl.doc.batch import Batch, read_text
 from spacy_mbl.doc.kernels.rows import keep_given
-from spacy_mbl.doc.word_corpus import annotated
+from spacy_mbl.doc.word_corpus import annotated, typo_lemmas
 from spacy_mbl.explanations.tokens import LemmaExplanation
 from spacy_mbl.features.kernels.tokens import keys_of, texts_of
 from spacy_mbl.features.kernels.word_types import WordTypes
@@ -27,6 +28,7 @@ from spacy_mbl.pipeline.examples import Reader, components_before, with_seen_tag
 from spacy_mbl.pipeline.tagger import MemoryTagger
 from spacy_mbl.tasks.lemmatizing.guesser import Tagged, Word
 from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
+from spacy_mbl.tasks.lemmatizing.placeholders import placeholders_in
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 
 ATTRS = ("POS", "TAG", "MORPH")  # in the order of a `Word`
@@ -78,8 +80,9 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
 
     def _fill(self, tokens: Tokens) -> None:
         # The table keeps strings, because a memory zone would free what their keys stand for.
-        columns, describe = tokens.columns, partial(self._describe, tokens)
-        rows, (lemmas,) = self._types.look_up(tokens.keys, describe, _TAGS_IN(columns))
+        words = self.task.usual_forms.read(tokens)
+        columns, describe = tokens.columns, partial(self._describe, words)
+        rows, (lemmas,) = self._types.look_up(words.keys, describe, _TAGS_IN(columns))
         column = keys_of(lemmas, rows, self._key_of)
         if not self.overwrite:
             keep_given(column, columns["LEMMA"])
@@ -89,7 +92,8 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         return [self.task.lemmatize(_words_at(tokens, places))]
 
     def _explain(self, doc: Doc, i: int) -> LemmaExplanation:
-        word = Word(*_words_at(Batch([doc], ATTRS).tokens, np.array([i], np.int32))[0])
+        tokens = self.task.usual_forms.read(Batch([doc], ATTRS, all_words=True).tokens)
+        word = Word(*_words_at(tokens, np.array([tokens.row_of(i)], np.int32))[0])
         if word.text.isspace():
             raise ValueError(f"Token {i} is whitespace, which no learner sees.")
         return self.task.explain(word)
@@ -110,8 +114,26 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         gold, predicted = (
             _words(text.words, layers) for layers in (text.layers, {**text.layers, **held_out})
         )
-        task.fit(gold, predicted, text.layers["LEMMA"])
+        task.fit(gold, predicted, self._lemmas_that_teach(text, docs))
+        if task.settings.usual_case:
+            task.usual_forms.fit(text)
         task.own |= self._own
+
+    def _lemmas_that_teach(self, text: Text, docs: Sequence[Doc]) -> list[str]:
+        """Leave out placeholders, and the lemmas of the parts of wrongly split words."""
+        placeholders = placeholders_in(text.words, text.layers["LEMMA"])
+        for lemma, word in placeholders.items():
+            warnings.warn(
+                f"{self.name!r} learns nothing from the lemma {lemma!r}, which {word!r} and other "
+                "words have. It looks like a placeholder.",
+                stacklevel=2,
+            )
+        of_parts = typo_lemmas(docs)
+        pairs = zip(text.words, text.layers["LEMMA"], strict=True)
+        return [
+            "" if (lemma in placeholders and word != lemma) or (word, lemma) in of_parts else lemma
+            for word, lemma in pairs
+        ]
 
     def _learn(self, examples: Sequence[Example]) -> None:
         text = self._read([with_seen_tags(example, ATTRS) for example in examples])
@@ -127,6 +149,7 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         return text
 
     def _prepare(self, vocab: Vocab) -> None:
+        self.task.forget()
         self._types, self._key_of = WordTypes(), vocab.strings.add
 
 

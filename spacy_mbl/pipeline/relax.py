@@ -1,11 +1,11 @@
 """The `mbl_relax_tagger` component."""
 
+import unicodedata
 import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from spacy_mbl.features.kernels.tokens import normalize
 from spacy_mbl.pipeline.tagger import MemoryTagger
 from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
 from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
@@ -32,7 +32,7 @@ class RelaxTagger(MemoryTagger):
         if isinstance(rules, Path) or (not {*rules} & {*";<\n"} and rules.strip()):
             file = RuleFile(*read_file(rules))
         else:
-            file = RuleFile("the added rules", *normalize([rules]))
+            file = RuleFile("the added rules", unicodedata.normalize("NFC", rules))
         with self._lock:
             model = cast(Relaxation, self.task.model)
             model.warn([file])

@@ -1,10 +1,12 @@
 """The tokenizer `spacy_mbl.Tokenizer.v1`."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
-from itertools import cycle, islice
+from functools import cache, partial
+from itertools import accumulate, islice, repeat
+from operator import add
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeAlias
@@ -16,17 +18,19 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
+from spacy_mbl.doc.batch import read_text
 from spacy_mbl.doc.kernels.layout import Layout, lay_out
 from spacy_mbl.doc.multiwords import add_multiword_extensions
 from spacy_mbl.doc.segmentation import (
     doc_of,
-    has_real_spacing,
-    running_text,
     segmentation_of,
+    text_to_learn,
     written_in,
 )
+from spacy_mbl.doc.spacing import has_real_spacing
 from spacy_mbl.doc.word_corpus import count_tokens
 from spacy_mbl.explanations.tokens import TokenExplanation
+from spacy_mbl.features.kernels.edits import lower
 from spacy_mbl.io import model_file
 from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.state import State
@@ -95,8 +99,9 @@ class MemoryTokenizer:
 
     def layouts(self, texts: Sequence[str]) -> list[Layout]:
         """Segment some texts together, and return the tokens of each."""
+        starts = list(accumulate(map(add, map(len, texts[:-1]), repeat(len(GAP))), initial=0))
         with self._lock, using_threads(self.threads):
-            found = self._trained().segment(GAP.join(texts))
+            found = self._trained().segment(GAP.join(texts), starts)
         return lay_out(found, map(len, texts), len(GAP))
 
     def _trained(self) -> Tokenizer:
@@ -134,23 +139,25 @@ class MemoryTokenizer:
                 "The tokenizer has no text to learn from. It needs examples, which 'spacy "
                 "assemble' and a bare nlp.initialize() do not give."
             )
-        if not has_real_spacing(docs):
+        if not (is_real := has_real_spacing(docs)):
             warnings.warn(
-                "The corpus has a space after every token, so the tokenizer learns to split only "
-                "at spaces. Give it a corpus with real spacing, or use spaCy's tokenizer.",
+                "The corpus has a space after every token, so the tokenizer learns from made-up "
+                "spacing too. A corpus with its real spacing would teach it better.",
                 stacklevel=2,
             )
         task = Tokenizer(self.settings)
         task.special_cases.known = self.task.special_cases.known
-        # Where a language has no space between sentences, people still type one now and then.
+        exceptions = (nlp.Defaults.tokenizer_exceptions if nlp else None) or {}
+        abbreviations = [text for text in exceptions if text[-1] == "." and text[0].isalpha()]
         with using_threads(self.threads):
-            task.fit(running_text(written, cycle([False, True])), report)
+            text = text_to_learn(written, is_real=is_real)
+            task.fit(text, report, abbreviations, partial(_commonest_tags, docs))
         with self._lock:
             self.task = task
         if special_cases is True:
-            special_cases = nlp.Defaults.tokenizer_exceptions if nlp else {}
-        for text, tokens in (special_cases or {}).items():
-            self.add_special_case(text, tokens)
+            special_cases = exceptions
+        for string, tokens in (special_cases or {}).items():
+            self.add_special_case(string, tokens)
         report(f"learned from {count_tokens(docs):,} tokens")
 
     def learn(self, examples: Iterable[Example] | Example) -> None:
@@ -250,6 +257,14 @@ class MemoryTokenizer:
 
     def __setstate__(self, data: bytes) -> None:
         self.from_bytes(data)
+
+
+def _commonest_tags(docs: Sequence[Doc]) -> dict[str, str]:
+    """Return that of each word in lower case: its POS, or its tag if the corpus has no POS."""
+    text = read_text(docs, {"POS": "POS", "TAG": "TAG"})
+    tags = text.layers["POS"] if any(text.layers["POS"]) else text.layers["TAG"]
+    uses = Counter(zip(map(lower, text.words), tags, strict=True))
+    return dict(pair for pair, _ in reversed(uses.most_common()))
 
 
 def _copies_tokenizer(nlp: Language | None) -> bool:

@@ -14,7 +14,8 @@ from spacy_mbl.doc.batch import LABEL_ATTRS, read_text
 from spacy_mbl.doc.chunks import ENTITY_COPY
 from spacy_mbl.doc.groups import CHUNKS_KEY, TREES_KEY
 from spacy_mbl.doc.listings import entries_in, has_marks, read_listing
-from spacy_mbl.doc.word_corpus import made_docs
+from spacy_mbl.doc.spacing import has_real_spacing
+from spacy_mbl.doc.word_corpus import made_docs, treebank_records
 from spacy_mbl.pipeline.options import TAG_ATTRS
 from spacy_mbl.tasks.chunking.presets import ENCODER_TREES, PRESETS
 from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
@@ -43,8 +44,9 @@ def _word_learners(docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
 
 
 def survey(path: Path, docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
-    """The components that a corpus can train, with the settings that it calls for."""
-    found, docs = _word_learners(docs), made_docs(docs)
+    """The components that a corpus can train, with the settings that it calls for. One with only
+    words trains none, but may teach a tokenizer."""
+    found, corpus, docs = _word_learners(docs), docs, made_docs(docs)
     if groups := [group for doc in docs if (group := doc.spans.get(CHUNKS_KEY))]:
         are_entities = all(ENTITY_COPY in group.attrs for group in groups)
         found["mbl_chunker"] = {"set_ents": True} if are_entities else {}
@@ -55,7 +57,7 @@ def survey(path: Path, docs: Sequence[Doc]) -> dict[str, dict[str, Any]]:
         found["mbl_brackets"] = {}
     if read_listing(docs):
         found["mbl_g2p"] = {}
-    if not found:
+    if not found and not (any(treebank_records(corpus)) or has_real_spacing(corpus)):
         raise ValueError(
             f"{path}: it has no tags, lemmas, spans, trees or pronunciations to learn from"
         )
@@ -89,7 +91,7 @@ def plan(
         others = (path for path in able if path != sources["mbl_g2p"])
         if marked := next((p for p in others if any(map(has_marks, samples[p]))), None):
             sources[SENTENCES] = marked
-    if unused := [path for path in samples if path not in sources.values()]:
+    if unused := [path for path in samples if path not in sources.values() and surveys[path]]:
         raise ValueError(
             f"{unused[0]}: an earlier corpus has the same kind of labels. To train on both, put "
             "them in one folder."
@@ -161,6 +163,8 @@ def write_config(
 ) -> str:
     """A config like those in configs/. `tokenizer` is the corpus to learn one from, and `vectors` a
     pipeline that has word vectors."""
+    if tokenizer is not None and tokenizer not in sources.values():
+        sources = {**sources, "text": tokenizer}
     train = next(iter(sources.values()))
     paths = {"train": train, "dev": dev or train}
     paths |= {name: path for name, path in sources.items() if path != train}

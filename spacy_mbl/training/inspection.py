@@ -39,6 +39,10 @@ def stacks_of(task: Any) -> Iterator[tuple[str, Stack]]:
         yield "forest of tokens", model.token_stack
         yield "forest of sentences", model.sentence_stack
         yield "forest of splits", model.split_stack
+        if model.has_caseless_stack:
+            yield "forest of sentences without case", model.caseless_stack
+        if model.types.letters is not None:
+            yield "forest of letters", model.types.letters.stack
     elif isinstance(model, Mbt):
         for title, memory in zip(("known words", "unknown words"), model.memories, strict=True):
             yield title, Stack([memory])

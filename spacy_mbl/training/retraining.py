@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from statistics import mean, stdev
-from typing import Any
+from typing import Any, cast
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -74,14 +74,21 @@ def cross_validate(
     return scores
 
 
-def train_config(text: str, vocab: Vocab, corpora: Mapping[str, Sequence[Doc]]) -> Language:
+def train_config(
+    text: str,
+    vocab: Vocab,
+    corpora: Mapping[str, Sequence[Doc]],
+    tokenizer: MemoryTokenizer | None = None,
+) -> Language:
     """Train as `spacy train` does, on corpora that have been read.
 
-    `corpora` has the Docs of each component, and of a learned "tokenizer".
+    `corpora` has the Docs of each component. A learned `tokenizer` is trained already.
     """
     nlp = load_model_from_config(load_config_from_str(text), vocab=vocab, auto_fill=True)
     with _open_encoders(nlp):
-        for name, learner in [("tokenizer", nlp.tokenizer), *nlp.pipeline]:
+        if tokenizer is not None:
+            cast(MemoryTokenizer, nlp.tokenizer).task = tokenizer.task
+        for name, learner in nlp.pipeline:
             if name in corpora:
                 _initialize(learner, corpora[name], nlp, progress=True)
     return nlp

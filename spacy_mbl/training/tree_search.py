@@ -25,7 +25,15 @@ from spacy_mbl.training.inspection import stacks_of
 Training: TypeAlias = Callable[[Mapping[str, Any]], Sequence[Task[Any]]]
 Templates: TypeAlias = list[list[Feature]]
 
-FORESTS = ("word_trees", "context_trees", "trees", "token_trees", "sentence_trees", "split_trees")
+FORESTS = (
+    "word_trees",
+    "context_trees",
+    "trees",
+    "token_trees",
+    "sentence_trees",
+    "split_trees",
+    "letter_trees",
+)
 SPELLING = ("lower", "shape", "case", "prefix1", "prefix2", "suffix1", "suffix2", "suffix3")
 MAX_LEVELS = 5  # of a variant
 LEAST_LOSS = 100  # so that a decision which a corpus hardly needs has no great say
@@ -84,9 +92,12 @@ def variants(trees: Sequence[str], n: int, chance: random.Random) -> list[str]:
     pool = [feature for tree in trees for feature in parse_template(tree)]
     offsets = sorted({0, *(feature.offset for feature in features_of(trees))})
 
+    are_letters = any(feature.column == "margin" for feature in pool)  # they have no spelling
+
     def any_feature() -> Feature:
         column, offset = chance.choice(pool)
-        column = chance.choice(SPELLING) if chance.random() < 0.1 else column
+        if chance.random() < 0.1 and not are_letters:
+            column = chance.choice(SPELLING)
         return Feature(column, chance.choice(offsets) if chance.random() < 0.3 else offset)
 
     found = set()

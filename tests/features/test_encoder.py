@@ -60,3 +60,26 @@ def test_trimming_forgets_the_oldest_sentences(encoder, monkeypatch):
     monkeypatch.setattr(encoders, "KEPT_WORDS", 3)
     own.trim()
     assert list(own._vectors) == [(1, ("newer", "still"))]
+
+
+@pytest.fixture
+def copy(encoder, tmp_path):
+    open_encoder(encoder, None, "int8").transformer.save(tmp_path)
+    return tmp_path
+
+
+def test_an_encoder_that_names_no_limit_on_its_length(copy, monkeypatch):
+    from spacy_mbl.features.encoding import transformer
+
+    tokenizer, model = transformer._load(str(copy), None)
+    model.config.max_position_embeddings = -1
+    monkeypatch.setattr(transformer, "_load", lambda *_: (tokenizer, model))
+    vectors = transformer.Transformer(str(copy), None, int8=False).encode(SENTENCES, [1])
+    assert vectors.shape[1] == 8
+
+
+def test_an_encoder_whose_tokenizer_is_missing(copy):
+    for file in [*copy.glob("tokenizer*"), *copy.glob("vocab*")]:
+        file.unlink()
+    with pytest.raises(ValueError, match=r"no fast tokenizer|cannot be loaded"):
+        open_encoder(str(copy), None, "int8")

@@ -30,7 +30,7 @@ def test_looked_up_guessed_silent_and_unreliable(nlp):
         ("", "silent"),
         ("D AH1 B AH0 L Y UW0", "lexicon"),
     ]
-    odd = ["b+b", "½", "жук", "bät", "¤", "a" * 5000]
+    odd = ["b+b", "¶", "жук", "bät", "¤", "a" * 5000]
     assert [source for _, source in said(nlp(Doc(nlp.vocab, words=odd)))] == ["unreliable"] * 6
     assert [sounds for sounds, _ in said(nlp("dâm жук"))] == ["D AE1 M", ""]
     assert nlp.make_doc("cat")[0]._.phonemes is None

@@ -112,3 +112,12 @@ def test_a_bad_line_in_a_lexicon_is_named(tmp_path):
 def test_a_corpus_without_lemmas_is_refused():
     with pytest.raises(ValueError, match="lemma"):
         train(["a/DT cat/NN"], factory="mbl_lemmatizer")
+
+
+def test_a_new_lemma_keeps_a_stem():
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("mbl_lemmatizer")
+    words = [f"{letter}undi" for letter in "bdfgklp"]
+    gold = Doc(nlp.vocab, words, lemmas=[f"{word[0]}o" for word in words])
+    nlp.initialize(lambda: [Example(gold, gold)])
+    assert [token.lemma_ for token in nlp("mundi amabundi")] == ["mundi", "amabo"]

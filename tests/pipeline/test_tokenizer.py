@@ -241,3 +241,20 @@ def test_spacy_train(toy, tmp_path):
     nlp = spacy.load(tmp_path / "model-best")
     assert forms(nlp("Le chat du marin."))[2:4] == ["de", "le"]
     assert min(nlp.meta["performance"][key] for key in ("pos_acc", "lemma_acc")) > 0.97
+
+
+def test_a_tokenizer_that_is_copied_from_a_base_model_is_kept(toy, nlp):
+    copying = {"@callbacks": "spacy.copy_from_base_model.v1", "tokenizer": str(toy / "model")}
+    config = {"nlp.tokenizer": nlp.config["nlp"]["tokenizer"], "initialize.before_init": copying}
+    other = Doc(nlp.vocab, ["du", "chat", "."], spaces=[True, False, False])
+    for examples in (None, lambda: [Example(other, other)]):  # as assembled, and as trained
+        new = spacy.blank("xx", config=config)
+        new.initialize(examples)
+        assert new.tokenizer.to_bytes() == nlp.tokenizer.to_bytes()
+
+
+def test_spacy_scores_its_tokens_and_sentences(nlp):
+    words, starts = ["Le", "ch", "at", ".", "Le", "pont"], [1, -1, -1, -1, 1, -1]
+    gold = Doc(nlp.vocab, words, [True, False, False, True, True, False], sent_starts=starts)
+    scores = nlp.evaluate([Example(nlp.make_doc(gold.text), gold)])
+    assert (scores["token_p"], scores["token_r"], scores["sents_f"]) == (4 / 5, 4 / 6, 1)

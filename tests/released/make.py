@@ -19,7 +19,7 @@ from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.io.model_file import FORMAT_VERSION
 from tests.helpers import ENCODER, train_treebank
 from tests.speech import write_lexicon, write_sentences
-from tests.treebank import treebank
+from tests.treebank import clitic_treebank, treebank
 
 LESSON = "The old man the boats."
 TEXT = f"They can zorp a can.\nThe old ferry leaves the harbour. {LESSON}"
@@ -75,6 +75,20 @@ def store_treebank_pipeline(folder):
     doc = nlp(TREEBANK_TEXT)
     DocBin(docs=[doc], store_user_data=True).to_disk(folder / "treebank.spacy")
     (folder / "treebank.json").write_text(json.dumps(describe_words(doc)) + "\n")
+
+
+EFFICIENT = ("nlp.tokenizer", "components.mbl_tagger", "components.mbl_lemmatizer")
+# Since format 3, one more has what reads text as people type it.
+TYPED_TEXT = "SR. MORA PORTE 3.5 LIVRS. LE CHAT LAVE.\n\nfishumazzuuuny walikkooo. sr. bel lavelo."
+
+
+def store_typed_pipeline(folder):
+    with TemporaryDirectory() as scratch:
+        Path(scratch, "train.conllu").write_text(treebank(150) + clitic_treebank(), "utf-8")
+        efficiency = {f"{part}.preset": "efficiency" for part in EFFICIENT}
+        nlp = train_treebank(Path(scratch, "train.conllu"), **efficiency)
+    nlp.to_disk(folder / "typed")
+    (folder / "typed.json").write_text(json.dumps(describe_words(nlp(TYPED_TEXT))) + "\n")
 
 
 # And a third and a fourth have static vectors and an encoder. Each is a whole run of `train`.
@@ -158,3 +172,4 @@ if __name__ == "__main__":
     store_trained(folder, "vectors")
     store_trained(folder, "encoder")
     store_speech_pipeline(folder)
+    store_typed_pipeline(folder)

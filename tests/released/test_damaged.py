@@ -11,7 +11,7 @@ import spacy
 
 from spacy_mbl.io.model_file import FORMAT_VERSION, dump, load
 from spacy_mbl.io.state import ModelError, pack
-from tests.released.make import COMPONENTS, SPEECH_TEXT, TEXT, TREEBANK_TEXT
+from tests.released.make import COMPONENTS, SPEECH_TEXT, TEXT, TREEBANK_TEXT, TYPED_TEXT
 
 PIPELINE = Path(__file__).parent / f"format-{FORMAT_VERSION}" / "pipeline"
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 60))
@@ -51,12 +51,13 @@ def test_a_valid_checksum_over_impossible_contents(nlp, name):
 
 
 @pytest.mark.parametrize("name", ["tokenizer", "mbl_tagger", "mbl_lemmatizer"])
-def test_the_same_for_what_a_treebank_trains(name):
-    nlp = spacy.load(PIPELINE.with_name("treebank"))
+@pytest.mark.parametrize("stored", ["treebank", "typed"])
+def test_the_same_for_what_a_treebank_trains(stored, name):
+    nlp, text = spacy.load(PIPELINE.with_name(stored)), f"{TREEBANK_TEXT}\n\n{TYPED_TEXT}"
     if name == "tokenizer":
-        check_refused_or_working(nlp.tokenizer, random.Random(name), lambda: TREEBANK_TEXT)
+        check_refused_or_working(nlp.tokenizer, random.Random(name), lambda: text)
     else:
-        check_refused_or_working(nlp.get_pipe(name), random.Random(name), nlp(TREEBANK_TEXT).copy)
+        check_refused_or_working(nlp.get_pipe(name), random.Random(name), nlp(text).copy)
 
 
 @pytest.mark.parametrize("name", ["mbl_tagger", "mbl_g2p"])

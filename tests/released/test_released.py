@@ -12,6 +12,7 @@ from tests.released.make import (
     SPEECH_TEXT,
     TEXT,
     TREEBANK_TEXT,
+    TYPED_TEXT,
     describe,
     describe_speech,
     describe_words,
@@ -57,3 +58,13 @@ def test_stored_memories_of_vectors_do_too(request, version, name):
     expected = json.loads((folder / f"{name}.json").read_text())
     expected["numbers"] = pytest.approx(expected["numbers"], abs=0.02)  # as processors round
     assert describe(spacy.load(folder / name)(TEXT)) == expected
+
+
+@pytest.mark.parametrize("version", range(3, FORMAT_VERSION + 1))
+def test_stored_pipelines_for_clitics_and_text_with_no_case_do_too(version):
+    folder = Path(__file__).parent / f"format-{version}"
+    expected, nlp = json.loads((folder / "typed.json").read_text()), spacy.load(folder / "typed")
+    assert nlp.tokenizer.task.has_caseless_stack
+    assert nlp.tokenizer.task.types.letters is not None
+    assert describe_words(nlp(TYPED_TEXT)) == expected
+    assert describe_words(nlp.from_bytes(nlp.to_bytes())(TYPED_TEXT)) == expected

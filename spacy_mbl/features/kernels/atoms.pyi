@@ -17,6 +17,8 @@ class Pieces:
         """Return the piece that has a character or, for whitespace, the next piece."""
     def break_before(self, characters: Iterable[int]) -> None:
         """Count the whitespace at each of these places as a blank line."""
+    def in_text(self, text: str) -> Pieces:
+        """Return the same stretches of another text of the same length."""
     def joined(self, ends_here: Bools) -> Pieces:
         """Return longer pieces, which end just where these are marked. The last one must be."""
 

@@ -71,6 +71,15 @@ cdef class Pieces:
             if piece >= 0:
                 self.at[piece].gap = BLANK_LINE
 
+    def in_text(self, str text):
+        cdef Pieces same = Pieces(text)
+        cdef Py_ssize_t piece
+        if len(text) != len(self.text):
+            raise ValueError("The texts must be equally long.")
+        for piece in range(self.size):
+            same.add(self.at[piece])
+        return same
+
     def joined(self, const unsigned char[::1] ends_here):
         if ends_here.shape[0] != self.size:
             raise ValueError("Each piece needs a mark.")

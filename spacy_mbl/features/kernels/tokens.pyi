@@ -5,9 +5,6 @@ from numpy.typing import NDArray
 
 from spacy_mbl.learners.arrays import Indices, Ints, Keys
 
-def normalize(words: Iterable[str]) -> list[str]:
-    """Make composed and decomposed accents the same word."""
-
 def with_stand_ins(words: Iterable[str], stand_in: Callable[[str], str]) -> list[str]:
     """Replace each word that is not all letters and digits by its stand-in."""
 

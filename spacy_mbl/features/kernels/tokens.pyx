@@ -3,29 +3,13 @@
 It needs the GIL.
 """
 
-import unicodedata
-
 from libc.stdint cimport int32_t, uint64_t
 
 from spacy_mbl.learners.kernels.arrays cimport KEYS, contiguous, ints, keys_in, new_array, object_at
 from spacy_mbl.learners.kernels.table cimport KeyTable, probe
 
-
-cdef extern from "Python.h":
-    bint PyUnicode_IS_ASCII(object text)
-
-
 cdef enum:
     MANY = 64  # fewer keys do not repay finding the equal ones
-
-cdef object compose = unicodedata.normalize
-
-
-def normalize(words):
-    return [
-        word if type(word) is str and PyUnicode_IS_ASCII(word) else compose("NFC", word)
-        for word in words
-    ]
 
 
 def with_stand_ins(words, stand_in):

@@ -20,6 +20,7 @@ from spacy_mbl.io.limits import check_labels
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints, runs_from, starts_of
+from spacy_mbl.learners.held_out import HeldOutScore, accuracy
 from spacy_mbl.learners.sequences import Origin, Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.symbols import FIRST, UNSEEN, Symbols
@@ -52,7 +53,7 @@ class Cascade(Stored):
         self.stack = Stack(stages, meets_repeats=True)
         self.rules = Rules(settings, words) if settings.rules and self.beam > 1 else None
 
-    def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:
+    def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> list[HeldOutScore]:
         """The last sentences are parsed before they are stored, to weigh the rules."""
         self._number_categories(words, trees)
         self._fit_heads(words, trees)
@@ -62,7 +63,9 @@ class Cascade(Stored):
         if self.rules is None or n_held_out < FEWEST_HELD_OUT:
             n_held_out = 0
         split = int(words.starts[n_sentences - n_held_out])
-        self.stack.fit(*self._store(chart, rounds, words, 0, split), progress)
+        items, wanted = self._store(chart, rounds, words, 0, split)
+        ranking = self.stack.fit(items, wanted, progress)
+        scores = [accuracy("bracket labels", wanted, ranking.best)] if ranking else []
         if self.rules is not None and n_held_out:
             progress("weighing the rules")
             held_out = _sentences(words, n_sentences - n_held_out, n_sentences)
@@ -73,6 +76,7 @@ class Cascade(Stored):
             self.stack.add(*self._store(chart, rounds, words, split, len(words)))
             self.stack.put_away()
             self.rules.put_away()
+        return scores
 
     def add(self, words: Sequences, trees: Constituents) -> None:
         self.stack.add(*self._store(*self.oracle(words, trees), words, 0, len(words)))

@@ -13,6 +13,7 @@ from spacy_mbl.features.stacks import build_stack
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.learners.held_out import HeldOutScore, accuracy
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets.settings import BracketSettings
@@ -27,8 +28,10 @@ class FlatPredictor(Stored):
         self.labels: Symbols[str] = Symbols(first=0)
         self.stack = build_stack(settings, columns, self.labels)
 
-    def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> None:
-        self.stack.fit(words, self._encode(words, trees), progress)
+    def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> list[HeldOutScore]:
+        labels = self._encode(words, trees)
+        ranking = self.stack.fit(words, labels, progress)
+        return [accuracy("bracket labels", labels, ranking.best)] if ranking else []
 
     def add(self, words: Sequences, trees: Constituents) -> None:
         self.stack.add(words, self._encode(words, trees))

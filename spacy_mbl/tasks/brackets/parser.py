@@ -64,10 +64,10 @@ class Parser(SpanTask[BracketSettings]):
         roots = [text.layers[SPANS][first].split("\t")[1:2] for first in text.starts[:-1]]
         commonest = Counter(label for root in roots for label in root).most_common(1)
         self.types.add([commonest[0][0] if self.labelled and commonest else UNLABELLED])
-        self.reader.segmenter.fit(text)
+        self.reader.fit(text, usual_case=self.settings.usual_case)
         self._fit_heads(text, trees := self._trees(text))
         labels = partial(boundary_labels, trees, len(text.words), self.types)
-        self.model.fit(self._store(text, labels, progress), trees, progress)
+        self.held_out = self.model.fit(self._store(text, labels, progress), trees, progress)
 
     def learn(self, text: Text) -> None:
         trees = self._trees(text)

@@ -5,7 +5,7 @@ from typing import Any
 WINDOW = {"features": "tag[-2] tag[-1] tag[0] tag[1] tag[2] word[-1] word[0]"}
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "paper": {**WINDOW, "learner": {"algorithm": "ib1"}},
+    "paper": {**WINDOW, "learner": {"algorithm": "ib1"}, "usual_case": False},
     "efficiency": {
         **WINDOW,
         "trees": [

@@ -19,6 +19,7 @@ from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State
 from spacy_mbl.learners.arrays import Indices, Ints
+from spacy_mbl.learners.held_out import f_score
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stages import ForestStage
 from spacy_mbl.learners.symbols import NO_LABEL, Symbols
@@ -59,7 +60,7 @@ class Chunker(SpanTask[ChunkerSettings]):
             raise ValueError(f"labels names types that the corpus lacks: {', '.join(absent)}.")
         if not self.types:
             raise ValueError("The chunker has no labels to learn from: no word is in a chunk.")
-        self.reader.segmenter.fit(text)
+        self.reader.fit(text, usual_case=self.settings.usual_case)
         self._fit_heads(text, chunks.spans())
         if self._is_grouped:
             self.columns.symbols["tag"].add_labels(text.layers[TAGS])
@@ -67,6 +68,9 @@ class Chunker(SpanTask[ChunkerSettings]):
         if held_out := self.stack.fit(self._grouped(sequences), labels, progress):
             names = self.labels.symbols
             self.suspects = list(find_suspects(text.words, text.starts, labels, held_out, names))
+            found = self.labels.read(self.labels.decode(held_out, text.starts), text.starts)
+            ours, gold = ({*zip(*some.spans(), strict=True)} for some in (found, chunks))
+            self.held_out = [f_score("chunks", len(ours & gold), len(ours), len(gold))]
 
     def learn(self, text: Text) -> None:
         chunks, labels = self._encode(text)

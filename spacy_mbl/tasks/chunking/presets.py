@@ -45,7 +45,7 @@ LABEL_TREES = [
 ]
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "paper": {**MBC, "scheme": "IOB1", "learner": {"algorithm": "igtree"}},
+    "paper": {**MBC, "scheme": "IOB1", "learner": {"algorithm": "igtree"}, "usual_case": False},
     "efficiency": {
         **MBC,
         "scheme": "IOBES",

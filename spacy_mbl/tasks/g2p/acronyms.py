@@ -17,7 +17,7 @@ from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.symbols import Symbols
-from spacy_mbl.tasks.g2p.writing import without_stress
+from spacy_mbl.tasks.g2p.views import without_stress
 
 LONGEST = 6  # letters of a case; longer words show which runs of letters can be said
 FEWEST = 10  # spelled-out entries to learn from; with fewer, just a word with no vowel is spelled

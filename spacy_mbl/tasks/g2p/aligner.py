@@ -10,7 +10,8 @@ from spacy_mbl.decoding.alignment import align
 from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.arrays import Ints, starts_of
 from spacy_mbl.learners.symbols import number_symbols
-from spacy_mbl.tasks.g2p.writing import Entry, without_stress
+from spacy_mbl.tasks.g2p.views import without_stress
+from spacy_mbl.tasks.g2p.writing import Entry
 
 MAX_LETTERS = 100
 MAX_RUN = 8

@@ -18,7 +18,8 @@ from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import Memory
 from spacy_mbl.learners.symbols import Symbols
-from spacy_mbl.tasks.g2p.writing import APOSTROPHE, without_stress
+from spacy_mbl.tasks.g2p.views import without_stress
+from spacy_mbl.tasks.g2p.writing import APOSTROPHE
 
 COLUMNS = {  # with their wording
     "clitic": "the clitic is {quoted}",

@@ -16,6 +16,7 @@ from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
 from spacy_mbl.learners.arrays import Ints, Ranking, starts_of
 from spacy_mbl.learners.folds import fold_slices
+from spacy_mbl.learners.held_out import HeldOutScore, accuracy
 from spacy_mbl.learners.sequences import Origin, Sequences
 from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.g2p.aligner import Aligner
@@ -38,6 +39,7 @@ class Guesser(Stored):
     def __init__(self, settings: G2PSettings) -> None:
         self.settings = settings
         self.aligner = Aligner()
+        self.held_out: list[HeldOutScore] = []
         self.suspects: list[Suspect] = []
         self.labels: Symbols[str] = Symbols(first=0)
         self.columns = LetterColumns(settings.columns(), self.labels, others=settings.decisions())
@@ -64,6 +66,7 @@ class Guesser(Stored):
             letters = "".join(word for word, _ in kept)
             found = find_suspects(letters, sequences.starts, labels, held_out, self.labels, "")
             self.suspects = list(found)
+            self.held_out = [accuracy("sounds of letters", labels, held_out.best)]
             if self.reranker.models:
                 progress("n-grams")
                 self._fit_reranker(kept, sequences, labels, held_out)

@@ -57,7 +57,7 @@ class Homographs(Stored):
     def fit(self, text: Text) -> None:
         # A held-out fold should not take all of a word's sentences, if the corpus is sorted.
         text = text.select(sorted(text.sentences(), key=lambda s: _checksum(text.words[s])))
-        self.reader.segmenter.fit(text)
+        self.reader.fit(text, usual_case=False)
         sequences, labels = self._store(text)
         self.stack.fit(sequences, labels, silent, self._even(text, labels))
 

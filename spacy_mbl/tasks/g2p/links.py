@@ -13,7 +13,7 @@ from spacy_mbl.learners.arrays import Indices, Ints, Keys, runs_from, starts_of
 from spacy_mbl.learners.symbols import FIRST, Symbols
 from spacy_mbl.tasks.g2p.aligner import MAX_RUN
 from spacy_mbl.tasks.g2p.letters import LetterColumns
-from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
+from spacy_mbl.tasks.g2p.views import BACKWARD, VIEWS
 
 _BASE = 0x9E3779B97F4A7C15
 

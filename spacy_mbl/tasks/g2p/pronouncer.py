@@ -49,6 +49,7 @@ class Pronouncer(Task[G2PSettings]):
         self._tie(lesson, {})
         entries = self._tie(own, listed)
         self.converter.fit(listed, entries, progress)
+        self.held_out = self.converter.guesser.held_out
         if self.settings.acronyms:
             progress("acronyms")
             in_any_order = {word: listed[word] for word in shuffled(listed)}

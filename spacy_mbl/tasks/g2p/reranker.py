@@ -19,7 +19,7 @@ from spacy_mbl.learners.arrays import Bools, Doubles, Floats, Indices, Ints, Ran
 from spacy_mbl.learners.loglinear import fit_choices
 from spacy_mbl.tasks.g2p.links import Links, Paths
 from spacy_mbl.tasks.g2p.settings import G2PSettings
-from spacy_mbl.tasks.g2p.writing import BACKWARD
+from spacy_mbl.tasks.g2p.views import BACKWARD
 
 LETTERS = "letters"
 PENALTY = 10.0

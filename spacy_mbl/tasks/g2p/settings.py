@@ -6,7 +6,7 @@ from spacy_mbl.features.settings import StackSettings
 from spacy_mbl.features.templates import check_stages
 from spacy_mbl.io.settings import check_choice, check_count, setting
 from spacy_mbl.tasks.g2p import presets
-from spacy_mbl.tasks.g2p.writing import BACKWARD, VIEWS
+from spacy_mbl.tasks.g2p.views import BACKWARD, VIEWS
 
 
 @dataclass(frozen=True)

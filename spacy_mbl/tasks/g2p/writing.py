@@ -3,11 +3,13 @@
 A spelling is a word reduced to its letters. A pronunciation is phonemes joined by single spaces.
 """
 
-import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from math import prod
 from typing import TypeAlias
+
+from spacy_mbl.features.kernels.plain import visible
+from spacy_mbl.tasks.g2p.views import without_stress
 
 Entry: TypeAlias = tuple[str, str]  # a spelling and a pronunciation
 Scored: TypeAlias = Sequence[tuple[str, float]]  # pronunciations and probabilities, the best first
@@ -24,13 +26,7 @@ _ALIKE = str.maketrans(
         "\N{GREEK SMALL LETTER FINAL SIGMA}": "\N{GREEK SMALL LETTER SIGMA}",
         "\N{RIGHT SINGLE QUOTATION MARK}": "'",
         "\N{HYPHEN}": "-",
-        "\N{SOFT HYPHEN}": None,
     }
-)
-# IPA's marks, or a digit after letters as in ARPAbet's AH0. A digit alone is a phoneme in SAMPA.
-_STRESS = re.compile(
-    "[\N{MODIFIER LETTER VERTICAL LINE}\N{MODIFIER LETTER LOW VERTICAL LINE}]"
-    r"|(?<=[A-Za-z])[0-9](?= |$)"
 )
 
 
@@ -39,7 +35,7 @@ def spell(words: Iterable[str]) -> list[str]:
     return [
         word.lower()
         if word.isascii()
-        else unicodedata.normalize("NFKD", word).lower().translate(_ALIKE)
+        else unicodedata.normalize("NFKD", visible(word) or word).lower().translate(_ALIKE)
         for word in words
     ]
 
@@ -86,31 +82,3 @@ def trimmed(answer: Answer, n: int, *, stress: bool) -> Answer:
     if not stress:
         scored = merged((without_stress(pronunciation), prob) for pronunciation, prob in scored)
     return source, scored[:n]
-
-
-def without_stress(pronunciation: str) -> str:
-    return " ".join(_STRESS.sub("", pronunciation).split())
-
-
-def stress_of(pronunciation: str) -> list[str]:
-    return _STRESS.findall(pronunciation)
-
-
-# The ways in which an n-gram model can see a pronunciation. Each gives the symbols for a letter,
-# whether that is a vowel, and its phonemes.
-VIEWS: dict[str, Callable[[str, bool, str], Sequence[str]]] = {
-    "pairs": lambda letter, vowel, label: [f"{letter} {label}"],
-    "vowels": lambda letter, vowel, label: [f"{letter} {label}"] if vowel else [],
-    "phonemes": lambda letter, vowel, label: label.split(),
-    "rhythm": lambda letter, vowel, label: [label if vowel else ""] if label else [],
-    "labels": lambda letter, vowel, label: [label],
-    "shape": lambda letter, vowel, label: [f"{letter} {label}" if vowel else "C" * bool(label)],
-    "consonants": lambda letter, vowel, label: ["V" if vowel else f"{letter} {label}"],
-    "frame": lambda letter, vowel, label: [("V" if vowel else label)] if label else [],
-    "unstressed": lambda letter, vowel, label: [f"{letter} {without_stress(label)}"],
-    "silence": lambda letter, vowel, label: [f"{letter} {min(len(label.split()), 2)}"],
-    "accents": lambda letter, vowel, label: [f"{letter} {stress_of(label)}" if vowel else "C"],
-    "nuclei": lambda letter, vowel, label: [label] if vowel and label else [],
-    "stress": lambda letter, vowel, label: stress_of(label),
-}
-BACKWARD = "_backward"

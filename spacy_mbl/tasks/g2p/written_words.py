@@ -10,6 +10,7 @@ from spacy_mbl.tasks.g2p.converter import MAX_WORD
 from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
 from spacy_mbl.tasks.g2p.verbalizing.pieces import Piece
 from spacy_mbl.tasks.g2p.verbalizing.verbalizer import Verbalizer
+from spacy_mbl.tasks.g2p.views import without_stress
 from spacy_mbl.tasks.g2p.writing import (
     GUESS,
     SILENT,
@@ -21,7 +22,6 @@ from spacy_mbl.tasks.g2p.writing import (
     merged,
     spell,
     trimmed,
-    without_stress,
 )
 
 

@@ -17,6 +17,7 @@ from spacy_mbl.features.templates import features_of
 from spacy_mbl.io.progress import silent
 from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.arrays import Bools, Ints, Ranking, softmax, starts_of
+from spacy_mbl.learners.held_out import HeldOutScore
 from spacy_mbl.learners.loglinear import fit_choices
 from spacy_mbl.learners.sequences import Sequences, own_word
 from spacy_mbl.learners.stack import Stack
@@ -85,10 +86,10 @@ class LemmaGuesser(Stored):
         pairs: Sequence[tuple[Word, str]],
         is_rare: Bools,
         first_use: Callable[[tuple[Word, str]], int],
-    ) -> None:
+    ) -> HeldOutScore:
         """Learn from distinct pairs, which are `known`. Those of a word in one case are held out
         together. The weights are fitted on the rare ones. `first_use` finds a pair in the
-        corpus."""
+        corpus. Return the share of the rare ones whose lemma is guessed."""
         by_form, numbers = number_symbols([self.known.lower(word.text) for word, _ in pairs])
         order = np.argsort(numbers, kind="stable")
         pairs, is_rare = [pairs[i] for i in order], is_rare[order]
@@ -114,6 +115,12 @@ class LemmaGuesser(Stored):
             self.weights[:] = fit_choices(
                 terms.T, sizes, np.array(right), prior=self.weights, penalty=PENALTY
             )
+        scores = iter((terms @ self.weights).tolist())
+        guesses = [
+            max(some, key=dict(zip(some, scores, strict=False)).__getitem__) for some in found
+        ]
+        n_right = sum(guess == pairs[i][1] for i, guess in zip(rare, guesses, strict=True))
+        return HeldOutScore("lemmas of rare words", n_right / max(len(rare), 1), len(rare))
 
     def add(self, pairs: Sequence[tuple[Word, str]]) -> None:
         table = self.columns.add(*zip(*(word for word, _ in pairs), strict=True))

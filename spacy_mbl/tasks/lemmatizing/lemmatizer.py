@@ -10,9 +10,11 @@ import numpy as np
 
 from spacy_mbl.explanations.cases import Counts
 from spacy_mbl.explanations.tokens import LemmaExplanation
-from spacy_mbl.features.typography import StandIns
+from spacy_mbl.features.casing import UsualForms
+from spacy_mbl.features.kernels.plain import without_points
+from spacy_mbl.features.typography import StandIns, is_punctuation
 from spacy_mbl.io.state import State, pack, require, unpack_ints, unpack_strings
-from spacy_mbl.learners.symbols import number_symbols
+from spacy_mbl.learners.symbols import Symbols, number_symbols
 from spacy_mbl.tasks import Task
 from spacy_mbl.tasks.lemmatizing.guesser import MAX_LETTERS, LemmaGuesser, Tagged, Word
 from spacy_mbl.tasks.lemmatizing.kernels.lexicon import LemmaLexicon
@@ -33,7 +35,10 @@ class Lemmatizer(Task[LemmatizerSettings]):
         super().__init__(settings)
         self.counts: Counter[tuple[Word, str]] = Counter()
         self.guesser = LemmaGuesser(settings)
+        self.usual_forms = UsualForms(self._is_taught)
         self._lexicon = LemmaLexicon(MAX_LETTERS)
+        self.lesson_words: Symbols[str] = Symbols()
+        self._taught: set[str] | None = None
 
     @property
     def own(self) -> dict[Key, str]:
@@ -42,6 +47,16 @@ class Lemmatizer(Task[LemmatizerSettings]):
     @own.setter
     def own(self, entries: dict[Key, str]) -> None:
         self._lexicon.own = entries
+
+    def forget(self) -> None:
+        """Drop what was worked out per word, because the entries have changed."""
+        self._taught = None
+        self.usual_forms.forget()
+
+    def _is_taught(self, word: str) -> bool:
+        if self._taught is None:
+            self._taught = {key[0] for key in self.own} | self.lesson_words.codes.keys()
+        return word in self._taught
 
     def fit(self, gold: Sequence[Word], predicted: Sequence[Word], lemmas: Sequence[str]) -> None:
         """Learn from words with the corpus's tags, and with those that a tagger gives them."""
@@ -66,11 +81,12 @@ class Lemmatizer(Task[LemmatizerSettings]):
             both = (enumerate(zip(words, lemmas, strict=True)) for words in (gold, predicted))
             return {pair: place for place, pair in reversed(list(chain(*both)))}
 
-        self.guesser.fit(pairs, is_rare, lambda pair: first_uses().get(pair, 0))
+        self.held_out = [self.guesser.fit(pairs, is_rare, lambda pair: first_uses().get(pair, 0))]
 
     def learn(self, words: Sequence[Word], lemmas: Sequence[str]) -> None:
         """A lemma that differs from the one given so far becomes the user's entry."""
         pairs = [pair for pair in zip(words, lemmas, strict=True) if pair[1]]
+        self.lesson_words.add(word.text for word, _ in pairs)
         for (word, lemma), before in zip(
             pairs, self.lemmatize([word for word, _ in pairs]), strict=True
         ):
@@ -106,13 +122,24 @@ class Lemmatizer(Task[LemmatizerSettings]):
     def _stand_in(self, text: str) -> str:
         return self.stand_ins.of(text)
 
+    def _usual(self, word: Tagged) -> Tagged:
+        """Return a word to guess for, with its marks as training knew them."""
+        text, *tags = word
+        return word if is_punctuation(text) else cast(Tagged, (self._stand_in(text), *tags))
+
+    def _unpointed(self, text: str) -> str:
+        return without_points(text, self.stand_ins.points) or text
+
     def lemmatize(self, words: Sequence[Tagged]) -> list[str]:
         lemmas = self._lexicon.lemmas(words, self._stand_in)
         if unknown := [i for i, lemma in enumerate(lemmas) if not lemma]:
-            for i, lemma in zip(
-                unknown, self.guesser.guess([words[i] for i in unknown]), strict=True
-            ):
-                lemmas[i] = lemma
+            usual = [
+                word if word[0].isalnum() else self._usual(word)
+                for word in map(words.__getitem__, unknown)
+            ]
+            for i, word, lemma in zip(unknown, usual, self.guesser.guess(usual), strict=True):
+                text = words[i][0]
+                lemmas[i] = self._unpointed(text) if lemma == word[0] and lemma != text else lemma
         return cast(list[str], lemmas)
 
     def explain(self, word: Word) -> LemmaExplanation:
@@ -123,13 +150,15 @@ class Lemmatizer(Task[LemmatizerSettings]):
             )
             matched = list(filter(None, key[1:]))
             return LemmaExplanation(lemma, source, matched, counts, word=key[0] if key else "")
-        candidates, scripts = self.guesser.explain(word)
+        candidates, scripts = self.guesser.explain(
+            word if word.text.isalnum() else Word(*self._usual(word))
+        )
         return LemmaExplanation(
             str(candidates.label), "guess", candidates=candidates, scripts=scripts
         )
 
     def parts(self) -> Mapping[str, Any]:
-        return {"guesser": self.guesser}
+        return {"guesser": self.guesser, "usual_forms": self.usual_forms}
 
     def to_state(self) -> State:
         strings, cells = number_symbols(
@@ -140,6 +169,7 @@ class Lemmatizer(Task[LemmatizerSettings]):
             "strings": strings.symbols,
             "entries": pack(cells.reshape(-1, len(Word._fields) + 1)),
             "counts": pack(np.array(list(self.counts.values()))),
+            "lesson_words": self.lesson_words.to_state(),
             "own": [[*key, lemma] for key, lemma in self.own.items()],
         }
 
@@ -152,4 +182,5 @@ class Lemmatizer(Task[LemmatizerSettings]):
         counts = unpack_ints(state["counts"], [len(entries)], least=1).tolist()
         require(all(row[0] and row[-1] for row in entries), "an entry is empty")
         self._count({(Word(*row[:-1]), row[-1]): n for row, n in zip(entries, counts, strict=True)})
+        self.lesson_words.restore(state.get("lesson_words", []))  # format 2 has none
         self.own = {tuple(map(str, key)): str(lemma) for *key, lemma in state["own"]}

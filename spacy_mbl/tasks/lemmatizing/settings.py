@@ -50,6 +50,8 @@ class LemmatizerSettings(Settings):
     price: float = setting(0.0, 0, 1)
     """Training drops the [levels of trees](architecture.md#pruning) that are worth less. Higher is
     faster, and 0 keeps all."""
+    usual_case: bool = setting(True)
+    """A sentence in capitals or in lower case is read with each word in its usual case."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -6,7 +6,12 @@ from typing import Any
 WIDER_PATTERNS = {"known_features": "dwdwfWaw", "unknown_features": "chnppdFasss"}
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "paper": {"learner": {"algorithm": "igtree"}, "open_class": "auto", "numbers_unknown": True},
+    "paper": {
+        "learner": {"algorithm": "igtree"},
+        "open_class": "auto",
+        "numbers_unknown": True,
+        "usual_case": False,
+    },
     "efficiency": {
         **WIDER_PATTERNS,
         "word_trees": ["lower[0]", "ambitag[0] capital[0] last1[0] last2[0] last3[0]"],

@@ -32,6 +32,8 @@ class TaggingSettings(Settings):
 
     threshold: float = setting(0.1, 0, 1)
     """An ambitag leaves out the tags with a smaller share of the word's uses."""
+    usual_case: bool = setting(True)
+    """A sentence in capitals or in lower case is read with each word in its usual case."""
     extra_features: str = setting("tag[0] lower[0] tag[1] tag[-1]")
     """The IGTree that fills POS and MORPH, in this order."""
 

@@ -18,6 +18,7 @@ from spacy_mbl.features.wording import votes_wording
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, pack_columns, pack_rows, require, unpack_columns
 from spacy_mbl.learners.arrays import Bools, Ints, Ranking
+from spacy_mbl.learners.held_out import accuracy
 from spacy_mbl.learners.kernels.arrays import take
 from spacy_mbl.learners.options import LearnerOptions
 from spacy_mbl.learners.stack import Stack
@@ -94,11 +95,13 @@ class Tagger(Task[TaggingSettings]):
     def fit(self, text: Text, progress: Progress) -> Ranking | None:
         """Return a held-out ranking for the text, if training gives one."""
         labels = self._encode(text)
-        self.reader.segmenter.fit(text)
+        self.reader.fit(text, usual_case=self.settings.usual_case)
         if self._has_similar:
             progress("similar words")
             self.similar.fit(text.words, labels[self.main])
         held_out = self.model.fit(text, labels[self.main], progress)
+        if held_out is not None:
+            self.held_out = [accuracy("tags", labels[self.main], held_out.best)]
         self._add_extras(text, labels, [layer for layer in self.extras if self.labels[layer]])
         return held_out
 

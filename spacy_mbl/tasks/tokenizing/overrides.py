@@ -1,6 +1,5 @@
 """Text that is not left to the learners: addresses, special cases and corrected sentences."""
 
-import re
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
+from spacy_mbl.features.addresses import ADDRESS, LOOKS_LIKE_ADDRESS
 from spacy_mbl.features.atoms import Atomizer
 from spacy_mbl.features.kernels.atoms import Pieces
 from spacy_mbl.io.state import Stored, require
@@ -19,18 +19,11 @@ from spacy_mbl.tasks.tokenizing.kernels.fixed import (
     address_overrides,
     fixed_overrides,
 )
+from spacy_mbl.tasks.tokenizing.plain import made_plain
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 
-_LOOKS_LIKE_ADDRESS = re.compile(r"://|@|[wW]{3}\.")
-# An address ends before whitespace, a quote or the punctuation of scripts without spaces.
-_INSIDE = r"[^\s<>\"\u2018-\u201f\u00ab\u00bb\u2026\u3000-\u9fff\uff00-\uffef\U0001f000-\U0001faff]"
-_ADDRESS = re.compile(
-    rf"(?<![A-Za-z0-9])(?:[A-Za-z][A-Za-z0-9+]{{1,15}}://|[wW]{{3}}\.(?=\w)){_INSIDE}{{1,900}}"
-    r"|(?<![A-Za-z0-9_%+])[A-Za-z0-9\u00c0-\u024f][A-Za-z0-9\u00c0-\u024f._%+-]{0,63}"
-    r"@(?:[A-Za-z0-9\u00c0-\u024f-]{1,63}\.){1,8}[A-Za-z]{2,24}"
-)
 MIN_FREE = 4  # atoms; a shorter lesson could be a piece of any text, so it must stand alone
-ADDRESS, SPECIAL_CASE, CORRECTION = "an address", "a special case", "a correction"
+AN_ADDRESS, SPECIAL_CASE, CORRECTION = "an address", "a special case", "a correction"
 
 
 def one_token(text: str, pieces: Sequence[str] = ()) -> Segmentation:
@@ -41,9 +34,9 @@ def one_token(text: str, pieces: Sequence[str] = ()) -> Segmentation:
 
 def addresses(text: str) -> list[Override]:
     """Find URLs and e-mail addresses."""
-    if not _LOOKS_LIKE_ADDRESS.search(text):
+    if not LOOKS_LIKE_ADDRESS.search(text):
         return []
-    return address_overrides(_ADDRESS.finditer(text), ADDRESS)
+    return address_overrides(ADDRESS.finditer(text), AN_ADDRESS)
 
 
 class FixedTexts(Stored):
@@ -72,9 +65,11 @@ class FixedTexts(Stored):
 
     def _build_index(self) -> tuple[KeyTable, PhraseTrie, list[FixedText]]:
         numbers, trie = KeyTable(), PhraseTrie()
-        for number, text in enumerate(self.known):
-            trie.add(numbers.intern(self.atomizer.cut(text).keys())[0] + 1, number)
-        return numbers, trie, list(map(FixedText.of, self.known.values()))
+        plain = [made_plain(some, self.atomizer.points)[0] for some in self.known.values()]
+        plain = [some for some in plain if len(some.starts)]
+        for number, some in enumerate(plain):
+            trie.add(numbers.intern(self.atomizer.cut(some.text).keys())[0] + 1, number)
+        return numbers, trie, list(map(FixedText.of, plain))
 
     def to_state(self) -> list[Any]:
         return [

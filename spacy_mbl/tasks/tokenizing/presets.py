@@ -2,7 +2,9 @@
 
 For `accuracy`, its last round had `--price=-5e-4`, which keeps the levels that only one kind of
 script needs, and the second stage of the splits was left whole, which did better on development
-data. `efficiency` had `--price 2e-3`.
+data. `efficiency` had `--price 2e-3`. The letters' trees were compared by their held-out errors on
+the Coptic, Hebrew, Spanish, Tamil and Turkish training files, which `train` reports, and the
+last trees for sentences likewise on Coptic, Old Church Slavonic, Maltese, French and Wolof.
 """
 
 from typing import Any
@@ -75,8 +77,24 @@ SENTENCE_TREES = [
         "lower[0] lower[-1] case[1]",
         "word[1] kind[0] lower[-1]",
         "word[1] lower[2] case[1]",
+        # These are for text whose marks and capitals say little.
+        "lower[0] prefix2[1] prefix3[1] prefix4[1]",
+        "lower[1] lower[2] lower[3]",
+        "lower[2] suffix2[1] suffix2[0]",
+        "suffix2[0] lower[1] suffix2[2]",
+        "lower[0] lower[1]",
+        "lower[-1] suffix2[0]",
+        "prefix2[1] prefix3[1] kind[0]",
+        "lower[3] lower[2]",
+        "suffix2[2] suffix3[2]",
+        "suffix2[-1] suffix3[-1]",
     ],
-    ["end[-1] end[2]", "word[1] end[0] kind[0] end[-3]"],
+    [
+        "end[-1] end[2]",
+        "word[1] end[0] kind[0] end[-3]",
+        "end[1] end[2] end[3]",
+        "end[-1] end[-2] end[-3]",
+    ],
 ]
 SPLIT_TREES = [
     [
@@ -113,6 +131,36 @@ SPLIT_TREES = [
         "lower[1]",
         "case[0] kind[1]",
         "kind[0]",
+    ],
+]
+LETTER_TREES = [
+    [
+        "margin[0] clitics[0] letter[0]",
+        "letter[0] letter[1] letter[2] letter[3]",
+        "letter[0] letter[-1] letter[-2] done[0]",
+    ],
+    [
+        "margin[0] tag_before[0] tag_after[0]",
+        "margin[0] word_before[0] word_after[0]",
+        "margin[0] word_after[0] word_before[0]",
+        "margin[0] tag_across[0] length_across[0]",
+        "margin[0] length_before[0] length_after[0]",
+        "word_before[0] tag_after[0] length_after[0]",
+        "word_after[0] tag_before[0] length_before[0]",
+        "rest[0] start_tag[0] letter[0]",
+        "start_tag[0] rest_tag[0] margin[0]",
+        "letter[0] letter[1] letter[-1] letter[2] letter[-2]",
+        "letter[1] letter[2] letter[3] letter[4] letter[5]",
+        "letter[0] letter[-1] letter[-2] letter[-3] letter[-4]",
+        "done[0] letter[0] letter[-1] letter[1]",
+        "left[0] letter[1] letter[2] letter[0] letter[-1]",
+        "tag[0] letter[0]",
+        "clitics[0] margin[0] accent[0]",
+        "clitics[0] accent[0] letter[0]",
+        "clitics[0] tag_before[0] accent[0]",
+        "left[0] rest[0] letter[0] letter[-1] letter[-2]",
+        "done[0] word_before[0] letter[1] letter[2]",
+        "margin[0] margin[1] margin[-1]",
     ],
 ]
 

@@ -9,7 +9,7 @@ from spacy_mbl.tasks.tokenizing import presets
 
 TOKENIZER = "spacy_mbl.Tokenizer.v1"
 IN_BATCHES = "spacy_mbl.tokenize_in_batches.v1"  # the callback that goes with it
-DECISIONS = ("end", "split", *RUNNER_UP_COLUMNS)  # the columns with the stage before's label
+DECISIONS = ("end", "split", "cut", *RUNNER_UP_COLUMNS)  # the columns with the stage before's label
 # The columns that depend on where a piece of text stands.
 PLACED_COLUMNS = (
     "gap",
@@ -20,6 +20,12 @@ PLACED_COLUMNS = (
     "until",
     "open",
     "usual_case",
+)
+# Those of a letter, in the order of a row of `kernels.lattice`.
+LETTER_COLUMNS = (
+    *("letter", "case", "done", "left", "accent", "tag", "margin"),
+    *("word_before", "tag_before", "length_before", "word_after", "tag_after", "length_after"),
+    *("tag_across", "length_across", "start_tag", "clitics", "rest", "rest_tag"),
 )
 
 
@@ -39,6 +45,9 @@ class TokenizerSettings(Settings):
     split_trees: list[list[str]] = setting(presets.SPLIT_TREES)
     """Over tokens: how the focus is split into words. The first stage sees only its spelling,
     and the later ones count only whether it is split."""
+    letter_trees: list[list[str]] = setting(presets.LETTER_TREES)
+    """Over the letters of an unseen token: whether a word ends after the focus, and how the letter
+    changes. They are used where they do better than `split_trees` on held-out text."""
     smoothing: float = setting(2.0, 0.01, 1000)
     """The Witten-Bell factor."""
     price: float = setting(0.0, 0, 1)
@@ -50,11 +59,14 @@ class TokenizerSettings(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for stages in (self.token_trees, self.sentence_trees, self.split_trees):
+        for stages in (self.token_trees, self.sentence_trees, self.split_trees, self.letter_trees):
             check_stages(stages, DECISIONS)
         for feature in features_of(self.split_trees[0]):
             if feature.offset or feature.column in PLACED_COLUMNS:
                 raise ValueError(f"The first split_trees see only the token itself, not {feature}.")
+        if unknown := sorted(columns_in(self.letter_trees) - {*LETTER_COLUMNS}):
+            known = ", ".join(LETTER_COLUMNS)
+            raise ValueError(f"The letter_trees have no column {unknown[0]!r}, only: {known}.")
 
 
 def columns_in(stages: Iterable[Iterable[str]]) -> set[str]:

@@ -15,6 +15,7 @@ from spacy_mbl.features.kernels.edits import lower
 
 WHOLE = "one word"  # the label of text that is not split
 MULTIWORD, TOKENS = "multiword", "tokens"
+WORD_ENDS = "\t\n"  # in a form: after a word of a multiword token, and after a token
 LEAST_STEM = 3  # a label that keeps less, as that of "du", would fit too many words
 
 
@@ -24,6 +25,10 @@ class Split(NamedTuple):
     words: Sequence[str]
     is_multiword: bool
 
+    @property
+    def form(self) -> str:
+        return lower(WORD_ENDS[not self.is_multiword].join(self.words))
+
     def label(self, text: str) -> str:
         if len(self.words) == 1 and not self.is_multiword:
             return WHOLE
@@ -31,18 +36,31 @@ class Split(NamedTuple):
         return f"{MULTIWORD if self.is_multiword else TOKENS} {edit.script}"
 
 
+def words_in(form: str) -> list[str]:
+    return form.replace(WORD_ENDS[1], WORD_ENDS[0]).split(WORD_ENDS[0])
+
+
 @lru_cache(maxsize=2**16)
 def apply_split(label: str, text: str, usual: str) -> Split | None:
-    """The text's words in its own case and marks, or None if the label does not fit it.
+    """Return the text's words in its own case and marks, or None if the label does not fit it.
 
     `usual` is the text's stand-in.
     """
     if label == WHOLE:
         return Split([text], False)
     kind, _, script = label.partition(" ")
-    if (edited := Edit.parse(script).apply(lower(usual))) is None:
-        return None
-    words = edited.split("\t")
+    edited = Edit.parse(script).apply(lower(usual))
+    return None if edited is None else _as_written(edited.split("\t"), kind, text, usual)
+
+
+@lru_cache(maxsize=2**16)
+def apply_form(form: str, text: str, usual: str) -> Split | None:
+    """As `apply_split`, given the words in lower case. It is None if they are not several."""
+    kind = MULTIWORD if WORD_ENDS[0] in form else TOKENS
+    return _as_written(words, kind, text, usual) if len(words := words_in(form)) > 1 else None
+
+
+def _as_written(words: list[str], kind: str, text: str, usual: str) -> Split | None:
     if "".join(words) == lower(usual) and len(usual) == len(text):
         edges = pairwise(accumulate(map(len, words), initial=0))
         words = [text[start:end] for start, end in edges]

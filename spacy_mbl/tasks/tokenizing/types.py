@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from spacy_mbl.features.kernels.atoms import Pieces, text_keys
-from spacy_mbl.features.kernels.tokens import normalize
 from spacy_mbl.features.kernels.word_types import WordTypes
 from spacy_mbl.io.state import (
     State,
@@ -18,12 +17,14 @@ from spacy_mbl.io.state import (
 from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.learners.stack import Stack
 from spacy_mbl.learners.stages import ForestStage
+from spacy_mbl.learners.symbols import NO_LABEL, UNSEEN
 from spacy_mbl.tasks.tokenizing.columns import PieceColumns
 from spacy_mbl.tasks.tokenizing.kernels.piece_table import PieceTable
+from spacy_mbl.tasks.tokenizing.letters import LetterSplitter, can_split
 
-# The table's arrays: a text's stand-in, its row as an atom and as a token, and the first stage's
-# ranking of the ways to split it.
-STAND_IN, AS_ATOM, AS_TOKEN, SPLIT_LABELS, SPLIT_PROBS = range(5)
+# The table's arrays: a text's stand-in, its row as an atom and as a token, the first stage's
+# ranking of the ways to split it, and what its letters make of it if they are asked.
+STAND_IN, AS_ATOM, AS_TOKEN, SPLIT_LABELS, SPLIT_PROBS, FORM = range(6)
 MOST_STORED = 20_000  # of the training tokens, the commonest
 
 
@@ -35,6 +36,7 @@ class PieceTypes(Stored):
 
     def __init__(self, atoms: PieceColumns, tokens: PieceColumns, splits: ForestStage) -> None:
         self.atoms, self.tokens, self.splits = atoms, tokens, splits
+        self.letters: LetterSplitter | None = None
         self.table = WordTypes()
         self._split_stack = Stack([splits])
         self._lasting: list[str] = []
@@ -58,19 +60,32 @@ class PieceTypes(Stored):
     def _describe_new(self, pieces: Pieces, places: Ints) -> list[Any]:
         return self._describe(pieces.texts(places.tolist()))
 
-    def _describe(self, written: list[str]) -> list[Any]:
-        texts = normalize(written)
+    def _describe(self, texts: list[str]) -> list[Any]:
         usual = self.tokens.stand_ins(texts)
         as_atoms = self.atoms.describe(texts, self.atoms.stand_ins(texts))
         as_tokens = self.tokens.describe(texts, usual)
-        return [usual, as_atoms, as_tokens, *self._split_stack.plan().rank_rows(as_tokens)]
+        labels, probs = self._split_stack.plan().rank_rows(as_tokens)
+        forms = [""] * len(texts)
+        if self.letters is not None and (unseen := self.left_to_letters(usual, as_tokens)):
+            labels[unseen], probs[unseen] = NO_LABEL, 0
+            labels[unseen, 0], probs[unseen, 0] = 0, 1  # so that no later stage weighs it
+            for place, form in zip(
+                unseen, self.letters.forms([usual[p] for p in unseen]), strict=True
+            ):
+                forms[place] = form
+        return [usual, as_atoms, as_tokens, labels, probs, forms]
+
+    def left_to_letters(self, usual: list[str], rows: Ints) -> list[int]:
+        """Return the places of those tokens that training never met, if they can be split."""
+        unseen = (rows[:, 0] == UNSEEN).nonzero()[0].tolist()
+        return [place for place in unseen if can_split(usual[place])]
 
     def to_state(self) -> State | None:
         if not self._lasting:
             return None
         if not self.table.n_lasting:
             self._preload()
-        _, atoms, tokens, *splits = (array[: len(self._lasting)] for array in self.table.arrays)
+        _, atoms, tokens, *splits, _ = (array[: len(self._lasting)] for array in self.table.arrays)
         return {
             "texts": self._lasting,
             "atoms": pack_columns(atoms),
@@ -84,9 +99,10 @@ class PieceTypes(Stored):
         texts = self._lasting = unpack_strings(state["texts"])
         shape, n_labels = [len(texts), self.splits.width], len(self.splits.window.labels)
         arrays: list[Any] = [
-            normalize(texts),  # a training token stands for itself
+            texts,  # a training token stands for itself
             unpack_columns(state["atoms"], len(texts), self.atoms.width),
             unpack_columns(state["tokens"], len(texts), self.tokens.width),
             *Ranking.unpack(state["splits"], shape, n_labels),
+            [""] * len(texts),
         ]
         self.table.reset(text_keys(texts), arrays)

@@ -5,10 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from spacy_mbl.features.atoms import script_of
+from spacy_mbl.features.atoms import UNSPACED_SCRIPTS, script_of
 from spacy_mbl.tasks.g2p.writing import APOSTROPHE, is_silent, spell
 
-UNSPACED = {"CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYANMAR", "TIBETAN"}
 GAPS = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"  # within a number
 # Kinds of character. An OPENER is a letter that no word runs into.
 LETTER, OPENER, DIGIT, SIGN, MUTE = "aA0$."
@@ -63,7 +62,7 @@ def is_plain(token: str) -> bool:
 def are_joined(left: str, right: str) -> bool:
     """Return whether two tokens with no space between them are parts of one written word."""
     touching = (left[-1], right[0])
-    return all(_kind(c) != MUTE and script_of(c) not in UNSPACED for c in touching)
+    return all(_kind(c) != MUTE and script_of(c) not in UNSPACED_SCRIPTS for c in touching)
 
 
 def _kind(character: str) -> str:

@@ -99,7 +99,8 @@ cdef class KnownLemmas:
             if probs[k] < max(LEAST, best * HOPELESS):
                 break
             lowers, edit = self.edits[labels[k]]
-            if lemma := apply_edit(edit, form if lowers else text):
+            lemma = apply_edit(edit, form if lowers else text)
+            if lemma and (keeps_stem(<tuple>edit, len(text)) or self.has_other_form(lemma, pos, form)):
                 chances[lemma] = <double>chances.get(lemma, 0) + probs[k]
                 best = max(best, probs[k])
         if best < SURE:
@@ -126,6 +127,11 @@ cdef class KnownLemmas:
     cdef bint has_other_form(self, str lemma, pos, str form) except -1:
         cdef dict forms = self.forms.get(pos)
         return forms is not None and forms.get(lemma, form) != form
+
+
+cdef inline bint keeps_stem(tuple edit, Py_ssize_t length) except -1:
+    """Return whether an edit leaves enough of a word for the result to be believed as a new lemma."""
+    return length - len(edit[0]) - len(edit[2]) >= min(LEAST_STEM, length - 2)
 
 
 cdef int note(dict table, outer, inner, value) except -1:

@@ -2,6 +2,8 @@
 
 cimport cython
 
+from spacy_mbl.features.addresses import is_address
+from spacy_mbl.features.kernels.plain import without_points
 from spacy_mbl.features.typography import is_punctuation
 
 
@@ -46,8 +48,12 @@ cdef class LemmaLexicon:
                 lemma = commonest(lemmas)
                 # A mark that is its own lemma stays itself, and does not become its stand-in.
                 is_own = lemma == usual or (usual != text and is_punctuation(text))
-                return (text if is_own else lemma), "lexicon", key
-        return None
+                return (text if is_own and not has_lost_points(text, usual) else lemma), "lexicon", key
+        return (text, "guess", ()) if "." in text and is_address(text) else None
+
+
+cdef bint has_lost_points(str text, str usual) except -1:
+    return len(usual) < len(text) and without_points(text, usual) != text
 
 
 cdef commonest(dict counts):

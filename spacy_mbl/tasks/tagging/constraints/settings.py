@@ -12,7 +12,7 @@ from spacy_mbl.tasks.tagging.settings import CandidateSettings
 
 PRESETS: dict[str, dict[str, Any]] = {
     "accuracy": {"classes": 100, "context_words": 100, "prune": False},
-    "paper": {"guess": False, "anchor": 0.0, "iterations": 3},
+    "paper": {"guess": False, "anchor": 0.0, "iterations": 3, "usual_case": False},
 }
 
 

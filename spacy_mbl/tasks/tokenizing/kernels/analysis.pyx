@@ -9,20 +9,26 @@ cimport cython
 from libc.stdint cimport int8_t, int32_t, uint8_t
 
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
-from spacy_mbl.tasks.tokenizing.splits import Split, apply_split
+from spacy_mbl.tasks.tokenizing.splits import Split, apply_form, apply_split
 
 from spacy_mbl.features.kernels.atoms cimport (
     BLANK_LINE, EMOJI, FLAG, NO_GAP, WIDE_GAP, Piece, Pieces
 )
 from spacy_mbl.learners.kernels.arrays cimport INTS, MARKS, copy_of, object_at
 from spacy_mbl.learners.kernels.buffers cimport Buffers
+from spacy_mbl.learners.kernels.windows cimport FIRST
 
 from .fixed cimport FixedText, Override
-from .piece_table cimport PieceTable
-from .traits cimport CLOSES, NO_ROLE, OPENS_BRACKET, OPENS_QUOTATION, OTHER_MARK, STOP
+from .piece_table cimport PieceTable, Placed
+from .traits cimport (
+    CAPITAL, CLOSES, LOWER, NO_ROLE, OPENS_BRACKET, OPENS_QUOTATION, OTHER_MARK, STOP
+)
+
+cdef enum:
+    CONTEXT = 18  # tokens on each side of a decision, as far as any column reaches
 
 
-def join_atoms(PieceTable table, list overrides, int longest):
+def join_atoms(PieceTable table, list caseless, list conventional, whole, list overrides, int longest):
     cdef Pieces atoms = table.pieces
     cdef Buffers buffers = Buffers()
     cdef uint8_t* ends = <uint8_t*>buffers.reserve(NULL, atoms.size, sizeof(uint8_t))
@@ -31,12 +37,31 @@ def join_atoms(PieceTable table, list overrides, int longest):
         ends[atom] = table.says_yes(atom) or atoms.at[atom].gap >= WIDE_GAP
         if atoms.at[atom].kind == EMOJI or atoms.at[atom].kind == FLAG:
             ends[atom] = ends[max(atom - 1, 0)] = True
+    for start, end in caseless:
+        for atom in range(max(atoms.first_from(start) - 2, 0), atoms.first_from(end) - 1):
+            ends[atom] |= is_before_plain_stop(table, atom)
+    for kind, start, end in conventional:
+        if kind in whole:
+            for atom in range(atoms.first_from(start), atoms.first_from(end) - 1):
+                ends[atom] = False
+        if kind == "domain":
+            ends[atoms.first_from(end) - 1] = True
     for override in overrides:
         end_tokens_as_fixed(override, atoms, ends)
     for atom in range(atoms.size):
         ends[atom] |= atoms.at[atom].gap == BLANK_LINE
     cut_long_tokens(atoms, ends, longest)
     return atoms.join(ends)
+
+
+cdef bint is_before_plain_stop(PieceTable table, Py_ssize_t atom) noexcept:
+    """Whether a word has a stop and a space after it, and is not known with that stop. The trees
+    take the lower case that follows as a sign of an abbreviation."""
+    cdef Piece* at = table.pieces.at
+    if table.placed(atom + 1).role != STOP or at[atom + 1].gap == NO_GAP:
+        return False
+    is_dotted = atom > 0 and at[atom - 1].gap == NO_GAP and table.placed(atom - 1).role == STOP
+    return table.placed(atom).role == NO_ROLE and table.placed(atom).word_spans == FIRST and not is_dotted
 
 
 cdef int end_tokens_as_fixed(Override override, Pieces atoms, uint8_t* ends) except -1:
@@ -83,18 +108,69 @@ def gold_splits(FixedText gold, Pieces tokens, Py_ssize_t shift=0):
 @cython.final
 cdef class Analysis:
     cdef readonly PieceTable atoms, tokens
-    cdef readonly dict splits, overridden
+    cdef readonly PieceTable caseless
+    cdef readonly dict splits, overridden, caseless_places, ruled
+    cdef Pieces written  # the tokens in their own case
     cdef dict norms  # by the first character of a token of a special case
     cdef Buffers buffers
     cdef uint8_t* ends  # by token: whether a sentence ends after it
 
-    def __init__(self, PieceTable atoms, PieceTable tokens):
+    def __init__(self, PieceTable atoms, PieceTable tokens, str text, float least):
         cdef Py_ssize_t token
         self.atoms, self.tokens, self.buffers = atoms, tokens, Buffers()
         self.splits, self.overridden, self.norms = {}, {}, {}
+        self.caseless_places, self.ruled = {}, {}
+        self.written = tokens.pieces if text is tokens.pieces.text else tokens.pieces.in_text(text)
         self.ends = <uint8_t*>self.buffers.reserve(NULL, tokens.size, sizeof(uint8_t))
         for token in range(tokens.size):
             self.ends[token] = tokens.says_yes(token)
+            if not self.ends[token] and tokens.ranks.probs[token * tokens.ranks.width + 1] > least:
+                self.ends[token], self.ruled[token] = True, None
+
+    def tokens_near(self, list stretches, str text):
+        cdef Pieces tokens = self.written, near = Pieces(text)
+        cdef Py_ssize_t token, first, after, done = 0
+        if len(text) != len(tokens.text):
+            raise ValueError("The texts must be equally long.")
+        for start, end in stretches:
+            first, after = max(tokens.first_from(start) - 1, 0), tokens.first_from(end) - 1
+            if near.size and first - CONTEXT > done:
+                near.at[near.size - 1].gap = BLANK_LINE
+            for token in range(max(first - CONTEXT, done), min(after + CONTEXT, tokens.size)):
+                near.add(tokens.at[token])
+                done = token + 1
+            for token in range(first, after):
+                self.caseless_places[token] = near.size - (done - token)
+        near.at[near.size - 1].gap = BLANK_LINE
+        return near
+
+    def end_without_case(self, PieceTable near):
+        cdef Py_ssize_t token, place
+        self.caseless = near
+        for token, place in self.caseless_places.items():
+            self.ends[token] = near.says_yes(place)
+
+    def end_by_convention(self, list conventional, go_on, bint stops_end):
+        cdef Py_ssize_t token
+        cdef int role
+        cdef Placed* following
+        for token in range(self.tokens.size if stops_end else 0):
+            role = self.tokens.placed(token).role
+            if role == STOP or role == OTHER_MARK:
+                self.ends[max(token - 1, 0)] = False
+                self.ends[token] = role == STOP and self.written.at[token].gap != NO_GAP
+                self.ruled[token] = "mark"
+        for kind, start, end in conventional:
+            token = self.written.around(end - 1)
+            if kind == "domain":
+                self.splits.pop(token, None)
+            if kind not in go_on or token + 1 >= self.tokens.size:
+                continue
+            # A capital on a word that seldom has one does speak for a new sentence.
+            following = self.tokens.placed(token + 1)
+            is_telling = following.first_case == CAPITAL and following.usual_case == LOWER + FIRST
+            if not is_telling or self.written.text[start].isdecimal():
+                self.ends[token], self.ruled[token] = False, kind
 
     def keep_marks_with_their_sentences(self):
         cdef Piece* at = self.tokens.pieces.at
@@ -117,16 +193,20 @@ cdef class Analysis:
             if following != OTHER_MARK:  # such as a comma, which starts no sentence
                 self.ends[token + (following == STOP)] = True
 
-    def choose_splits(self, list labels, stand_ins):
+    def choose_splits(self, list labels, stand_ins, forms):
         cdef PieceTable table = self.tokens
         cdef const int32_t* ranked
         cdef Py_ssize_t token, k
         for token in range(table.size):
             ranked = table.ranks.labels + token * table.ranks.width
+            if forms is not None and (form := object_at(forms, table.types[token])):
+                text, usual = self.written.text_at(token), object_at(stand_ins, table.types[token])
+                if (split := apply_form(form, text, usual)) is not None:
+                    self.splits[token] = split
             for k in range(table.ranks.width):
                 if ranked[k] <= 0:
                     break
-                text, usual = table.pieces.text_at(token), object_at(stand_ins, table.types[token])
+                text, usual = self.written.text_at(token), object_at(stand_ins, table.types[token])
                 if (split := apply_split(labels[ranked[k]], text, usual)) is not None:
                     self.splits[token] = split
                     break
@@ -136,7 +216,7 @@ cdef class Analysis:
             self.impose_one(override)
 
     cdef int impose_one(self, Override override) except -1:
-        cdef Pieces tokens = self.tokens.pieces
+        cdef Pieces tokens = self.written
         cdef FixedText fixed = override.fixed
         cdef Py_ssize_t token, first = tokens.first_from(override.start)
         cdef Py_ssize_t after = tokens.first_from(override.end)
@@ -167,7 +247,7 @@ cdef class Analysis:
         return self.ends[token] or self.tokens.pieces.at[token].gap == BLANK_LINE
 
     def segmentation(self):
-        cdef Pieces tokens = self.tokens.pieces
+        cdef Pieces tokens = self.written
         cdef Py_ssize_t token, n = 0, most = tokens.size
         for words, _ in self.splits.values():
             most += len(words)

@@ -10,10 +10,6 @@ from spacy_mbl.features.typography import STOPS, is_emoji, is_punctuation
 from spacy_mbl.features.kernels.spelling cimport WordColumn, shape_of
 from spacy_mbl.learners.kernels.arrays cimport ints, width_of
 
-cdef enum:  # the case of a first letter, as in tokenizing.columns
-    LOWER = 1
-    CAPITAL = 2
-
 cdef dict ROLES = {"Ps": OPENS_BRACKET, "Pi": OPENS_QUOTATION, "Pe": CLOSES, "Pf": CLOSES}
 
 
