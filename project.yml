@@ -17,7 +17,7 @@ commands:
   - name: "prepare"
     help: "Fetch the corpora, and show their authors and terms."
     script:
-      - "python scripts/project_corpora.py copy corpus"
+      - "python scripts/data/project_corpora.py copy corpus"
     outputs: ["corpus/train", "corpus/dev", "corpus/test"]
 
   - name: "train"
@@ -30,7 +30,7 @@ commands:
         --paths.lexicon corpus/train/lexicon.dict
         --components.mbl_tagger.preset ${vars.preset} --components.mbl_chunker.preset ${vars.preset}
         --components.mbl_brackets.preset ${vars.preset} --components.mbl_g2p.preset ${vars.preset}
-      - "python scripts/project_corpora.py credit training/model-best"
+      - "python scripts/data/project_corpora.py credit training/model-best"
     deps: ["configs/pipeline.cfg", "corpus/train", "corpus/dev"]
     outputs: ["training/model-best"]
 
@@ -54,8 +54,8 @@ commands:
   - name: "homographs"
     help: "Fetch sentences with homographs, and train and score a pipeline for speech."
     script:
-      - "python scripts/project_corpora.py homographs corpus/homographs"
-      - "python scripts/homographs.py corpus/homographs/data corpus/homographs/cmudict.dict corpus/homographs"
+      - "python scripts/data/project_corpora.py homographs corpus/homographs"
+      - "python scripts/data/homographs.py corpus/homographs/data corpus/homographs/cmudict.dict corpus/homographs"
       - >-
         python -m spacy_mbl train corpus/homographs/tags.conllu corpus/homographs/cmudict.dict
         corpus/homographs/homographs-train.conllu -o training/speech --tokenizer spacy --preset ${vars.preset}

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 # Without fused multiply-adds, every processor rounds alike.
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-g0"]
@@ -37,6 +38,23 @@ def extension(name: str, source: Path) -> Extension:
     )
 
 
+class BuildChanged(build_ext):
+    """Compiles only the kernels that have changed, when they are built into the checkout."""
+
+    def run(self) -> None:
+        every = self.extensions
+        if self.inplace:
+            self.extensions = [module for module in every if self.is_stale(module)]
+        super().run()
+        self.extensions = every
+
+    def is_stale(self, module: Extension) -> bool:
+        built = Path(self.get_ext_fullpath(module.name))
+        # Cython writes a C file anew only if its source, or one that this includes, has changed.
+        sources = [__file__, *module.sources]
+        return not built.exists() or built.stat().st_mtime < max(map(os.path.getmtime, sources))
+
+
 Path("build").mkdir(exist_ok=True)
 modules = [extension(SHARED, Path("build/_cython.c"))] + [
     extension(".".join(path.with_suffix("").parts), path)
@@ -49,5 +67,6 @@ setup(
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=SHARED,
     ),
+    cmdclass={"build_ext": BuildChanged},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

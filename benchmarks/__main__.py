@@ -4,39 +4,33 @@ from typing import Annotated
 
 import typer
 
-from benchmarks import (
+from benchmarks import leads
+from benchmarks.components import (
     brackets,
-    calls,
     chunker,
     classifier,
     combiner,
-    doubts,
     encoder,
-    flat_brackets,
     g2p,
-    leads,
-    papers,
-    pipeline,
-    published,
     relax,
-    scale,
     tagger,
-    treebanks,
 )
 from benchmarks.harness import Setup
 from benchmarks.pages import PAGES
+from benchmarks.papers import flat_brackets, systems
+from benchmarks.pipelines import all_components, calls, doubts, published, scale, treebanks
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
     "calls-treebanks": calls.beside_udpipe,
     "calls-all": calls.with_all_components,
     "leads": leads.measure,
-    "papers-mbt": papers.mbt,
+    "papers-mbt": systems.mbt,
     "papers-table-4": classifier.table_4,
-    "papers-constraints": papers.constraints,
-    "papers-rapid": papers.rapid,
+    "papers-constraints": systems.constraints,
+    "papers-rapid": systems.rapid,
     "papers-brackets": flat_brackets.measure,
-    "papers-johansson": papers.johansson,
-    "papers-survey": papers.survey,
+    "papers-johansson": systems.johansson,
+    "papers-survey": systems.survey,
     "treebanks": treebanks.measure,
     "published-treebanks": published.treebanks,
     "published-without-case": published.without_case,
@@ -60,7 +54,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "encoder-upos": encoder.upos_alone,
     "encoder-skipping": encoder.skipping,
     "encoder-static": encoder.static_vectors,
-    "pipeline": pipeline.measure,
+    "pipeline": all_components.measure,
     "scale-annotating": scale.annotating,
     "scale-cluster": scale.cluster,
     "scale-reading": scale.reading,

@@ -23,8 +23,8 @@ from benchmarks.pages import markdown, write_table
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.doc.batch import gold_tokens
-from spacy_mbl.evaluation.measures import Tally
 from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.pipeline.base.measures import Tally
 from spacy_mbl.training.retraining import retrain
 
 Result = TypeVar("Result")

@@ -7,22 +7,25 @@ from typing import NamedTuple, cast
 
 from spacy.language import Language
 
-from benchmarks import chunker, g2p, harness, opennlp, tagger, treebanks
+from benchmarks import harness
+from benchmarks.components import chunker, g2p, tagger
 from benchmarks.harness import Setup, corpus_docs, fit, percent
-from benchmarks.tagging_peers import read_tagged, spacy_cnn
-from benchmarks.udpipe import UdPipe
+from benchmarks.peers import opennlp
+from benchmarks.peers.taggers import read_tagged, spacy_cnn
+from benchmarks.peers.udpipe import UdPipe
+from benchmarks.pipelines import treebanks
+from spacy_mbl.arrays.flat import starts_of
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.evaluation.alignment import align_words
-from spacy_mbl.evaluation.brackets import brackets_of, parseval
 from spacy_mbl.evaluation.conll2018 import annotation_of
-from spacy_mbl.evaluation.g2p import phoneme_errors
-from spacy_mbl.evaluation.measures import Tally
 from spacy_mbl.evaluation.prediction import predict
 from spacy_mbl.evaluation.scores import score_predictions
 from spacy_mbl.evaluation.statistics import interval, p_value
-from spacy_mbl.learners.arrays import starts_of
-from spacy_mbl.pipeline.g2p import MemoryG2P
-from spacy_mbl.pipeline.loading import load_pipeline
+from spacy_mbl.pipeline.base.loading import load_pipeline
+from spacy_mbl.pipeline.base.measures import Tally
+from spacy_mbl.pipeline.brackets.scoring import brackets_of, parseval
+from spacy_mbl.pipeline.g2p.component import MemoryG2P
+from spacy_mbl.pipeline.g2p.scoring import phoneme_errors
 from spacy_mbl.tasks.g2p.writing import best_of
 
 SIGNIFICANCE = 0.05

@@ -6,11 +6,11 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from spacy_mbl.doc.all_extensions import add_extensions
+    from spacy_mbl.analysis.training_corpus import TrainingCorpus
+    from spacy_mbl.doc.extensions.all_extensions import add_extensions
     from spacy_mbl.features.spelling import register_column
     from spacy_mbl.tasks.classifying.classifier import MemoryClassifier
     from spacy_mbl.tasks.g2p.verbalizing.verbalizer import register_verbalizer
-    from spacy_mbl.training.citing import TrainingCorpus
 
 __all__ = [
     "MemoryClassifier",
@@ -23,8 +23,8 @@ __all__ = [
 # Loaded on first use: spaCy imports this package for every pipeline, with or without it.
 _PUBLIC = {
     "MemoryClassifier": "tasks.classifying.classifier.MemoryClassifier",
-    "TrainingCorpus": "training.citing.TrainingCorpus",
-    "add_extensions": "doc.all_extensions.add_extensions",
+    "TrainingCorpus": "analysis.training_corpus.TrainingCorpus",
+    "add_extensions": "doc.extensions.all_extensions.add_extensions",
     "register_column": "features.spelling.register_column",
     "register_verbalizer": "tasks.g2p.verbalizing.verbalizer.register_verbalizer",
 }
@@ -41,16 +41,23 @@ def _find(path: str) -> object:
     return getattr(import_module(f"{__name__}.{module}"), name)
 
 
-# The classes in a classifier that the first release pickled, by the modules that it had them in.
-_PICKLED = {
-    "core.casebase.CaseBase": "learners.casebase.CaseBase",
-    "core.learner.Learner": "learners.learner.Learner",
-    "core.options.LearnerOptions": "learners.options.LearnerOptions",
-    "core.symbols.Symbols": "learners.symbols.Symbols",
-    "core.tree_classifier.TreeClassifier": "learners.decision_tree.DecisionTree",
-    "tasks.classifier.MemoryClassifier": "tasks.classifying.classifier.MemoryClassifier",
-    "tasks.rows.RowCoder": "tasks.classifying.rows.RowCoder",
+# The classes in a pickled classifier, each with the names that releases had it under.
+_FORMER_NAMES = {
+    "arrays.symbols.Symbols": ["core.symbols.Symbols", "learners.symbols.Symbols"],
+    "learners.memory.casebase.CaseBase": ["core.casebase.CaseBase", "learners.casebase.CaseBase"],
+    "learners.memory.decision_tree.DecisionTree": [
+        "core.tree_classifier.TreeClassifier",
+        "learners.decision_tree.DecisionTree",
+    ],
+    "learners.memory.learner.Learner": ["core.learner.Learner", "learners.learner.Learner"],
+    "learners.memory.options.LearnerOptions": [
+        "core.options.LearnerOptions",
+        "learners.options.LearnerOptions",
+    ],
+    "tasks.classifying.classifier.MemoryClassifier": ["tasks.classifier.MemoryClassifier"],
+    "tasks.classifying.rows.RowCoder": ["tasks.rows.RowCoder"],
 }
+_PICKLED = {former: today for today, names in _FORMER_NAMES.items() for former in names}
 
 
 class _FormerModule(ModuleType):

@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 from zipfile import ZipFile
 
-from spacy_mbl.corpus.public_list import CORPORA
+from spacy_mbl.corpus.public.catalogue import CORPORA
 
 
 def zipped(files):

@@ -14,8 +14,8 @@ from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.io.progress import silent
-from spacy_mbl.pipeline.examples import GoldExamples
-from spacy_mbl.training.intake import take_in
+from spacy_mbl.pipeline.base.examples import GoldExamples
+from spacy_mbl.training.corpus_checks import take_in
 from tests.helpers import BLANK, PRESETS, ROOT, python, tags, train_treebank, ud_scores
 from tests.treebank import text_of
 

@@ -5,9 +5,9 @@ import shlex
 
 import pytest
 
-from scripts import command_reference, draw_igtree
-from scripts.examples import BASE_PAGES, BLOCK, ENCODER_PAGE, PAGES, Examples, blocks
-from scripts.settings_tables import classes, updated
+from scripts.docs import command_reference, draw_igtree
+from scripts.docs.examples import BASE_PAGES, BLOCK, ENCODER_PAGE, PAGES, Examples, blocks
+from scripts.docs.settings_tables import classes, updated
 from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
 from tests.treebank import treebank
 
@@ -27,7 +27,7 @@ def examples(tmp_path_factory):
 )
 def test_the_examples_print_what_is_shown(examples, page):
     shown, today = map(without_figures, (page.read_text("utf-8"), examples.updated(page)))
-    assert today == shown, "run python -m scripts.examples"
+    assert today == shown, "run python -m scripts.docs.examples"
 
 
 @pytest.mark.parametrize("page", BASE_PAGES, ids=lambda page: page.name)
@@ -58,7 +58,7 @@ def test_links(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_tables_of_settings_are_those_of_the_declarations(page):
     text = page.read_text("utf-8")
-    assert updated(text) == text, "run python -m scripts.settings_tables"
+    assert updated(text) == text, "run python -m scripts.docs.settings_tables"
 
 
 def test_every_setting_is_in_the_manual():

@@ -4,8 +4,8 @@ import json
 import shutil
 
 from spacy_mbl.cli.demo import LEXICON
-from spacy_mbl.corpus.public import fetch
-from spacy_mbl.corpus.public_list import CORPORA, HOMOGRAPHS, PARTS
+from spacy_mbl.corpus.public.catalogue import CORPORA, HOMOGRAPHS, PARTS
+from spacy_mbl.corpus.public.fetching import fetch
 from tests.helpers import ROOT, python
 from tests.mirror import zipped
 from tests.treebank import treebank

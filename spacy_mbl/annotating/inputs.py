@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus import conllu, docbin, jsonl, text, token_lists
-from spacy_mbl.corpus.conllu_output import blocks_of
 from spacy_mbl.corpus.formats import READERS, detect_format, list_files
+from spacy_mbl.corpus.readers import conllu, docbin, jsonl, text, token_lists
 from spacy_mbl.corpus.sentence import Sentence
-from spacy_mbl.features.text import OUTSIDE_PREFIX
+from spacy_mbl.corpus.writers.conllu import blocks_of
 from spacy_mbl.io.source import Source
+from spacy_mbl.text.labelled_text import OUTSIDE_PREFIX
 
 FORMATS = ("text", *READERS, "spacy")
 

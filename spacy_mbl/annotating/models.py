@@ -12,10 +12,9 @@ from spacy.util import is_package
 
 from spacy_mbl.annotating.fingerprints import fingerprint
 from spacy_mbl.io.limits import MAX_LINE
-from spacy_mbl.pipeline.base import MemoryPipe
-from spacy_mbl.pipeline.combiner import MemoryCombiner
-from spacy_mbl.pipeline.loading import load_pipeline
-from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+from spacy_mbl.pipeline.base.component import MemoryPipe
+from spacy_mbl.pipeline.base.loading import load_pipeline
+from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
 
 def check(model: str, expected: str, code: str | None) -> None:
@@ -48,9 +47,8 @@ def load(model: str, expected: str, code: str | None, writes_text: bool) -> Lang
 
 
 def is_ours(nlp: Language) -> bool:
-    """Other components may retokenize, whether they say so or not, or read any attribute. A
-    combiner may have such a one inside."""
+    """Return whether a pipeline can run on the token table alone. Other components may retokenize,
+    whether they say so or not, or read any attribute."""
     return type(nlp.tokenizer) in (MemoryTokenizer, Tokenizer) and all(
-        isinstance(pipe, MemoryPipe) and not isinstance(pipe, MemoryCombiner)
-        for _, pipe in nlp.pipeline
+        isinstance(pipe, MemoryPipe) and pipe.RUNS_ON_TABLES for _, pipe in nlp.pipeline
     )

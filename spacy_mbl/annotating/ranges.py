@@ -7,15 +7,14 @@ through the whole input, and only then annotate.
 import hashlib
 import io
 import socket
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from spacy_mbl.annotating.inputs import Record, detect, is_raw, read_raw
-from spacy_mbl.annotating.runners import Runner
+from spacy_mbl.annotating.runners import Runner, ahead_of_use
 from spacy_mbl.annotating.shards import Shard
 from spacy_mbl.annotating.worker import Job, annotate_records
 from spacy_mbl.io.atomic import write_atomically
@@ -102,13 +101,8 @@ def ranges_of(
 
 
 def cut(job: Job, ranges: Sequence[Range], runner: Runner) -> Iterator[Shard]:
-    counting: deque[Callable[[], tuple[int, str]]] = deque()
-    counted = []
-    for its in ranges:
-        counting.append(runner.submit(partial(_count, its)))
-        while len(counting) >= runner.capacity():
-            counted.append(counting.popleft()())
-    counted += [result() for result in counting]
+    counting = (runner.submit(partial(_count, its)) for its in ranges)
+    counted = [result() for result in ahead_of_use(counting, runner)]
     number = 1
     for place, (its, (n_docs, digest)) in enumerate(zip(ranges, counted, strict=True)):
         yield Shard(f"{number} {digest}", partial(_annotate, job, its, digest, number, not place))

@@ -2,19 +2,21 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
 from functools import partial
 from multiprocessing import get_context, parent_process
 from threading import Thread
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from spacy_mbl.annotating.cluster import Cluster
 from spacy_mbl.annotating.worker import Job
 
 ATTEMPTS = 4  # at a shard whose worker dies
+
+Started = TypeVar("Started")
 
 
 class Runner(NamedTuple):
@@ -81,3 +83,14 @@ def _follow_parent() -> None:
             os._exit(1)
 
     Thread(target=wait, daemon=True).start()
+
+
+def ahead_of_use(started: Iterable[Started], runner: Runner) -> Iterator[Started]:
+    """Yield pieces of work in order. Taking one from `started` submits it, and so many are taken
+    ahead that the runner stays busy."""
+    under_way: deque[Started] = deque()
+    for work in started:
+        under_way.append(work)
+        while len(under_way) >= runner.capacity():
+            yield under_way.popleft()
+    yield from under_way

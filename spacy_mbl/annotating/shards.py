@@ -4,16 +4,16 @@ import hashlib
 import shutil
 import struct
 import zlib
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import srsly
 
 from spacy_mbl.annotating.inputs import Record
-from spacy_mbl.annotating.runners import Runner
+from spacy_mbl.annotating.runners import Runner, ahead_of_use
 from spacy_mbl.annotating.worker import Job, annotate_shard
 from spacy_mbl.io.atomic import write_atomically
 from spacy_mbl.io.progress import Progress
@@ -53,23 +53,18 @@ def run(
 ) -> Iterator[Path]:
     """Each shard's file, in order. Its name is a hash of all that decides what it holds, so a file
     that is already there is right."""
-    under_way: deque[tuple[Path, Callable[[], bytes | None] | None]] = deque()
 
-    def finish() -> Path:
-        path, result = under_way.popleft()
+    def start(number: int, shard: Shard) -> tuple[Path, Callable[[], bytes | None] | None]:
+        decisive = f"{job.fingerprint} {job.format} {job.flat_tree} {shard.digest}"
+        path = folder / f"{number:08}-{hashlib.sha256(decisive.encode()).hexdigest()[:32]}"
+        return path, None if path.exists() else runner.submit(partial(shard.work, path))
+
+    started = starmap(start, enumerate(shards))
+    for number, (path, result) in enumerate(ahead_of_use(started, runner), 1):
         if result is not None and (output := result()) is not None:
             write_atomically(path, output)
-        progress(f"shard {int(path.name[:8]) + 1}{'' if result else ' was done already'}")
-        return path
-
-    for number, (digest, work) in enumerate(shards):
-        name = hashlib.sha256(f"{job.fingerprint} {job.format} {job.flat_tree} {digest}".encode())
-        path = folder / f"{number:08}-{name.hexdigest()[:32]}"
-        under_way.append((path, None if path.exists() else runner.submit(partial(work, path))))
-        while len(under_way) >= runner.capacity():
-            yield finish()
-    while under_way:
-        yield finish()
+        progress(f"shard {number}{'' if result else ' was done already'}")
+        yield path
 
 
 def join(shards: Iterable[Path], format: str, output: IO[bytes]) -> None:

@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from spacy.language import Language
 from spacy.strings import get_string_id
 
+from spacy_mbl.arrays.flat import Ints, starts_of
 from spacy_mbl.doc.kernels.layout import Layout
 from spacy_mbl.doc.segmentation import table_of
-from spacy_mbl.features.kernels.word_types import WordTypes
-from spacy_mbl.features.tokens import Tokens
-from spacy_mbl.learners.arrays import Ints, starts_of
-from spacy_mbl.pipeline.base import MemoryPipe
-from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+from spacy_mbl.pipeline.base.component import MemoryPipe
+from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
+from spacy_mbl.text.kernels.word_types import WordTypes
+from spacy_mbl.text.token_table import Tokens
 
 _LONE_SPACE = re.compile(r"(?<=\S) (?=\S)")
 

@@ -13,39 +13,24 @@ from spacy.tokens import Doc, DocBin
 
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.annotating.models import is_ours, load
+from spacy_mbl.annotating.output_fields import assigned_by, output_fields
 from spacy_mbl.annotating.tables import annotated_table
-from spacy_mbl.corpus import spreadsheet
-from spacy_mbl.corpus.formats import write_docs
-from spacy_mbl.corpus.output import (
-    ATTRS,
-    OUTPUT_FIELDS,
+from spacy_mbl.corpus.writers.by_format import HEADERS, write_docs
+from spacy_mbl.corpus.writers.output_words import (
     AnnotatedDoc,
     Block,
     sentences_in,
     sentences_of,
 )
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
-from spacy_mbl.doc.groups import mend_spans
 from spacy_mbl.doc.multiwords import CONTRACTIONS
-from spacy_mbl.evaluation.prediction import pipes_of, sets_no_xpos
+from spacy_mbl.doc.span_repair import mend_spans
 from spacy_mbl.io.garbage import no_collection
-from spacy_mbl.pipeline.chunker import MemoryChunker
-from spacy_mbl.pipeline.g2p import MemoryG2P
-from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
 # Until a vocabulary has this many strings, it keeps them and its tokenizer caches them. After that
 # it forgets each shard's new words, so that memory stays level.
 KEPT_WORDS = 50_000
-# What a component says that it assigns, for each of these fields.
-_ASSIGNS = {
-    "tag": "token.tag",
-    "upos": "token.pos",
-    "feats": "token.morph",
-    "lemma": "token.lemma",
-    "entity": "doc.ents",
-    "head": "token.dep",
-    "dep": "token.dep",
-}
 _LOCK = Lock()  # threads of one worker share a pipeline, whose memory zone is not thread-safe
 
 
@@ -73,7 +58,7 @@ def annotate_records(job: Job, records: Sequence[Record], first: bool) -> bytes:
 
 
 def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -> bytes:
-    keep_tags, fields = _ASSIGNS["tag"] not in _assigns(nlp), output_fields(nlp, job.format)
+    keep_tags, fields = "token.tag" not in assigned_by(nlp), output_fields(nlp, job.format)
     texts = [text for record in records if (text := record.text) and text == text.strip()]
     if (
         job.format in ("conllu", "columns", "csv")
@@ -101,10 +86,12 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
         )
         for doc, sentences, record in zip(docs, columns, records, strict=True)
     ]
-    headers = {"columns": "\t".join(fields) + "\n", "csv": spreadsheet.header(fields)}
-    text = "".join(
-        [headers.get(job.format, "") if first else "", *write_docs(job.format, annotated)]
+    header = (
+        HEADERS[job.format]([field.name for field in fields])
+        if first and job.format in HEADERS
+        else ""
     )
+    text = "".join([header, *write_docs(job.format, annotated)])
     return text.encode("utf-8", "backslashreplace")
 
 
@@ -118,23 +105,6 @@ def _annotated(nlp: Language, records: Sequence[Record], *, keep_tags: bool) -> 
         for record in records
     )
     return list(docs if is_ours(nlp) else map(mend_spans, docs))
-
-
-def _assigns(nlp: Language) -> set[str]:
-    return {what for name in nlp.pipe_names for what in nlp.get_pipe_meta(name).assigns}
-
-
-def output_fields(nlp: Language, format: str) -> list[str]:
-    """What the pipeline sets. CoNLL-U has room for all labels, whoever may have set them."""
-    assigns = _assigns(nlp)
-    present = {"word", "tag", *(name for name, what in _ASSIGNS.items() if what in assigns)}
-    for name, kind in (("chunk", MemoryChunker), ("phonemes", MemoryG2P)):
-        present |= {name} if pipes_of(nlp, kind) else set()
-    if format == "conllu":
-        present |= {*ATTRS}
-        if sets_no_xpos(nlp):
-            present.remove("tag")
-    return [name for name in OUTPUT_FIELDS if name in present]
 
 
 def _doc(nlp: Language, tokens: Mapping[str, Any], *, keep_tags: bool) -> Doc:

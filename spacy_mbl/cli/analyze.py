@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.loading import load_config
+from spacy_mbl.pipeline.base.loading import load_config
 
 
 def analyze(
@@ -26,12 +26,12 @@ def analyze(
     code: common.Code = None,
 ) -> None:
     """Plot how learnable a corpus is, and list its likely annotation errors."""
-    from spacy_mbl.corpus.places import read_placed
-    from spacy_mbl.corpus.to_check import numbered, unused_name
+    from spacy_mbl.analysis import learnability
+    from spacy_mbl.analysis.suspects import sentences_with, suspects_of
+    from spacy_mbl.corpus.token_lines import read_placed
+    from spacy_mbl.corpus.writers.proofreading import numbered, unused_name
     from spacy_mbl.io.atomic import write_atomically
-    from spacy_mbl.training import analysis
     from spacy_mbl.training.retraining import retrain
-    from spacy_mbl.training.suspects import sentences_with, suspects_of
 
     config = load_config(model, code)
     data = common.corpus_path(data, "train")
@@ -42,7 +42,7 @@ def analyze(
     docs = read_placed(vocab, data, **reading)
     common.progress("held-out labels")
     nlp = retrain(config, docs)
-    suspects, found = suspects_of(nlp, docs), analysis.analyze(nlp, docs, common.progress)
+    suspects, found = suspects_of(nlp, docs), learnability.analyze(nlp, docs, common.progress)
     found["suspects"] = {name: [one.fields() for one in some] for name, some in suspects.items()}
     if sentences := numbered(sentences_with([one for some in suspects.values() for one in some])):
         write_atomically(to_check := unused_name(output / "suspects.conllu", sentences), sentences)
@@ -51,8 +51,8 @@ def analyze(
     if find_spec("matplotlib") is None:
         common.progress("Warning: the plots need matplotlib: pip install 'spacy-mbl[plot]'")
     else:
-        for plot in analysis.PLOTS:
-            write_atomically(output / f"{plot}.png", analysis.draw(plot, found[plot]))
+        for plot in learnability.PLOTS:
+            write_atomically(output / f"{plot}.png", learnability.draw(plot, found[plot]))
     common.progress(f"Saved {output}.")
     for name, some in found["suspects"].items():
         rows = [

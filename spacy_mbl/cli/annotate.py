@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.loading import load_config
+from spacy_mbl.pipeline.base.loading import load_config
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 
 SUFFIXES = {

@@ -11,7 +11,7 @@ import typer
 from spacy_mbl.cli import common
 
 if TYPE_CHECKING:
-    from spacy_mbl.corpus.cases import CaseFile
+    from spacy_mbl.corpus.readers.timbl_cases import CaseFile
     from spacy_mbl.io.source import Source
 
 
@@ -50,8 +50,8 @@ def classify(
     encoding: common.Encoding = None,
 ) -> None:
     """Classify rows of symbols as TiMBL does, and print the accuracy."""
-    from spacy_mbl.corpus.cases import SEPARATORS, read_cases
-    from spacy_mbl.evaluation.summary import percent
+    from spacy_mbl.corpus.readers.timbl_cases import SEPARATORS, read_cases
+    from spacy_mbl.drawing.tables import percent
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.io.settings import check_choice
     from spacy_mbl.io.source import Source
@@ -94,7 +94,7 @@ def classify(
 
 def _used(cases: "CaseFile", metrics: Sequence[str], source: "Source") -> list[list[str]]:
     """The rows without the features that are ignored."""
-    from spacy_mbl.learners.values import number_of
+    from spacy_mbl.learners.memory.value_metrics import number_of
 
     for column in (n for n, metric in enumerate(metrics) if metric == "numeric"):
         for line, row in zip(cases.lines, cases.rows, strict=True):

@@ -18,10 +18,10 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab, create_vocab
 
 if TYPE_CHECKING:
-    from spacy_mbl.corpus.public import Fetched
+    from spacy_mbl.corpus.public.fetching import Fetched
     from spacy_mbl.io.source import Source
-    from spacy_mbl.pipeline.base import MemoryPipe
-    from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+    from spacy_mbl.pipeline.base.component import MemoryPipe
+    from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
 Model = Annotated[str, typer.Argument(help="A pipeline's folder or package name.")]
 Data = Annotated[
@@ -64,7 +64,7 @@ def own_pipes(
     nlp: Language, name: str | None, *, or_tokenizer: bool = False
 ) -> list["MemoryPipe[Any]"]:
     """With `or_tokenizer`, there need be none if the learned tokenizer is among those meant."""
-    from spacy_mbl.pipeline.base import MemoryPipe
+    from spacy_mbl.pipeline.base.component import MemoryPipe
 
     pipes = [
         pipe for its, pipe in nlp.pipeline if isinstance(pipe, MemoryPipe) and name in (its, None)
@@ -77,7 +77,7 @@ def own_pipes(
 
 def own_tokenizer(nlp: Language, name: str | None) -> "MemoryTokenizer | None":
     """The learned tokenizer, unless another component is named."""
-    from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+    from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
     meant = isinstance(nlp.tokenizer, MemoryTokenizer) and name in (None, "tokenizer")
     return cast(MemoryTokenizer, nlp.tokenizer) if meant else None
@@ -87,8 +87,8 @@ def public_corpus(path: Path) -> "Fetched | None":
     """The corpus of that name, unless a file has it. Its authors and licence are shown."""
     if path.exists():
         return None
-    from spacy_mbl.corpus.public import fetch
-    from spacy_mbl.corpus.public_list import is_name, suggestion
+    from spacy_mbl.corpus.public.catalogue import is_name, suggestion
+    from spacy_mbl.corpus.public.fetching import fetch
 
     if not is_name(name := str(path)):
         raise ValueError(f"{path}: no such file or folder.{suggestion(name)}".removesuffix("."))

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.loading import load_pipeline
+from spacy_mbl.pipeline.base.loading import load_pipeline
 
 
 def doubts(
@@ -24,12 +24,12 @@ def doubts(
     code: common.Code = None,
 ) -> None:
     """Write the sentences that the model is least sure of, to correct and give to learn."""
+    from spacy_mbl.analysis.doubts import least_sure, tagged_attr
     from spacy_mbl.annotating.inputs import read_texts
-    from spacy_mbl.annotating.worker import output_fields
-    from spacy_mbl.corpus.to_check import numbered
+    from spacy_mbl.annotating.output_fields import output_fields
+    from spacy_mbl.corpus.writers.proofreading import numbered
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.training.doubts import least_sure, tagged_attr
 
     check_choice("--format", format, (None, "text", "jsonl"))
     if output.exists():

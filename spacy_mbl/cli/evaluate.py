@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.loading import load_config, load_pipeline
+from spacy_mbl.pipeline.base.loading import load_config, load_pipeline
 
 SENTENCES_PER_DOC = 10
 
@@ -39,6 +39,7 @@ def evaluate(
     # These need the kernels, which --help can do without.
     from spacy_mbl.evaluation import statistics, summary
     from spacy_mbl.evaluation.prediction import predict
+    from spacy_mbl.evaluation.scorers import headlines
     from spacy_mbl.evaluation.scores import score_predictions
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.training.retraining import cross_validate
@@ -56,7 +57,7 @@ def evaluate(
             scores = cross_validate(
                 config, docs, folds, common.progress, raw=raw, gold_tags=gold_tags
             )
-            for key in statistics.HEADLINES.keys() & scores.keys():
+            for key in headlines().keys() & scores.keys():
                 own = scores[f"{key}_folds"]
                 if first.setdefault(key, own) is not own:
                     scores[f"{key}_p_value"] = statistics.folds_p_value(own, first[key])
@@ -67,7 +68,7 @@ def evaluate(
             scores, tallies = score_predictions(
                 nlp, predictions, seconds, raw=raw, gold_tags=gold_tags
             )
-            for key in filter(tallies.__contains__, statistics.HEADLINES):
+            for key in filter(tallies.__contains__, headlines()):
                 tally = tallies[key]
                 scores[f"{key}_interval"] = statistics.interval(tally)
                 if first.setdefault(key, tally) is not tally:

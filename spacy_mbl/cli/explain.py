@@ -9,7 +9,7 @@ import typer
 from spacy.tokens import Doc
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.loading import load_pipeline
+from spacy_mbl.pipeline.base.loading import load_pipeline
 
 
 def explain(
@@ -46,7 +46,7 @@ def explain(
         raise ValueError(f"The text has no word {absent[0]!r}.")
     training = None
     if corpus is not None:
-        from spacy_mbl.training.citing import TrainingCorpus
+        from spacy_mbl.analysis.training_corpus import TrainingCorpus
 
         corpus, reading = (
             common.corpus_path(corpus, "train"),

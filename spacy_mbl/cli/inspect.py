@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.loading import load_pipeline
+from spacy_mbl.pipeline.base.loading import load_pipeline
 
 
 def inspect(
@@ -19,19 +19,12 @@ def inspect(
     code: common.Code = None,
 ) -> None:
     """Show a model's lexicon, feature weights and trees."""
-    from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
-    from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
-    from spacy_mbl.tasks.tagging.tagger import Tagger
-    from spacy_mbl.training import inspection
+    from spacy_mbl.analysis import inspection
 
     pipes = common.own_pipes(load_pipeline(model, code), component)
     if word:
-        rows = [
-            [some, pipe.name, inspection.look_up(pipe.task, some)]
-            for some in word
-            for pipe in pipes
-            if isinstance(pipe.task, Tagger | Pronouncer | Lemmatizer)
-        ]
+        entries = ((some, pipe.name, pipe.task.look_up(some)) for some in word for pipe in pipes)
+        rows = [[some, name, entry] for some, name, entry in entries if entry is not None]
         common.print_table(["Word", "Component", "Entry"], rows, 3)
         return
     for pipe in pipes:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.loading import load_pipeline
+from spacy_mbl.pipeline.base.loading import load_pipeline
 from spacy_mbl.tasks.g2p.writing import UNRELIABLE, trimmed
 
 BATCH = 2000
@@ -39,9 +39,9 @@ def pronounce(
     code: common.Code = None,
 ) -> None:
     """Write a lexicon: each word, a tab, and its phonemes."""
-    from spacy_mbl.corpus.arpabet import check_writable, to_ipa
-    from spacy_mbl.doc.phonemes import written_words
-    from spacy_mbl.pipeline.g2p import MemoryG2P
+    from spacy_mbl.corpus.lexicons.arpabet import check_writable, to_ipa
+    from spacy_mbl.doc.extensions.phonemes import written_words
+    from spacy_mbl.pipeline.g2p.component import MemoryG2P
 
     nlp = load_pipeline(model, code)
     pipe = next((pipe for _, pipe in nlp.components if isinstance(pipe, MemoryG2P)), None)

@@ -2,6 +2,7 @@
 
 import sys
 from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import Annotated
 
@@ -46,25 +47,21 @@ def train(
     format: common.Format = None,
     encoding: common.Encoding = None,
     column: common.Column = None,
+    code: common.Code = None,
 ) -> None:
     """Train the components that fit what the data holds."""
     from spacy.training.loop import train as train_loop
 
-    from spacy_mbl.corpus.public import credited
-    from spacy_mbl.corpus.vectors import add_vectors
-    from spacy_mbl.doc.word_corpus import treebank_records
+    from spacy_mbl.arrays.threads import using_threads
+    from spacy_mbl.corpus.lexicons.vectors import add_vectors
+    from spacy_mbl.corpus.public.fetching import credited
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.learners.threads import using_threads
-    from spacy_mbl.training.checking import check_training
-    from spacy_mbl.training.configs import (
-        SENTENCES,
-        plan,
-        spacy_language,
-        tokenizer_plan,
-        with_encoder,
-        write_config,
-    )
-    from spacy_mbl.training.intake import take_in
+    from spacy_mbl.pipeline.base.loading import import_code
+    from spacy_mbl.pipeline.base.planning import Corpus
+    from spacy_mbl.training.configs import spacy_language, write_config
+    from spacy_mbl.training.corpus_checks import take_in
+    from spacy_mbl.training.held_out_checks import check_training
+    from spacy_mbl.training.planning import describe, make_plan, tokenizer_plan
     from spacy_mbl.training.retraining import train_config
     from spacy_mbl.training.tokenizer_choice import choose_tokenizer
 
@@ -72,6 +69,7 @@ def train(
     if encoder is None and (copy_encoder or no_sentences):
         raise typer.BadParameter("--copy-encoder and --no-sentences need --encoder.")
     common.check_output(output)
+    import_code(code)
     named = list(map(common.public_corpus, data))
     data = [own.require("train") if own else path for own, path in zip(named, data, strict=True)]
     dev, public = dev and common.corpus_path(dev, "dev"), list(filter(None, named))
@@ -85,53 +83,42 @@ def train(
         vectors = str(output.resolve()) if Path(vectors).is_file() else vectors  # for the config
     read = partial(take_in, reading=reading, report=common.progress, packed=True)
     corpora = {path: read(common.new_vocab(known), path) for path in data}
-    components, sources = plan(corpora, preset)
+    neighbours = None
     if encoder is not None:
-        place = str(Path(encoder).resolve()) if Path(encoder).is_dir() else encoder
-        settings = {"copy_encoder": copy_encoder, "keep_sentences": not no_sentences}
-        components, sources = with_encoder(components, sources, encoder=place, **settings)
-    if vectors is not None and (
-        preset == "paper" or not components.keys() & {"mbl_tagger", "mbl_combiner"}
-    ):
+        neighbours = {
+            "encoder": str(Path(encoder).resolve()) if Path(encoder).is_dir() else encoder,
+            "copy_encoder": copy_encoder,
+            "keep_sentences": not no_sentences,
+        }
+    given = list(starmap(Corpus, corpora.items()))
+    plan_for = partial(make_plan, given, preset, encoder=neighbours, language=lang)
+    plan = plan_for(pipeline_language=known)
+    if vectors is not None and not plan.reads_vectors:
         raise ValueError("--vectors serves a forest tagger, and there is none to train.")
     if dev is not None:  # so that a bad file shows before training
-        plan({dev: read(common.new_vocab(known), dev)}, preset)
-    if tokenizer == "spacy" and not components:
+        make_plan([Corpus(dev, read(common.new_vocab(known), dev))], preset)
+    if tokenizer == "spacy" and not plan.steps:
         raise ValueError("The data has only words, so there is nothing to train but a tokenizer.")
     with using_threads(threads or common.n_cores()):
-        wanted = tokenizer if components else "learned"
+        wanted = tokenizer if plan.steps else "learned"
         choice = choose_tokenizer(corpora, wanted, known, tokenizer_plan(preset))
     common.progress(choice.description)
     if choice.lang != known:
         known, vectors_read, vocab = choice.lang, vocab.vectors, common.new_vocab(choice.lang)
-        vocab.vectors = vectors_read
-    if choice.needs_sentencizer:
-        components = {"sentencizer": {"factory": "sentencizer"}, **components}
-    for name, path in sources.items():
-        learner = "mbl_g2p also" if name == SENTENCES else name
-        common.progress(f"{learner} learns from {path}")
-    if "mbl_g2p" in components:
-        common.progress(f"numbers and signs will be read in the language {lang!r}")
-        components["mbl_g2p"] |= {} if lang == known else {"lang": lang}
-    if (
-        components
-        and "mbl_lemmatizer" not in components
-        and any(treebank_records(docs)[0] for docs in corpora.values())
-    ):
-        common.progress("there is no lemmatizer, since the treebank has no lemmas")
+        vocab.vectors, plan = vectors_read, plan_for(pipeline_language=known)
+    for line in describe(plan):
+        common.progress(line)
     text = write_config(
-        components,
-        sources,
+        plan,
         reading,
         dev=dev,
         lang=known,
         tokenizer=choice.source,
         tokenizer_settings=tokenizer_plan(preset),
+        with_sentencizer=choice.needs_sentencizer,
         vectors=vectors,
     )
-    taught = {name: corpora[path] for name, path in sources.items()}
-    if SENTENCES in taught:
-        taught["mbl_g2p"] = [*taught["mbl_g2p"], *taught.pop(SENTENCES)]
+    taught = {name: step.docs for name, step in plan.steps.items()}
     with using_threads(threads or common.n_cores()):
         nlp = train_config(text, vocab, taught, choice.learned)
     check_training(nlp, common.progress)

@@ -8,11 +8,6 @@ from spacy.language import Language
 
 from spacy_mbl.cli import common
 
-OTHER_TAGGERS = (
-    *("mbl_relax_tagger", "mbl_hmm_tagger", "mbl_net_tagger"),
-    *("mbl_encoder_tagger", "mbl_combiner"),
-)
-
 
 def tune(
     data: common.Data,
@@ -35,25 +30,24 @@ def tune(
     format: common.Format = None,
     encoding: common.Encoding = None,
     column: common.Column = None,
+    code: common.Code = None,
 ) -> None:
     """Search a component's trees and settings, and write the best config."""
     from spacy_mbl.doc.spacing import has_real_spacing
-    from spacy_mbl.evaluation.summary import percent
+    from spacy_mbl.drawing.tables import percent
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.training.configs import (
-        ENTITIES,
-        plan,
-        spacy_language,
-        tokenizer_plan,
-        write_config,
-    )
-    from spacy_mbl.training.intake import take_in
+    from spacy_mbl.pipeline.base.loading import import_code
+    from spacy_mbl.pipeline.base.planning import Corpus
+    from spacy_mbl.training.configs import spacy_language, write_config
+    from spacy_mbl.training.corpus_checks import take_in
+    from spacy_mbl.training.planning import alternatives, make_plan, replace_step, tokenizer_plan
     from spacy_mbl.training.retraining import split_docs
     from spacy_mbl.training.tokenizer_choice import choose_tokenizer
     from spacy_mbl.training.trials import Trials
     from spacy_mbl.training.tuning import climb
 
+    import_code(code)
     reading = common.reading(format, encoding, column)
     if public := common.public_corpus(data):
         data, dev, lang = (
@@ -63,21 +57,20 @@ def tune(
         )
     dev, lang = dev and common.corpus_path(dev, "dev"), spacy_language(lang or "en")
     docs = take_in(common.new_vocab(lang), data, reading, common.progress)
-    components, sources = plan({data: docs}, preset)
+    plan = make_plan([Corpus(data, docs)], preset)
     tokenizer_settings = tokenizer_plan(preset)
-    if not components or has_real_spacing(docs):
+    if not plan.steps or has_real_spacing(docs):
         tokenizer: Path | None = data
     else:
         choice = choose_tokenizer({data: docs}, "auto", lang, tokenizer_settings)
         tokenizer, lang = choice.source, choice.lang
-    tunable = [name for name in components if name not in ("mbl_lemmatizer", ENTITIES)]
-    name = component or (tunable or list(components) or ["tokenizer"])[-1]
-    others = [*OTHER_TAGGERS * ("mbl_tagger" in components), *["tokenizer"] * bool(tokenizer)]
-    check_choice("--component", name, [*components, *others])
-    if name in OTHER_TAGGERS:
-        own = {"factory": name, "attr": components.pop("mbl_tagger")["attr"]}
-        components, sources = {name: own, **components}, dict.fromkeys([name, *components], data)
-    own = tokenizer_settings if name == "tokenizer" else components[name]
+    major = [name for name, step in plan.steps.items() if not step.is_minor]
+    name = component or (major or list(plan.steps) or ["tokenizer"])[-1]
+    others = alternatives(plan)
+    check_choice("--component", name, [*plan.steps, *others, *["tokenizer"] * bool(tokenizer)])
+    if name in others:
+        replace_step(plan, others[name])
+    own = tokenizer_settings if name == "tokenizer" else plan.steps[name].settings
     own |= {} if encoder is None else {"encoder": encoder}
 
     nlp = Language(common.new_vocab(lang))  # spaCy's own tokenizer may need a package
@@ -85,12 +78,17 @@ def tune(
     parts = (docs, common.read_corpus(nlp, dev, reading, 1)) if dev else next(split_docs(docs, 5))
     trials = Trials(name, own, lang, *parts)
     first, best = climb(
-        trials.settings({}), trials.allows, trials.measure, seconds, common.progress, trials.search
+        trials.settings({}),
+        trials.variations(),
+        trials.allows,
+        trials.measure,
+        seconds,
+        common.progress,
+        trials.search,
     )
     own |= best.changes
     config = write_config(
-        components,
-        sources,
+        plan,
         reading,
         dev=dev,
         lang=lang,

@@ -1,30 +1,26 @@
 """Finding a corpus's files, and the reader for each."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, groupby, islice
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus import (
+from spacy_mbl.corpus.detection.roles import ColumnChoices
+from spacy_mbl.corpus.detection.unsupported import refuse_foreign
+from spacy_mbl.corpus.lexicons import pronunciations
+from spacy_mbl.corpus.readers import (
     brackets,
     conllu,
-    conllu_output,
     docbin,
-    jsonl,
-    lexicon,
     penn_pos,
     slashed,
-    spreadsheet,
     token_lists,
     webanno,
 )
-from spacy_mbl.corpus import columns as column_files
-from spacy_mbl.corpus.foreign import refuse_foreign
-from spacy_mbl.corpus.output import AnnotatedDoc
-from spacy_mbl.corpus.roles import ColumnChoices
+from spacy_mbl.corpus.readers import columns as column_files
 from spacy_mbl.corpus.sentence import Sentence, make_doc
 from spacy_mbl.io.settings import check_choice, check_count
 from spacy_mbl.io.source import CorpusError, Source
@@ -37,11 +33,9 @@ READERS = {
     "brackets": brackets,
     "pos": penn_pos,
     "slashed": slashed,
-    "lexicon": lexicon,
+    "lexicon": pronunciations,
     "columns": column_files,
 }
-# These write one Doc at a time.
-WRITERS = {"columns": column_files, "csv": spreadsheet, "jsonl": jsonl, "brackets": brackets}
 FORMATS = (*READERS, "spacy")
 CLUTTER = ("thumbs.db", "desktop.ini", "__macosx")
 ABOUT = ("readme", "license", "licence", "copying")  # files that come with a corpus
@@ -108,12 +102,6 @@ def read_files(
             raise reading.fault
         description = f"{reading.format}, {source.encoding}; {reading.roles}"
         yield CorpusFile(source, description, _join(reading.sentences, sentences_per_doc))
-
-
-def write_docs(format: str, docs: Sequence[AnnotatedDoc]) -> Iterator[str]:
-    if format == "conllu":
-        return conllu_output.write(docs)
-    return chain.from_iterable(map(WRITERS[format].write, docs))
 
 
 def read_docs(vocab: Vocab, path: Path, **settings: Any) -> Iterator[Doc]:

@@ -6,11 +6,10 @@ from itertools import chain
 import numpy as np
 from spacy.vocab import Vocab
 
-from spacy_mbl.corpus.sentence import Sentence
-from spacy_mbl.doc.records import treebank_record
+from spacy_mbl.arrays.flat import Bools, Ints, starts_of
+from spacy_mbl.arrays.symbols import Symbols, number_symbols
+from spacy_mbl.corpus.sentence import Sentence, treebank_extras
 from spacy_mbl.doc.word_corpus import Extras, WordCorpus
-from spacy_mbl.learners.arrays import Bools, Ints, starts_of
-from spacy_mbl.learners.symbols import Symbols, number_symbols
 
 ATTRS = {"tag": "TAG", "pos": "POS", "morph": "MORPH", "lemma": "LEMMA"}
 WAITING = 200  # sentences, which are coded together
@@ -36,16 +35,10 @@ class Packer:
         self._waiting: list[Sentence] = []
 
     def add(self, sentences: Sequence[Sentence]) -> None:
-        size, paragraphs, typos, contractions = 0, [], [], []
-        for sentence in sentences:
-            paragraphs += [size] * sentence.new_paragraph
-            typos += [size + word for word in sentence.typos]
-            contractions += [(size + a, size + b, text) for a, b, text in sentence.contractions]
-            self._lengths.append(len(sentence.words))
-            size += len(sentence.words)
-        treebank = treebank_record(paragraphs, typos, has_xpos=sentences[0].has_xpos)
-        self._extras.append(Extras(treebank if sentences[0].is_conllu else None, contractions))
-        self._sizes.append(size)
+        lengths = [len(sentence.words) for sentence in sentences]
+        self._lengths += lengths
+        self._sizes.append(sum(lengths))
+        self._extras.append(treebank_extras(sentences))
         self._waiting += sentences
         if len(self._waiting) >= WAITING:
             self._code()

@@ -12,19 +12,20 @@ from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.decoding.schemes import CHUNK_LABEL, read_labels
 from spacy_mbl.doc.batch import OUTSIDE_TAGS
-from spacy_mbl.doc.chunks import ENTITY_COPY
-from spacy_mbl.doc.groups import CHUNKS_KEY, TOKENS, TREES_KEY, tokens_mark
-from spacy_mbl.doc.listings import store_listing
+from spacy_mbl.doc.extensions.chunks import ENTITY_COPY
+from spacy_mbl.doc.extensions.phonemes import add_phoneme_extensions, set_phonemes
+from spacy_mbl.doc.extensions.trees import add_tree_extensions
 from spacy_mbl.doc.multiwords import CONTRACTIONS
-from spacy_mbl.doc.phonemes import add_phoneme_extensions, set_phonemes
-from spacy_mbl.doc.records import TREEBANK, treebank_record
-from spacy_mbl.doc.trees import add_tree_extensions
-from spacy_mbl.features.text import OUTSIDE_PREFIX
+from spacy_mbl.doc.pronunciation_entries import store_listing
+from spacy_mbl.doc.span_repair import CHUNKS_KEY, TOKENS, TREES_KEY, tokens_mark
+from spacy_mbl.doc.user_data import TREEBANK, treebank_record
+from spacy_mbl.doc.word_corpus import Extras
 from spacy_mbl.io.source import CorpusError, Source
-from spacy_mbl.learners.arrays import starts_of
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.text.labelled_text import OUTSIDE_PREFIX
 
 MISSING = ("", "_")
 SPAN_LAYERS = ("chunk", "entity")
@@ -126,25 +127,31 @@ def _are_features(cell: str) -> bool:
     return cell in MISSING or all(pair.count("=") == 1 for pair in cell.split("|"))
 
 
+def treebank_extras(sentences: Sequence[Sentence]) -> Extras:
+    """Return the paragraphs, typos and multiword tokens of sentences that become one Doc."""
+    start, paragraphs, typos, contractions = 0, [], [], []
+    for sentence in sentences:
+        paragraphs += [start] * sentence.new_paragraph
+        typos += [start + word for word in sentence.typos]
+        contractions += [(start + a, start + b, text) for a, b, text in sentence.contractions]
+        start += len(sentence.words)
+    record = treebank_record(paragraphs, typos, has_xpos=sentences[0].has_xpos)
+    return Extras(record if sentences[0].is_conllu else None, contractions)
+
+
 def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     """Join sentences of one file."""
     words: list[str] = []
     spaces: list[bool] = []
     firsts: list[bool | int | None] = []
     heads: list[int] = []
-    contractions = []
     brackets = []
-    paragraphs = []
-    typos = []
     for sentence in sentences:
         start, length = len(words), len(sentence.words)
         words += sentence.words
-        paragraphs += [start] * sentence.new_paragraph
-        typos += [start + word for word in sentence.typos]
         spaces += sentence.spaces or [True] * length
         firsts += [True] + [False] * (length - 1)
         heads += [start + head for head in sentence.heads or ()]
-        contractions += [(start + a, start + b, text) for a, b, text in sentence.contractions]
         brackets += [(start + a, start + b, label) for a, b, label in sentence.brackets or ()]
     layers: dict[str, Any] = {
         argument: [label for sentence in sentences for label in sentence.layers[name]]
@@ -181,8 +188,9 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
         for i, sounds in enumerate(sounds for s in sentences for sounds in s.layers["phonemes"]):
             if sounds:
                 set_phonemes(doc[i], sounds)
-    if sentences[0].is_conllu:
-        doc.user_data[TREEBANK] = treebank_record(paragraphs, typos, has_xpos=sentences[0].has_xpos)
+    treebank, contractions = treebank_extras(sentences)
+    if treebank is not None:
+        doc.user_data[TREEBANK] = treebank
     if contractions:
         doc.user_data[CONTRACTIONS] = contractions
     return doc

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Doubles, Ints
+from spacy_mbl.arrays.symbols import distinct_rows
 from spacy_mbl.decoding.kernels.align import Lattices
-from spacy_mbl.learners.arrays import Doubles, Ints
-from spacy_mbl.learners.symbols import distinct_rows
 
 ROUNDS = 8
 # What each target beyond a run's first costs. Otherwise an item that always has the same

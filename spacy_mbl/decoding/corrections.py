@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Indices, Ints, runs_from, starts_of
+from spacy_mbl.arrays.symbols import NO_LABEL, Symbols
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
 from spacy_mbl.io.state import State, Stored, pack, require, unpack_ints
-from spacy_mbl.learners.arrays import Indices, Ints, runs_from, starts_of
-from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 
 MIN_FREE = 4  # a sentence with fewer words could be a piece of any other, so it must stand alone
 

@@ -4,11 +4,11 @@ from collections.abc import Sized
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Floats, Ints, starts_of
 from spacy_mbl.decoding.kernels.ngrams import Automaton
 from spacy_mbl.io.state import State, Stored
-from spacy_mbl.learners.arrays import Floats, Ints, starts_of
-from spacy_mbl.learners.count_trees import PackedTree
 from spacy_mbl.learners.sequences import windows_of_labels
+from spacy_mbl.learners.trees.storage import PackedTree
 
 END = 0  # the class that follows each sequence
 

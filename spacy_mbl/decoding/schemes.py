@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Bools, Floats, Indices, Ints, Ranking, runs_from
+from spacy_mbl.arrays.symbols import NO_LABEL, Symbols
 from spacy_mbl.decoding.kernels.chunks import read_chunks, spans_of
 from spacy_mbl.decoding.kernels.viterbi import best_paths
+from spacy_mbl.io.caching import drop_cached
 from spacy_mbl.io.state import Stored, require
-from spacy_mbl.learners.arrays import Bools, Floats, Indices, Ints, Ranking, runs_from
-from spacy_mbl.learners.symbols import NO_LABEL, Symbols
 
 OUTSIDE = "O"
 UNTYPED = "NP"  # files without types follow Ramshaw and Marcus, who marked base NPs
@@ -76,7 +77,7 @@ class LabelSet(Stored):
         self.meanings[inside, 0] = self.types.encode(names, grow=True)
         self.meanings[:, 1] = [label.startswith(tuple("BSU")) for label in labels]
         self.meanings[:, 2] = [label.startswith(tuple("ESLU")) for label in labels]
-        vars(self).pop("transitions", None)
+        drop_cached(self, "transitions")
 
     def add(self, labels: Sequence[str]) -> Ints:
         """Number labels to learn from. "" is no label."""

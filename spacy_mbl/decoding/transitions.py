@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Bools, Doubles, Floats, Indices, Ints
+from spacy_mbl.arrays.symbols import FIRST, PAD, UNSEEN, distinct_rows
 from spacy_mbl.io.state import State, Stored, require
-from spacy_mbl.learners.arrays import Bools, Doubles, Floats, Indices, Ints
-from spacy_mbl.learners.casebase import CaseBase
+from spacy_mbl.learners.memory.casebase import CaseBase
 from spacy_mbl.learners.sequences import windows_of_labels
-from spacy_mbl.learners.symbols import FIRST, PAD, UNSEEN, distinct_rows
 
 MAX_CLASSES = {1: 4000, 2: 4000, 3: 300}  # by order
 MAX_CELLS = 2**25  # of a table; past that, the rarest contexts are left out

@@ -9,16 +9,16 @@ from spacy.attrs import IDS, MORPH, POS, SENT_START, TAG
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.arrays.kernels.key_table import KeyTable
 from spacy_mbl.doc.kernels.rows import read_docs, token_table, write_docs
 from spacy_mbl.doc.multiwords import RECORD
-from spacy_mbl.doc.records import BASE_ATTRS
+from spacy_mbl.doc.user_data import BASE_ATTRS
 from spacy_mbl.doc.word_corpus import WordCorpus
-from spacy_mbl.features.kernels.plain import normalize
-from spacy_mbl.features.kernels.sentences import split_sentences
-from spacy_mbl.features.segmenting import Segmenter
-from spacy_mbl.features.text import Text
-from spacy_mbl.learners.arrays import starts_of
-from spacy_mbl.learners.kernels.table import KeyTable
+from spacy_mbl.text.kernels.boundaries import split_sentences
+from spacy_mbl.text.kernels.plain import normalize
+from spacy_mbl.text.labelled_text import Text
+from spacy_mbl.text.sentence_guessing import Segmenter
 
 OUTSIDE_TAGS: Any = ("._.", "outside_tags", None, None)  # where `doc._.outside_tags` is kept
 LABEL_ATTRS = ("TAG", "POS", "MORPH", "LEMMA")

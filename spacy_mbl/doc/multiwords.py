@@ -14,10 +14,10 @@ from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
-from spacy_mbl.doc.extensions import register, register_per_token
+from spacy_mbl.doc.extension_registry import register, register_per_token
 from spacy_mbl.doc.kernels.rows import multiwords_in, records
-from spacy_mbl.doc.records import BASE_IDS
-from spacy_mbl.features.multiwords import Multiword, deal
+from spacy_mbl.doc.user_data import BASE_IDS
+from spacy_mbl.text.multiwords import Multiword, deal
 
 RECORD = "mbl_multiwords"  # a list of [first character, written form, words, {attribute: labels}]
 CONTRACTIONS = "mbl_contractions"  # in a gold Doc's `user_data`: (start, end, written form) of each

@@ -11,16 +11,16 @@ from spacy.strings import StringStore
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
+from spacy_mbl.arrays.flat import starts_of
 from spacy_mbl.doc.batch import LABEL_ATTRS
 from spacy_mbl.doc.kernels.layout import Layout, cells_of
 from spacy_mbl.doc.kernels.rows import token_table
 from spacy_mbl.doc.multiwords import RECORD, multiwords
-from spacy_mbl.doc.records import BASE_ATTRS, TREEBANK, record_key
 from spacy_mbl.doc.spacing import with_fewer_paragraphs, with_made_up_spacing
+from spacy_mbl.doc.user_data import BASE_ATTRS, TREEBANK, record_key
 from spacy_mbl.doc.word_corpus import WordCorpus, Written
-from spacy_mbl.features.tokens import Tokens
-from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.text.token_table import Tokens
 
 _MULTIWORDS = record_key(RECORD)
 

@@ -11,8 +11,8 @@ from spacy.tokens import Doc
 
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.doc.word_corpus import WordCorpus, Written, count_tokens, treebank_records
-from spacy_mbl.features.atoms import UNSPACED_SCRIPTS, script_of
-from spacy_mbl.features.typography import STOPS
+from spacy_mbl.text.atoms import UNSPACED_SCRIPTS, script_of
+from spacy_mbl.text.typography import STOPS
 
 RARE_MARKS = 0.01  # of the tokens
 ATTACHED_MARKS = 0.1  # real text has at least this many tokens with no space after, per mark

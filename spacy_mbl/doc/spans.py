@@ -4,10 +4,10 @@ from itertools import pairwise
 
 from spacy.tokens import SpanGroup
 
+from spacy_mbl.arrays.flat import Indices, Keys
 from spacy_mbl.doc.batch import Batch
-from spacy_mbl.doc.groups import TOKENS, tokens_mark
 from spacy_mbl.doc.kernels.details import fill_groups
-from spacy_mbl.learners.arrays import Indices, Keys
+from spacy_mbl.doc.span_repair import TOKENS, tokens_mark
 
 
 def span_groups(

@@ -11,9 +11,9 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
+from spacy_mbl.arrays.flat import Bools, Ints
 from spacy_mbl.doc.multiwords import CONTRACTIONS
-from spacy_mbl.doc.records import TREEBANK
-from spacy_mbl.learners.arrays import Bools, Ints
+from spacy_mbl.doc.user_data import TREEBANK
 
 DOC_ARGUMENTS = {"ORTH": "words", "TAG": "tags", "POS": "pos", "MORPH": "morphs", "LEMMA": "lemmas"}
 _GOES_WITH = np.uint64(get_string_id("goeswith"))

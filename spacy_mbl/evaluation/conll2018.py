@@ -11,12 +11,12 @@ from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc
 
 from spacy_mbl.doc.multiwords import multiwords
-from spacy_mbl.doc.records import TREEBANK
 from spacy_mbl.doc.segmentation import running_text, written_in
 from spacy_mbl.doc.spacing import with_fewer_paragraphs
+from spacy_mbl.doc.user_data import TREEBANK
 from spacy_mbl.evaluation.alignment import PlacedWord, align_words, words_of
-from spacy_mbl.evaluation.measures import prefixed, prf
-from spacy_mbl.evaluation.prediction import sets_no_xpos
+from spacy_mbl.pipeline.base.measures import prefixed, prf
+from spacy_mbl.pipeline.base.taggers import sets_no_xpos
 
 # The features that the task scores. A language's own are left out.
 UNIVERSAL = {

@@ -1,35 +1,15 @@
 """Running a pipeline on a corpus's text, and pairing its tokens with the gold ones."""
 
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
+from collections.abc import Sequence
 
 from spacy.language import Language
-from spacy.tokens import Doc, Token
+from spacy.tokens import Doc
 
 from spacy_mbl.doc.batch import gold_tagged, gold_tokens
 from spacy_mbl.doc.multiwords import multiwords
 from spacy_mbl.evaluation.alignment import align_words, words_of
-from spacy_mbl.pipeline.tagger import MemoryTagger
-
-TokenPair: TypeAlias = tuple[Token, Token | None]
-Component = TypeVar("Component")
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """A gold Doc, and what a pipeline made of its text."""
-
-    gold: Doc
-    predicted: Doc
-    places: Sequence[int | None]  # of each gold token in `predicted`, if it has that very token
-
-    def pairs(self) -> Iterator[TokenPair]:
-        """Each gold word, and the predicted token that is the same stretch of text."""
-        for token, place in zip(self.gold, self.places, strict=True):
-            if not token.is_space:
-                yield token, None if place is None else self.predicted[place]
+from spacy_mbl.pipeline.base.scoring import Prediction
 
 
 def raw_text(doc: Doc) -> str:
@@ -75,13 +55,3 @@ def _aligned(gold: Doc, predicted: Doc) -> list[int | None]:
         if not (wanted[g].extra or given[p].extra):
             found[wanted[g].token] = given[p].token
     return found
-
-
-def sets_no_xpos(nlp: Language) -> bool:
-    """Whether a pipeline's tags are just the universal ones, as its treebank had no others."""
-    taggers = [pipe for pipe in pipes_of(nlp, MemoryTagger) if pipe.attr == "TAG"]
-    return bool(taggers) and all(pipe.task.tags_are_pos for pipe in taggers)
-
-
-def pipes_of(nlp: Language, kind: type[Component]) -> list[Component]:
-    return [pipe for _, pipe in nlp.pipeline if isinstance(pipe, kind)]

@@ -6,17 +6,13 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_mbl.doc.listings import entries_in
-from spacy_mbl.evaluation.brackets import score_brackets
-from spacy_mbl.evaluation.chunking import score_chunking
-from spacy_mbl.evaluation.combining import score_voters
+from spacy_mbl.doc.pronunciation_entries import entries_in
 from spacy_mbl.evaluation.conll2018 import score_raw_text
-from spacy_mbl.evaluation.g2p import score_g2p
-from spacy_mbl.evaluation.lemmas import score_lemmas
-from spacy_mbl.evaluation.measures import BY_DOC, Tally, prefixed, prf
-from spacy_mbl.evaluation.prediction import Prediction, predict
-from spacy_mbl.evaluation.tagging import score_tagging
-from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+from spacy_mbl.evaluation.prediction import predict
+from spacy_mbl.evaluation.scorers import scorers
+from spacy_mbl.pipeline.base.measures import BY_DOC, Tally, prefixed, prf
+from spacy_mbl.pipeline.base.scoring import Prediction
+from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
 
 def score_pipeline(
@@ -30,11 +26,10 @@ def score_predictions(
     nlp: Language, predictions: Sequence[Prediction], seconds: float, *, raw: bool, gold_tags: bool
 ) -> tuple[dict[str, Any], dict[str, Tally]]:
     """The scores, whose keys docs/cli.md lists, and the tallies of those that have one."""
-    scores = {} if gold_tags else score_tagging(nlp, predictions) | score_voters(nlp, predictions)
-    scores |= score_lemmas(nlp, predictions)
-    scores |= score_chunking(nlp, predictions)
-    scores |= score_brackets(nlp, predictions)
-    scores |= score_g2p(nlp, predictions)
+    scores: dict[str, Any] = {}
+    for scorer in scorers():
+        if not (gold_tags and scorer.SCORES_TAGS):
+            scores |= scorer.scores(nlp, predictions)
     gold = [prediction.gold for prediction in predictions]
     if raw and (scores or isinstance(nlp.tokenizer, MemoryTokenizer)) and not entries_in(gold):
         scores |= score_raw_text(nlp, gold)

@@ -6,18 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.evaluation.measures import Tally
-from spacy_mbl.learners.arrays import Doubles
+from spacy_mbl.arrays.flat import Doubles
+from spacy_mbl.pipeline.base.measures import Tally
 
-HEADLINES = {
-    "tag_acc": "Tag accuracy",
-    "lemma_acc": "Lemma accuracy",
-    "spans_chunks_f": "Chunks F1",
-    "ents_f": "Entities F1",
-    "brackets_f": "Brackets F1",
-    "g2p_wer": "Word error rate",
-    "g2p_token_acc": "Pronunciations in context",
-}
 RESAMPLES = 2000
 
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 
-from spacy_mbl.explanations.cases import shown
+from spacy_mbl.explanations.named_cases import shown
 from spacy_mbl.explanations.outline import Outline
 from spacy_mbl.explanations.wording import percent
 

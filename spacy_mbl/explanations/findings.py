@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
-from spacy_mbl.explanations.cases import Counts, Step, Test, shown, tests_of
+from spacy_mbl.explanations.named_cases import Counts, Step, Test, shown, tests_of
 from spacy_mbl.explanations.wording import cases, listed, percent
 
 _NESTED = re.compile(

@@ -6,8 +6,11 @@ from math import prod
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Ranking
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.explanations.base import Explained, decision
-from spacy_mbl.explanations.cases import (
+from spacy_mbl.explanations.findings import Finding, strongest, summary
+from spacy_mbl.explanations.named_cases import (
     SHOWN,
     Counts,
     NamedCase,
@@ -17,11 +20,8 @@ from spacy_mbl.explanations.cases import (
     shown,
     tests_of,
 )
-from spacy_mbl.explanations.findings import Finding, strongest, summary
 from spacy_mbl.explanations.outline import Outline, reason
-from spacy_mbl.learners.arrays import Ranking
-from spacy_mbl.learners.stages import ForestStage
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stacking.stages import ForestStage
 
 N_FINDINGS = 3
 LEAST_FINDING, LEAST_OBJECTION = 0.03, 0.2  # their weights

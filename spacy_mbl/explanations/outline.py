@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from textwrap import indent
 
 from spacy_mbl.drawing.templates import render
-from spacy_mbl.explanations.cases import Counts, Test, shown
+from spacy_mbl.explanations.named_cases import Counts, Test, shown
 
 COLOURS = ("#4a86c5", "#d9822b", "#3a9d6e", "#a86bc4")  # of the first labels; the rest are grey
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from spacy_mbl.explanations.base import Explained, decision, inside
-from spacy_mbl.explanations.cases import SHOWN, shown
-from spacy_mbl.explanations.neighbours import EncoderExplanation
+from spacy_mbl.explanations.encoder import EncoderExplanation
+from spacy_mbl.explanations.named_cases import SHOWN, shown
 from spacy_mbl.explanations.outline import Outline, reason
 from spacy_mbl.explanations.wording import percent
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Ints, Ranking
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.symbols import Symbols
 
 KEPT = 100
 CONTEXT = 6  # items on each side

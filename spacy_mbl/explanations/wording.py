@@ -8,7 +8,7 @@ import re
 from collections.abc import Hashable, Mapping
 from typing import TypeAlias
 
-from spacy_mbl.explanations.cases import shown
+from spacy_mbl.explanations.named_cases import shown
 
 # One pattern, or one for each value and for ... the rest.
 Says: TypeAlias = str | Mapping[Hashable, str]

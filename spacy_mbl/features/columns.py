@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from spacy_mbl.explanations.cases import EDGE, ValueAt
+from spacy_mbl.arrays.flat import Ints
+from spacy_mbl.arrays.kernels.coding import encode_columns
+from spacy_mbl.arrays.symbols import Symbols, number_symbols
+from spacy_mbl.explanations.named_cases import EDGE, ValueAt
 from spacy_mbl.explanations.wording import Says, beyond_the_edge, item_at, say
 from spacy_mbl.features.encoding.settings import is_vote
 from spacy_mbl.features.kernels.spelling import WordCoder, WordColumn
 from spacy_mbl.features.spelling import Column, spelling_column
 from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, Feature, parse_template
-from spacy_mbl.features.text import TAGS, Text
-from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.features.wording import LABEL_SAYS, RUNNER_UP_SAYS, common_wording
 from spacy_mbl.io.state import State, Stored
-from spacy_mbl.learners.arrays import Ints
-from spacy_mbl.learners.kernels.coding import encode_columns
 from spacy_mbl.learners.sequences import LABEL, RUNNER_UP, Sequences, Window
-from spacy_mbl.learners.symbols import Symbols, number_symbols
+from spacy_mbl.text.labelled_text import TAGS, Text
+from spacy_mbl.text.token_table import Tokens
 
 
 class Columns(Stored):

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 from spacy_mbl.features.encoding.settings import EncoderSettings, check_votes
 from spacy_mbl.features.templates import RUNNER_UP_COLUMNS, check_stages, features_of
 from spacy_mbl.io.settings import setting
-from spacy_mbl.learners.options import LearnerOptions
+from spacy_mbl.learners.memory.options import LearnerOptions
 
 PRESET_NAMES = ("accuracy", "efficiency", "paper")
 
@@ -23,9 +23,9 @@ class PresetSettings(EncoderSettings):
     """It fills in the settings that you leave open."""
     learner: dict[str, Any] | None = setting(None)
     """Any [learner options](classifier.md#options), in place of the forest."""
-    candidates: int = setting(10, 2, 1000, method="forest")
+    candidates: int = setting(10, 2, 1000, method="forest", tuned=True)
     """The most labels considered per item."""
-    smoothing: float = setting(2.0, 0.01, 1000, method="forest")
+    smoothing: float = setting(2.0, 0.01, 1000, method="forest", tuned=True)
     """The Witten-Bell factor."""
     price: float = setting(0.0, 0, 1, method="forest")
     """Training drops the [levels of trees](architecture.md#pruning) that are worth less. Higher is
@@ -43,7 +43,7 @@ class StackSettings(PresetSettings):
     """The learner's template."""
     trees: list[list[str]] = setting([], method="forest")
     """A list of templates per stage. The first stage's first three propose the candidates."""
-    min_runner_up: float = setting(0.002, 1e-6, 0.25, method="forest", formerly="doubt")
+    min_runner_up: float = setting(0.002, 1e-6, 0.25, method="forest", formerly="doubt", tuned=True)
     """The second stage skips an item unless its runner-up is this likely. It is ten times as high
     for each further stage. Higher is faster."""
 
@@ -84,7 +84,7 @@ class StackSettings(PresetSettings):
 class SpanSettings(StackSettings):
     """Those of the tasks that find spans in tagged words."""
 
-    groups: int = setting(1, 1, 100, method="forest")
+    groups: int = setting(1, 1, 100, method="forest", tuned=True)
     """A forest's sets of weights: one for each of the commonest tags or labels of the focus, and
     one for the rest."""
     usual_case: bool = setting(True)

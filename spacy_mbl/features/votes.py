@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Ints
+from spacy_mbl.arrays.symbols import FIRST, Symbols
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.settings import EncoderSettings, is_vote
 from spacy_mbl.features.encoding.word_memory import WordMemory
-from spacy_mbl.features.text import Text
-from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import Ints
-from spacy_mbl.learners.kernels.decisions import Decider
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.symbols import FIRST, Symbols
-from spacy_mbl.learners.vector_memory import Neighbours
+from spacy_mbl.learners.stacking.kernels.decisions import Decider
+from spacy_mbl.learners.vectors.vector_memory import Neighbours
+from spacy_mbl.text.labelled_text import Text
+from spacy_mbl.text.token_table import Tokens
 
 SHARE_EDGES = (0.5, 0.65, 0.8, 0.9, 0.97, 0.999)
 SHARES = ("<50%", "50-65%", "65-80%", "80-90%", "90-97%", "97-99%", "all")

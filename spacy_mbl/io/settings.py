@@ -4,11 +4,12 @@ From that follow a factory's config, the checks, what a model stores, and the ta
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field, fields
 from functools import partial
 from numbers import Integral, Real
+from random import Random
 from typing import Any, ClassVar, TypeVar, get_args
 
 Self = TypeVar("Self", bound="Settings")
@@ -26,6 +27,9 @@ class Setting:
     run_time: bool = False  # whether a loaded model takes it from its config
     stored: bool = True  # False for a shorthand that only fills in other settings
     formerly: str | None = None  # an older name, which configs may use and model files keep
+    # How `tune` varies it: True scales a number or takes any choice, a tuple has the values to
+    # try, and a function makes another value from this one and a source of randomness.
+    tuned: bool | tuple[Any, ...] | Callable[[Any, Random], Any] = False
 
     def check(self, name: str, kind: Any, value: Any) -> None:
         kinds = get_args(kind) or (kind,)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Bools, Ints
+from spacy_mbl.arrays.flat import Bools, Ints
 
 N_FOLDS = 10
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.arrays.flat import Ints
 
 
 class HeldOutScore(NamedTuple):
@@ -15,6 +15,8 @@ class HeldOutScore(NamedTuple):
     score: float
     n_cases: int
     baseline: float = 0.0
+    enough: int = 1000  # cases, with fewer of which a poor score is no surprise
+    cause: str | None = None  # the likely one of a poor score, if this measure has its own
 
 
 def accuracy(measure: str, labels: Ints, predicted: Ints) -> HeldOutScore:

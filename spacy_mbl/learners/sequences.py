@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Indices, Ints
+from spacy_mbl.arrays.flat import Indices, Ints
+from spacy_mbl.arrays.symbols import FIRST, Symbols
 from spacy_mbl.learners.kernels.windows import Cutter
-from spacy_mbl.learners.symbols import FIRST, Symbols
 
 # These columns are not in the table. They hold what the stage before made of an item.
 LABEL = -1

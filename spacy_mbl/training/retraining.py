@@ -10,15 +10,16 @@ from spacy.tokens import Doc
 from spacy.util import load_config_from_str, load_model_from_config
 from spacy.vocab import Vocab
 
-from spacy_mbl.doc.listings import read_listing
+from spacy_mbl.doc.pronunciation_entries import read_listing
+from spacy_mbl.evaluation.scorers import headlines
 from spacy_mbl.evaluation.scores import score_pipeline
-from spacy_mbl.evaluation.statistics import HEADLINES
 from spacy_mbl.features.encoding.encoder import Encoder, open_encoder
 from spacy_mbl.features.encoding.settings import EncoderSettings
 from spacy_mbl.io.progress import Progress
-from spacy_mbl.pipeline.base import MemoryPipe
-from spacy_mbl.pipeline.examples import GoldExamples
-from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+from spacy_mbl.pipeline.base.component import MemoryPipe
+from spacy_mbl.pipeline.base.examples import GoldExamples
+from spacy_mbl.pipeline.base.life_cycle import learners_of
+from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
 
 def retrain(config: Any, docs: Sequence[Doc]) -> Language:
@@ -36,8 +37,7 @@ def retrain(config: Any, docs: Sequence[Doc]) -> Language:
             _initialize(pipe, docs, nlp, progress=False)
         else:
             nlp.remove_pipe(name)
-    learners = [nlp.tokenizer, *(pipe for _, pipe in nlp.pipeline)]
-    if not any(isinstance(learner, MemoryPipe | MemoryTokenizer) for learner in learners):
+    if not learners_of(nlp):
         raise ValueError("The data has none of the annotation that the pipeline learns from.")
     return nlp
 
@@ -68,7 +68,7 @@ def cross_validate(
         progress(f"fold {number} of {n_folds}")
         found.append(score_pipeline(retrain(config, rest), fold, **options))
     scores: dict[str, Any] = {}
-    for key in HEADLINES:
+    for key in headlines():
         if len(values := [some[key] for some in reversed(found) if key in some]) > 1:
             scores |= {key: mean(values), f"{key}_sd": stdev(values), f"{key}_folds": values}
     return scores
@@ -87,7 +87,7 @@ def train_config(
     nlp = load_model_from_config(load_config_from_str(text), vocab=vocab, auto_fill=True)
     with _open_encoders(nlp):
         if tokenizer is not None:
-            cast(MemoryTokenizer, nlp.tokenizer).task = tokenizer.task
+            cast(MemoryTokenizer, nlp.tokenizer).take_over(tokenizer)
         for name, learner in nlp.pipeline:
             if name in corpora:
                 _initialize(learner, corpora[name], nlp, progress=True)

@@ -10,12 +10,12 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_mbl.doc.listings import entries_in
+from spacy_mbl.doc.pronunciation_entries import entries_in
 from spacy_mbl.doc.segmentation import text_to_learn, written_in
 from spacy_mbl.doc.spacing import has_real_spacing
 from spacy_mbl.doc.word_corpus import count_tokens, made_docs
-from spacy_mbl.pipeline.examples import GoldExamples
-from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+from spacy_mbl.pipeline.base.examples import GoldExamples
+from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 

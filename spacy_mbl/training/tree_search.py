@@ -13,13 +13,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from spacy_mbl.features.templates import Feature, features_of, parse_template
-from spacy_mbl.learners.forest import Forest
-from spacy_mbl.learners.loglinear import Fit
-from spacy_mbl.learners.pruning import Surgeon
-from spacy_mbl.learners.scorers import PROPOSERS
-from spacy_mbl.learners.stages import ForestStage
+from spacy_mbl.learners.forest.forest import Forest
+from spacy_mbl.learners.forest.loglinear import Fit
+from spacy_mbl.learners.forest.pruning import Surgeon
+from spacy_mbl.learners.forest.scorers import PROPOSERS
+from spacy_mbl.learners.stacking.stages import ForestStage
 from spacy_mbl.tasks import Task
-from spacy_mbl.training.inspection import stacks_of
 
 # From settings to a task that was trained with them, for each corpus.
 Training: TypeAlias = Callable[[Mapping[str, Any]], Sequence[Task[Any]]]
@@ -109,7 +108,7 @@ def variants(trees: Sequence[str], n: int, chance: random.Random) -> list[str]:
 
 
 def _forests(task: Task[Any]) -> Iterator[tuple[Templates, Forest]]:
-    for _, stack in stacks_of(task):
+    for stack in task.stacks().values():
         for stage in stack.stages:
             if isinstance(stage, ForestStage) and stage.forest.fits:
                 features = parse_template(" ".join(stage.window.names))

@@ -10,18 +10,12 @@ from spacy.tokens import Doc
 from spacy.util import load_model_from_config
 
 from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.io.settings import Setting
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 from spacy_mbl.training.retraining import retrain
 from spacy_mbl.training.tree_search import search_round, tree_settings
 
-MEASURES = {
-    "tokenizer": ("ud_words_f", "ud_sentences_f"),
-    "mbl_chunker": ("spans_chunks_f",),
-    "mbl_brackets": ("brackets_f",),
-    "mbl_g2p": ("g2p_wer",),
-    "mbl_lemmatizer": ("lemma_acc",),
-}
-READ_TAGS = ("mbl_chunker", "mbl_brackets", "mbl_lemmatizer")
+TOKENIZER_MEASURES = {"ud_words_f": 1, "ud_sentences_f": 1}
 
 
 @dataclass(frozen=True)
@@ -35,18 +29,20 @@ class Trials:
     held_out: Sequence[Doc]
 
     @property
-    def keys(self) -> Sequence[str]:
-        """The measures whose mean counts."""
-        if self.own.get("joint"):
-            return ("tag_acc", "pos_acc", "morph_acc")
-        return ("ents_f",) if self.own.get("ents") else MEASURES.get(self.name, ("tag_acc",))
+    def keys(self) -> Mapping[str, int]:
+        """The measures whose mean counts, with -1 for any that is an error."""
+        if self.name == "tokenizer":
+            return TOKENIZER_MEASURES
+        return dict(self._scorer().to_tune(self._untrained({})))
 
     def settings(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """All of them, with what the preset fills in."""
-        nlp = load_model_from_config(
-            self._config(changes), vocab=self.docs[0].vocab, auto_fill=True
-        )
-        return asdict(self._learner(nlp).settings)
+        """Return all of the component's settings, with what the preset fills in."""
+        return asdict(self._untrained(changes).settings)
+
+    def variations(self) -> dict[str, Setting]:
+        """Return the declarations of the settings that say how they may be varied."""
+        declared = self._untrained({}).settings.declarations()
+        return {name: setting for name, (_, setting) in declared.items() if setting.tuned}
 
     def allows(self, changes: Mapping[str, Any]) -> bool:
         try:
@@ -61,10 +57,9 @@ class Trials:
             retrain(self._config(changes), self.docs),
             self.held_out,
             raw=self.name == "tokenizer",
-            gold_tags=self.own.get("factory") in READ_TAGS,
+            gold_tags=self.name != "tokenizer" and self._scorer().TUNED_WITH_GOLD_TAGS,
         )
-        found = [-scores[k] if k == "g2p_wer" else scores[k] for k in self.keys if k in scores]
-        return float(mean(found))
+        return float(mean(sign * scores[key] for key, sign in self.keys.items() if key in scores))
 
     def search(self, changes: Mapping[str, Any], chance: random.Random) -> dict[str, Any]:
         """One round of the search for trees. It sees no held-out data."""
@@ -86,6 +81,13 @@ class Trials:
             "nlp": {"lang": self.lang, "pipeline": [self.name]},
             "components": {self.name: block},
         }
+
+    def _untrained(self, changes: Mapping[str, Any]) -> Any:
+        config, vocab = self._config(changes), self.docs[0].vocab
+        return self._learner(load_model_from_config(config, vocab=vocab, auto_fill=True))
+
+    def _scorer(self) -> Any:
+        return self._untrained({}).declaration.part("scorer")()
 
     def _learner(self, nlp: Any) -> Any:
         return nlp.tokenizer if self.name == "tokenizer" else nlp.get_pipe(self.name)

@@ -6,30 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
+from spacy_mbl.features.mbt_patterns import parse_features
 from spacy_mbl.features.templates import Feature
 from spacy_mbl.io.progress import Progress
-from spacy_mbl.learners.options import BY_VALUE, METRICS, VOTINGS
-from spacy_mbl.learners.weights import MEASURES
-from spacy_mbl.tasks.chunking.settings import SCHEMES
-from spacy_mbl.tasks.tagging.combining.settings import DEFAULT_VOTERS, METHODS
-from spacy_mbl.tasks.tagging.patterns import parse_features
-from spacy_mbl.tasks.tagging.settings import HmmSettings, TaggerSettings
+from spacy_mbl.io.settings import Setting
+from spacy_mbl.learners.memory.options import BY_VALUE, METRICS, VOTINGS
+from spacy_mbl.learners.memory.weights import MEASURES
 from spacy_mbl.training.tree_search import SPELLING, tree_settings
 
-NUMBERS = (
-    *("smoothing", "candidates", "cutoff", "min_runner_up", "threshold", "rare_count", "beam"),
-    *("hypotheses", "least_gain", "left", "right", "epochs", "classes", "rule_scale", "anchor"),
-    *("groups", "context_words", "neighbours", "sharpness", "dimensions", "folds"),
-)
-CHOICES: dict[str, Sequence[Any]] = {
-    "scheme": SCHEMES,
-    "direction": TaggerSettings.declarations()["direction"][1].choices,
-    "transitions": HmmSettings.declarations()["transitions"][1].choices,
-    "constraints": ("TCH", "BTCH", "BCH", "TH"),
-    "hidden": (0, 50, 200),
-    "context": (1, 2, 3),
-    "method": METHODS,
-}
 LEARNER_CHOICES: dict[str, Sequence[Any]] = {
     "algorithm": ("igtree", "ib1", "tribl2"),
     "weighting": tuple(MEASURES),
@@ -38,10 +22,6 @@ LEARNER_CHOICES: dict[str, Sequence[Any]] = {
     "k": (1, 3, 5, 9),
 }
 TEMPLATES = ("known_features", "unknown_features", "features", "second_features")
-MORE_VOTERS = {
-    "mbt": {"factory": "mbl_tagger", "preset": "paper"},
-    "treetagger": {"factory": "mbl_hmm_tagger", "transitions": "tree"},
-}
 SEARCH_EVERY = 4  # trials
 SEARCH_COST = 4  # trainings, until one has been timed
 MAX_MISSES = 300  # changes in a row that were tried before, or are not allowed
@@ -56,16 +36,17 @@ class Trial(NamedTuple):
 
 def climb(
     defaults: Mapping[str, Any],
+    variations: Mapping[str, Setting],
     allows: Callable[[Mapping[str, Any]], bool],
     measure: Callable[[Mapping[str, Any]], float],
     seconds: float,
     progress: Progress,
     search: Callable[[Mapping[str, Any], random.Random], Mapping[str, Any]] | None = None,
 ) -> tuple[Trial, Trial]:
-    """The defaults' trial and the best one. A change is kept only if it scores higher.
+    """Return the defaults' trial and the best one. A change is kept only if it scores higher.
 
-    `search` gives other trees for some changes. No trial starts unless there is time for one as
-    slow as the slowest of its kind.
+    `variations` declares the settings that may change, and `search` gives other trees for some
+    changes. No trial starts unless there is time for one as slow as the slowest of its kind.
     """
     rng, started = random.Random(0), time.monotonic()
     first = best = Trial(measure({}), {})
@@ -76,7 +57,10 @@ def climb(
         before, settings = time.monotonic(), {**defaults, **best.changes}
         is_due = not misses and len(tried) % SEARCH_EVERY == 0 and left > slowest[True]
         searches = bool(search and is_due and tree_settings(settings))
-        new = search(best.changes, rng) if search and searches else mutate(settings, rng)
+        if search and searches:
+            new = search(best.changes, rng)
+        else:
+            new = mutate(settings, variations, rng)
         changes = {k: v for k, v in {**best.changes, **new}.items() if v != defaults[k]}
         if changes in ({}, best.changes) or repr(changes) in tried or not allows(changes):
             misses += 1
@@ -92,27 +76,36 @@ def climb(
     return first, best
 
 
-def mutate(settings: Mapping[str, Any], rng: random.Random) -> dict[str, Any]:
-    """Another value for one setting."""
-    names = [name for name in (*NUMBERS, *CHOICES) if name in settings]
-    names += [name for name in (*TEMPLATES, "learner", "voters") if settings.get(name)] * 4
+def mutate(
+    settings: Mapping[str, Any], variations: Mapping[str, Setting], rng: random.Random
+) -> dict[str, Any]:
+    """Return another value for one setting, if any may change."""
+    names = list(variations)
+    # One that holds several things has more ways to change, and so gets more turns.
+    names += [name for name in variations if callable(variations[name].tuned)] * 3
+    names += [name for name in (*TEMPLATES, "learner") if settings.get(name)] * 4
+    if not names:
+        return {}
     value = deepcopy(settings[name := rng.choice(names)])
-    if name in CHOICES:
-        return {name: rng.choice(CHOICES[name])}
-    if name in NUMBERS:
-        scaled = value * rng.choice([0.5, 0.75, 1.5, 2])
-        return {name: max(round(scaled), 1) if isinstance(value, int) else round(scaled, 6)}
+    if name in variations:
+        return {name: _varied(value, variations[name], rng)}
     if name == "learner":
         option = rng.choice(list(LEARNER_CHOICES))
         return {name: {**value, option: rng.choice(LEARNER_CHOICES[option])}}
-    if name == "voters":
-        voter, own = rng.choice(list((DEFAULT_VOTERS | MORE_VOTERS | value).items()))
-        return {name: value if value.pop(voter, None) else value | {voter: own}}
     features = parse_features(value, backward=settings.get("direction") == "right_to_left")
-    return {name: _vary(features, rng)}
+    return {name: _other_features(features, rng)}
 
 
-def _vary(features: list[Feature], rng: random.Random) -> str:
+def _varied(value: Any, declared: Setting, rng: random.Random) -> Any:
+    if callable(declared.tuned):
+        return declared.tuned(value, rng)
+    if choices := declared.tuned if isinstance(declared.tuned, tuple) else declared.choices:
+        return rng.choice(choices)
+    scaled = value * rng.choice([0.5, 0.75, 1.5, 2])
+    return max(round(scaled), 1) if isinstance(value, int) else round(scaled, 6)
+
+
+def _other_features(features: list[Feature], rng: random.Random) -> str:
     """Add a feature, replace one or drop one."""
     like = rng.choice(features)
     column = rng.choice(SPELLING) if rng.random() < 0.3 else like.column

@@ -20,7 +20,8 @@ from spacy_mbl.annotating import models, worker
 from spacy_mbl.annotating.ranges import ranges_of
 from spacy_mbl.annotating.tables import annotated_table
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
-from spacy_mbl.corpus.output import sentences_of
+from spacy_mbl.corpus.writers.fields import WORD
+from spacy_mbl.corpus.writers.output_words import sentences_of
 from spacy_mbl.io.source import Source
 from tests.helpers import ROOT, SAVED_AS, examples, python
 from tests.released.make import describe
@@ -169,7 +170,7 @@ def test_a_table_has_the_tokens_of_spacys_tokenizer(texts):
 @given(st.lists(st.text("a.?)中。 \n", max_size=12), min_size=1, max_size=3))
 def test_unmarked_sentences_end_where_spacys_sentencizer_ends_them(texts):
     docs = list(BLANK.pipe(texts))
-    found = [[s.columns["word"] for s in some] for some in sentences_of(docs, ["word"])]
+    found = [[s.columns["word"] for s in some] for some in sentences_of(docs, [WORD])]
     sentences = (doc.sents if doc else () for doc in map(Sentencizer(), docs))
     words = [[[t.text for t in s if not t.is_space] for s in some] for some in sentences]
     assert found == [list(filter(None, some)) for some in words]

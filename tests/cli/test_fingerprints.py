@@ -13,7 +13,7 @@ def test_any_change_to_the_code_or_a_library_changes_it(tmp_path, monkeypatch):
     )
     seen = [code_fingerprint(copy)]
     assert seen == [code_fingerprint()]
-    for name in ("corpus/output.py", "corpus/kernels/conllu.pyx"):
+    for name in ("corpus/writers/output_words.py", "corpus/writers/kernels/conllu.pyx"):
         (copy / name).write_text((copy / name).read_text("utf-8") + "\n", "utf-8")
         seen.append(code_fingerprint(copy))
     monkeypatch.setattr(fingerprints, "version", lambda name: "0.0")

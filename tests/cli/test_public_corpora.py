@@ -4,8 +4,8 @@ import pytest
 import spacy
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE
-from spacy_mbl.corpus.public import fetch
-from spacy_mbl.corpus.public_list import CORPORA, look_up
+from spacy_mbl.corpus.public.catalogue import CORPORA, look_up
+from spacy_mbl.corpus.public.fetching import fetch
 from tests.helpers import python
 from tests.mirror import zipped
 from tests.treebank import treebank

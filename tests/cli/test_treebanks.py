@@ -11,7 +11,7 @@ from udtools import udeval
 from spacy_mbl.cli.app import app
 from spacy_mbl.cli.demo import SAMPLE
 from spacy_mbl.io.source import CorpusError, CorpusWarning
-from spacy_mbl.pipeline.tokenizer import MemoryTokenizer
+from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 from tests.helpers import examples, ud_scores
 from tests.treebank import text_of, treebank
 

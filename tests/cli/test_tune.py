@@ -6,14 +6,18 @@ from spacy.cli.train import train as spacy_train
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.corpus.formats import read_docs
+from spacy_mbl.io.settings import Setting
+from spacy_mbl.tasks.tagging.combining.settings import CombinerSettings
 from spacy_mbl.training.trials import Trials
 from spacy_mbl.training.tuning import climb, mutate
 from tests.helpers import BLANK
 
+SMOOTHING = {"smoothing": Setting(2.0, tuned=True)}
+
 
 def test_climbing_keeps_only_gains():
     def search(measure):
-        return climb({"smoothing": 2.0}, lambda _: True, measure, 5, print)
+        return climb({"smoothing": 2.0}, SMOOTHING, lambda _: True, measure, 5, print)
 
     assert search(lambda changes: -len(changes))[1].changes == {}
     first, best = search(lambda changes: -abs(changes.get("smoothing", 2) - 8))
@@ -43,9 +47,11 @@ def test_tune_writes_a_config_that_trains(run, data, options, toy, tmp_path):
 def test_a_search_comes_first_and_its_trees_are_kept_only_if_they_score_higher():
     def best(sign):
         defaults, found = {"trees": [["a[0]"]], "smoothing": 2.0}, {"trees": [["b[0]"]]}
-        return climb(defaults, bool, lambda c: sign * ("trees" in c), 0.2, print, lambda *_: found)[
-            1
-        ]
+
+        def measure(changes):
+            return sign * ("trees" in changes)
+
+        return climb(defaults, SMOOTHING, bool, measure, 0.2, print, lambda *_: found)[1]
 
     assert (best(1).changes, best(-1).changes) == ({"trees": [["b[0]"]]}, {})
 
@@ -83,7 +89,8 @@ def test_every_forest_can_be_searched(name, toy):
 
 def test_a_combiner_gains_and_loses_voters():
     rng, voters = random.Random(0), {"own": {"column": "x"}, "hmm": {"factory": "mbl_hmm_tagger"}}
-    found = [set(mutate({"voters": voters}, rng)["voters"]) for _ in range(50)]
+    varied = {"voters": CombinerSettings.declarations()["voters"][1]}
+    found = [set(mutate({"voters": voters}, varied, rng)["voters"]) for _ in range(50)]
     assert {"own"} in found
     assert {"own", "hmm", "net"} in found
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from spacy_mbl.io.source import CorpusError
-from tests.corpus.test_lexicon import entries
+from tests.corpus.lexicons.test_pronunciations import entries
 from tests.helpers import SAVED_AS
 
 CASES = Path(__file__).parent / "cases"

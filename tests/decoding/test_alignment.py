@@ -3,9 +3,9 @@ from itertools import product
 import numpy as np
 import pytest
 
+from spacy_mbl.arrays.flat import starts_of
 from spacy_mbl.decoding.alignment import align
 from spacy_mbl.decoding.kernels.align import Lattices
-from spacy_mbl.learners.arrays import starts_of
 from tests.helpers import ints
 
 

@@ -3,12 +3,12 @@ from itertools import product
 import numpy as np
 import pytest
 
+from spacy_mbl.arrays.symbols import FIRST
 from spacy_mbl.decoding.kernels.beam import Beam
-from spacy_mbl.learners.casebase import CaseBase
-from spacy_mbl.learners.fitting import fit_learner
-from spacy_mbl.learners.options import LearnerOptions
+from spacy_mbl.learners.memory.casebase import CaseBase
+from spacy_mbl.learners.memory.fitting import fit_learner
+from spacy_mbl.learners.memory.options import LearnerOptions
 from spacy_mbl.learners.sequences import LABEL, Sequences
-from spacy_mbl.learners.symbols import FIRST
 from tests.helpers import ints
 
 

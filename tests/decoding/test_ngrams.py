@@ -4,9 +4,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from spacy_mbl.decoding.kernels.ngrams import best_distinct, search
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.decoding.kernels.guided_search import best_distinct, search
 from spacy_mbl.decoding.ngrams import NGrams
-from spacy_mbl.learners.arrays import starts_of
 from tests.helpers import ints
 
 RNG = np.random.default_rng(0)

@@ -3,8 +3,8 @@ from itertools import product
 import numpy as np
 import pytest
 
+from spacy_mbl.arrays.flat import Ranking, starts_of
 from spacy_mbl.decoding.kernels.paths import PathFinder
-from spacy_mbl.learners.arrays import Ranking, starts_of
 from tests.helpers import ints
 
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.decoding.schemes import LabelSet, read_labels, write_labels
-from spacy_mbl.learners.arrays import starts_of
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.chunking.settings import SCHEMES
 
 

@@ -3,10 +3,10 @@ from itertools import product
 import numpy as np
 import pytest
 
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.arrays.symbols import FIRST
 from spacy_mbl.decoding.kernels.viterbi import best_paths_in_context
 from spacy_mbl.decoding.transitions import Transitions, TransitionTable
-from spacy_mbl.learners.arrays import starts_of
-from spacy_mbl.learners.symbols import FIRST
 from tests.helpers import ints
 
 

@@ -2,9 +2,9 @@ from itertools import product
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Ranking, starts_of
+from spacy_mbl.arrays.symbols import distinct_rows
 from spacy_mbl.decoding.kernels.viterbi import best_paths
-from spacy_mbl.learners.arrays import Ranking, starts_of
-from spacy_mbl.learners.symbols import distinct_rows
 from tests.helpers import ints
 
 

@@ -2,8 +2,8 @@ import pytest
 import spacy
 
 from spacy_mbl.corpus.formats import read_docs
-from spacy_mbl.evaluation.measures import calibration_error
 from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.pipeline.base.measures import calibration_error
 from tests.helpers import example, train
 
 

@@ -8,7 +8,6 @@ import spacy
 import spacy_mbl
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
 from spacy_mbl.explanations.wording import ordinal, percent, say
-from spacy_mbl.training.inspection import stacks_of
 from tests.helpers import train
 
 CORPUS = [
@@ -62,7 +61,7 @@ def test_every_column_of_the_presets_has_its_own_words(toy):
         "mbl_g2p": LEXICON,
     }.items():
         tasks.append(train(corpus, factory).get_pipe(factory).task)
-    windows = [s.window for task in tasks for _, stack in stacks_of(task) for s in stack.stages]
+    windows = [s.window for task in tasks for stack in task.stacks().values() for s in stack.stages]
     said = [w.say(name, value) for w in windows for name in w.names for value in ("x", "", None)]
     assert len(said) > 500
     assert [words for words in said if re.search(r"[{}_\[]|for its", words)] == []

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from spacy_mbl.io.model_file import dump, load
 from spacy_mbl.io.state import ModelError, pack, pack_rows, pack_small, sum_of_small, unpack
-from spacy_mbl.learners.forest import Forest
+from spacy_mbl.learners.forest.forest import Forest
 from tests.helpers import ints
 
 

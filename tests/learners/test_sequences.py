@@ -1,5 +1,5 @@
+from spacy_mbl.arrays.symbols import PAD
 from spacy_mbl.learners.sequences import LABEL, Sequences
-from spacy_mbl.learners.symbols import PAD
 from tests.helpers import ints
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_mbl.features.kernels.plain import plain_word, without_points
+from spacy_mbl.text.kernels.plain import plain_word, without_points
 from tests.helpers import train, train_treebank
 from tests.treebank import clitic_treebank, text_of, treebank
 

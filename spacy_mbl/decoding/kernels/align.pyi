@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Doubles, Ints
+from spacy_mbl.arrays.flat import Doubles, Ints
 
 class Lattices:
     """All alignments of some pairs. A link joins a source item to a run of target items.

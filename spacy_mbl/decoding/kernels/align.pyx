@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.stdint cimport INT64_MIN, int32_t, int64_t
 
-from spacy_mbl.learners.kernels.table cimport KeyTable, arc, child
+from spacy_mbl.arrays.kernels.key_table cimport KeyTable, arc, child
 
 
 cdef class Lattices:

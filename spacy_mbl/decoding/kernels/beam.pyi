@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from spacy_mbl.learners.arrays import Floats, Ints
+from spacy_mbl.arrays.flat import Floats, Ints
 from spacy_mbl.learners.kernels.classifier import Classifier
 
 class Beam:

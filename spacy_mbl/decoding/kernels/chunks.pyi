@@ -1,5 +1,5 @@
+from spacy_mbl.arrays.flat import Bools, Indices, Ints
 from spacy_mbl.decoding.schemes import Chunks
-from spacy_mbl.learners.arrays import Bools, Indices, Ints
 
 def read_chunks(labels: Ints, starts: Ints, meanings: Ints, /) -> tuple[Ints, Bools]:
     """Return the fields of `Chunks` for the labels of sentences with these starts.

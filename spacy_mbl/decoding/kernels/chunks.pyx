@@ -2,10 +2,10 @@
 
 from libc.stdint cimport uint8_t
 
-from spacy_mbl.learners.kernels.arrays cimport (
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.pointers cimport (
     BOOLS, INDICES, INTS, bools, contiguous, copy_of, ints, new_array
 )
-from spacy_mbl.learners.kernels.buffers cimport Buffers
 
 
 def read_chunks(given, sentences, table):

@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Floats, Ints, Ranking
+from spacy_mbl.arrays.flat import Floats, Ints, Ranking
 
 def marginals(
     ranking: Ranking, parts: Ints, n_parts: int, width: int, least: float

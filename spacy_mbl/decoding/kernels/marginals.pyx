@@ -2,11 +2,11 @@
 
 from libc.stdint cimport int32_t
 
-from spacy_mbl.learners.kernels.arrays cimport (
+from spacy_mbl.arrays.kernels.pointers cimport (
     FLOATS, INTS, floats, ints, new_array, new_table, width_of
 )
 from spacy_mbl.learners.kernels.classifier cimport Ranks, ranks_of
-from spacy_mbl.learners.kernels.decisions cimport rank_parts
+from spacy_mbl.learners.stacking.kernels.decisions cimport rank_parts
 
 
 def marginals(ranking, parts, int n_parts, int width, float least):

@@ -1,10 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from spacy_mbl.learners.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
+from spacy_mbl.decoding.kernels.viterbi cimport Transitions
 from spacy_mbl.learners.kernels.classifier cimport Ranks
-
-from .viterbi cimport Transitions
 
 
 cdef struct Candidate:

@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Floats, Ints, Ranking
+from spacy_mbl.arrays.flat import Floats, Ints, Ranking
 
 class PathFinder:
     """Finds paths through ranked candidates, as `best_paths` takes them. A transition is legal if

@@ -7,9 +7,8 @@ there. So paths are found in order, each from the detours of those before it.
 cimport cython
 from libc.math cimport INFINITY, logf
 
+from spacy_mbl.decoding.kernels.viterbi cimport n_candidates
 from spacy_mbl.learners.kernels.classifier cimport ranks_of
-
-from .viterbi cimport n_candidates
 
 
 @cython.final

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, uint8_t
 
-from spacy_mbl.learners.kernels.table cimport KeyTable
+from spacy_mbl.arrays.kernels.key_table cimport KeyTable
 
 
 cdef class PhraseTrie:

@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Bools, Ints
+from spacy_mbl.arrays.flat import Bools, Ints
 
 class PhraseTrie:
     """Numbered runs of symbols, which can be found in a stream."""

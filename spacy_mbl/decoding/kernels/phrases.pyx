@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacy_mbl.learners.kernels.table cimport arc, child
+from spacy_mbl.arrays.kernels.key_table cimport arc, child
 
 cdef enum:
     END = -2  # the arc that leaves a phrase's last node holds the phrase's number

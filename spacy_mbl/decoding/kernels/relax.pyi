@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.learners.arrays import Floats, Ints
+from spacy_mbl.arrays.flat import Floats, Ints
 
 class Relaxer:
     """Constraints on items that have a symbol and weighted labels. It serves one thread at a time.

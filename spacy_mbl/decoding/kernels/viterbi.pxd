@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, uint16_t
 
-from spacy_mbl.learners.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
 from spacy_mbl.learners.kernels.classifier cimport Ranks
 
 

@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Floats, Ints, Ranking
+from spacy_mbl.arrays.flat import Floats, Ints, Ranking
 
 def best_paths(ranking: Ranking, starts: Ints, transitions: Floats, least: float, /) -> Ints:
     """Maximise the sum of log probabilities and of `transitions[label before, label]`.

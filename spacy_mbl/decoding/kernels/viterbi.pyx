@@ -5,7 +5,7 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, logf
 
-from spacy_mbl.learners.kernels.arrays cimport INTS, floats, ints, new_array, width_of
+from spacy_mbl.arrays.kernels.pointers cimport INTS, floats, ints, new_array, width_of
 from spacy_mbl.learners.kernels.classifier cimport ranks_of
 
 

@@ -2,6 +2,6 @@
 
 from pathlib import Path
 
-from spacy_mbl.learners.kernels import require_built
+from spacy_mbl.io.compiled import require_built
 
 require_built(__name__, Path(__file__).parent)

@@ -3,8 +3,8 @@ from typing import Any
 
 from spacy.tokens import Doc, SpanGroup
 
-from spacy_mbl.features.tokens import Tokens
-from spacy_mbl.learners.arrays import Bools, Indices, Keys, Ranking
+from spacy_mbl.arrays.flat import Bools, Indices, Keys, Ranking
+from spacy_mbl.text.token_table import Tokens
 
 # `tokens` is the table of the Docs, and `positions` are those of its words among its rows.
 

@@ -8,7 +8,7 @@ import sys
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from spacy_mbl.learners.kernels.arrays cimport (
+from spacy_mbl.arrays.kernels.pointers cimport (
     INTS, bools, contiguous, floats, indices, ints, keys_in, new_table, width_of
 )
 

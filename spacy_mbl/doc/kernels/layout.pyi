@@ -1,9 +1,9 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from spacy_mbl.features.multiwords import Multiword
-from spacy_mbl.learners.arrays import Ints, Keys
+from spacy_mbl.arrays.flat import Ints, Keys
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.text.multiwords import Multiword
 
 class Layout:
     """The spaCy tokens of one text, from which a Doc or rows of the token table are made."""

@@ -8,11 +8,10 @@ import numpy as np
 cimport cython
 from libc.stdint cimport int8_t, int32_t, uint64_t
 
-from spacy_mbl.features.multiwords import Multiword, deal
+from spacy_mbl.text.multiwords import Multiword, deal
 
-from spacy_mbl.learners.kernels.arrays cimport KEYS, MARKS, cells, ints, keys_in, new_table
-
-from .attributes cimport IDX, LENGTH, ORTH, SENT_START, SPACY
+from spacy_mbl.arrays.kernels.pointers cimport KEYS, MARKS, cells, ints, keys_in, new_table
+from spacy_mbl.doc.kernels.attributes cimport IDX, LENGTH, ORTH, SENT_START, SPACY
 
 
 @cython.final

@@ -4,9 +4,9 @@ from typing import Any
 from spacy.strings import StringStore
 from spacy.tokens import Doc
 
-from spacy_mbl.features.multiwords import Multiword
-from spacy_mbl.features.tokens import Tokens
-from spacy_mbl.learners.arrays import Indices, Ints, Keys
+from spacy_mbl.arrays.flat import Indices, Ints, Keys
+from spacy_mbl.text.multiwords import Multiword
+from spacy_mbl.text.token_table import Tokens
 
 # A `table` here is (tokens, attributes), and starts with `doc.records.BASE_ATTRS`.
 

@@ -4,15 +4,14 @@ import numpy as np
 
 from libc.stdint cimport int8_t, int32_t, uint64_t
 
-from spacy_mbl.features.multiwords import Multiword, deal
-from spacy_mbl.features.tokens import EVERY_ROW, Tokens
+from spacy_mbl.text.multiwords import Multiword, deal
+from spacy_mbl.text.token_table import EVERY_ROW, Tokens
 
-from spacy_mbl.learners.kernels.arrays cimport (
+from spacy_mbl.arrays.kernels.pointers cimport (
     INTS, KEYS, MARKS, cells, contiguous, copy_of, indices, ints, keys_in, new_array, new_table,
     width_of
 )
-
-from .attributes cimport IDX, LENGTH, SENT_START
+from spacy_mbl.doc.kernels.attributes cimport IDX, LENGTH, SENT_START
 
 cdef uint64_t NOT_A_START = <uint64_t>-1
 cdef frozenset LABEL_ATTRS = frozenset(["TAG", "POS", "MORPH", "LEMMA"])

@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.learners.arrays import Floats, starts_of
+from spacy_mbl.arrays.flat import Floats, starts_of
 
 Sentence: TypeAlias = tuple[str, ...]
 Halves: TypeAlias = NDArray[np.float16]

@@ -9,11 +9,11 @@ from math import ceil
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Floats, Indices, Ints, runs_from, starts_of
+from spacy_mbl.arrays.symbols import number_symbols
 from spacy_mbl.features.encoding.encoder import Encoder, Sentence
-from spacy_mbl.learners.arrays import Floats, Indices, Ints, runs_from, starts_of
 from spacy_mbl.learners.folds import fold_slices
-from spacy_mbl.learners.symbols import number_symbols
-from spacy_mbl.learners.vector_memory import VectorMemory
+from spacy_mbl.learners.vectors.vector_memory import VectorMemory
 
 TRIAL_WORDS = 8000  # on which the layers are compared
 N_FOLDS = 3

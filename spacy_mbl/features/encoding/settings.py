@@ -22,11 +22,11 @@ class EncoderSettings(Settings):
     best on held-out text."""
     precision: str = setting("int8", choices=("int8", "float32"))
     """The arithmetic of the encoder's linear layers."""
-    neighbours: int = setting(20, 1, 200)
+    neighbours: int = setting(20, 1, 200, tuned=True)
     """The nearest words that vote."""
-    sharpness: float = setting(28.0, 0, 100)
+    sharpness: float = setting(28.0, 0, 100, tuned=True)
     """A vote weighs exp(`sharpness` * cosine)."""
-    dimensions: int = setting(64, 1, 1000)
+    dimensions: int = setting(64, 1, 1000, tuned=True)
     """The most that the projection keeps."""
     keep_sentences: bool = setting(True)
     """Store the training sentences, for `explain` to show."""

@@ -13,8 +13,8 @@ import transformers
 from huggingface_hub import try_to_load_from_cache
 from numpy.typing import NDArray
 
+from spacy_mbl.arrays.flat import Floats, starts_of
 from spacy_mbl.features.encoding.int8 import Int8Linear
-from spacy_mbl.learners.arrays import Floats, starts_of
 
 MIXED = 4  # layers
 MOST_SUBWORDS = 16  # of a word: its first and last ones

@@ -1,24 +1,24 @@
 """A memory of training words in their sentences, each under its vector from an encoder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, pairwise
 
 import numpy as np
 
-from spacy_mbl.explanations.cases import Counts
-from spacy_mbl.explanations.neighbours import EncoderExplanation, NearWord
+from spacy_mbl.arrays.flat import Floats, Indices, Ints, runs_from, starts_of
+from spacy_mbl.arrays.symbols import Symbols, distinct_rows, number_symbols
+from spacy_mbl.explanations.encoder import EncoderExplanation, NearWord
+from spacy_mbl.explanations.named_cases import Counts
 from spacy_mbl.features.encoding.encoder import Encoder, Halves, Sentence, open_encoder
 from spacy_mbl.features.encoding.layers import best_layer
 from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER, EncoderSettings
-from spacy_mbl.features.text import Text
-from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, Stored, pack, require, unpack, unpack_ints, unpack_strings
-from spacy_mbl.learners.arrays import Floats, Indices, Ints, runs_from, starts_of
 from spacy_mbl.learners.folds import fold_slices
-from spacy_mbl.learners.symbols import Symbols, distinct_rows, number_symbols
-from spacy_mbl.learners.vector_memory import Neighbours, VectorMemory, Vectors
+from spacy_mbl.learners.vectors.vector_memory import Neighbours, VectorMemory, Vectors
+from spacy_mbl.text.labelled_text import Text
+from spacy_mbl.text.token_table import Tokens
 
 MOST_USES = 40  # of one word with one label are stored; more would only slow the search
 LESSON_WEIGHT = 5.0  # a correction has no others like it yet, and must be heard among old cases
@@ -115,6 +115,12 @@ class WordMemory(Stored):
         if not sentences:
             return lambda items: np.zeros((0, len(self.memory.projection.mean)), np.float32)
         return _in_context(self.encoder.vectors(sentences, self.layer), sentences, self.offsets)
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        yield "Encoder", f"{self.name} at revision {self.revision}, up to layer {self.layer}"
+        n_cases, width = self.memory.keys.shape
+        held = f"{n_cases:,} words in {width} dimensions, {len(self.sentences):,} sentences"
+        yield "Its memory", held
 
     def to_state(self) -> State:
         types, words = number_symbols(list(chain(*self.sentences)))

@@ -1,7 +1,7 @@
-"""The features' compiled loops. What `learners.kernels` says of its own holds for these too."""
+"""The compiled loops that work out the columns of new words."""
 
 from pathlib import Path
 
-from spacy_mbl.learners.kernels import require_built
+from spacy_mbl.io.compiled import require_built
 
 require_built(__name__, Path(__file__).parent)

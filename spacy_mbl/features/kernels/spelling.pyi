@@ -1,7 +1,7 @@
 from collections.abc import Iterable, Sequence
 
-from spacy_mbl.learners.arrays import Ints
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.arrays.flat import Ints
+from spacy_mbl.arrays.symbols import Symbols
 
 class WordColumn:
     """A column whose value follows from one word, and which a kernel works out."""

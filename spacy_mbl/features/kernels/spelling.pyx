@@ -8,11 +8,10 @@ from cpython.object cimport PyObject
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND, PyUnicode_READ
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 
-from spacy_mbl.learners.kernels.arrays cimport INTS, ints, new_table
-from spacy_mbl.learners.kernels.table cimport KeyTable, home, prefetch, probe
+from spacy_mbl.arrays.kernels.key_table cimport KeyTable, home, prefetch, probe
+from spacy_mbl.arrays.kernels.pointers cimport INTS, ints, new_table
 from spacy_mbl.learners.kernels.windows cimport FIRST, UNSEEN
-
-from .keys cimport NO_TEXT, with_point
+from spacy_mbl.text.kernels.keys cimport NO_TEXT, with_point
 
 
 cdef extern from "Python.h":

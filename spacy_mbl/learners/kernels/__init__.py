@@ -1,22 +1,7 @@
-"""The learners' compiled loops. They take whole batches, release the GIL and trust their callers'
-indices. Each has a `.pyi` stub that says what its arrays hold."""
+"""The compiled loops that all learners share."""
 
-from importlib import import_module
 from pathlib import Path
 
-
-def require_built(package: str, folder: Path) -> None:
-    """Import each kernel that has a stub in the folder, or say how to build them."""
-    try:
-        for stub in sorted(folder.glob("*.pyi")):
-            import_module(f"{package}.{stub.stem}")
-    except ImportError as error:
-        raise ImportError(
-            f"spacy-mbl's kernels are not built in {folder} ({error}). In the checkout, run "
-            "'python -m pip install -e .', which needs a C compiler. If the package is installed "
-            "already, run Python from another folder: the checkout's source hides the installed "
-            "copy."
-        ) from error
-
+from spacy_mbl.io.compiled import require_built
 
 require_built(__name__, Path(__file__).parent)

@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Floats, Ints
+from spacy_mbl.arrays.flat import Floats, Ints
 
 class Classifier:
     """A learner compiled for prediction. It keeps scratch space, so it serves one thread at a

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays cimport floats, ints, width_of
+from spacy_mbl.arrays.kernels.pointers cimport floats, ints, width_of
 
 
 cdef Ranks ranks_of(ranking) except *:

@@ -4,7 +4,7 @@ import numpy as np
 
 cimport cython
 
-from .arrays cimport INTS, indices, ints, new_table, width_of
+from spacy_mbl.arrays.kernels.pointers cimport INTS, indices, ints, new_table, width_of
 
 
 cdef Items items_of(sequences) except *:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.features.encoding.settings import VOTE
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets.trees import Constituents
 
 KINDS = (VOTE, *(f"{VOTE}_{kind}" for kind in ("joint", "ends", "starts", "closes")))

@@ -9,22 +9,23 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Ints, runs_from, starts_of
+from spacy_mbl.arrays.symbols import FIRST, UNSEEN, Symbols
 from spacy_mbl.decoding.schemes import OUTSIDE, Chunks, LabelSet
-from spacy_mbl.explanations.brackets import BracketExplanation, Decision
-from spacy_mbl.explanations.sentences import in_sequence
-from spacy_mbl.explanations.stacks import explain_stack
+from spacy_mbl.explanations.by_stage import explain_stack
+from spacy_mbl.explanations.overruled import in_sequence
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.stacks import build_stack, groups_of
+from spacy_mbl.features.sentence_reader import Sentences
+from spacy_mbl.features.stack_building import build_stack, groups_of
+from spacy_mbl.io.caching import drop_cached
 from spacy_mbl.io.limits import check_labels
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import Ints, runs_from, starts_of
 from spacy_mbl.learners.held_out import HeldOutScore, accuracy
 from spacy_mbl.learners.sequences import Origin, Sequences
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.symbols import FIRST, UNSEEN, Symbols
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.brackets.columns import ItemColumns
+from spacy_mbl.tasks.brackets.explanation import BracketExplanation, Decision
 from spacy_mbl.tasks.brackets.kernels.chart import Chart
 from spacy_mbl.tasks.brackets.kernels.parses import Parses
 from spacy_mbl.tasks.brackets.kernels.search import Search
@@ -158,8 +159,7 @@ class Cascade(Stored):
 
     def _forget(self) -> None:
         """Drop what was compiled for prediction, because the labels or the tags may have grown."""
-        for name in ("_searcher", "_categories"):
-            vars(self).pop(name, None)
+        drop_cached(self, "_searcher", "_categories")
 
     def _names(self) -> list[str]:
         """Return the constituents' labels as categories."""

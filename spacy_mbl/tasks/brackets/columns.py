@@ -5,16 +5,16 @@ from itertools import count
 
 import numpy as np
 
-from spacy_mbl.explanations.cases import EDGE, ValueAt
+from spacy_mbl.arrays.flat import Ints
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.explanations.named_cases import EDGE, ValueAt
 from spacy_mbl.explanations.wording import Says, item_at, say
 from spacy_mbl.features.columns import Columns, WordColumns
 from spacy_mbl.features.templates import parse_template
-from spacy_mbl.features.tokens import Tokens
-from spacy_mbl.learners.arrays import Ints
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets import nodes as fields
 from spacy_mbl.tasks.brackets.kernels.chart import ItemReader
 from spacy_mbl.tasks.brackets.settings import OF_HEAD, PARENT, SIDE
+from spacy_mbl.text.token_table import Tokens
 
 CATEGORIES = {"label": fields.CATEGORY, "left": fields.LEFT, "right": fields.RIGHT}
 NUMBERS = ("height", "size", "before", "after")

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
+from spacy_mbl.arrays.flat import Ints
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.explanations.by_stage import StackExplanation, explain_stack
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.stacks import build_stack
+from spacy_mbl.features.sentence_reader import Sentences
+from spacy_mbl.features.stack_building import build_stack
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import Ints
 from spacy_mbl.learners.held_out import HeldOutScore, accuracy
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import Constituents, read_sequences, write_sequences
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Doubles, Ints
+from spacy_mbl.arrays.symbols import FIRST
 from spacy_mbl.decoding.schemes import Chunks
 from spacy_mbl.io.state import State, Stored, pack, unpack
-from spacy_mbl.learners.arrays import Doubles, Ints
-from spacy_mbl.learners.symbols import FIRST
 from spacy_mbl.tasks.brackets.trees import Constituents
 
 # The rows of `Chart.fields`. The first three are words, and the next three categories.

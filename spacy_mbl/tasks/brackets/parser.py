@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.decoding.corrections import Matches
-from spacy_mbl.explanations.brackets import BracketExplanation
-from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation, in_sequence
+from spacy_mbl.explanations.overruled import CorrectionExplanation, Explanation, in_sequence
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import SentenceReader, Sentences
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.sentence_reader import SentenceReader, Sentences
 from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, require
 from spacy_mbl.learners.sequences import cut_long
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.brackets.boundaries import KINDS, OFFSETS, boundary_labels
 from spacy_mbl.tasks.brackets.cascade import Cascade
 from spacy_mbl.tasks.brackets.columns import OWN, word_columns
+from spacy_mbl.tasks.brackets.explanation import BracketExplanation
 from spacy_mbl.tasks.brackets.flat import FlatPredictor
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import (
@@ -33,6 +33,7 @@ from spacy_mbl.tasks.brackets.trees import (
     write_sequences,
 )
 from spacy_mbl.tasks.chunking.span_task import SPANS, SpanTask
+from spacy_mbl.text.labelled_text import Text
 
 UNLABELLED = "X"
 
@@ -107,6 +108,9 @@ class Parser(SpanTask[BracketSettings]):
     def _corrected(self, sentences: Sentences) -> Matches:
         """A corrected tree is no part of another's."""
         return self.reader.corrections.whole_sentences(sentences.corrected, sentences.starts)
+
+    def stacks(self) -> Mapping[str, Stack]:
+        return {"": self.model.stack}
 
     def parts(self) -> Mapping[str, Any]:
         return {"types": self.types, "marks": self.marks, "input": self.reader, "model": self.model}

@@ -58,7 +58,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "groups": 8,
         "price": 1e-4,
         "beam": 5,
-        # From scripts/choose_rules.py with `--price 5e-4`.
+        # From scripts/presets/choose_rules.py with `--price 5e-4`.
         "rules": [
             "label[1] parent[0] label[0] tag[0] lower[0]",
             "label[0] parent[0] side[0] head_label[0] head_tag[0] head_lower[0]",
@@ -76,7 +76,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-# What an encoder adds to each stage. scripts/compare_encoder_settings.py shows what it gains.
+# What an encoder adds to each stage. scripts/presets/compare_encoder_settings.py shows the gain.
 ENCODER_TREES = [
     [],
     [

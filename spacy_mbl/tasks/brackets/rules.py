@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Floats, Ints, sum_runs
+from spacy_mbl.arrays.kernels.key_table import KeyTable
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.features.columns import Columns, WordColumns
 from spacy_mbl.features.templates import share_features
 from spacy_mbl.io.state import State, Stored, pack, require, unpack_ints
-from spacy_mbl.learners.arrays import Floats, Ints, sum_runs
-from spacy_mbl.learners.count_trees import PackedTree
-from spacy_mbl.learners.kernels.forest import CountScorer
-from spacy_mbl.learners.kernels.table import KeyTable
+from spacy_mbl.learners.forest.kernels.counting_scorer import CountScorer
+from spacy_mbl.learners.forest.loglinear import fit_choices
 from spacy_mbl.learners.kernels.windows import Cutter
-from spacy_mbl.learners.loglinear import fit_choices
 from spacy_mbl.learners.sequences import NO_DECISIONS, Sequences
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.trees.storage import PackedTree
 from spacy_mbl.tasks.brackets.columns import item_reader
 from spacy_mbl.tasks.brackets.kernels.chart import Chart
 from spacy_mbl.tasks.brackets.kernels.parses import Parses

@@ -19,7 +19,7 @@ class BracketSettings(SpanSettings):
     ENCODER_TREES = presets.ENCODER_TREES
     LABEL_COLUMN = "chunk"
 
-    beam: int = setting(1, 1, 1000, method="forest")
+    beam: int = setting(1, 1, 1000, method="forest", tuned=True)
     """The most hypotheses kept per sentence and round. Time grows with it, and 1 is greedy."""
     rules: list[str] = setting([], method="forest")
     """[Templates over a constituent's children](#rules), which choose among the beam's trees."""

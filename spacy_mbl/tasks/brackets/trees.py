@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Indices, Ints, Keys, runs_from
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.io.limits import MAX_LABELS
-from spacy_mbl.learners.arrays import Indices, Ints, Keys, runs_from
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets.kernels.roots import add_roots
 
 

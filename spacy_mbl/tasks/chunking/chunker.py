@@ -6,25 +6,26 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Indices, Ints
+from spacy_mbl.arrays.symbols import NO_LABEL, Symbols
 from spacy_mbl.decoding.schemes import OUTSIDE, Chunks, LabelSet, make_legal, read_labels
-from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation, in_sequence
-from spacy_mbl.explanations.stacks import explain_stack
+from spacy_mbl.explanations.by_stage import explain_stack
+from spacy_mbl.explanations.overruled import CorrectionExplanation, Explanation, in_sequence
 from spacy_mbl.explanations.suspects import find_suspects
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.settings import VOTE
-from spacy_mbl.features.sentences import SentenceReader, Sentences
-from spacy_mbl.features.stacks import build_stack, groups_of
-from spacy_mbl.features.text import TAGS, Text
+from spacy_mbl.features.sentence_reader import SentenceReader, Sentences
+from spacy_mbl.features.stack_building import build_stack, groups_of
 from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State
-from spacy_mbl.learners.arrays import Indices, Ints
 from spacy_mbl.learners.held_out import f_score
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stages import ForestStage
-from spacy_mbl.learners.symbols import NO_LABEL, Symbols
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.learners.stacking.stages import ForestStage
 from spacy_mbl.tasks.chunking.settings import ChunkerSettings
 from spacy_mbl.tasks.chunking.span_task import SPANS, SpanTask
+from spacy_mbl.text.labelled_text import TAGS, Text
 
 TYPE, BEGINS = range(2)  # what a corrected word is remembered with
 VOTE_OFFSETS = (-1, 0, 1)  # a label says how a word stands to both of the words beside it
@@ -70,7 +71,8 @@ class Chunker(SpanTask[ChunkerSettings]):
             self.suspects = list(find_suspects(text.words, text.starts, labels, held_out, names))
             found = self.labels.read(self.labels.decode(held_out, text.starts), text.starts)
             ours, gold = ({*zip(*some.spans(), strict=True)} for some in (found, chunks))
-            self.held_out = [f_score("chunks", len(ours & gold), len(ours), len(gold))]
+            score = f_score("chunks", len(ours & gold), len(ours), len(gold))
+            self.held_out = [score._replace(enough=300)]
 
     def learn(self, text: Text) -> None:
         chunks, labels = self._encode(text)
@@ -131,6 +133,9 @@ class Chunker(SpanTask[ChunkerSettings]):
         labels = self.labels.add([old and new for old, new in zip(given, written, strict=True)])
         self._count_coarser()
         return chunks, labels
+
+    def stacks(self) -> Mapping[str, Stack]:
+        return {"": self.stack}
 
     def parts(self) -> Mapping[str, Any]:
         return {

@@ -96,7 +96,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-# What an encoder adds to each stage. scripts/compare_encoder_settings.py shows what it gains.
+# What an encoder adds to each stage. scripts/presets/compare_encoder_settings.py shows the gain.
 ENCODER_TREES = [
     [
         "neighbour[0] neighbour_share[0] neighbour_runner_up[0]",

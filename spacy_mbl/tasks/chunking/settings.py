@@ -23,7 +23,7 @@ class ChunkerSettings(SpanSettings):
 
     labels: list[str] = setting([])
     """The types to learn and score. By default all are."""
-    scheme: str = setting("IOBES", choices=SCHEMES)
+    scheme: str = setting("IOBES", choices=SCHEMES, tuned=True)
     """The labels used inside. Explanations show these."""
     counted: list[str] = setting([], method="forest")
     """For each stage, the scheme whose labels it counts. With IOBES inside, a stage that counts

@@ -1,23 +1,22 @@
 """What the tasks have in common that find spans in tagged words: chunks and trees."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias, TypeVar
 
-from spacy_mbl.explanations.brackets import BracketExplanation
-from spacy_mbl.explanations.sentences import Explanation
+from spacy_mbl.arrays.flat import Indices, Ints
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.encoding.word_memory import WordMemory
-from spacy_mbl.features.sentences import SentenceReader, Sentences
+from spacy_mbl.features.sentence_reader import SentenceReader, Sentences
 from spacy_mbl.features.settings import SpanSettings
-from spacy_mbl.features.text import TAGS, Text
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State
-from spacy_mbl.learners.arrays import Indices, Ints
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.symbols import Symbols
-from spacy_mbl.tasks import Task
+from spacy_mbl.tasks import Task, counted
 from spacy_mbl.tasks.chunking.heads import learn_head_rules, phrases_of
+from spacy_mbl.text.labelled_text import TAGS, Text
 
 SPANS = "spans"  # the layer of a Text to learn from, in the form that the task describes
 
@@ -58,6 +57,12 @@ class SpanTask(Task[OwnSettings], ABC):
             rows = zip(firsts.tolist(), lasts.tolist(), self.types.decode(types), strict=True)
             self.heads = learn_head_rules(phrases_of(rows, text.words, tags))
 
+    def facts(self) -> Iterator[tuple[str, str]]:
+        yield "Labels", counted(self.types.symbols, most=60)
+        yield "Corrected sentences", f"{len(self.reader.corrections.sentences):,}"
+        for memory in self.word_memories():
+            yield from memory.facts()
+
     def to_state(self) -> State:
         return {**super().to_state(), "head_rules": self.heads}
 
@@ -79,4 +84,4 @@ class SpanTask(Task[OwnSettings], ABC):
         """Each span's first word, last word and type, in the order of the first words."""
 
     @abstractmethod
-    def explain(self, sentences: Sentences, word: int) -> Explanation | BracketExplanation: ...
+    def explain(self, sentences: Sentences, word: int) -> Explained: ...

@@ -12,16 +12,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.explanations.cases import NamedCase, Test
-from spacy_mbl.explanations.learners import NeighbourExplanation, TreeExplanation, explain_learner
+from spacy_mbl.arrays.flat import Doubles, Ints, Ranking
+from spacy_mbl.arrays.symbols import FIRST, UNSEEN, Symbols
+from spacy_mbl.explanations.memory_learners import (
+    NeighbourExplanation,
+    TreeExplanation,
+    explain_learner,
+)
+from spacy_mbl.explanations.named_cases import NamedCase, Test
+from spacy_mbl.io.caching import drop_cached
 from spacy_mbl.io.settings import check_choice, check_count
-from spacy_mbl.learners.arrays import Doubles, Ints, Ranking
-from spacy_mbl.learners.casebase import CaseBase
-from spacy_mbl.learners.fitting import fit_learner
-from spacy_mbl.learners.kernels.igtree import PrunedTree
-from spacy_mbl.learners.learner import Learner
-from spacy_mbl.learners.options import BY_VALUE, DECISION_TREE, LearnerOptions
-from spacy_mbl.learners.symbols import FIRST, UNSEEN, Symbols
+from spacy_mbl.learners.memory.casebase import CaseBase
+from spacy_mbl.learners.memory.fitting import fit_learner
+from spacy_mbl.learners.memory.kernels.igtree import PrunedTree
+from spacy_mbl.learners.memory.learner import Learner
+from spacy_mbl.learners.memory.options import BY_VALUE, DECISION_TREE, LearnerOptions
 from spacy_mbl.tasks.classifying.rows import (
     RowCoder,
     as_list,
@@ -100,7 +105,7 @@ class MemoryClassifier:
                 type(self)(**self.get_params()).fit(X, own, sample_weight) for own in columns
             ]
             with self._lock:
-                vars(self).pop("_learner", None)
+                drop_cached(self, "_learner")
                 self._outputs = outputs
                 self._publish()
             return self

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from spacy_mbl.io.settings import check_choice
-from spacy_mbl.learners.options import ALGORITHMS, METRICS
+from spacy_mbl.learners.memory.options import ALGORITHMS, METRICS
 
 _WEIGHTINGS = ("none", "gain_ratio", "info_gain", "chi_square", "shared_variance")
 _VOTINGS = {"Z": "majority", "ID": "inverse_distance", "IL": "inverse_linear", "ED": "exponential"}

@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from spacy_mbl.learners.arrays import Ints, Ranking
-from spacy_mbl.learners.kernels.coding import classify_rows, encode_rows
-from spacy_mbl.learners.kernels.igtree import PrunedTree
-from spacy_mbl.learners.symbols import UNSEEN, Symbols
-from spacy_mbl.learners.values import number_of
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.kernels.coding import classify_rows, encode_rows
+from spacy_mbl.arrays.symbols import UNSEEN, Symbols
+from spacy_mbl.learners.memory.kernels.igtree import PrunedTree
+from spacy_mbl.learners.memory.value_metrics import number_of
 
 
 def column_names(rows: Any) -> list[Hashable] | None:

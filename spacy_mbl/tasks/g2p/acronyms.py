@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.explanations.by_stage import StackExplanation, explain_stack
 from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.columns import Columns
-from spacy_mbl.features.stacks import forest_stages
+from spacy_mbl.features.stack_building import forest_stages
 from spacy_mbl.io.progress import silent
 from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.g2p.views import without_stress
 
 LONGEST = 6  # letters of a case; longer words show which runs of letters can be said

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.explanations.by_stage import StackExplanation, explain_stack
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.features.templates import parse_template
-from spacy_mbl.learners.options import LearnerOptions
+from spacy_mbl.learners.memory.options import LearnerOptions
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.stages import Memory
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.learners.stacking.stages import Memory
 from spacy_mbl.tasks.g2p.views import without_stress
 from spacy_mbl.tasks.g2p.writing import APOSTROPHE
 

@@ -10,11 +10,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from spacy_mbl.explanations.pronunciation import LetterExplanation, PronunciationExplanation
+from spacy_mbl.io.caching import drop_cached
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, Stored, require
 from spacy_mbl.tasks.g2p.clitics import Clitics, Split
-from spacy_mbl.tasks.g2p.guesser import Guesser
+from spacy_mbl.tasks.g2p.explanation import LetterExplanation, PronunciationExplanation
+from spacy_mbl.tasks.g2p.guessing.guesser import Guesser
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.writing import (
     APOSTROPHE,
@@ -65,8 +66,7 @@ class Converter(Stored):
     def learn(self, own: Mapping[str, str]) -> None:
         self.guesser.add(_entries(own))
         self.listed[USER] |= own
-        for name in ("clitics", "_plain_letters"):
-            vars(self).pop(name, None)
+        drop_cached(self, "clitics", "_plain_letters")
 
     @property
     def all_listed(self) -> Mapping[str, str]:

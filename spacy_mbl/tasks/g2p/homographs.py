@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation
-from spacy_mbl.explanations.stacks import explain_stack
+from spacy_mbl.arrays.flat import Indices, Ints, Ranking
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.explanations.by_stage import explain_stack
+from spacy_mbl.explanations.overruled import CorrectionExplanation, Explanation
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import SentenceReader, Sentences
-from spacy_mbl.features.stacks import forest_stages
+from spacy_mbl.features.sentence_reader import SentenceReader, Sentences
+from spacy_mbl.features.stack_building import forest_stages
 from spacy_mbl.features.templates import features_of
-from spacy_mbl.features.text import TAGS, Text
-from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import silent
 from spacy_mbl.io.state import State, Stored, pack, require, unpack_ints, unpack_strings
-from spacy_mbl.learners.arrays import Indices, Ints, Ranking
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.writing import Scored, spell
+from spacy_mbl.text.labelled_text import TAGS, Text
+from spacy_mbl.text.token_table import Tokens
 
 SOUNDS = "sounds"  # the layer of a Text with its words' pronunciations, or ""
 WIDTH = 6  # the most readings of a word

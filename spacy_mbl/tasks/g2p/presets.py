@@ -1,4 +1,4 @@
-"""The pronunciation's presets. scripts/choose_trees.py and choose_ngrams.py chose `accuracy`."""
+"""The pronunciation's presets. choose_trees and choose_ngrams, two scripts, chose `accuracy`."""
 
 from typing import Any
 

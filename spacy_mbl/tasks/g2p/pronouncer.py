@@ -1,17 +1,18 @@
 """All that `mbl_g2p` learns: words' pronunciations, and what running text needs besides."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from spacy_mbl.features.text import Text
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, require
-from spacy_mbl.tasks import Task
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.tasks import Task, counted
 from spacy_mbl.tasks.g2p.acronyms import Acronyms
 from spacy_mbl.tasks.g2p.converter import Converter, Listing, by_spelling, shuffled
 from spacy_mbl.tasks.g2p.homographs import SOUNDS, Homographs
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.writing import USER, spell
+from spacy_mbl.text.labelled_text import Text
 
 ANY_TAG = ""
 
@@ -88,6 +89,28 @@ class Pronouncer(Task[G2PSettings]):
             if ANY_TAG not in by_tag and word in listed:
                 entries.pop(word, None)
         return entries
+
+    def stacks(self) -> Mapping[str, Stack]:
+        homographs = {"forest of homographs": self.homographs.stack} if self.homographs else {}
+        return {"": self.converter.guesser.stack, **homographs}
+
+    def cited_stacks(self) -> list[Stack]:
+        return [self.converter.guesser.stack]
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        for source, listed in self.converter.listed.items():
+            yield f"Words from the {source}", f"{len(listed):,}"
+        guesser = self.converter.guesser
+        yield "Letters", " ".join(sorted(guesser.alphabet.symbols)[:100])
+        yield "Vowels", " ".join(guesser.columns.vowels[:100])
+        yield "Not aligned", counted(self.converter.unaligned)
+        yield "Homographs", counted(sorted(self.homographs.of_word))
+        yield "Tied to tags", counted(sorted(self.ties))
+        yield "Spoken forms", counted(sorted(self.spoken_forms))
+
+    def look_up(self, word: str) -> str:
+        ((source, scored),) = self.converter.convert([word], n=100, stress=True)
+        return ", ".join(p for p, _ in scored) if source in self.converter.listed else "not listed"
 
     def to_state(self) -> State:
         return {

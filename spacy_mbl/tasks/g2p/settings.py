@@ -18,7 +18,7 @@ class G2PSettings(StackSettings):
 
     ngrams: dict[str, int] = setting({}, method="forest")
     """The order of each [model of whole words](#models-of-whole-words), by name."""
-    hypotheses: int = setting(12, 2, 1000, method="forest")
+    hypotheses: int = setting(12, 2, 1000, method="forest", tuned=True)
     """How many labellings of a word those models choose from."""
     guided: bool = setting(False, method="forest")
     """The models that read backwards take part in the search for those labellings."""

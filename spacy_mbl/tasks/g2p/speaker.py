@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.explanations.pronunciation import PronunciationExplanation
-from spacy_mbl.features.kernels.tokens import texts_of
-from spacy_mbl.features.kernels.word_types import WordTypes
-from spacy_mbl.features.tokens import Tokens
-from spacy_mbl.learners.arrays import Bools, Ints, Keys
-from spacy_mbl.learners.kernels.arrays import take, take_objects
+from spacy_mbl.arrays.flat import Bools, Ints, Keys
+from spacy_mbl.arrays.kernels.pointers import take, take_objects
+from spacy_mbl.tasks.g2p.explanation import PronunciationExplanation
 from spacy_mbl.tasks.g2p.kernels.runs import find_runs, said_in_runs
 from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
 from spacy_mbl.tasks.g2p.verbalizing.names import is_plainly_roman
@@ -31,6 +28,9 @@ from spacy_mbl.tasks.g2p.writing import (
     trimmed,
 )
 from spacy_mbl.tasks.g2p.written_words import WrittenWords
+from spacy_mbl.text.kernels.strings import texts_of
+from spacy_mbl.text.kernels.word_types import WordTypes
+from spacy_mbl.text.token_table import Tokens
 
 # What a token is, as bits. A run is read as a whole if it has two WORDs, or a SPECIAL token. One
 # that is read IN_CONTEXT, such as "St." or a month's name, takes the words beside it into its run.

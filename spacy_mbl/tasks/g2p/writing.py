@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from math import prod
 from typing import TypeAlias
 
-from spacy_mbl.features.kernels.plain import visible
 from spacy_mbl.tasks.g2p.views import without_stress
+from spacy_mbl.text.kernels.plain import visible
 
 Entry: TypeAlias = tuple[str, str]  # a spelling and a pronunciation
 Scored: TypeAlias = Sequence[tuple[str, float]]  # pronunciations and probabilities, the best first

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise, takewhile
 
-from spacy_mbl.explanations.pronunciation import LetterExplanation, PronunciationExplanation
 from spacy_mbl.tasks.g2p.converter import MAX_WORD
+from spacy_mbl.tasks.g2p.explanation import LetterExplanation, PronunciationExplanation
 from spacy_mbl.tasks.g2p.pronouncer import Pronouncer
 from spacy_mbl.tasks.g2p.verbalizing.pieces import Piece
 from spacy_mbl.tasks.g2p.verbalizing.verbalizer import Verbalizer

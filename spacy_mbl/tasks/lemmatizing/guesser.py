@@ -7,23 +7,23 @@ from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
+from spacy_mbl.arrays.flat import Bools, Ints, Ranking, softmax, starts_of
+from spacy_mbl.arrays.symbols import Symbols, number_symbols
+from spacy_mbl.explanations.by_stage import StackExplanation, explain_stack
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.edits import Edit
-from spacy_mbl.features.stacks import forest_stages
+from spacy_mbl.features.stack_building import forest_stages
 from spacy_mbl.features.templates import features_of
 from spacy_mbl.io.progress import silent
 from spacy_mbl.io.state import State, Stored, require
-from spacy_mbl.learners.arrays import Bools, Ints, Ranking, softmax, starts_of
+from spacy_mbl.learners.forest.loglinear import fit_choices
 from spacy_mbl.learners.held_out import HeldOutScore
-from spacy_mbl.learners.loglinear import fit_choices
 from spacy_mbl.learners.sequences import Sequences, own_word
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.symbols import Symbols, number_symbols
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.lemmatizing.kernels.candidates import KnownLemmas
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
+from spacy_mbl.text.edits import Edit
 
 TAG_COLUMNS = ("pos", "xpos", "morph")
 KEEP_CASE, LOWER_CASE = "keep", "lower"  # a label is one of these, and then an edit script
@@ -120,7 +120,9 @@ class LemmaGuesser(Stored):
             max(some, key=dict(zip(some, scores, strict=False)).__getitem__) for some in found
         ]
         n_right = sum(guess == pairs[i][1] for i, guess in zip(rare, guesses, strict=True))
-        return HeldOutScore("lemmas of rare words", n_right / max(len(rare), 1), len(rare))
+        cause = "The column may hold something else, such as glosses or stems in another script."
+        score = n_right / max(len(rare), 1)
+        return HeldOutScore("lemmas of rare words", score, len(rare), enough=200, cause=cause)
 
     def add(self, pairs: Sequence[tuple[Word, str]]) -> None:
         table = self.columns.add(*zip(*(word for word, _ in pairs), strict=True))

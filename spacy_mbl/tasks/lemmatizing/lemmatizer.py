@@ -1,24 +1,26 @@
 """The lemmatizer: the user's entries, then the training words with their tags, then a guess."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import chain
 from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from spacy_mbl.explanations.cases import Counts
-from spacy_mbl.explanations.tokens import LemmaExplanation
-from spacy_mbl.features.casing import UsualForms
-from spacy_mbl.features.kernels.plain import without_points
-from spacy_mbl.features.typography import StandIns, is_punctuation
+from spacy_mbl.arrays.symbols import Symbols, number_symbols
+from spacy_mbl.explanations.named_cases import Counts
+from spacy_mbl.io.caching import drop_cached
 from spacy_mbl.io.state import State, pack, require, unpack_ints, unpack_strings
-from spacy_mbl.learners.symbols import Symbols, number_symbols
-from spacy_mbl.tasks import Task
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.tasks import Task, counted
+from spacy_mbl.tasks.lemmatizing.explanation import LemmaExplanation
 from spacy_mbl.tasks.lemmatizing.guesser import MAX_LETTERS, LemmaGuesser, Tagged, Word
 from spacy_mbl.tasks.lemmatizing.kernels.lexicon import LemmaLexicon
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
+from spacy_mbl.text.casing import UsualForms
+from spacy_mbl.text.kernels.plain import without_points
+from spacy_mbl.text.typography import StandIns, is_punctuation
 
 Key: TypeAlias = tuple[str, ...]  # a word, and some of its tags
 RARE = 3  # a word with at most so many uses stands for the unknown ones in training
@@ -113,7 +115,7 @@ class Lemmatizer(Task[LemmatizerSettings]):
         self.counts.update(counts)
         self.guesser.known.add(counts)
         self._lexicon.add(counts.items())
-        vars(self).pop("stand_ins", None)
+        drop_cached(self, "stand_ins")
 
     @cached_property
     def stand_ins(self) -> StandIns:
@@ -156,6 +158,18 @@ class Lemmatizer(Task[LemmatizerSettings]):
         return LemmaExplanation(
             str(candidates.label), "guess", candidates=candidates, scripts=scripts
         )
+
+    def stacks(self) -> Mapping[str, Stack]:
+        return {"": self.guesser.stack}
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        yield "Words with their tags and lemma", f"{len(self.counts):,}"
+        yield "The user's entries", f"{len(self.own):,}"
+        yield "Edit scripts", counted(self.guesser.labels.symbols, ", ")
+
+    def look_up(self, word: str) -> str:
+        uses = {f"{lemma} as {w.pos or w.xpos}" for w, lemma in self.counts if w.text == word}
+        return ", ".join(sorted(uses)) or "not listed"
 
     def parts(self) -> Mapping[str, Any]:
         return {"guesser": self.guesser, "usual_forms": self.usual_forms}

@@ -1,4 +1,4 @@
-"""The lemmatizer's settings. scripts/choose_trees.py chose its trees."""
+"""The lemmatizer's settings. scripts/presets/choose_trees.py chose its trees."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -43,9 +43,9 @@ class LemmatizerSettings(Settings):
 
     trees: list[str] = setting(TREES)
     """Templates over the word and its `pos`, `xpos` and `morph`. The first three propose."""
-    candidates: int = setting(12, 2, 1000)
+    candidates: int = setting(12, 2, 1000, tuned=True)
     """The most edit scripts considered per word."""
-    smoothing: float = setting(2.0, 0.01, 1000)
+    smoothing: float = setting(2.0, 0.01, 1000, tuned=True)
     """The Witten-Bell factor."""
     price: float = setting(0.0, 0, 1)
     """Training drops the [levels of trees](architecture.md#pruning) that are worth less. Higher is

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.kernels.pointers import take
+from spacy_mbl.arrays.symbols import Symbols, number_symbols
 from spacy_mbl.decoding.kernels.marginals import choose_in_turn, marginals
-from spacy_mbl.features.text import Text
 from spacy_mbl.io.state import Stored, require
-from spacy_mbl.learners.arrays import Ints, Ranking
-from spacy_mbl.learners.kernels.arrays import take
-from spacy_mbl.learners.symbols import Symbols, number_symbols
 from spacy_mbl.tasks.tagging.model import TagChoice
 from spacy_mbl.tasks.tagging.settings import WHOLE
+from spacy_mbl.text.labelled_text import Text
 
 LAYERS = ("TAG", "POS", "MORPH")  # in a bundle, with tabs between them
 CHOSEN_FIRST = ("POS", "TAG", "MORPH")  # the coarsest is the surest

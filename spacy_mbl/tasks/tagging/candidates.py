@@ -4,16 +4,17 @@ A forest over the word alone guesses the tags of any word. For a known word, the
 less than one more use of it, so its likeliest tag stays its commonest.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spacy_mbl.arrays.flat import Ints, Ranking
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import Sentences
+from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.state import State
-from spacy_mbl.learners.arrays import Ints, Ranking
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.tagging.forest import ForestTagging
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.model import TaggingModel
@@ -35,6 +36,9 @@ class CandidateModel(TaggingModel[WithCandidates]):
             word_trees=settings.word_trees, candidates=max(PROPOSED, self.width)
         )
         self.guesser = ForestTagging(guessing, columns, lexicon)
+
+    def stacks(self) -> Mapping[str, Stack]:
+        return {"guesser": self.guesser.stack}
 
     def guess(self, words: Sequence[str], table: Ints) -> Ranking:
         return Ranking(*self.guesser.analyse(words, table)[1:])

@@ -12,27 +12,27 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.explanations.sentences import Explanation
-from spacy_mbl.explanations.stacks import explain_stack
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.kernels.pointers import take
+from spacy_mbl.arrays.symbols import distinct_rows, number_symbols
+from spacy_mbl.explanations.by_stage import explain_stack
+from spacy_mbl.explanations.overruled import Explanation
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.settings import VOTE
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.stacks import forest_stages
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.sentence_reader import Sentences
+from spacy_mbl.features.stack_building import forest_stages
 from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, unpack_ints
-from spacy_mbl.learners.arrays import Ints, Ranking
 from spacy_mbl.learners.folds import fold_slices
-from spacy_mbl.learners.forest_fitting import Cases, fit_forest
-from spacy_mbl.learners.kernels.arrays import take
+from spacy_mbl.learners.forest.fitting import Cases, fit_forest
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.stages import ForestStage
-from spacy_mbl.learners.symbols import distinct_rows, number_symbols
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.learners.stacking.stages import ForestStage
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_in, entries_of
 from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import TaggerSettings
+from spacy_mbl.text.labelled_text import Text
 
 GROUP_EDGES = (1, 3, 12)  # word frequencies at which another set of weights takes over
 N_GROUPS = len(GROUP_EDGES) + 1
@@ -164,6 +164,9 @@ class ForestTagging(TaggingModel[TaggerSettings]):
 
     def _groups(self, words: Sequence[str]) -> Ints:
         return self.lexicon.bands(words, GROUP_EDGES)
+
+    def stacks(self) -> Mapping[str, Stack]:
+        return {"": self.stack}
 
     def parts(self) -> Mapping[str, Any]:
         return self.stack.parts()

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacy_mbl.features.text import Text
+from spacy_mbl.arrays.flat import Ranking
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.io.progress import silent
-from spacy_mbl.learners.arrays import Ranking
 from spacy_mbl.learners.folds import N_FOLDS, fold_slices
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.tagging.tagger import Tagger
+from spacy_mbl.text.labelled_text import Text
 
 SEEN_SHARE = 0.995  # of known words, which only a tagger's own training text reaches
 

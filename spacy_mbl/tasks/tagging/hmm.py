@@ -9,22 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Floats, Ints, Ranking, softmax
+from spacy_mbl.arrays.symbols import FIRST
 from spacy_mbl.decoding.kernels.viterbi import best_paths_in_context
 from spacy_mbl.decoding.transitions import Transitions, classes_of
-from spacy_mbl.explanations.cases import EDGE
+from spacy_mbl.explanations.named_cases import EDGE
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, pack, require, unpack_ints
-from spacy_mbl.learners.arrays import Floats, Ints, Ranking, softmax
 from spacy_mbl.learners.sequences import windows_of_labels
-from spacy_mbl.learners.symbols import FIRST
 from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.model import TagChoice
 from spacy_mbl.tasks.tagging.settings import HmmSettings
+from spacy_mbl.text.labelled_text import Text
 
 
 class Hmm(CandidateModel[HmmSettings]):

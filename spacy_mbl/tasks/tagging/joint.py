@@ -8,22 +8,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
+from spacy_mbl.arrays.flat import Ints, Ranking
 from spacy_mbl.explanations.findings import Finding
 from spacy_mbl.explanations.forest import ForestExplanation
-from spacy_mbl.explanations.sentences import Explanation, in_sequence
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.stacks import CUTOFF_GROWTH, MAX_THRESHOLD, forest_stages
-from spacy_mbl.features.text import Text
+from spacy_mbl.explanations.overruled import Explanation, in_sequence
+from spacy_mbl.features.sentence_reader import Sentences
+from spacy_mbl.features.stack_building import CUTOFF_GROWTH, MAX_THRESHOLD, forest_stages
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State
-from spacy_mbl.learners.arrays import Ints, Ranking
-from spacy_mbl.learners.kernels.decisions import Decider
 from spacy_mbl.learners.sequences import COARSE_LABEL
-from spacy_mbl.learners.stages import ForestStage
+from spacy_mbl.learners.stacking.kernels.decisions import Decider
+from spacy_mbl.learners.stacking.stages import ForestStage
 from spacy_mbl.tasks.tagging.bundles import LEAST, Bundles, Part
 from spacy_mbl.tasks.tagging.forest import N_GROUPS, ForestTagging, WordStage
 from spacy_mbl.tasks.tagging.model import HELD_OUT_WIDTH, TagChoice
 from spacy_mbl.tasks.tagging.settings import sees_context
+from spacy_mbl.text.labelled_text import Text
 
 FULL_STAGES = 2  # of the context stages have the cutoff as it is set
 

@@ -6,11 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Ints
+from spacy_mbl.arrays.symbols import Symbols, distinct_rows, number_symbols
 from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.spelling import Column
 from spacy_mbl.io.state import State, Stored, pack, unpack_ints, unpack_strings
-from spacy_mbl.learners.arrays import Ints
-from spacy_mbl.learners.symbols import Symbols, distinct_rows, number_symbols
 from spacy_mbl.tasks.tagging.kernels.lexicon import TagCounts
 
 Entry: TypeAlias = tuple[str, int, int]  # a word, a label, and how often they came together

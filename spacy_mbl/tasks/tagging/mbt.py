@@ -2,27 +2,27 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spacy_mbl.arrays.flat import Ints, Ranking, starts_of
+from spacy_mbl.arrays.symbols import NO_LABEL
 from spacy_mbl.decoding.kernels.beam import Beam
-from spacy_mbl.explanations.sentences import Explanation, in_sequence
-from spacy_mbl.explanations.stacks import explain_stack
+from spacy_mbl.explanations.by_stage import explain_stack
+from spacy_mbl.explanations.overruled import Explanation, in_sequence
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, require, unpack_ints
-from spacy_mbl.learners.arrays import Ints, Ranking, starts_of
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.stages import Memory
-from spacy_mbl.learners.symbols import NO_LABEL
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.learners.stacking.stages import Memory
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import AUTO, TaggerSettings
+from spacy_mbl.text.labelled_text import Text
 
 _NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,:/-]*")
 OPEN_SHARE = 0.1
@@ -127,6 +127,14 @@ class Mbt(TaggingModel[TaggerSettings]):
         if not self.settings.numbers_unknown:
             return np.zeros(len(words), np.bool_)
         return np.array([bool(_NUMBER.fullmatch(word)) for word in words], np.bool_)
+
+    def stacks(self) -> Mapping[str, Stack]:
+        known, unknown = self.memories
+        return {"known words": Stack([known]), "unknown words": Stack([unknown])}
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        if self.open_class:
+            yield "Open classes", " ".join(self.open_class)
 
     def parts(self) -> Mapping[str, Any]:
         return {"memories": self.memories}

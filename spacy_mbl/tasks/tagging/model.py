@@ -7,18 +7,19 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.explanations.sentences import Explanation
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.explanations.overruled import Explanation
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.word_memory import WordMemory
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, Stored
-from spacy_mbl.learners.arrays import Ints, Ranking
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.settings import TaggingSettings
+from spacy_mbl.text.labelled_text import Text
 
 HELD_OUT_WIDTH = 6
 HELD_OUT_BUNDLES = 12
@@ -73,6 +74,16 @@ class TaggingModel(Stored, ABC, Generic[MethodSettings]):
 
     def taggers(self) -> Sequence[Any]:
         """The `Tagger`s inside it."""
+        return ()
+
+    def stacks(self) -> Mapping[str, Stack]:
+        """Return its share of `Task.stacks`. The next two methods do likewise."""
+        return {}
+
+    def cited_stacks(self) -> Iterable[Stack]:
+        return self.stacks().values()
+
+    def facts(self) -> Iterable[tuple[str, str]]:
         return ()
 
     def word_memories(self) -> Sequence[WordMemory]:

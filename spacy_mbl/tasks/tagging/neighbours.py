@@ -4,18 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from spacy_mbl.explanations.neighbours import EncoderExplanation
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.explanations.encoder import EncoderExplanation
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.word_memory import WordMemory
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
-from spacy_mbl.learners.arrays import Ints, Ranking
-from spacy_mbl.learners.vector_memory import Neighbours
+from spacy_mbl.learners.vectors.vector_memory import Neighbours
 from spacy_mbl.tasks.tagging.bundles import Bundles
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.model import HELD_OUT_WIDTH, TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import NeighbourSettings
+from spacy_mbl.text.labelled_text import Text
 
 
 class NeighbourTagging(TaggingModel[NeighbourSettings]):

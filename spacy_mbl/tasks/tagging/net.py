@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 from thinc.api import Adam, Linear, Model, NumpyOps, Relu, chain
 from threadpoolctl import threadpool_limits
 
+from spacy_mbl.arrays.flat import Floats, Ints, Ranking, softmax
+from spacy_mbl.arrays.symbols import FIRST
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, require
-from spacy_mbl.learners.arrays import Floats, Ints, Ranking, softmax
 from spacy_mbl.learners.sequences import cut_long, windows_of_labels
-from spacy_mbl.learners.symbols import FIRST
 from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.model import TagChoice
 from spacy_mbl.tasks.tagging.settings import NetSettings
+from spacy_mbl.text.labelled_text import Text
 
 BATCH = 256
 MIN_UPDATES = 60  # per epoch, so that a small corpus is gone through several times

@@ -99,7 +99,7 @@ AFFIX_TREES = [
 ]
 
 
-# scripts/compare_joint_stages.py shows what each of these stages adds.
+# scripts/presets/compare_joint_stages.py shows what each of these stages adds.
 _WORD, (_CONTEXT, _SECOND_CONTEXT) = (
     PRESETS["accuracy"][key] for key in ("word_trees", "context_trees")
 )
@@ -155,7 +155,7 @@ PRESETS["accuracy"]["joint_stages"] = [
         ],
     },
 ]
-# From scripts/choose_trees.py with `--start accuracy --price 4e-3`.
+# From scripts/presets/choose_trees.py with `--start accuracy --price 4e-3`.
 PRESETS["efficiency"]["joint_stages"] = [
     {
         "label": "all",

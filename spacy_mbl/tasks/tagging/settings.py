@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from spacy_mbl.features.encoding.settings import EncoderSettings, check_votes, is_vote
+from spacy_mbl.features.mbt_patterns import parse_features
 from spacy_mbl.features.settings import PresetSettings
 from spacy_mbl.features.templates import (
     RUNNER_UP_COLUMNS,
@@ -15,9 +16,8 @@ from spacy_mbl.features.templates import (
     refuse_runner_up,
 )
 from spacy_mbl.io.settings import Settings, check_choice, setting
-from spacy_mbl.learners.options import LearnerOptions
+from spacy_mbl.learners.memory.options import LearnerOptions
 from spacy_mbl.tasks.tagging import presets
-from spacy_mbl.tasks.tagging.patterns import parse_features
 
 DECISIONS = ("tag", *RUNNER_UP_COLUMNS)  # the columns that hold a tagger's own labels
 JOINT_DECISIONS = (*DECISIONS, "pos")
@@ -30,7 +30,7 @@ WHOLE = "all"  # the label of a joint stage that counts whole bundles
 class TaggingSettings(Settings):
     """What every tagger has, whatever its method."""
 
-    threshold: float = setting(0.1, 0, 1)
+    threshold: float = setting(0.1, 0, 1, tuned=True)
     """An ambitag leaves out the tags with a smaller share of the word's uses."""
     usual_case: bool = setting(True)
     """A sentence in capitals or in lower case is read with each word in its usual case."""
@@ -83,7 +83,7 @@ class TaggerSettings(TaggingSettings, PresetSettings):
     """Templates over the word alone. The first three propose the candidates."""
     context_trees: list[list[str]] = setting([], method="forest")
     """A list of templates per stage that follows."""
-    cutoff: float = setting(0.003, 1e-6, 0.25, method="forest")
+    cutoff: float = setting(0.003, 1e-6, 0.25, method="forest", tuned=True)
     """The first context stage scores only tags this likely, and each later one five times that."""
     joint: bool = setting(False, method="forest")
     """Learn TAG, POS and MORPH [together](#tags-and-features-together)."""
@@ -97,7 +97,7 @@ class TaggerSettings(TaggingSettings, PresetSettings):
     """A template or a pattern."""
     unknown_features: str = setting("pdasss", method="learner")
     """The same for unknown words."""
-    rare_count: int = setting(5, 1, method="learner")
+    rare_count: int = setting(5, 1, method="learner", tuned=True)
     """Words seen at most this often make the unknown-word cases."""
     open_class: list[str] | str = setting([], method="learner")
     """Words with these tags make the unknown-word cases instead. `"auto"` takes the tags that words
@@ -105,10 +105,10 @@ class TaggerSettings(TaggingSettings, PresetSettings):
     numbers_unknown: bool = setting(False, method="learner")
     """Treat all numbers as unknown words."""
     direction: str = setting(
-        "left_to_right", choices=("left_to_right", "right_to_left"), method="learner"
+        "left_to_right", choices=("left_to_right", "right_to_left"), method="learner", tuned=True
     )
     """Tagging from the right mirrors the patterns."""
-    beam: int = setting(1, 1, 100, method="learner")
+    beam: int = setting(1, 1, 100, method="learner", tuned=True)
     """The tag sequences kept per word. Above 1, an IGTree is left unpruned."""
     decoder: str = setting("beam", choices=("beam", "stack"), method="learner")
     """A stack decoder always extends the likeliest sequence so far, of whatever length, and drops
@@ -206,9 +206,9 @@ class CandidateSettings(TaggingSettings):
 
     word_trees: list[str] = setting(presets.PRESETS["accuracy"]["word_trees"])
     """The templates of the forest that guesses a word's tags."""
-    candidates: int = setting(8, 2, 50)
+    candidates: int = setting(8, 2, 50, tuned=True)
     """The most tags per word."""
-    cutoff: float = setting(0.001, 1e-6, 0.25)
+    cutoff: float = setting(0.001, 1e-6, 0.25, tuned=True)
     """The least probability that a tag starts with."""
 
     def __post_init__(self) -> None:
@@ -224,12 +224,12 @@ class HmmSettings(CandidateSettings):
     """The settings of `mbl_hmm_tagger`."""
 
     word_trees: list[str] = setting(presets.SUFFIX_TREES)
-    transitions: str = setting("trigrams", choices=("bigrams", "trigrams", "tree"))
+    transitions: str = setting("trigrams", choices=("bigrams", "trigrams", "tree"), tuned=True)
     """N-grams are interpolated with the shorter ones by Witten-Bell. The tree is TreeTagger's
     binary decision tree over the tags before."""
-    context: int = setting(2, 1, 3)
+    context: int = setting(2, 1, 3, tuned=(1, 2, 3))
     """The tags before that the tree may ask about."""
-    least_gain: float = setting(20.0, 0.01)
+    least_gain: float = setting(20.0, 0.01, tuned=True)
     """The tree is pruned of the last splits that gain fewer bits than this."""
 
     def __post_init__(self) -> None:
@@ -245,15 +245,15 @@ class NetSettings(CandidateSettings):
     """The settings of `mbl_net_tagger`."""
 
     word_trees: list[str] = setting(presets.AFFIX_TREES)
-    left: int = setting(3, 0, 10)
+    left: int = setting(3, 0, 10, tuned=True)
     """The words before the focus."""
-    right: int = setting(2, 0, 10)
+    right: int = setting(2, 0, 10, tuned=True)
     """The words after it."""
     sees_word: bool = setting(True)
     """With `false` it is NETGRAM, which predicts a tag from the `left` tags before it alone."""
-    hidden: int = setting(0, 0, 10_000)
+    hidden: int = setting(0, 0, 10_000, tuned=(0, 50, 200))
     """The units of a hidden layer, or 0 for none."""
-    epochs: int = setting(4, 1, 1000)
+    epochs: int = setting(4, 1, 1000, tuned=True)
     """The passes over the corpus. A small one gets more."""
 
     def __post_init__(self) -> None:

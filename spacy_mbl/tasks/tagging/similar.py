@@ -5,12 +5,12 @@ from typing import TypeAlias
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Floats, Ints, starts_of
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.features.spelling import ColumnGroup
 from spacy_mbl.io.state import State, Stored, pack, require, unpack, unpack_ints, unpack_strings
-from spacy_mbl.learners.arrays import Floats, Ints, starts_of
 from spacy_mbl.learners.folds import fold_slices
-from spacy_mbl.learners.symbols import Symbols
-from spacy_mbl.learners.vector_memory import Neighbours, VectorMemory
+from spacy_mbl.learners.vectors.vector_memory import Neighbours, VectorMemory
 from spacy_mbl.tasks.tagging.lexicon import entries_of
 from spacy_mbl.tasks.tagging.settings import SIMILAR_COLUMNS
 

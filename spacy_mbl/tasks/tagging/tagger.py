@@ -1,34 +1,36 @@
 """The tagger: a lexicon, a method that picks tags, and the attributes that follow from the tags."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.explanations.sentences import CorrectionExplanation, Explanation
+from spacy_mbl.arrays.flat import Bools, Ints, Ranking
+from spacy_mbl.arrays.kernels.pointers import take
+from spacy_mbl.arrays.symbols import NO_LABEL, Symbols
+from spacy_mbl.explanations.named_cases import format_counts
+from spacy_mbl.explanations.overruled import CorrectionExplanation, Explanation
 from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.encoding.word_memory import WordMemory
-from spacy_mbl.features.sentences import SentenceReader, Sentences
+from spacy_mbl.features.sentence_reader import SentenceReader, Sentences
 from spacy_mbl.features.templates import parse_template
-from spacy_mbl.features.text import Text
-from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.features.wording import votes_wording
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, pack_columns, pack_rows, require, unpack_columns
-from spacy_mbl.learners.arrays import Bools, Ints, Ranking
 from spacy_mbl.learners.held_out import accuracy
-from spacy_mbl.learners.kernels.arrays import take
-from spacy_mbl.learners.options import LearnerOptions
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.stages import Memory
-from spacy_mbl.learners.symbols import NO_LABEL, Symbols
-from spacy_mbl.tasks import Task
+from spacy_mbl.learners.memory.options import LearnerOptions
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.learners.stacking.stages import Memory
+from spacy_mbl.tasks import N_LISTED, Task, counted
 from spacy_mbl.tasks.tagging.lexicon import WORDING, Lexicon
 from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import DECISIONS, SIMILAR_COLUMNS, TaggingSettings
 from spacy_mbl.tasks.tagging.similar import SimilarWords, WordVectors
+from spacy_mbl.text.labelled_text import Text
+from spacy_mbl.text.token_table import Tokens
 
 
 @dataclass(slots=True)
@@ -205,6 +207,28 @@ class Tagger(Task[TaggingSettings]):
             for layer in layers:
                 of_tagged_words = np.where(tags >= 0, labels[layer], NO_LABEL)
                 self.extras[layer].add(sequences, of_tagged_words, Ranking.certain(tags))
+
+    def stacks(self) -> Mapping[str, Stack]:
+        return self.model.stacks()
+
+    def cited_stacks(self) -> list[Stack]:
+        inner = (stack for tagger in self.model.taggers() for stack in tagger.cited_stacks())
+        return [*inner, *self.model.cited_stacks()]
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        yield "Labels", counted(self.tags.symbols, most=60)
+        yield "Corrected sentences", f"{len(self.reader.corrections.sentences):,}"
+        for memory in self.word_memories():
+            yield from memory.facts()
+        counts = self.lexicon.counts
+        uses = Counter({w: sum(counts[w].values()) for w in sorted(counts) if len(counts[w]) > 1})
+        yield "Words in the lexicon", f"{len(counts):,}, of which {len(uses):,} are ambiguous"
+        yield from ((f"  {word}", self.look_up(word)) for word, _ in uses.most_common(N_LISTED))
+        yield from self.model.facts()
+
+    def look_up(self, word: str) -> str:
+        counts = Counter({self.tags[t]: n for t, n in self.lexicon.counts.get(word, {}).items()})
+        return format_counts(dict(counts.most_common()), ",") or "not listed"
 
     def parts(self) -> Mapping[str, Any]:
         own: dict[str, Any] = {"lexicon": self.lexicon, "model": self.model, "extras": self.extras}

@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Bools, Indices, Ints
+from spacy_mbl.arrays.symbols import FIRST, Symbols
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
 from spacy_mbl.explanations.wording import Says
-from spacy_mbl.features.atoms import GAPS
 from spacy_mbl.features.columns import Columns, WordColumns
-from spacy_mbl.features.kernels.atoms import Pieces
-from spacy_mbl.features.typography import StandIns
+from spacy_mbl.io.caching import drop_cached
 from spacy_mbl.io.state import State, Stored, pack, require, unpack_ints
-from spacy_mbl.learners.arrays import Bools, Indices, Ints
-from spacy_mbl.learners.symbols import FIRST, Symbols
 from spacy_mbl.tasks.tokenizing.kernels.traits import Kind, fill_traits
 from spacy_mbl.tasks.tokenizing.settings import PLACED_COLUMNS
+from spacy_mbl.text.atoms import GAPS
+from spacy_mbl.text.kernels.atoms import Pieces
+from spacy_mbl.text.typography import StandIns
 
 LENGTHS = ("0", "1", "2", "3", "4", "5+")
 DISTANCES = ("0", "1", "2", "3-4", "5-8", "9-16", "17+")
@@ -96,7 +97,7 @@ class PieceColumns(Columns):
 
     def add(self, texts: list[str]) -> Ints:
         """As `describe`, for texts to learn from."""
-        vars(self).pop("stand_ins", None)
+        drop_cached(self, "stand_ins")
         self.spelling.add(texts)
         return self.describe(texts, texts)
 

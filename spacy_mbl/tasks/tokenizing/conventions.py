@@ -8,11 +8,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from spacy_mbl.features.kernels.atoms import Pieces
-from spacy_mbl.features.typography import STOPS
 from spacy_mbl.io.state import State, Stored, require, unpack_strings
 from spacy_mbl.tasks.tokenizing.kernels.conventions import find_conventional
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.text.kernels.atoms import Pieces
+from spacy_mbl.text.typography import STOPS
 
 ABBREVIATION, LIST_NUMBER = "abbreviation", "list number"
 WHOLE = frozenset(["decimal point", "decimal comma", "domain", ABBREVIATION])  # are inside a token

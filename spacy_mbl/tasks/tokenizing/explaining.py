@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
-from spacy_mbl.explanations.tokens import TokenExplanation
-from spacy_mbl.features.atoms import BLANK_LINE
-from spacy_mbl.features.kernels.plain import plain_text
+from spacy_mbl.explanations.by_stage import StackExplanation, explain_stack
+from spacy_mbl.tasks.tokenizing.explanation import TokenExplanation
 from spacy_mbl.tasks.tokenizing.kernels.analysis import Analysis
 from spacy_mbl.tasks.tokenizing.kernels.piece_table import PieceTable
 from spacy_mbl.tasks.tokenizing.tokenizer import ENDS, GOES_ON, Tokenizer
+from spacy_mbl.text.atoms import BLANK_LINE
+from spacy_mbl.text.kernels.plain import plain_text
 
 
 def reasons(tokenizer: Tokenizer, written: str) -> list[tuple[str, str]]:

@@ -8,15 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.features.atoms import BLANK_LINE, WIDE_GAP, Atomizer
-from spacy_mbl.features.kernels.atoms import Pieces
-from spacy_mbl.features.kernels.edits import lower
-from spacy_mbl.features.kernels.word_types import WordTypes
-from spacy_mbl.learners.arrays import Bools, Floats, Ints, starts_of
+from spacy_mbl.arrays.flat import Bools, Floats, Ints, starts_of
+from spacy_mbl.arrays.symbols import NO_LABEL, number_symbols
 from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.held_out import HeldOutScore, f_score
 from spacy_mbl.learners.sequences import Origin
-from spacy_mbl.learners.symbols import NO_LABEL, number_symbols
 from spacy_mbl.tasks.tokenizing.columns import PieceColumns
 from spacy_mbl.tasks.tokenizing.kernels.analysis import gold_splits
 from spacy_mbl.tasks.tokenizing.kernels.fixed import FixedText
@@ -24,7 +20,19 @@ from spacy_mbl.tasks.tokenizing.kernels.piece_table import PieceTable
 from spacy_mbl.tasks.tokenizing.plain import made_plain
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.splits import WHOLE
+from spacy_mbl.text.atoms import BLANK_LINE, WIDE_GAP, Atomizer
+from spacy_mbl.text.kernels.atoms import Pieces
+from spacy_mbl.text.kernels.edits import lower
+from spacy_mbl.text.kernels.word_types import WordTypes
 
+POOR_TOKENS = (
+    "Its spaces may not be those of real text, or it may split words in ways that their letters do "
+    "not show."
+)
+POOR_ENDS = (
+    "Few of its sentences may end in a mark that shows it. If you can, give annotate one sentence "
+    "to a line."
+)
 THRESHOLDS = (0.5, 0.4, 0.33)
 LEAST_GAIN = 0.01  # in F1, for any but the first
 N_STRETCHES = 100  # that a text is cut into so that it has folds, or five if it is very short
@@ -116,10 +124,9 @@ class GoldText:
             wrong_before[edges[1:]] == wrong_before[(edges[:-1] - 1).clip(0)]
         )
         gold, found = self.ends_sentence > 0, ends & (self.ends_sentence >= 0)
-        return [
-            HeldOutScore("tokens", float(is_right.mean()), len(is_right)),
-            f_score("sentence ends", *(int(some.sum()) for some in (gold & found, found, gold))),
-        ]
+        tokens = HeldOutScore("tokens", float(is_right.mean()), len(is_right), cause=POOR_TOKENS)
+        counts = (int(some.sum()) for some in (gold & found, found, gold))
+        return [tokens, f_score("sentence ends", *counts)._replace(enough=30, cause=POOR_ENDS)]
 
     def origins(self, pieces: Pieces) -> Callable[[int], Origin]:
         """Return what says where each piece was, among the characters that are not whitespace."""

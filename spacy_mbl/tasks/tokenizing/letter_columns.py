@@ -7,11 +7,11 @@ from math import log
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Floats, Ints
+from spacy_mbl.arrays.symbols import Symbols, number_symbols
 from spacy_mbl.explanations.wording import Says
 from spacy_mbl.features.columns import Columns
 from spacy_mbl.io.state import State, pack, unpack_ints, unpack_strings
-from spacy_mbl.learners.arrays import Floats, Ints
-from spacy_mbl.learners.symbols import Symbols, number_symbols
 from spacy_mbl.tasks.tokenizing.kernels.lattice import Lattice
 from spacy_mbl.tasks.tokenizing.settings import LETTER_COLUMNS
 

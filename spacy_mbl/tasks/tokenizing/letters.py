@@ -14,19 +14,19 @@ from typing import Any
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
-from spacy_mbl.features.kernels.edits import lower
-from spacy_mbl.features.stacks import forest_stages
+from spacy_mbl.arrays.flat import Bools, Ints, starts_of
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.explanations.by_stage import StackExplanation, explain_stack
+from spacy_mbl.features.stack_building import forest_stages
 from spacy_mbl.io.progress import silent
 from spacy_mbl.io.state import State, Stored
-from spacy_mbl.learners.arrays import Bools, Ints, starts_of
 from spacy_mbl.learners.sequences import Origin, Sequences
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.tokenizing.kernels.lattice import spelled_out, unaccented
 from spacy_mbl.tasks.tokenizing.letter_columns import LetterColumns
 from spacy_mbl.tasks.tokenizing.settings import TokenizerSettings
 from spacy_mbl.tasks.tokenizing.splits import WORD_ENDS, words_in
+from spacy_mbl.text.kernels.edits import lower
 
 KEEP, DROP = "=", "-"
 LONGEST = 40  # letters; a longer token is left to the edit scripts

@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.arrays.kernels.key_table import KeyTable
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
-from spacy_mbl.features.addresses import ADDRESS, LOOKS_LIKE_ADDRESS
-from spacy_mbl.features.atoms import Atomizer
-from spacy_mbl.features.kernels.atoms import Pieces
 from spacy_mbl.io.state import Stored, require
-from spacy_mbl.learners.arrays import starts_of
-from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.tasks.tokenizing.kernels.fixed import (
     FixedText,
     Override,
@@ -21,6 +18,9 @@ from spacy_mbl.tasks.tokenizing.kernels.fixed import (
 )
 from spacy_mbl.tasks.tokenizing.plain import made_plain
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.text.addresses import ADDRESS, LOOKS_LIKE_ADDRESS
+from spacy_mbl.text.atoms import Atomizer
+from spacy_mbl.text.kernels.atoms import Pieces
 
 MIN_FREE = 4  # atoms; a shorter lesson could be a piece of any text, so it must stand alone
 AN_ADDRESS, SPECIAL_CASE, CORRECTION = "an address", "a special case", "a correction"

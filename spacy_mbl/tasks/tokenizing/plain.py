@@ -6,9 +6,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from spacy_mbl.features.kernels.plain import plain_text, plain_word, without_points
-from spacy_mbl.learners.arrays import Ints
+from spacy_mbl.arrays.flat import Ints
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.text.kernels.plain import plain_text, plain_word, without_points
 
 
 def made_plain(gold: Segmentation, points: str) -> tuple[Segmentation, Ints | None]:

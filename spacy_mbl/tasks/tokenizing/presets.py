@@ -1,4 +1,4 @@
-"""The tokenizer's trees, from scripts/choose_trees.py.
+"""The tokenizer's trees, from scripts/presets/choose_trees.py.
 
 For `accuracy`, its last round had `--price=-5e-4`, which keeps the levels that only one kind of
 script needs, and the second stage of the splits was left whole, which did better on development

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.learners.arrays import Ints, starts_of
+from spacy_mbl.arrays.flat import Ints, starts_of
 
 
 @dataclass(slots=True)

@@ -48,12 +48,12 @@ class TokenizerSettings(Settings):
     letter_trees: list[list[str]] = setting(presets.LETTER_TREES)
     """Over the letters of an unseen token: whether a word ends after the focus, and how the letter
     changes. They are used where they do better than `split_trees` on held-out text."""
-    smoothing: float = setting(2.0, 0.01, 1000)
+    smoothing: float = setting(2.0, 0.01, 1000, tuned=True)
     """The Witten-Bell factor."""
     price: float = setting(0.0, 0, 1)
     """Training drops the [levels of trees](architecture.md#pruning) that are worth less. Higher is
     faster, and 0 keeps all."""
-    min_runner_up: float = setting(0.0005, 1e-6, 0.25)
+    min_runner_up: float = setting(0.0005, 1e-6, 0.25, tuned=True)
     """The second stage skips a decision unless its runner-up is this likely. It is ten times as
     high for each further stage."""
 

@@ -10,8 +10,8 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from spacy_mbl.features.edits import Edit
-from spacy_mbl.features.kernels.edits import lower
+from spacy_mbl.text.edits import Edit
+from spacy_mbl.text.kernels.edits import lower
 
 WHOLE = "one word"  # the label of text that is not split
 MULTIWORD, TOKENS = "multiword", "tokens"

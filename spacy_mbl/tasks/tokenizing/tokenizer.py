@@ -15,19 +15,16 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from spacy_mbl.features.atoms import LONGEST, Atomizer
-from spacy_mbl.features.casing import has_dotless_i, is_in_lower_case
+from spacy_mbl.arrays.flat import Bools, Ints, Ranking, starts_of
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.features.columns import Columns
-from spacy_mbl.features.kernels.plain import normalize, plain_text, usual_points, visible
-from spacy_mbl.features.stacks import forest_stages
+from spacy_mbl.features.stack_building import forest_stages
 from spacy_mbl.io.progress import Progress, silent
 from spacy_mbl.io.state import State
-from spacy_mbl.learners.arrays import Bools, Ints, Ranking, starts_of
 from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.stages import ForestStage
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.learners.stacking.stages import ForestStage
 from spacy_mbl.tasks import Task
 from spacy_mbl.tasks.tokenizing.columns import N_GROUPS, KnownWords, PieceColumns, UsualCase
 from spacy_mbl.tasks.tokenizing.conventions import Conventions
@@ -52,6 +49,9 @@ from spacy_mbl.tasks.tokenizing.types import (
     STAND_IN,
     PieceTypes,
 )
+from spacy_mbl.text.atoms import LONGEST, Atomizer
+from spacy_mbl.text.casing import has_dotless_i, is_in_lower_case
+from spacy_mbl.text.kernels.plain import normalize, plain_text, usual_points, visible
 
 WordTags: TypeAlias = Callable[[], Mapping[str, str]]  # gives a tag for words in lower case
 
@@ -299,6 +299,18 @@ class Tokenizer(Task[TokenizerSettings]):
         analysis.keep_marks_with_their_sentences()
         analysis.impose(fixed)
         return analysis
+
+    def stacks(self) -> Mapping[str, Stack]:
+        stacks = {
+            "forest of tokens": self.token_stack,
+            "forest of sentences": self.sentence_stack,
+            "forest of splits": self.split_stack,
+        }
+        if self.has_caseless_stack:
+            stacks["forest of sentences without case"] = self.caseless_stack
+        if self.types.letters is not None:
+            stacks["forest of letters"] = self.types.letters.stack
+        return stacks
 
     def parts(self) -> Mapping[str, Any]:
         return {

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from spacy_mbl.features.kernels.atoms import Pieces, text_keys
-from spacy_mbl.features.kernels.word_types import WordTypes
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.symbols import NO_LABEL, UNSEEN
 from spacy_mbl.io.state import (
     State,
     Stored,
@@ -14,13 +14,13 @@ from spacy_mbl.io.state import (
     unpack_columns,
     unpack_strings,
 )
-from spacy_mbl.learners.arrays import Ints, Ranking
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.stages import ForestStage
-from spacy_mbl.learners.symbols import NO_LABEL, UNSEEN
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.learners.stacking.stages import ForestStage
 from spacy_mbl.tasks.tokenizing.columns import PieceColumns
 from spacy_mbl.tasks.tokenizing.kernels.piece_table import PieceTable
 from spacy_mbl.tasks.tokenizing.letters import LetterSplitter, can_split
+from spacy_mbl.text.kernels.atoms import Pieces, text_keys
+from spacy_mbl.text.kernels.word_types import WordTypes
 
 # The table's arrays: a text's stand-in, its row as an atom and as a token, the first stage's
 # ranking of the ways to split it, and what its letters make of it if they are asked.

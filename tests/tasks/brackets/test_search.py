@@ -6,12 +6,12 @@ from math import log
 import numpy as np
 import pytest
 
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.arrays.symbols import FIRST, UNSEEN
 from spacy_mbl.cli.demo import TREES
 from spacy_mbl.decoding.kernels.paths import PathFinder
 from spacy_mbl.doc.batch import Batch
-from spacy_mbl.learners.arrays import starts_of
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.symbols import FIRST, UNSEEN
 from spacy_mbl.tasks.brackets.columns import BANDS, of_word
 from spacy_mbl.tasks.brackets.nodes import constituents_of
 from tests.helpers import examples, ints, train

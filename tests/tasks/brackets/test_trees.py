@@ -4,10 +4,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.decoding.schemes import read_labels, write_labels
-from spacy_mbl.features.text import Text
-from spacy_mbl.learners.arrays import starts_of
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.brackets.parser import Parser
 from spacy_mbl.tasks.brackets.settings import BracketSettings
 from spacy_mbl.tasks.brackets.trees import (
@@ -18,6 +17,7 @@ from spacy_mbl.tasks.brackets.trees import (
     write_marks,
     write_sequences,
 )
+from spacy_mbl.text.labelled_text import Text
 from tests.helpers import ints
 
 

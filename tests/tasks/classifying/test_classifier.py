@@ -9,8 +9,8 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.utils.estimator_checks import check_estimator
 
 from spacy_mbl import MemoryClassifier
-from spacy_mbl.explanations.learners import NeighbourExplanation, TreeExplanation
-from spacy_mbl.learners.options import ALGORITHMS, VOTINGS
+from spacy_mbl.explanations.memory_learners import NeighbourExplanation, TreeExplanation
+from spacy_mbl.learners.memory.options import ALGORITHMS, VOTINGS
 from tests.helpers import python
 
 STORING_ALL = [name for name in ALGORITHMS if name != "ib2"]
@@ -187,14 +187,19 @@ def test_errors_name_the_cause(call, message):
         call(MemoryClassifier())
 
 
-def test_classifiers_that_the_first_release_pickled_still_work():
-    file = str(Path(__file__).with_name("first_release.pickle"))
+@pytest.mark.parametrize(
+    ("release", "labels"),
+    # The second one's last classifier is a decision tree with too few cases to split.
+    [("first", "verb noun\n" * 3), ("second", "verb noun\n" * 4 + "verb verb\n")],
+)
+def test_classifiers_that_a_release_pickled_still_work(release, labels):
+    file = str(Path(__file__).with_name(f"{release}_release.pickle"))
     code = f"""
 import pickle
 for classifier in pickle.load(open({file!r}, "rb")):
     print(*classifier.partial_fit([["they", "can"]], ["verb"]).predict([["we", "x"], ["a", "x"]]))
 """
-    assert python("-c", code).stdout == "verb noun\n" * 3
+    assert python("-c", code).stdout == labels
 
 
 NOT_FOR_SYMBOLS = {

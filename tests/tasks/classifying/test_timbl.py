@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.timbl import DIMIN_SETUPS, chunk_windows, read_cases, run_timbl
+from benchmarks.peers.timbl import DIMIN_SETUPS, chunk_windows, read_cases, run_timbl
 from spacy_mbl import MemoryClassifier
 
 MORE_SETUPS = {

@@ -4,10 +4,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_mbl.features.tokens import Tokens
-from spacy_mbl.learners.arrays import starts_of
+from spacy_mbl.arrays.flat import starts_of
 from spacy_mbl.tasks.g2p.kernels.runs import find_runs
 from spacy_mbl.tasks.g2p.speaker import BREAK, CURRENCY, DIGITS, IN_CONTEXT, QUANTITY, SPECIAL, WORD
+from spacy_mbl.text.token_table import Tokens
 
 FLAGS = {
     "w": WORD,

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_mbl.features.edits import Edit
-from spacy_mbl.learners.arrays import Ranking
+from spacy_mbl.arrays.flat import Ranking
 from spacy_mbl.tasks.lemmatizing.kernels.candidates import KnownLemmas
 from spacy_mbl.tasks.lemmatizing.kernels.lexicon import LemmaLexicon
+from spacy_mbl.text.edits import Edit
 
 LEAST = 1e-4
 TEXT = st.text("aAs", min_size=1, max_size=4)

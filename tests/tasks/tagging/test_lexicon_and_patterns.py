@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rapidfuzz.distance import Prefix
 
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.features.mbt_patterns import parse_features
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
-from spacy_mbl.tasks.tagging.patterns import parse_features
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.decoding.transitions import TransitionTable
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.tagging.constraints.compiling import compile_rules, rule_words
 from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
 from tests.helpers import ints

@@ -9,18 +9,18 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_mbl.features.atoms import Atomizer
-from spacy_mbl.features.kernels.casing import CaseReader
-from spacy_mbl.features.kernels.plain import plain_text
-from spacy_mbl.features.text import Text
-from spacy_mbl.learners.arrays import starts_of
-from spacy_mbl.learners.symbols import FIRST
+from spacy_mbl.arrays.flat import starts_of
+from spacy_mbl.arrays.symbols import FIRST
 from spacy_mbl.tasks.tokenizing.conventions import KINDS
 from spacy_mbl.tasks.tokenizing.kernels.casing import caseless_stretches, lowered
 from spacy_mbl.tasks.tokenizing.kernels.conventions import find_conventional
 from spacy_mbl.tasks.tokenizing.kernels.lattice import Lattice, spelled_out
 from spacy_mbl.tasks.tokenizing.letters import labels_of
 from spacy_mbl.tasks.tokenizing.settings import LETTER_COLUMNS
+from spacy_mbl.text.atoms import Atomizer
+from spacy_mbl.text.kernels.casing import CaseReader
+from spacy_mbl.text.kernels.plain import plain_text
+from spacy_mbl.text.labelled_text import Text
 from tests.helpers import ints
 
 

@@ -9,16 +9,16 @@ import spacy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spacy_mbl.arrays.symbols import FIRST
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.kernels.layout import lay_out
 from spacy_mbl.doc.segmentation import doc_of, table_of
-from spacy_mbl.features.atoms import BLANK_LINE, GAPS, Atomizer
-from spacy_mbl.features.kernels.word_types import WordTypes
-from spacy_mbl.learners.symbols import FIRST
 from spacy_mbl.tasks.tokenizing.columns import PLACED, PieceColumns
 from spacy_mbl.tasks.tokenizing.kernels.piece_table import PieceTable
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.text.atoms import BLANK_LINE, GAPS, Atomizer
+from spacy_mbl.text.kernels.word_types import WordTypes
 from tests.helpers import BLANK, ints
 
 TEXTS = st.text('ab1\u03b1\u0301.()\u201c" \n', max_size=40).filter(str.strip)

@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from spacy_mbl.learners.kernels.buffers cimport Buffers
-from spacy_mbl.learners.kernels.table cimport KeyTable
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.key_table cimport KeyTable
 from spacy_mbl.learners.kernels.windows cimport Items
 
 

@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Doubles, Indices, Ints
+from spacy_mbl.arrays.flat import Doubles, Indices, Ints
 from spacy_mbl.learners.sequences import Sequences
 
 class Chart:

@@ -9,10 +9,10 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from spacy_mbl.learners.kernels.arrays cimport INTS, copy_of, ints, new_array, new_table
-from spacy_mbl.learners.kernels.recall cimport key_of_case
-from spacy_mbl.learners.kernels.table cimport probe
+from spacy_mbl.arrays.kernels.key_table cimport probe
+from spacy_mbl.arrays.kernels.pointers cimport INTS, copy_of, ints, new_array, new_table
 from spacy_mbl.learners.kernels.windows cimport FIRST, PAD, UNSEEN, items_of, n_items_in, row_of
+from spacy_mbl.learners.stacking.kernels.case_cache cimport key_of_case
 
 cdef enum:  # the facts of an item, as in brackets.columns; the first line has fields of its node
     FIRST_WORD, LAST_WORD, HEAD_WORD, CATEGORY, LEFT, RIGHT, HEIGHT

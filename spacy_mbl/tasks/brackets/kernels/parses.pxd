@@ -1,9 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from spacy_mbl.learners.kernels.buffers cimport Buffers
-
-from .chart cimport Chart
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
+from spacy_mbl.tasks.brackets.kernels.chart cimport Chart
 
 
 cdef struct Hypothesis:

@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Floats, Indices, Ints
+from spacy_mbl.arrays.flat import Floats, Indices, Ints
 from spacy_mbl.tasks.brackets.kernels.chart import Chart
 
 class Parses:

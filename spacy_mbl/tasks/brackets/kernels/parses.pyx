@@ -3,11 +3,10 @@
 cimport cython
 from libc.string cimport memset
 
-from spacy_mbl.learners.kernels.arrays cimport (
+from spacy_mbl.arrays.kernels.pointers cimport (
     FLOATS, INDICES, INTS, copy_of, floats, indices, ints, new_array, width_of
 )
-
-from .chart cimport Node
+from spacy_mbl.tasks.brackets.kernels.chart cimport Node
 
 
 @cython.final

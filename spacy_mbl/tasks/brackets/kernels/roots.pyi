@@ -1,4 +1,4 @@
-from spacy_mbl.learners.arrays import Indices, Ints
+from spacy_mbl.arrays.flat import Indices, Ints
 
 def add_roots(
     firsts: Indices, lasts: Indices, labels: Ints, starts: Ints, root: int, /

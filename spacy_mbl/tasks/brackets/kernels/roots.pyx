@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t
 
-from spacy_mbl.learners.kernels.arrays cimport INDICES, INTS, contiguous, indices, ints, new_array
+from spacy_mbl.arrays.kernels.pointers cimport INDICES, INTS, contiguous, indices, ints, new_array
 
 
 def add_roots(first_words, last_words, types, sentence_starts, int32_t root):

@@ -1,6 +1,6 @@
-from spacy_mbl.learners.arrays import Floats, Ints
-from spacy_mbl.learners.kernels.forest import CountScorer
-from spacy_mbl.learners.kernels.table import KeyTable
+from spacy_mbl.arrays.flat import Floats, Ints
+from spacy_mbl.arrays.kernels.key_table import KeyTable
+from spacy_mbl.learners.forest.kernels.counting_scorer import CountScorer
 
 def rule_terms(rules: list[tuple[CountScorer, int, KeyTable]], cases: Ints) -> Floats:
     """Return a column per case. Each rule has a row with the log of the prior of the case's class,

@@ -5,12 +5,12 @@ import numpy as np
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
-from spacy_mbl.learners.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.key_table cimport KeyTable, probe
+from spacy_mbl.learners.forest.kernels.counting_scorer cimport CountScorer
+from spacy_mbl.learners.forest.kernels.scorer cimport Block
 from spacy_mbl.learners.kernels.classifier cimport Ranks
-from spacy_mbl.learners.kernels.forest cimport CountScorer
-from spacy_mbl.learners.kernels.scorer cimport Block
-from spacy_mbl.learners.kernels.table cimport KeyTable, probe
-from spacy_mbl.learners.kernels.walk cimport BLOCK
+from spacy_mbl.learners.trees.kernels.walk cimport BLOCK
 
 
 def rule_terms(list rules, const int32_t[:, ::1] cases):

@@ -1,5 +1,5 @@
-from spacy_mbl.learners.arrays import Floats, Ints
-from spacy_mbl.learners.kernels.plan import Plan
+from spacy_mbl.arrays.flat import Floats, Ints
+from spacy_mbl.learners.stacking.kernels.plan import Plan
 from spacy_mbl.tasks.brackets.kernels.chart import Chart, ItemReader
 from spacy_mbl.tasks.brackets.kernels.parses import Parses
 

@@ -7,16 +7,15 @@ cimport cython
 from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, uint32_t
 
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
 from spacy_mbl.decoding.kernels.chunks cimport Meaning, begins_chunk
 from spacy_mbl.decoding.kernels.paths cimport Path, PathFinder
 from spacy_mbl.decoding.kernels.viterbi cimport Transitions, Viterbi
-from spacy_mbl.learners.kernels.buffers cimport Buffers
 from spacy_mbl.learners.kernels.classifier cimport Ranks
-from spacy_mbl.learners.kernels.plan cimport Plan
 from spacy_mbl.learners.kernels.windows cimport FIRST, Items
-
-from .chart cimport Chart, ItemReader
-from .parses cimport Hypothesis, Parses
+from spacy_mbl.learners.stacking.kernels.plan cimport Plan
+from spacy_mbl.tasks.brackets.kernels.chart cimport Chart, ItemReader
+from spacy_mbl.tasks.brackets.kernels.parses cimport Hypothesis, Parses
 
 cdef enum:
     OUTSIDE = 0  # the label O

@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.features.tokens import Tokens
-from spacy_mbl.learners.arrays import Ints, Keys
+from spacy_mbl.arrays.flat import Ints, Keys
 from spacy_mbl.tasks.g2p.writing import Said
+from spacy_mbl.text.token_table import Tokens
 
 def find_runs(flags: NDArray[np.uint16], tokens: Tokens, /) -> tuple[Ints, Ints, Keys, int]:
     """Return the first token, the length and a key of each run that must be read as a whole, and

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport int32_t, uint16_t, uint64_t
 
-from spacy_mbl.learners.kernels.arrays cimport INTS, KEYS, copy_of, ints, keys_in, object_at
-from spacy_mbl.learners.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.pointers cimport INTS, KEYS, copy_of, ints, keys_in, object_at
 
 cdef enum:  # as in g2p.speaker
     WORD = 1

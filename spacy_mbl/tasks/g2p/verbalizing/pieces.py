@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from spacy_mbl.features.atoms import UNSPACED_SCRIPTS, script_of
 from spacy_mbl.tasks.g2p.writing import APOSTROPHE, is_silent, spell
+from spacy_mbl.text.atoms import UNSPACED_SCRIPTS, script_of
 
 GAPS = " \N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"  # within a number
 # Kinds of character. An OPENER is a letter that no word runs into.

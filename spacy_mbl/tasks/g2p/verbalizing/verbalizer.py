@@ -15,7 +15,7 @@ from spacy_mbl.tasks.g2p.writing import APOSTROPHE, USER, spell
 
 if TYPE_CHECKING:
     from spacy_mbl.tasks.g2p.verbalizing.amounts import AmountReader
-    from spacy_mbl.tasks.g2p.verbalizing.notations import NotationReader
+    from spacy_mbl.tasks.g2p.verbalizing.digit_patterns import NotationReader
     from spacy_mbl.tasks.g2p.verbalizing.numerals import Numerals
 
 OwnFunction: TypeAlias = Callable[[str, str], str | None]
@@ -139,7 +139,7 @@ class Verbalizer:
     @cached_property
     def _readers(self) -> tuple["NotationReader", "AmountReader"]:
         from spacy_mbl.tasks.g2p.verbalizing.amounts import AmountReader
-        from spacy_mbl.tasks.g2p.verbalizing.notations import NotationReader
+        from spacy_mbl.tasks.g2p.verbalizing.digit_patterns import NotationReader
 
         return (
             NotationReader(self._numerals, self.phrases),

@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Sequence
 
-from spacy_mbl.learners.arrays import Floats, Ranking
+from spacy_mbl.arrays.flat import Floats, Ranking
 
 class KnownLemmas:
     """The training words with their lemmas, as evidence for the lemmas of new words.

@@ -4,9 +4,9 @@ cimport cython
 from libc.math cimport log
 from libc.stdint cimport int32_t
 
-from spacy_mbl.features.kernels.edits cimport apply_edit, lower
-from spacy_mbl.learners.kernels.arrays cimport floats
+from spacy_mbl.arrays.kernels.pointers cimport floats
 from spacy_mbl.learners.kernels.classifier cimport Ranks, ranks_of
+from spacy_mbl.text.kernels.edits cimport apply_edit, lower
 
 cdef enum:
     LEAST_STEM = 2

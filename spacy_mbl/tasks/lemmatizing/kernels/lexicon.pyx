@@ -2,9 +2,9 @@
 
 cimport cython
 
-from spacy_mbl.features.addresses import is_address
-from spacy_mbl.features.kernels.plain import without_points
-from spacy_mbl.features.typography import is_punctuation
+from spacy_mbl.text.addresses import is_address
+from spacy_mbl.text.kernels.plain import without_points
+from spacy_mbl.text.typography import is_punctuation
 
 
 @cython.final

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Bools, Ints, Ranking, sum_runs
+from spacy_mbl.arrays.flat import Bools, Ints, Ranking, sum_runs
 
 END_MARKS = 2  # an encoder adds to each sentence, so a short one costs more per word
 SIGNIFICANT = 2.0  # standard deviations

@@ -1,21 +1,21 @@
 """The combiner as a way of tagging: it trains its voters, polls them, and passes their votes on."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from spacy_mbl.explanations.neighbours import EncoderExplanation
-from spacy_mbl.explanations.sentences import Explanation
+from spacy_mbl.arrays.flat import Bools, Ints, Ranking, starts_of
+from spacy_mbl.arrays.symbols import Symbols, number_symbols
+from spacy_mbl.drawing.tables import percent
+from spacy_mbl.explanations.encoder import EncoderExplanation
+from spacy_mbl.explanations.overruled import Explanation
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.text import OUTSIDE_PREFIX, TAGS, Text
-from spacy_mbl.features.tokens import Tokens
+from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress, silent
 from spacy_mbl.io.state import State, require
-from spacy_mbl.learners.arrays import Bools, Ints, Ranking, starts_of
-from spacy_mbl.learners.symbols import Symbols, number_symbols
+from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.tasks.tagging.bundles import LAYERS
 from spacy_mbl.tasks.tagging.combining.ballots import Ballot, in_doubt, leader, of_bundles
 from spacy_mbl.tasks.tagging.combining.joint_pool import JointPool
@@ -27,6 +27,8 @@ from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.methods import method_of
 from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.tagger import Tagger
+from spacy_mbl.text.labelled_text import OUTSIDE_PREFIX, TAGS, Text
+from spacy_mbl.text.token_table import Tokens
 
 
 class Combiner(TaggingModel[CombinerSettings]):
@@ -223,6 +225,18 @@ class Combiner(TaggingModel[CombinerSettings]):
             layer: text.layers[layer] for layer in LAYERS[1:] if self.joint and layer in text.layers
         }
         return Text(text.words, text.starts, {TAGS: self.tags.names(labels), **others})
+
+    def stacks(self) -> Mapping[str, Stack]:
+        return {"combiner": self.meta_learner.stacks["forest"]}
+
+    def cited_stacks(self) -> Iterable[Stack]:
+        return self.meta_learner.stacks.values()
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        for name, accuracy in zip(self.names, self.meta_learner.counts.accuracies, strict=True):
+            yield f"Voter {name}", percent(accuracy)
+        for method, accuracy in self.meta_learner.accuracies.items():
+            yield f"Method {method}", percent(accuracy)
 
     def parts(self) -> Mapping[str, Any]:
         joint = {"joint": self.joint} if self.joint else {}

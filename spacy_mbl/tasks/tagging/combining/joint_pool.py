@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Ranking
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.io.state import Stored
-from spacy_mbl.learners.arrays import Ranking
-from spacy_mbl.learners.symbols import Symbols
 from spacy_mbl.tasks.tagging.bundles import LAYERS, Bundles
 from spacy_mbl.tasks.tagging.combining.pooling import Pool, probs_of
 from spacy_mbl.tasks.tagging.model import HELD_OUT_BUNDLES

@@ -6,26 +6,26 @@ from typing import Any, cast
 
 import numpy as np
 
-from spacy_mbl.explanations.stacks import StackExplanation, explain_stack
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.kernels.key_table import KeyTable
+from spacy_mbl.arrays.symbols import FIRST, Symbols
+from spacy_mbl.explanations.by_stage import StackExplanation, explain_stack
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation, VoteExplanation
 from spacy_mbl.features.columns import Columns
-from spacy_mbl.features.stacks import forest_stages
+from spacy_mbl.features.stack_building import forest_stages
 from spacy_mbl.features.templates import parse_template
-from spacy_mbl.features.tokens import Tokens
 from spacy_mbl.io.progress import Progress, silent
 from spacy_mbl.io.state import State, Stored
-from spacy_mbl.learners.arrays import Ints, Ranking
-from spacy_mbl.learners.casebase import CaseBase
 from spacy_mbl.learners.folds import fold_slices, held_out_parts
-from spacy_mbl.learners.kernels.table import KeyTable
-from spacy_mbl.learners.options import LearnerOptions
+from spacy_mbl.learners.memory.casebase import CaseBase
+from spacy_mbl.learners.memory.options import LearnerOptions
 from spacy_mbl.learners.sequences import Sequences
-from spacy_mbl.learners.stack import Stack
-from spacy_mbl.learners.stages import Memory
-from spacy_mbl.learners.symbols import FIRST, Symbols
+from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.learners.stacking.stages import Memory
 from spacy_mbl.tasks.tagging.combining.pooling import WIDTH, Pool
 from spacy_mbl.tasks.tagging.combining.settings import METHODS, STACKINGS, VOTINGS
 from spacy_mbl.tasks.tagging.combining.voting import VoteCounts
+from spacy_mbl.text.token_table import Tokens
 
 # What each of STACKINGS sees besides the suggestions. `tag` is the majority's.
 STACKED = ("", "lower[0]", "tag[-1] tag[1]")

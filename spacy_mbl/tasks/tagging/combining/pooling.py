@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Floats, Ints, Ranking, softmax
-from spacy_mbl.learners.loglinear import fit_choices
+from spacy_mbl.arrays.flat import Floats, Ints, Ranking, softmax
+from spacy_mbl.learners.forest.loglinear import fit_choices
 from spacy_mbl.tasks.tagging.bundles import Part
 
 WIDTH = 6  # candidates, of the pool and of each voter

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from random import Random
 from typing import Any
 
 from spacy_mbl.features.encoding.settings import EncoderSettings, is_vote
@@ -37,17 +38,27 @@ MAX_VOTERS = 30
 STACKINGS = ("stacking", "stacking_word", "stacking_context")
 VOTINGS = ("majority", "total_precision", "tag_precision", "precision_recall", "tag_pair")
 METHODS = ("forest", *STACKINGS, *VOTINGS)  # the earlier wins a tie
+MORE_VOTERS = {
+    "mbt": {"factory": "mbl_tagger", "preset": "paper"},
+    "treetagger": {"factory": "mbl_hmm_tagger", "transitions": "tree"},
+}
+
+
+def _with_other_voters(voters: dict[str, Any], chance: Random) -> dict[str, Any]:
+    """Return the voters with one more or one less, for `tune`."""
+    name, voter = chance.choice(list((DEFAULT_VOTERS | MORE_VOTERS | voters).items()))
+    return voters if voters.pop(name, None) else voters | {name: voter}
 
 
 @dataclass(frozen=True)
 class CombinerSettings(TaggingSettings, EncoderSettings):
     """The combiner's settings. A model has those of its own voters in full, under "full"."""
 
-    voters: dict[str, dict[str, Any]] = setting(DEFAULT_VOTERS)
+    voters: dict[str, dict[str, Any]] = setting(DEFAULT_VOTERS, tuned=_with_other_voters)
     """Each [voter](#voters), by name."""
-    method: str = setting("auto", choices=("auto", *METHODS), run_time=True)
+    method: str = setting("auto", choices=("auto", *METHODS), run_time=True, tuned=tuple(METHODS))
     """How the votes become one tag."""
-    folds: int = setting(5, 2, 100)
+    folds: int = setting(5, 2, 100, tuned=True)
     """The folds for the voters. A forest tagger holds out its own."""
     joint: bool = setting(False)
     """Combine [TAG, POS and MORPH together](#tags-and-features-together)."""

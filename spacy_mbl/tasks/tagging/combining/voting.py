@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from spacy_mbl.learners.arrays import Doubles, Ints, Keys, Ranking
-from spacy_mbl.learners.casebase import CaseBase
-from spacy_mbl.learners.kernels.table import KeyTable
-from spacy_mbl.learners.symbols import FIRST, Symbols, distinct_rows
+from spacy_mbl.arrays.flat import Doubles, Ints, Keys, Ranking
+from spacy_mbl.arrays.kernels.key_table import KeyTable
+from spacy_mbl.arrays.symbols import FIRST, Symbols, distinct_rows
+from spacy_mbl.learners.memory.casebase import CaseBase
 
 SAME_TAG_SET = 0.9  # the share of a voter's suggestions that must be tags of the corpus
 TIE = 1e-6  # what a voter's accuracy counts in a tie

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from spacy_mbl.arrays.flat import Ints, starts_of
+from spacy_mbl.arrays.symbols import FIRST, Symbols
 from spacy_mbl.decoding.kernels.relax import Relaxer
 from spacy_mbl.decoding.transitions import TransitionTable
-from spacy_mbl.learners.arrays import Ints, starts_of
-from spacy_mbl.learners.symbols import FIRST, Symbols
 from spacy_mbl.tasks.tagging.constraints.rules import EDGE_TAG, REPEATS, ItemSet, Rule
 
 

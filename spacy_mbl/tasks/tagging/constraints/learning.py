@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacy_mbl.features.text import Text
-from spacy_mbl.learners.arrays import Doubles, Ints
-from spacy_mbl.learners.casebase import CaseBase
-from spacy_mbl.learners.decision_tree import grow_tree, smooth
+from spacy_mbl.arrays.flat import Doubles, Ints
+from spacy_mbl.arrays.symbols import FIRST, NO_LABEL, PAD, UNSEEN, Symbols, number_symbols
+from spacy_mbl.learners.memory.casebase import CaseBase
+from spacy_mbl.learners.memory.decision_tree import grow_tree, smooth
 from spacy_mbl.learners.sequences import windows_of_labels
-from spacy_mbl.learners.symbols import FIRST, NO_LABEL, PAD, UNSEEN, Symbols, number_symbols
 from spacy_mbl.tasks.tagging.constraints.rules import EDGE_TAG, Element, ItemSet, Rule, one_tag
 from spacy_mbl.tasks.tagging.constraints.settings import RelaxSettings
 from spacy_mbl.tasks.tagging.lexicon import entries_of
+from spacy_mbl.text.labelled_text import Text
 
 # A case has the tags at these offsets, the word itself, and perhaps the words at those.
 OFFSETS, WORD_OFFSETS = (-3, -2, -1, 1, 2), (-1, 1)

@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spacy_mbl.arrays.flat import Floats, Ints, Ranking
+from spacy_mbl.arrays.symbols import FIRST
 from spacy_mbl.decoding.transitions import Transitions
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.features.columns import WordColumns
-from spacy_mbl.features.sentences import Sentences
-from spacy_mbl.features.text import Text
+from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, unpack_ints
-from spacy_mbl.learners.arrays import Floats, Ints, Ranking
-from spacy_mbl.learners.symbols import FIRST
 from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.constraints.compiling import compile_rules, rule_words
 from spacy_mbl.tasks.tagging.constraints.learning import learn_rules
@@ -27,6 +26,7 @@ from spacy_mbl.tasks.tagging.constraints.settings import RelaxSettings
 from spacy_mbl.tasks.tagging.constraints.user_lexicon import UserLexicon
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.model import TagChoice
+from spacy_mbl.text.labelled_text import Text
 
 BIT = log(2)  # weights are written in bits, and the kernel works in natural logarithms
 NEGLIGIBLE = 1e-4  # support that an explanation leaves out
@@ -154,6 +154,10 @@ class Relaxation(CandidateModel[RelaxSettings]):
                         parts = [Element(tags=one_tag(names[label])) for label in labels]
                         rule = Rule(weight, parts[:own], parts[own], parts[own + 1 :])
                         yield labels[own], rule, degree
+
+    def facts(self) -> Iterator[tuple[str, str]]:
+        yield "Learned constraints", f"{len(self.learned.rules):,}"
+        yield from ((f"Rules of {file.name}", f"{len(file.rules):,}") for file in self.written)
 
     def parts(self) -> Mapping[str, Any]:
         return {"guesser": self.guesser, "transitions": self.transitions}

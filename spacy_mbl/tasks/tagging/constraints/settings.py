@@ -33,18 +33,18 @@ class RelaxSettings(CandidateSettings):
     """Your lexicon's file."""
     rule_texts: Sequence[Sequence[str]] = ()
     lexicon_text: Sequence[str] = ("", "")
-    classes: int = setting(40, 0)
+    classes: int = setting(40, 0, tuned=True)
     """The ambiguity classes that get a tree."""
-    context_words: int = setting(0, 0, 10_000)
+    context_words: int = setting(0, 0, 10_000, tuned=True)
     """The commonest words, which the trees may ask for beside the focus."""
     prune: bool = setting(True)
     """Prune the trees, which halves the constraints and costs a little accuracy."""
-    constraints: str = setting("TCH", run_time=True)
+    constraints: str = setting("TCH", run_time=True, tuned=("TCH", "BTCH", "BCH", "TH"))
     """Any of B (bigrams), T (trigrams), C (learned constraints) and H (your rules). With `""`, each
     word gets its likeliest tag."""
-    rule_scale: float = setting(0.7, 0, 100, run_time=True)
+    rule_scale: float = setting(0.7, 0, 100, run_time=True, tuned=True)
     """The weight of rules against n-grams."""
-    anchor: float = setting(1.2, 0, 100, run_time=True)
+    anchor: float = setting(1.2, 0, 100, run_time=True, tuned=True)
     """The pull back to a word's own tags."""
     step: float = setting(0.6, 0, 100, run_time=True)
     """How far one iteration moves."""

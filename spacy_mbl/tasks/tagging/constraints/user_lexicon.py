@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from spacy_mbl.learners.symbols import Symbols
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.tasks.tagging.constraints.parsing import RuleError, no_such_tag
 
 LEAST = 0.05  # the probability that a listed or added tag starts with

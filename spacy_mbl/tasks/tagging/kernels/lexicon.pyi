@@ -1,7 +1,7 @@
 from collections.abc import Iterable, Sequence
 
+from spacy_mbl.arrays.flat import Bools, Ints
 from spacy_mbl.features.kernels.spelling import WordColumn
-from spacy_mbl.learners.arrays import Bools, Ints
 
 class TagCounts:
     """How often each word had each of the `tags`, by their numbers. That list may grow.

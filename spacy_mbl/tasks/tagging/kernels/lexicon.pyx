@@ -5,8 +5,8 @@ from bisect import bisect_left
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
+from spacy_mbl.arrays.kernels.pointers cimport BOOLS, INTS, bools, ints, new_array
 from spacy_mbl.features.kernels.spelling cimport WordColumn
-from spacy_mbl.learners.kernels.arrays cimport BOOLS, INTS, bools, ints, new_array
 
 cdef enum:
     MIN_STEM = 3

@@ -1,11 +1,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.features.kernels.atoms import Pieces
 from spacy_mbl.tasks.tokenizing.kernels.fixed import FixedText, Override
 from spacy_mbl.tasks.tokenizing.kernels.piece_table import PieceTable
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.splits import Split
+from spacy_mbl.text.kernels.atoms import Pieces
 
 def join_atoms(
     table: PieceTable,

@@ -11,17 +11,16 @@ from libc.stdint cimport int8_t, int32_t, uint8_t
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
 from spacy_mbl.tasks.tokenizing.splits import Split, apply_form, apply_split
 
-from spacy_mbl.features.kernels.atoms cimport (
-    BLANK_LINE, EMOJI, FLAG, NO_GAP, WIDE_GAP, Piece, Pieces
-)
-from spacy_mbl.learners.kernels.arrays cimport INTS, MARKS, copy_of, object_at
-from spacy_mbl.learners.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.pointers cimport INTS, MARKS, copy_of, object_at
 from spacy_mbl.learners.kernels.windows cimport FIRST
-
-from .fixed cimport FixedText, Override
-from .piece_table cimport PieceTable, Placed
-from .traits cimport (
+from spacy_mbl.tasks.tokenizing.kernels.fixed cimport FixedText, Override
+from spacy_mbl.tasks.tokenizing.kernels.piece_table cimport PieceTable, Placed
+from spacy_mbl.tasks.tokenizing.kernels.traits cimport (
     CAPITAL, CLOSES, LOWER, NO_ROLE, OPENS_BRACKET, OPENS_QUOTATION, OTHER_MARK, STOP
+)
+from spacy_mbl.text.kernels.atoms cimport (
+    BLANK_LINE, EMOJI, FLAG, NO_GAP, WIDE_GAP, Piece, Pieces
 )
 
 cdef enum:

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 
-from spacy_mbl.features.kernels.atoms import Pieces
+from spacy_mbl.text.kernels.atoms import Pieces
 
 def caseless_stretches(atoms: Pieces) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
     """Return the stretches that are in capitals, and those where a word's case does not say

@@ -2,10 +2,10 @@
 
 from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
 
-from spacy_mbl.features.typography import STOPS
+from spacy_mbl.text.typography import STOPS
 
-from spacy_mbl.features.kernels.atoms cimport BLANK_LINE, FIRST_RUN, NO_GAP, Pieces
-from spacy_mbl.learners.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
+from spacy_mbl.text.kernels.atoms cimport BLANK_LINE, FIRST_RUN, NO_GAP, Pieces
 
 
 cdef extern from "Python.h":

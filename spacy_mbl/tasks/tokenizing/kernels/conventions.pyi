@@ -1,6 +1,6 @@
 from collections.abc import Container, Sequence
 
-from spacy_mbl.features.kernels.atoms import Pieces
+from spacy_mbl.text.kernels.atoms import Pieces
 
 def find_conventional(
     atoms: Pieces,

@@ -1,8 +1,8 @@
 """Finding the marks that end no token and no sentence by common convention. It needs the GIL."""
 
-from spacy_mbl.features.addresses import DOMAIN
+from spacy_mbl.text.addresses import DOMAIN
 
-from spacy_mbl.features.kernels.atoms cimport BLANK_LINE, FIRST_RUN, NO_GAP, Piece, Pieces
+from spacy_mbl.text.kernels.atoms cimport BLANK_LINE, FIRST_RUN, NO_GAP, Piece, Pieces
 
 cdef enum:
     REACH = 12  # atoms of a name or an abbreviation before its stop

@@ -1,10 +1,10 @@
 from collections.abc import Iterable
 from re import Match
 
+from spacy_mbl.arrays.kernels.key_table import KeyTable
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
-from spacy_mbl.features.kernels.atoms import Pieces
-from spacy_mbl.learners.kernels.table import KeyTable
 from spacy_mbl.tasks.tokenizing.segmentation import Segmentation
+from spacy_mbl.text.kernels.atoms import Pieces
 
 class FixedText:
     """A `Segmentation` as the kernels read it."""

@@ -5,7 +5,7 @@ import numpy as np
 cimport cython
 from libc.stdint cimport uint8_t
 
-from spacy_mbl.features.kernels.atoms cimport BLANK_LINE, FIRST_RUN, NO_GAP, Pieces
+from spacy_mbl.text.kernels.atoms cimport BLANK_LINE, FIRST_RUN, NO_GAP, Pieces
 
 
 @cython.final

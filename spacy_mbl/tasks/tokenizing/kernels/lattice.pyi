@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from spacy_mbl.learners.arrays import Bools, Floats, Ints
+from spacy_mbl.arrays.flat import Bools, Floats, Ints
 
 def unaccented(letter: str) -> str:
     """Return a letter without an acute or a grave accent."""

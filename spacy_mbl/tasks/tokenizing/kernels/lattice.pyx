@@ -6,11 +6,11 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 
-from spacy_mbl.features.kernels.edits cimport lower
-from spacy_mbl.features.kernels.keys cimport NO_TEXT, with_point
-from spacy_mbl.learners.kernels.arrays cimport INTS, ints, new_array, new_table
-from spacy_mbl.learners.kernels.table cimport KeyTable, arc, probe
+from spacy_mbl.arrays.kernels.key_table cimport KeyTable, arc, probe
+from spacy_mbl.arrays.kernels.pointers cimport INTS, ints, new_array, new_table
 from spacy_mbl.learners.kernels.windows cimport FIRST
+from spacy_mbl.text.kernels.edits cimport lower
+from spacy_mbl.text.kernels.keys cimport NO_TEXT, with_point
 
 cdef enum:
     LONGEST = 40  # letters, as in tokenizing.letters

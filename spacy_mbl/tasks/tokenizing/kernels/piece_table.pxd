@@ -1,12 +1,12 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from spacy_mbl.features.kernels.atoms cimport Pieces
-from spacy_mbl.features.kernels.word_types cimport WordTypes
-from spacy_mbl.learners.kernels.buffers cimport Buffers
+from spacy_mbl.arrays.kernels.buffers cimport Buffers
 from spacy_mbl.learners.kernels.classifier cimport Ranks
-from spacy_mbl.learners.kernels.plan cimport Plan
 from spacy_mbl.learners.kernels.windows cimport Items
+from spacy_mbl.learners.stacking.kernels.plan cimport Plan
+from spacy_mbl.text.kernels.atoms cimport Pieces
+from spacy_mbl.text.kernels.word_types cimport WordTypes
 
 
 cdef struct Placed:

@@ -3,12 +3,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from spacy_mbl.arrays.flat import Floats, Ints
 from spacy_mbl.decoding.kernels.phrases import PhraseTrie
-from spacy_mbl.features.kernels.atoms import Pieces
-from spacy_mbl.features.kernels.word_types import WordTypes
-from spacy_mbl.learners.arrays import Floats, Ints
-from spacy_mbl.learners.kernels.plan import Plan
 from spacy_mbl.learners.sequences import Sequences
+from spacy_mbl.learners.stacking.kernels.plan import Plan
+from spacy_mbl.text.kernels.atoms import Pieces
+from spacy_mbl.text.kernels.word_types import WordTypes
 
 class PieceTable:
     """The pieces of a text, of which there is at least one, with a row of feature values each.

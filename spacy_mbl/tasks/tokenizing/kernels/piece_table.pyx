@@ -8,12 +8,13 @@ from libc.string cimport memcpy
 
 from spacy_mbl.learners.sequences import Sequences
 
+from spacy_mbl.arrays.kernels.pointers cimport INTS, copy_of, floats, ints, width_of
 from spacy_mbl.decoding.kernels.phrases cimport PhraseTrie
-from spacy_mbl.features.kernels.atoms cimport BLANK_LINE, NO_GAP, ONE_SPACE
-from spacy_mbl.learners.kernels.arrays cimport INTS, copy_of, floats, ints, width_of
 from spacy_mbl.learners.kernels.windows cimport FIRST
-
-from .traits cimport CLOSES, EITHER_QUOTE, NO_ROLE, OPENS_QUOTATION, STOP
+from spacy_mbl.tasks.tokenizing.kernels.traits cimport (
+    CLOSES, EITHER_QUOTE, NO_ROLE, OPENS_QUOTATION, STOP
+)
+from spacy_mbl.text.kernels.atoms cimport BLANK_LINE, NO_GAP, ONE_SPACE
 
 cdef enum:
     LONGEST_LENGTH = 5  # the last of LENGTHS in tokenizing.columns

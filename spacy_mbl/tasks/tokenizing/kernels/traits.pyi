@@ -1,5 +1,5 @@
+from spacy_mbl.arrays.flat import Ints
 from spacy_mbl.features.kernels.spelling import WordColumn
-from spacy_mbl.learners.arrays import Ints
 
 class Kind(WordColumn):
     """A mark is its own kind. Letters are their shape or, without case, their script."""

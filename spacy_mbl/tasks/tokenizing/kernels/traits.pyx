@@ -4,11 +4,11 @@ import unicodedata
 
 from libc.stdint cimport int32_t
 
-from spacy_mbl.features.atoms import script_of
-from spacy_mbl.features.typography import STOPS, is_emoji, is_punctuation
+from spacy_mbl.text.atoms import script_of
+from spacy_mbl.text.typography import STOPS, is_emoji, is_punctuation
 
+from spacy_mbl.arrays.kernels.pointers cimport ints, width_of
 from spacy_mbl.features.kernels.spelling cimport WordColumn, shape_of
-from spacy_mbl.learners.kernels.arrays cimport ints, width_of
 
 cdef dict ROLES = {"Ps": OPENS_BRACKET, "Pi": OPENS_QUOTATION, "Pe": CLOSES, "Pf": CLOSES}
 

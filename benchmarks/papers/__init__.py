@@ -1,0 +1,1 @@
+"""The sections that repeat the papers' experiments."""

@@ -1,0 +1,1 @@
+"""The other tools that are measured beside ours."""

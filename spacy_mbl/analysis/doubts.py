@@ -1,0 +1,100 @@
+"""Choosing the sentences whose labels would teach a tagger most for the words that they cost."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from spacy.language import Language
+from spacy.tokens import Doc, Token
+
+from spacy_mbl.corpus.writers.fields import Field
+from spacy_mbl.corpus.writers.proofreading import note, sentences_to_check
+from spacy_mbl.doc.extension_registry import sentences_or_whole
+from spacy_mbl.doc.extensions.tags import get_alternatives, get_confidence
+from spacy_mbl.pipeline.base.component import pipes_of
+from spacy_mbl.pipeline.base.taggers import SetsTags
+
+Payload = TypeVar("Payload")
+
+OVERHEAD = 3  # words; what it costs to turn to another sentence
+SHORTLIST = 20  # times as many words as are wanted are held, of a text of any length
+DOUBTFUL = 0.1  # a word with this much doubt gets a note, as does each sentence's least sure
+
+
+class Doubtful(NamedTuple):
+    """A sentence's length, and for each of its words in lower case, the chance that it is wrong."""
+
+    size: int
+    doubts: Mapping[str, float]
+
+    @classmethod
+    def of(cls, words: Sequence[Token], attr: str) -> "Doubtful":
+        ranked = sorted((_doubt(word, attr), word.lower_) for word in words)
+        return cls(len(words), {word: doubt for doubt, word in ranked})
+
+    def worth(self, chosen: Mapping[str, int]) -> float:
+        """The expected errors per word. A word counts half as much each time it has been chosen."""
+        errors = sum(doubt * 0.5 ** chosen.get(word, 0) for word, doubt in self.doubts.items())
+        return errors / (self.size + OVERHEAD)
+
+
+class Shortlist(Generic[Payload]):
+    """Takes any number of sentences, and gives the best that have `n_words` between them."""
+
+    def __init__(self, n_words: int) -> None:
+        self.n_words = n_words
+        self._held: list[tuple[float, int, Doubtful, Payload]] = []  # a heap, the least worth first
+        self._texts: set[tuple[str, ...]] = set()
+        self._n_seen = self._n_held = 0
+
+    def offer(self, sentence: Doubtful, payload: Payload) -> None:
+        """One with the same words as a sentence that is held is passed over."""
+        if (text := tuple(sorted(sentence.doubts))) in self._texts:
+            return
+        self._texts.add(text)
+        self._n_seen, self._n_held = self._n_seen + 1, self._n_held + sentence.size
+        heapq.heappush(self._held, (sentence.worth({}), -self._n_seen, sentence, payload))
+        while self._n_held - self._held[0][2].size >= SHORTLIST * self.n_words:
+            dropped = heapq.heappop(self._held)[2]
+            self._n_held -= dropped.size
+            self._texts.remove(tuple(sorted(dropped.doubts)))
+
+    def best(self) -> Iterator[Payload]:
+        """Greedily. A sentence's worth only falls, so it is worked out anew when it comes up."""
+        queue = sorted((-worth, -number, own, its) for worth, number, own, its in self._held)
+        chosen, n_words = Counter[str](), 0
+        while queue and n_words < self.n_words:
+            before, number, sentence, payload = heapq.heappop(queue)
+            if (now := -sentence.worth(chosen)) > before:
+                heapq.heappush(queue, (now, number, sentence, payload))
+                continue
+            chosen.update(sentence.doubts.keys())
+            n_words += sentence.size
+            yield payload
+
+
+def tagged_attr(nlp: Language) -> str:
+    """What the pipeline's last tagger sets."""
+    if not (taggers := pipes_of(nlp, SetsTags)):
+        raise ValueError(
+            "Doubt is measured by a tagger's confidence, and the pipeline has no tagger."
+        )
+    return taggers[-1].attr
+
+
+def least_sure(docs: Iterable[Doc], attr: str, fields: Sequence[Field], n_words: int) -> list[str]:
+    """The CoNLL-U of the chosen sentences, the most worth first."""
+    shortlist = Shortlist[str](n_words)
+    for doc in docs:
+        noted = [token for token in doc if _doubt(token, attr) >= DOUBTFUL]
+        for sentence in sentences_or_whole(doc):
+            noted += sorted(sentence, key=lambda token: _doubt(token, attr))[-1:]
+        notes = {token.i: note((get_alternatives(attr, token) or [])[:2]) for token in noted}
+        for conllu, words in sentences_to_check(doc, fields, notes):
+            shortlist.offer(Doubtful.of(words, attr), conllu)
+    return list(shortlist.best())
+
+
+def _doubt(token: Token, attr: str) -> float:
+    return 0 if token.is_space else 1 - (get_confidence(attr, token) or 0)

@@ -1,0 +1,1 @@
+"""Flat arrays, symbols as integers, and threads: what all kernels are written over."""

@@ -1,7 +1,0 @@
-"""The compiled loops that write annotated text."""
-
-from pathlib import Path
-
-from spacy_mbl.learners.kernels import require_built
-
-require_built(__name__, Path(__file__).parent)

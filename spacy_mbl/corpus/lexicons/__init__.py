@@ -1,0 +1,1 @@
+"""The readers of lists of words: pronunciations, lemmas, spoken forms and vectors."""

@@ -1,0 +1,1 @@
+"""The writers of annotated text, with a module for each format."""

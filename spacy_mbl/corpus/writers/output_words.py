@@ -1,0 +1,213 @@
+"""Annotated Docs as the columns of text that the writers share. Whitespace is no word."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, compress, pairwise, starmap
+from typing import NamedTuple
+
+import numpy as np
+from spacy.lang.lex_attrs import is_punct
+from spacy.pipeline import Sentencizer
+from spacy.tokens import Doc
+
+from spacy_mbl.arrays.flat import Bools, Ints, Keys, starts_of
+from spacy_mbl.arrays.kernels.key_table import KeyTable
+from spacy_mbl.corpus.writers.fields import HEAD, Field
+from spacy_mbl.doc.batch import Batch
+from spacy_mbl.doc.multiwords import CONTRACTIONS, multiwords
+from spacy_mbl.text.kernels.strings import texts_of
+from spacy_mbl.text.multiwords import Multiword
+from spacy_mbl.text.sentence_guessing import FINAL, TRAILING, guessed_starts
+from spacy_mbl.text.token_table import Tokens
+
+WORD, SPACE = 0, -1  # kinds of token, beside FINAL and TRAILING
+_FINAL_MARKS = frozenset(Sentencizer.default_punct_chars)
+_ONE_LINE = str.maketrans(dict.fromkeys("\t\n\r\v\f\x1c\x1d\x1e\x85\u2028\u2029", " "))
+
+
+@dataclass(frozen=True, eq=False)
+class OutputWords:
+    """The words of many Docs, with a list of cells for each of some fields."""
+
+    columns: dict[str, list[str]]
+    gaps: list[str]  # the whitespace after each word
+    multiwords: dict[int, tuple[int, str]]  # by its first word, each one's size and written form
+    starts: Ints  # of the sentences
+    misc_keys: dict[str, str]  # by field, in the order in which CoNLL-U has them
+
+
+class OutputSentence(NamedTuple):
+    """A run of those words."""
+
+    words: OutputWords
+    part: slice
+    new_paragraph: bool
+
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        return {name: cells[self.part] for name, cells in self.words.columns.items()}
+
+    @property
+    def gaps(self) -> list[str]:
+        return self.words.gaps[self.part]
+
+    @property
+    def multiwords(self) -> dict[int, tuple[int, str]]:
+        places, found = range(self.part.start, self.part.stop), self.words.multiwords
+        return {at - places.start: found[at] for at in filter(found.__contains__, places)}
+
+
+class Block(NamedTuple):
+    """The lines of a file that belong to one sentence, and which of them are its words."""
+
+    lines: Sequence[str]
+    words: Sequence[int]
+    keeps_tags: bool = False  # whether the Doc's tags are the file's own, which may be its UPOS
+
+
+class AnnotatedDoc(NamedTuple):
+    """What a writer takes. One Doc's text can follow another's in a file."""
+
+    doc: Doc | None  # which only some formats need
+    sentences: Sequence[OutputSentence]
+    number: int  # in the whole input, from 1
+    is_raw: bool  # whether it came as text, and not as tokens
+    meta: str | None  # a JSONL line's other keys, as JSON
+    block: Block | None  # its lines, if it came as CoNLL-U
+    flat_tree: bool  # whether words without heads get the first word for theirs
+
+
+def sentences_of(docs: Sequence[Doc], fields: Sequence[Field]) -> list[list[OutputSentence]]:
+    """Return the sentences of each Doc, with the given fields."""
+    if not any(docs):
+        return [[] for _ in docs]
+    attrs = [field.attr for field in fields if field.attr]
+    tokens = Batch(docs, attrs, all_words=True).tokens
+    for field in fields:
+        if field.cells_of is not None:
+            cells = list(chain.from_iterable(map(field.cells_of, docs)))
+            tokens.layers[field.name] = np.array(cells, object)[tokens.token_of_row].tolist()
+    contractions = [
+        (start + multiword.start, multiword)
+        for doc, start in zip(docs, tokens.starts.tolist(), strict=False)
+        if CONTRACTIONS in doc.user_data
+        for multiword in multiwords(doc)
+    ]
+    found = sentences_in(tokens, fields, contractions)
+    if HEAD in fields:
+        _add_trees(docs, tokens, found)
+    return found
+
+
+def sentences_in(
+    tokens: Tokens, fields: Sequence[Field], contractions: Sequence[tuple[int, Multiword]] = ()
+) -> list[list[OutputSentence]]:
+    """Return the sentences of each text in a table that has all words. `contractions` are the
+    multiword tokens that came with a treebank's words, and not from the tokenizer."""
+    starts = tokens.starts
+    found: list[list[OutputSentence]] = [[] for _ in starts[1:]]
+    columns = _columns(tokens, fields)
+    kinds = _kinds(tokens.keys, columns["word"])
+    is_word = kinds != SPACE
+    gaps, word_of_row = _gaps(tokens, columns["word"], is_word), starts_of(is_word)
+    if not is_word.all():
+        columns = {name: list(compress(cells, is_word.tolist())) for name, cells in columns.items()}
+
+    firsts = np.flatnonzero(_sentence_starts(tokens, kinds))
+    firsts = firsts[np.diff(word_of_row[firsts], append=len(gaps)) > 0]
+    owners = (np.searchsorted(starts, firsts, side="right") - 1).tolist()
+    noted = sorted((field.misc_key, field.name) for field in fields if field.misc_key)
+    misc_keys = {name: key for key, name in noted}
+    words = OutputWords(columns, gaps, {}, word_of_row[np.append(firsts, len(is_word))], misc_keys)
+    edges = words.starts.tolist()
+    for row, multiword in [*tokens.multiwords, *contractions]:
+        first, size = int(word_of_row[row]), len(multiword.words)
+        if first + size <= edges[bisect_right(edges, first, hi=len(edges) - 1)]:
+            words.multiwords[first] = (size, multiword.text)
+    parts = list(starmap(slice, pairwise(edges)))
+    for owner, part in zip(owners, parts, strict=True):
+        new_paragraph = not found[owner] or gaps[part.start - 1].count("\n") > 1
+        found[owner].append(OutputSentence(words, part, new_paragraph))
+    return found
+
+
+def _columns(tokens: Tokens, fields: Sequence[Field]) -> dict[str, list[str]]:
+    """Return the cells of each field that the table has."""
+    columns = {}
+    for field in fields:
+        if field.attr is not None:
+            keys = tokens.keys if field.attr == "ORTH" else tokens.columns[field.attr]
+            columns[field.name] = texts_of(keys, tokens.text_of)
+        elif field.name in tokens.layers or field.stand_in:
+            layer = field.name if field.name in tokens.layers else field.stand_in or ""
+            columns[field.name] = list(tokens.layers.get(layer, ()))
+    return columns
+
+
+def _add_trees(
+    docs: Sequence[Doc], tokens: Tokens, found: Sequence[Sequence[OutputSentence]]
+) -> None:
+    """Give the words that the Docs' sentences share their columns `head` and `dep`."""
+    is_word = [not text.isspace() for text in texts_of(tokens.keys, tokens.text_of)]
+    places = np.arange(sum(map(len, docs)), dtype=np.intp)[tokens.token_of_row][is_word]
+    for doc, offset, sentences in zip(docs, starts_of(map(len, docs)), found, strict=False):
+        for words, part, _ in sentences:
+            for name, cells in _tree(doc, (places[part] - offset).tolist()).items():
+                words.columns.setdefault(name, []).extend(cells)
+
+
+def _kinds(keys: Keys, texts: Sequence[str]) -> Ints:
+    def kind_of(text: str) -> int:
+        if text.isalnum() or text in _FINAL_MARKS:
+            return FINAL if text in _FINAL_MARKS else WORD
+        return SPACE if text.isspace() else TRAILING if is_punct(text) else WORD
+
+    numbers, firsts = KeyTable().intern(keys)
+    return np.array([kind_of(texts[first]) for first in firsts.tolist()], np.int32)[numbers]
+
+
+def _sentence_starts(tokens: Tokens, kinds: Ints) -> Bools:
+    """Return whether each row starts a sentence. In a text that marks none, they start where
+    spaCy's sentencizer would put them."""
+    given, starts = tokens.sent_starts, np.unique(tokens.starts)
+    judged = (given != 0) & tokens.has_token()
+    judged[starts[:-1]] = False
+    is_marked = np.repeat(np.logical_or.reduceat(judged, starts[:-1]), np.diff(starts))
+    marks = np.where(given == 1, 1, np.where(is_marked, -1, 0)).astype(np.int8)
+    return guessed_starts(kinds.clip(WORD).astype(np.uint8), marks)
+
+
+def _gaps(tokens: Tokens, texts: Sequence[str], is_word: Bools) -> list[str]:
+    """The whitespace after each word, within its text."""
+    spaces = tokens.columns["SPACY"] > 0
+    for row, multiword in tokens.multiwords:
+        spaces[row : row + len(multiword.words) - 1] = False
+    gaps = list(map(("", " ").__getitem__, spaces.tolist()))
+    text_starts = set(tokens.starts.tolist())
+    for row in reversed(np.flatnonzero(~is_word).tolist()):
+        if row not in text_starts:
+            gaps[row - 1] += texts[row] + gaps[row]
+    return list(compress(gaps, is_word.tolist()))
+
+
+def _tree(doc: Doc, tokens: Sequence[int]) -> dict[str, list[str]]:
+    """The heads and relations of a sentence's words, given the token of each. It has one root."""
+    numbers = {token: number for number, token in reversed(list(enumerate(tokens, 1)))}
+    heads, relations, root = [], [], 0
+    for number, i in enumerate(tokens, 1):
+        head = next((numbers[t.i] for t in doc[i].ancestors if t.i in numbers), root)
+        if numbers[i] != number:  # a word with no token of its own
+            head = numbers[i]
+        root = root or (0 if head else number)
+        is_plain = numbers[i] == number and doc[i].dep_ not in ("", "ROOT")
+        heads.append(str(head))
+        relations.append("root" if not head else doc[i].dep_ if is_plain else "dep")
+    return {"head": heads, "dep": relations}
+
+
+def plain_cells(column: Sequence[str]) -> Sequence[str]:
+    """A column whose cells can stand between tabs: none is empty, or has a tab or a line break."""
+    if "".join(column).isprintable():
+        return column if all(column) else [cell or "_" for cell in column]
+    return [cell.translate(_ONE_LINE) or "_" for cell in column]

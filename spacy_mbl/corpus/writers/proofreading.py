@@ -1,0 +1,57 @@
+"""Sentences for a person to correct: CoNLL-U with a note in MISC on each word to look at."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from spacy.tokens import Doc, Token
+
+from spacy_mbl.corpus.writers.conllu import write
+from spacy_mbl.corpus.writers.fields import Field
+from spacy_mbl.corpus.writers.output_words import AnnotatedDoc, sentences_of
+from spacy_mbl.doc.batch import Batch
+
+
+class ToCheck(NamedTuple):
+    """A sentence's CoNLL-U without its ID, and the token of each of its words."""
+
+    conllu: str
+    words: Sequence[Token]
+
+
+def sentences_to_check(
+    doc: Doc, fields: Sequence[Field], notes: Mapping[int, str]
+) -> Iterator[ToCheck]:
+    """All of a Doc's. `notes` are by token."""
+    (sentences,) = sentences_of([doc], fields)
+    if not sentences:
+        return
+    rows = np.arange(len(doc), dtype=np.intp)[
+        Batch([doc], all_words=True).tokens.token_of_row
+    ].tolist()
+    words = [doc[i] for i in rows if not doc[i].is_space]
+    sentences[0].words.columns["check"] = [notes.get(word.i, "") for word in words]
+    sentences[0].words.misc_keys["check"] = "Check"
+    written = write([AnnotatedDoc(doc, sentences, 1, True, None, None, False)])
+    texts = (text for text in written if text.startswith("# sent_id"))
+    for sentence, text in zip(sentences, texts, strict=True):
+        yield ToCheck(text.partition("\n")[2], words[sentence.part])
+
+
+def note(alternatives: Sequence[tuple[str, float]]) -> str:
+    """Such as "VB:55%,NN:44%"."""
+    return ",".join(f"{'_'.join(label.split())}:{min(p, 0.99):.0%}" for label, p in alternatives)
+
+
+def numbered(sentences: Sequence[str]) -> str:
+    return "".join(f"# sent_id = {n}\n{text}" for n, text in enumerate(sentences, 1))
+
+
+def unused_name(path: Path, text: str) -> Path:
+    """Where the text can go, so that no file with a person's corrections is written over."""
+    free, number = path, 1
+    while free.exists() and free.read_bytes() != text.encode("utf-8", "backslashreplace"):
+        number += 1
+        free = path.with_stem(f"{path.stem}-{number}")
+    return free

@@ -1,0 +1,1 @@
+"""The extensions of Tokens, Spans and Docs that the components serve."""

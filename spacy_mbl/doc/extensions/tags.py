@@ -1,0 +1,86 @@
+"""`token._.tag_known`, `token._.tag_confidence` and `token._.tag_alternatives`.
+
+They read the Doc's record. Each row of it names its token's offset and text, so that after
+`retokenize` a changed token has no details instead of another token's.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from spacy.tokens import Token
+
+from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.doc.batch import Batch
+from spacy_mbl.doc.extension_registry import register_per_token
+from spacy_mbl.doc.kernels.details import store_rankings
+from spacy_mbl.doc.kernels.rows import records
+from spacy_mbl.tasks.tagging.tagger import Tagging
+
+# A record is the labels, the number of alternatives, and rows of these little-endian fields,
+# then the alternatives' labels (int32) and their probabilities (float32).
+OFFSET, CHECK, KNOWN, N_FIELDS = range(4)
+WHITESPACE = -1  # in place of KNOWN
+
+
+def record_name(attr: str) -> str:
+    return f"mbl_{attr.lower()}_details"
+
+
+def store_details(
+    batch: Batch, key: Any, labels: Sequence[str], tagging: Tagging, ranking: Ranking
+) -> None:
+    """Write a record to each Doc, with the `labels` that the ranking has for each word."""
+    positions = tagging.sentences.positions
+    store_rankings(batch.docs, key, labels, batch.tokens, positions, tagging.known, ranking)
+
+
+def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]] | None:
+    for shift, (labels, width, data) in records(token.doc, name):
+        rows: Ints = np.frombuffer(data, "<i4").reshape(-1, N_FIELDS + 2 * width)
+        at = bisect_left(rows[:, OFFSET], token.idx - shift)
+        if at < len(rows) and rows[at, OFFSET] == token.idx - shift:
+            row = rows[at]
+            if (int(row[CHECK]) - token.orth) % 2**32 or row[KNOWN] == WHITESPACE:
+                return None
+            numbers, probs = row[N_FIELDS:-width].tolist(), row[-width:].view("<f4").tolist()
+            ranked = zip(numbers, probs, strict=True)
+            return bool(row[KNOWN]), [(labels[n], min(p, 1.0)) for n, p in ranked if n >= 0]
+    return None
+
+
+def label_of(token: Token, attr: str) -> str:
+    """The label, or "" for none. A word that is known to have no features has the MORPH "_"."""
+    value = getattr(token, attr.lower())
+    key: int = value.key if attr == "MORPH" else value
+    return token.vocab.strings[key]
+
+
+def get_known(attr: str, token: Token) -> bool | None:
+    details = read_details(token, record_name(attr))
+    return None if details is None else details[0]
+
+
+def get_alternatives(attr: str, token: Token) -> list[tuple[str, float]] | None:
+    details = read_details(token, record_name(attr))
+    return None if details is None else details[1]
+
+
+def get_confidence(attr: str, token: Token) -> float | None:
+    """The probability of the label that the token has now, whoever set it.
+
+    In a tagged Doc it is always a number, so that a `Matcher` can compare it: 0 for a token that
+    was not judged, as whitespace is not.
+    """
+    alternatives = get_alternatives(attr, token)
+    if alternatives is None:
+        return 0.0 if any(records(token.doc, record_name(attr))) else None
+    return dict(alternatives).get(label_of(token, attr), 0.0)
+
+
+def add_tag_extensions(attr: str) -> None:
+    getters = {"known": get_known, "confidence": get_confidence, "alternatives": get_alternatives}
+    for name, getter in getters.items():
+        register_per_token(f"{attr.lower()}_{name}", partial(getter, attr))

@@ -1,0 +1,1 @@
+"""The IGTree forest: its trees, their fitted weights, pruning and scoring."""

@@ -1,0 +1,1 @@
+"""The published memory-based learners: IGTree, nearest neighbours and their hybrids."""

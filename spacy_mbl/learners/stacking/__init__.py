@@ -1,0 +1,1 @@
+"""Stacks of learners, and the compiled plan that runs one."""

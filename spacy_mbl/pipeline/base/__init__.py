@@ -1,0 +1,1 @@
+"""What all components share, and the terms in which one declares itself."""

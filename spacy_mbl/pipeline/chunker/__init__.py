@@ -1,0 +1,1 @@
+"""The chunker, which also finds entities."""

@@ -1,0 +1,1 @@
+"""The tagger that learns which of several others to trust."""

@@ -1,0 +1,13 @@
+"""When `train` adds a combiner, and with what voters."""
+
+from spacy_mbl.pipeline.base.planning import Plan
+from spacy_mbl.pipeline.tagger.planning import tagged_corpora, take_tags
+from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
+
+
+def add_combiner(plan: Plan) -> None:
+    """With an encoder, a combiner of the forest and the neighbours takes the tagger's place."""
+    if plan.encoder is not None and (able := tagged_corpora(plan)):
+        voters = ENCODER_VOTERS | {"forest": ENCODER_VOTERS["forest"] | {"preset": plan.preset}}
+        settings = {**take_tags(plan, able[0]), "voters": voters, **plan.take_encoder()}
+        plan.add("mbl_combiner", settings, able)

@@ -1,0 +1,1 @@
+"""The taggers of TAG, POS and MORPH."""

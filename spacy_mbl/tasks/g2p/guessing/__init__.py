@@ -1,0 +1,1 @@
+"""Guessing the pronunciation of a word that no lexicon lists."""

@@ -1,0 +1,1 @@
+"""Text as the learners read it: the token table, word types and characters."""
