@@ -5,9 +5,10 @@ from importlib.util import find_spec
 import pytest
 from hypothesis import settings
 
-# Looking for doctests imports each module, and these two need the extra "encoder".
+# Looking for doctests imports each module. Two of them need the extra "encoder".
+collect_ignore = ["tests/pipeline/base/outside_component.py"]  # importing it declares it
 if not (find_spec("torch") and find_spec("transformers")):
-    collect_ignore = [f"spacy_mbl/features/encoding/{name}.py" for name in ("int8", "transformer")]
+    collect_ignore += [f"spacy_mbl/features/encoding/{name}.py" for name in ("int8", "transformer")]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -16,7 +16,7 @@ from benchmarks.components import (
     tagger,
 )
 from benchmarks.harness import Setup
-from benchmarks.pages import PAGES
+from benchmarks.pages import PAGES, measured_commit
 from benchmarks.papers import flat_brackets, systems
 from benchmarks.pipelines import all_components, calls, doubts, published, scale, treebanks
 
@@ -76,8 +76,9 @@ def main(
     if not chosen:
         raise typer.BadParameter(f"The sections are {', '.join(SECTIONS)}.")
     work.mkdir(parents=True, exist_ok=True)
+    pages, commit = (PAGES, measured_commit()) if write else ((), "")
     for name in chosen:
-        SECTIONS[name](Setup(data.resolve(), work.resolve(), rounds, PAGES if write else ()))
+        SECTIONS[name](Setup(data.resolve(), work.resolve(), rounds, pages, commit))
 
 
 if __name__ == "__main__":

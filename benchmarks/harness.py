@@ -36,10 +36,11 @@ class Setup:
     work: Path  # keeps the peers' models, which take minutes to train
     rounds: int
     pages: Sequence[Path] = ()  # that get the tables
+    commit: str = ""  # that they record
 
     def report(self, title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
         print(f"\n### {title}\n\n{(table := markdown(header, rows))}", end="", flush=True)
-        write_table(title, table, self.pages)
+        write_table(title, table, self.commit, self.pages)
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def run(*command: object, cwd: Path | None = None) -> str:
 
 
 def measure(*command: object) -> tuple[float, float]:
-    """A command's seconds, and the peak gigabytes of the largest of its processes.
+    """Return a command's seconds, and the peak gigabytes of the largest of its processes.
 
     A small process starts it, since a child's peak begins at its parent's size.
     """
@@ -94,7 +95,8 @@ def apart(work: Callable[..., Result], *arguments: object) -> Result:
 def train(
     components: Mapping[str, Mapping[str, Any]], corpus: Path, output: Path, **corpora: Path
 ) -> Trained:
-    """`corpora` are further ones that the last component's `initialize` takes."""
+    """Train in a process of its own. `corpora` are further ones that the last component's
+    `initialize` takes."""
     return apart(_train, components, corpus, output, corpora)
 
 
@@ -118,13 +120,14 @@ def _train(
 
 
 def peak_gigabytes() -> float:
-    """This process's peak memory on Linux. getrusage would count that of its parent too."""
+    """Return this process's peak memory on Linux. getrusage would count that of its parent too."""
     status = Path("/proc/self/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
 
 
 def load_seconds(model: Path, text: str = "") -> float:
-    """`spacy.load` and any first text, in a new process that has imported spaCy."""
+    """Return the seconds of `spacy.load` and any first text, in a new process that has imported
+    spaCy."""
     code = (
         "import spacy, sys, time; t = time.time(); spacy.load(sys.argv[1])(sys.argv[2]); "
         "print(time.time() - t)"
@@ -164,7 +167,8 @@ def pipe_speed(
     config: Mapping[str, Any] | None = None,
     prepare: Callable[[Doc], Doc] = gold_tokens,
 ) -> float:
-    """Words a second through `nlp.pipe`, for a newly loaded model that has seen other text."""
+    """Return the words a second through `nlp.pipe`, for a newly loaded model that has seen other
+    text."""
     nlp = spacy.load(model, config=dict(config or {}))
     first, second = ([prepare(doc) for doc in gold_docs(nlp, path)] for path in (warm_up, test))
     gc.collect()
@@ -173,7 +177,7 @@ def pipe_speed(
 
 
 def tally(counted: Sequence[int], among: Sequence[int], starts: Sequence[int]) -> Tally:
-    """A score's numerator and denominator in each stretch of text, from the places of their
+    """Return a score's numerator and denominator in each stretch of text, from the places of their
     items."""
     above, below = (
         np.bincount(np.searchsorted(starts, places, "right") - 1, minlength=len(starts)).tolist()

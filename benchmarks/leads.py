@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import compress
+from operator import eq
 from pathlib import Path
 from typing import NamedTuple, cast
 
@@ -33,26 +34,31 @@ HEADLINES = ("French", "Turkish", "English EWT, XPOS", "CoNLL-2000", "Trees", "C
 
 
 class Contest(NamedTuple):
-    """Higher is better."""
+    """Our results on a task and a peer's, in a score of which more is better."""
 
     task: str
     ours: Tally
     peer: str
     theirs: Tally
 
-    def row(self) -> list[str]:
+    def verdict(self) -> tuple[float, str]:
+        """Return the paired test's p, and which system is ahead."""
         p = p_value(self.ours, self.theirs) or 1
         winner = "ours" if harness.ratio(self.ours) > harness.ratio(self.theirs) else "the peer"
-        verdict = winner if p < SIGNIFICANCE else "neither"
-        return [self.task, _shown(self.ours), self.peer, _shown(self.theirs), f"{p:.3f}", verdict]
+        return p, winner if p < SIGNIFICANCE else "neither"
 
 
 def measure(setup: Setup) -> None:
     kinds = (_raw_text, _tagging, _chunks, _trees, _pronunciation)
-    rows = [contest.row() for kind in kinds for contest in kind(setup)]
-    setup.report("Beside the best peer", ["Task", "Ours", "Peer", "Its score", "p", "Ahead"], rows)
-    some = [[*row[:4], row[5]] for row in rows if row[0].startswith(HEADLINES)]
-    setup.report("Headlines", ["Task", "Ours", "Peer", "Its score", "Ahead"], some)
+    leads, headlines = [], []
+    for contest in (contest for kind in kinds for contest in kind(setup)):
+        (task, ours, peer, theirs), (p, ahead) = contest, contest.verdict()
+        lead = 100 * (harness.ratio(ours) - harness.ratio(theirs))
+        leads.append([task, peer, f"{lead:+.2f}", f"{p:.3f}"])
+        if task.startswith(HEADLINES):
+            headlines.append([task, _shown(ours), peer, _shown(theirs), ahead])
+    setup.report("Beside the best peer", ["Task", "Peer", "Our lead", "p"], leads)
+    setup.report("Headlines", ["Task", "Ours", "Peer", "Its score", "Ahead"], headlines)
 
 
 def _shown(tally: Tally) -> str:
@@ -106,7 +112,7 @@ def _tagging(setup: Setup) -> Iterator[Contest]:
             read_tagged(setup.data / test, attr),
         )
         gold = [tag for sentence in sentences for _, tag in sentence]
-        right = map(str.__eq__, gold, tagger.crf(setup, corpus).tag(sentences)[0])
+        right = map(eq, gold, tagger.crf(setup, corpus).tag(sentences)[0])
         places, starts = range(len(gold)), starts_of(map(len, sentences))[:-1:10].tolist()
         theirs = harness.tally(list(compress(places, right)), places, starts)
         yield Contest(f"{title} accuracy", ours, tagger.CRF, theirs)

@@ -1,6 +1,7 @@
 """The tables in the manual. Each stands between `<!-- table: TITLE -->` and `<!-- end -->`."""
 
 import re
+import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,9 +18,23 @@ def markdown(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     return "".join([first, "|---" * len(header) + "|\n", *others])
 
 
-def write_table(title: str, table: str, pages: Sequence[Path]) -> None:
+def measured_commit() -> str:
+    """Return the commit that is checked out, and say so if the code has changed since."""
+
+    def git(*arguments: str) -> str:
+        return subprocess.check_output(["git", *arguments], cwd=ROOT, text=True).strip()
+
+    changed = git("status", "--porcelain", "--", "spacy_mbl", "benchmarks", "configs")
+    return git("rev-parse", "--short=7", "HEAD") + " with changes" * bool(changed)
+
+
+def write_table(title: str, table: str, commit: str, pages: Sequence[Path]) -> None:
     def replace(block: re.Match[str]) -> str:
-        return block[1] + table + block[3] if block[2] == title else block[0]
+        return (
+            f"{block[1]}{table}\n<small>At {commit}.</small>\n{block[3]}"
+            if block[2] == title
+            else block[0]
+        )
 
     for page in pages:
         page.write_text(TABLE.sub(replace, page.read_text("utf-8")), "utf-8")

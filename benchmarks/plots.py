@@ -14,7 +14,7 @@ COLOURS = ("#888888", "#4a86c5", "#d9822b")
 def learning_curves(
     name: str, sizes: Sequence[int], curves: Mapping[str, Mapping[str, Sequence[float]]]
 ) -> None:
-    """A panel for each corpus, with a dotted line where its first curve ends."""
+    """Plot a panel for each corpus, with a dotted line where its first curve ends."""
     figure = Figure((10, 2.7), layout="constrained")
     for axes, (corpus, lines) in zip(figure.subplots(1, len(curves)), curves.items(), strict=True):
         for colour, (label, curve) in zip(COLOURS, lines.items(), strict=False):
@@ -30,7 +30,8 @@ def learning_curves(
 
 
 def accuracy_by_speed(name: str, points: Mapping[str, Mapping[str, tuple[float, float]]]) -> None:
-    """`points` has each system's speed and score on each corpus. A line joins a corpus's."""
+    """Plot accuracy against speed. `points` has each system's speed and score on each corpus. A
+    line joins a corpus's."""
     figure = Figure((7, 4), layout="constrained")
     axes = figure.subplots()
     for corpus in next(iter(points.values())):

@@ -12,9 +12,15 @@ from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
 from tests.treebank import treebank
 
 
-def without_figures(text):
-    """Speeds vary, and with them the widths of tables."""
-    return re.sub(r"\d[\d,.]*|[ ─]+", "", text)
+def without_speeds(text):
+    """Speeds vary, and with them the widths of tables. Every other figure must be as shown."""
+    return re.sub(r"(?<=words a second) +[\d,]+|[ ─]+", "", text)
+
+
+def test_only_a_speed_may_be_out_of_date():
+    table = "TAG accuracy  {}\nSpeed, words a second   {}"
+    assert without_speeds(table.format(91.5, "1,200")) == without_speeds(table.format(91.5, 80))
+    assert without_speeds(table.format(91.5, 80)) != without_speeds(table.format(91.4, 80))
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +32,7 @@ def examples(tmp_path_factory):
     "page", [p for p in BASE_PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )
 def test_the_examples_print_what_is_shown(examples, page):
-    shown, today = map(without_figures, (page.read_text("utf-8"), examples.updated(page)))
+    shown, today = map(without_speeds, (page.read_text("utf-8"), examples.updated(page)))
     assert today == shown, "run python -m scripts.docs.examples"
 
 

@@ -76,7 +76,7 @@ def train(setup: Setup, config: dict[str, Any], *, tagger: bool = False, name: s
 
 
 def read_chunked(path: Path) -> Sentences:
-    """Pairs of "word tag" and chunk label."""
+    """Return each sentence as pairs of "word tag" and chunk label."""
     blocks = path.read_text("utf-8").strip().split("\n\n")
     return [[line.rpartition(" ")[::2] for line in block.splitlines()] for block in blocks]
 
@@ -98,7 +98,7 @@ def peers(setup: Setup) -> dict[str, Callable[[], tuple[list[str], float]]]:
 
 
 def _in_iobes(sentences: Sentences) -> Sentences:
-    """The labels that ours has inside."""
+    """Return the labels in IOBES, which our chunker uses inside."""
     types, starts = Symbols[str](first=0), starts_of(map(len, sentences))
     chunks = read_labels([label for some in sentences for _, label in some], starts, types)
     labels = iter(write_labels(chunks, starts, types, "IOBES"))
@@ -106,7 +106,7 @@ def _in_iobes(sentences: Sentences) -> Sentences:
 
 
 def tally_of(labels: Sequence[str], sentences: Sentences) -> Tally:
-    """For F1, by ten sentences."""
+    """Return the tally of F1 for every ten sentences."""
     types: Symbols[str] = Symbols(first=0)
     starts = starts_of(map(len, sentences))
     found, gold = (

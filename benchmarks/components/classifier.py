@@ -24,7 +24,7 @@ CHUNKING: dict[str, tuple[str, dict[str, Any], int]] = {
 
 
 def agreement(setup: Setup) -> None:
-    """Individual predictions against TiMBL's, on whole test files."""
+    """Compare each prediction with TiMBL's, on whole test files."""
     dimin = [read_cases(setup.data / "tilburg" / f"dimin.{part}") for part in ("train", "test")]
     chunks = _chunking(setup)
     runs = [(f"dimin `{flags}`", dimin, flags, options) for flags, options in DIMIN_SETUPS.items()]
@@ -38,7 +38,7 @@ def agreement(setup: Setup) -> None:
 
 
 def speed(setup: Setup) -> None:
-    """Cases a second, from lists of strings."""
+    """Measure cases a second, from lists of strings."""
     train, (all_rows, all_labels) = _chunking(setup)
     table = []
     for name, (flags, options, step) in CHUNKING.items():
@@ -56,7 +56,7 @@ def speed(setup: Setup) -> None:
 
 
 def table_4(setup: Setup) -> None:
-    """Known words with the pattern ddfa: 100,000 words to train on, and the next 10,000."""
+    """Score known words with the pattern ddfa: 100,000 words to train on, and the next 10,000."""
     sentences = read_tagged(setup.data / "conll2000" / "train.txt")
     first, last = np.searchsorted(list(accumulate(map(len, sentences))), [100_000, 110_000])
     words, tags = zip(*(pair for sentence in sentences[:first] for pair in sentence), strict=True)

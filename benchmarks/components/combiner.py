@@ -83,7 +83,7 @@ def _file(setup: Setup, part: str) -> Path:
 
 
 def _with_noise(setup: Setup, corpus: Path) -> Path:
-    """The corpus with a column of random tags."""
+    """Return the corpus with a column of random tags."""
     sentences, rng = read_tagged(corpus), random.Random(corpus.name)
     tags = sorted({tag for sentence in sentences for _, tag in sentence})
     blocks = ["".join(f"{w}\t{t}\t{rng.choice(tags)}\n" for w, t in some) for some in sentences]
@@ -93,15 +93,14 @@ def _with_noise(setup: Setup, corpus: Path) -> Path:
 
 
 def _scores(model: Trained, test: Path) -> dict[str, str]:
-    found = {}
+    """Return each method's gain over the best voter, in points of accuracy."""
+    accuracies = {}
     for method in (*reversed(METHODS), "auto"):
         nlp = spacy.load(model.path, config={f"components.{NAME}.method": method})
         scores = score_pipeline(nlp, harness.gold_docs(nlp, test))
-        found[f"`{method}`"] = percent(scores["tag_acc"])
+        accuracies[f"`{method}`"] = scores["tag_acc"]
+    accuracies["Oracle"] = scores["combiner_oracle_acc"]
     best = max(voter["acc"] for voter in scores["combiner_voters"].values())
-    return {
-        "Best voter": percent(best),
-        **found,
-        "Its errors saved, %": f"{100 * (scores['tag_acc'] - best) / (1 - best):.1f}",
-        "Oracle": percent(scores["combiner_oracle_acc"]),
-    }
+    saved = (scores["tag_acc"] - best) / (1 - best)
+    gains = {name: f"{100 * (accuracy - best):+.2f}" for name, accuracy in accuracies.items()}
+    return {**gains, "Errors that `auto` saves, %": f"{100 * saved:.1f}"}

@@ -48,7 +48,7 @@ def accuracy(setup: Setup) -> None:
 
 
 def upos_alone(setup: Setup) -> None:
-    """`train` learns tags and features together. This is a combiner of UPOS and nothing else."""
+    """Score a combiner of UPOS alone, where `train` learns tags and features together."""
     rows = []
     for name in ("Dutch UPOS", "Spanish UPOS"):
         train, test = (setup.data / file for file in CORPORA[name][:2])
@@ -64,7 +64,8 @@ def _model(setup: Setup, name: str) -> Path:
 
 
 def _train(corpus: Path, model: Path) -> tuple[float, float, float]:
-    """The command's seconds, those of its encoding step, and its peak gigabytes, on all cores."""
+    """Return the command's seconds, those of its encoding step, and its peak gigabytes, on all
+    cores."""
     log = model.with_suffix(".log")
     both_cores = 'unset OMP_NUM_THREADS OPENBLAS_NUM_THREADS BLIS_NUM_THREADS; "$@" 2>"$0"'
     command = (
@@ -85,13 +86,15 @@ def _train(corpus: Path, model: Path) -> tuple[float, float, float]:
 
 
 def skipping(setup: Setup) -> None:
-    """It needs the model that `accuracy` leaves."""
+    """Measure asking the encoder only in doubt. It needs the model that `accuracy` leaves."""
     test, rows = setup.data / CORPORA["EWT XPOS"][1], []
+    always = 0.0
     for least in SKIPPED_BELOW:
         scores = harness.apart(_skipping, _model(setup, "EWT XPOS"), test, least)
-        rows.append([least, percent(scores["tag_acc"]), rate(scores["speed"])])
+        always = always or scores["tag_acc"]
+        rows.append([least, percent(always - scores["tag_acc"]), rate(scores["speed"])])
     setup.report(
-        "Asking the encoder only in doubt, on EWT", ["`skip_below`", "XPOS", "Words/s"], rows
+        "Asking the encoder only in doubt, on EWT", ["`skip_below`", "XPOS lost", "Words/s"], rows
     )
 
 
@@ -138,13 +141,15 @@ def static_vectors(setup: Setup) -> None:
             k: partial(harness.pipe_speed, model, warm_up, test) for k, model in best.items()
         }
         speeds = harness.alternate(runners, setup.rounds)
-        scores = [percent(harness.score(model, test)["tag_acc"]) for model in best.values()]
-        rows.append([name, *scores, *map(rate, speeds.values())])
-    setup.report("Static vectors", ["", "Without", "With", "Words/s without", "Words/s with"], rows)
+        plain, helped = (harness.score(model, test)["tag_acc"] for model in best.values())
+        slowed = 1 - speeds["vectors"] / speeds["plain"]
+        rows.append([name, f"{100 * (helped - plain):+.2f}", f"{100 * slowed:.0f}"])
+    setup.report("Static vectors", ["", "Accuracy gained", "Speed lost, %"], rows)
 
 
 def _stand_in_vectors(folder: Path, corpora: Iterable[Path]) -> Path:
-    """In place of fastText's: a low layer's vector of each word alone, in fewer dimensions."""
+    """Make static vectors in place of fastText's: a low layer's vector of each word alone, in fewer
+    dimensions."""
     if not folder.exists():
         nlp = spacy.blank("xx")
         words = sorted(

@@ -36,7 +36,7 @@ PEER = "Phonetisaurus"
 
 
 class Phonetisaurus:
-    """With its defaults. The time that training took is kept with the model."""
+    """Phonetisaurus with its defaults. The time that training took is kept with the model."""
 
     def __init__(self, setup: Setup, corpus: str) -> None:
         self.model = setup.work / f"phonetisaurus-{corpus.split()[0]}.fst"
@@ -118,7 +118,8 @@ def speed(setup: Setup) -> None:
 
 
 def homographs(setup: Setup) -> None:
-    """The tagger learns from EWT, and the readings from the training sentences."""
+    """Score the readings of homographs. The tagger learns from EWT, and the readings from the
+    training sentences."""
     lexicon, folder = setup.work / "cmudict.dict", setup.work / "homographs"
     parts = (lexicon_file(setup, "CMUdict", part).read_bytes() for part in ("train", "dev", "test"))
     lexicon.write_bytes(b"".join(parts))
@@ -135,7 +136,7 @@ def homographs(setup: Setup) -> None:
 
 
 def _peak(setup: Setup, name: str) -> float:
-    """The gigabytes of `spacy train`, which does not keep an Example for each word."""
+    """Return the gigabytes of `spacy train`, which does not keep an Example for each word."""
     files = {f"--paths.{part}": lexicon_file(setup, "CMUdict", part) for part in ("train", "dev")}
     own = {f"--components.mbl_g2p.{key}": json.dumps(v) for key, v in CONFIGS[name].items()}
     config = Path(__file__).parents[2] / "configs/g2p.cfg"

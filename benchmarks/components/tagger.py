@@ -43,7 +43,7 @@ def train(setup: Setup, preset: str, corpus: str = "EWT") -> Trained:
 
 
 def peers(setup: Setup, corpus: str) -> dict[str, Peer]:
-    """All peers for EWT and the small corpora. Brown would take the slow ones hours."""
+    """Return all peers for EWT and the small corpora. Brown would take the slow ones hours."""
     path, _, attr = CORPORA[corpus]
     sentences = read_tagged(setup.data / path, attr)
     found: dict[str, Peer] = {
@@ -67,7 +67,7 @@ def crf(setup: Setup, corpus: str) -> Peer:
 
 
 def accuracy(setup: Setup) -> None:
-    """Accuracy on five corpora, and what training costs."""
+    """Measure accuracy on five corpora, and what training costs."""
     table: dict[str, dict[str, str]] = {}
     costs = []
     for corpus, (_, test, attr) in CORPORA.items():
@@ -101,7 +101,7 @@ def accuracy(setup: Setup) -> None:
 
 
 def speed(setup: Setup) -> None:
-    """Words a second on EWT."""
+    """Measure words a second on EWT."""
     ewt = setup.data / "ud-en-ewt"
     texts = (ewt / "dev.conllu", ewt / "test.conllu")
     sentences = read_tagged(texts[1])
@@ -123,7 +123,7 @@ def speed(setup: Setup) -> None:
 
 
 def lessons(setup: Setup) -> None:
-    """The first hundred sentences of EWT's dev file that have an error, taught one by one."""
+    """Teach the first hundred sentences of EWT's dev file that have an error, one by one."""
     ewt = setup.data / "ud-en-ewt"
     rows = []
     for preset in PRESETS:

@@ -59,7 +59,8 @@ def _scores(train: Text, test: Text) -> list[object]:
 
 
 def _without_unary(text: Text) -> Text:
-    """One pair of brackets for each stretch of several words, and for each sentence."""
+    """Return the trees with one pair of brackets for each stretch of several words, and for each
+    sentence."""
     trees = read_marks(text.layers[SPANS], names := Symbols[str](first=0))
     is_new = np.diff(trees.firsts, prepend=-1).astype(bool) | np.diff(
         trees.lasts, prepend=-1

@@ -162,8 +162,8 @@ def survey(setup: Setup) -> None:
 
 
 def _kenmore(setup: Setup) -> list[str]:
-    """The tag and the chunk label of each word, from a window in which only the commonest words are
-    known. The labels to the left are the true ones."""
+    """Score the tag and the chunk label of each word, from a window in which only the commonest
+    words are known. The labels to the left are the true ones."""
     train, test = (read_chunked(_path(setup, CONLL, part)) for part in ("train", "test"))
     counts = Counter(token.split()[0].lower() for sentence in train for token, _ in sentence)
     known = {word for word, _ in counts.most_common(KENMORE_KNOWN)}
@@ -199,7 +199,7 @@ def _kenmore(setup: Setup) -> list[str]:
 
 
 def constraints(setup: Setup) -> None:
-    """Their setting, and then one condition changed at a time."""
+    """Score the paper's setting, and then change one condition at a time."""
     with_rules = [mix + rules for mix in MIXES for rules in ("", "H")]
     wsj, conll = (_relax(setup, corpus, with_rules) for corpus in (WSJ, CONLL))
     rows = [
@@ -260,7 +260,7 @@ def _relax(
 
 
 def _write_lexicon(path: Path, train: Sequence[Doc], test: Sequence[Doc]) -> Path:
-    """Each test word with the tags that it has in either part."""
+    """Write each test word with the tags that it has in either part."""
     tags = defaultdict(set)
     for doc in train:
         for token in doc:
@@ -274,7 +274,7 @@ def _write_lexicon(path: Path, train: Sequence[Doc], test: Sequence[Doc]) -> Pat
 
 
 def _path(setup: Setup, corpus: str, part: str) -> Path:
-    """With no training file, the development file serves as that."""
+    """Return a corpus's file. With no training file, the development file serves as that."""
     path = setup.data / CORPORA[corpus].format(part)
     return path if path.exists() else setup.data / CORPORA[corpus].format("dev")
 

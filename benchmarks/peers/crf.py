@@ -23,8 +23,11 @@ N_FOLDS = 10
 
 
 class Crf:
-    """`features` gives the function that describes sentences, given those that it may learn a
-    lexicon from. Its time includes making the features in Python."""
+    """A model of CRFsuite.
+
+    `features` gives the function that describes sentences, given those that it may learn a lexicon
+    from. Its time includes making the features in Python.
+    """
 
     def __init__(
         self,
@@ -59,7 +62,8 @@ def tuned_crf(
     features: Callable[[Sentences], Describe],
     measure: Measure,
 ) -> Crf:
-    """With the best of PENALTIES on `dev`, or else on the last fifth of `train`."""
+    """Return a model trained with the best of PENALTIES on `dev`, or else on the last fifth of
+    `train`."""
     record = model.with_name(f"{model.name}.json")
 
     def tune() -> None:
@@ -84,7 +88,8 @@ def accuracy_of(tags: Sequence[str], gold: Sentences) -> float:
 
 
 def tagging_features(known: Sentences) -> Describe:
-    """Spelling, the words around and their spelling, pairs of words, and ambitags."""
+    """Return the features: spelling, the words around and their spelling, pairs of words, and
+    ambitags."""
     counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for sentence in known:
         for word, tag in sentence:
@@ -137,7 +142,7 @@ RICH_CHUNKING = [
 
 
 def chunking_features(templates: Sequence[Sequence[tuple[int, int]]], _: Sentences) -> Describe:
-    """Of tokens that are a word, a space and a tag."""
+    """Return the features of tokens that are a word, a space and a tag."""
     used = {column for template in templates for column, _ in template}
 
     def describe(tokens: Sequence[str]) -> list[list[str]]:

@@ -45,7 +45,7 @@ HEADS = {
 
 
 class OpenNlp:
-    """With its defaults, trained on the trees as our reader cleans them."""
+    """OpenNLP's parser with its defaults, trained on the trees as our reader cleans them."""
 
     def __init__(self, folder: Path, train: Path) -> None:
         self.folder, record = folder, folder / "seconds"
@@ -67,7 +67,8 @@ class OpenNlp:
         self.seconds = float(record.read_text())
 
     def parse(self, test: Path) -> tuple[Path, float]:
-        """A file of its trees for the test file's words, and its words a second without loading."""
+        """Return a file of its trees for the test file's words, and its words a second without
+        loading."""
         sentences = [
             [leaf.rstrip(")") for leaf in tree.split() if leaf.endswith(")")]
             for tree in _trees(test)

@@ -27,7 +27,7 @@ MBT_SETUPS = {
 
 class Peer(Protocol):
     def tag(self, sentences: Sentences) -> tuple[list[str], float]:
-        """The tags, and the seconds that tagging took without loading."""
+        """Return the tags, and the seconds that tagging took without loading."""
 
 
 def read_tagged(path: Path, attr: str = "TAG") -> Sentences:
@@ -90,7 +90,7 @@ def tag_each(
 
 
 def spacy_cnn(folder: Path, treebank: Path) -> Path:
-    """spaCy's tagger as `init config` sets it up for efficiency."""
+    """Return spaCy's tagger, trained as `init config` sets it up for efficiency."""
 
     def fit() -> None:
         folder.mkdir(exist_ok=True)

@@ -28,7 +28,8 @@ def read_cases(path: Path) -> Cases:
 
 
 def chunk_windows(path: Path, offsets: Sequence[int] = (-2, -1, 0, 1)) -> Cases:
-    """The words, then the tags, around each token of a CoNLL-2000 file; and its chunk label."""
+    """Return the words, then the tags, around each token of a CoNLL-2000 file; and its chunk
+    label."""
     rows, labels = [], []
     for block in path.read_text("utf-8").strip().split("\n\n"):
         tokens = [line.split() for line in block.splitlines()]
@@ -40,7 +41,7 @@ def chunk_windows(path: Path, offsets: Sequence[int] = (-2, -1, 0, 1)) -> Cases:
 
 
 def run_timbl(train: Cases, test: Cases, flags: str, folder: Path) -> tuple[list[str], float]:
-    """TiMBL's predictions, and the seconds that it reports for testing."""
+    """Return TiMBL's predictions, and the seconds that it reports for testing."""
     for name, cases in (("train", train), ("test", test)):
         lines = [f"{' '.join(row)} {label}\n" for row, label in zip(*cases, strict=True)]
         (folder / name).write_text("".join(lines), "utf-8")

@@ -42,7 +42,8 @@ def measure(setup: Setup) -> None:
 
 
 def words_to_reach(accuracy: float, curve: Sequence[float]) -> str:
-    """Where the straight lines between the curve's points first reach it."""
+    """Return the number of words at which the straight lines between the curve's points first reach
+    an accuracy."""
     for at in np.flatnonzero(np.greater_equal(curve, accuracy))[:1].tolist():
         around = slice(max(at - 1, 0), at + 1)
         return f"{round(np.interp(accuracy, curve[around], SIZES[around]), -2):,.0f}"
@@ -50,7 +51,8 @@ def words_to_reach(accuracy: float, curve: Sequence[float]) -> str:
 
 
 def _curve(sentences: Sequence[Doc], test: Sequence[Doc], way: str, seed: int) -> list[float]:
-    """Both ways start from the same random sentences. The last that is chosen is cut to fit."""
+    """Return a learning curve. Both ways start from the same random sentences. The last that is
+    chosen is cut to fit."""
     pool = _first_words(random.Random(seed).sample(sentences, len(sentences)), POOL)
     labelled: list[Doc] = []
     nlp, curve = None, []

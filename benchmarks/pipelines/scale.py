@@ -32,7 +32,7 @@ for doc in spacy.load(sys.argv[1]).pipe(map(str.strip, open(sys.argv[2], encodin
 
 
 def annotating(setup: Setup) -> None:
-    """`annotate` with the default tagger, from raw text to CoNLL-U, beside `nlp.pipe`."""
+    """Measure `annotate` with the default tagger, from raw text to CoNLL-U, beside `nlp.pipe`."""
     model, rows = tagger.train(setup, "accuracy").path, []
     for n_words, workers in ((MILLION, 0), (MILLION, 1), (TEN, 0), (TEN, 1), (TEN, 2)):
         text = _long_text(setup, n_words)
@@ -47,7 +47,8 @@ def annotating(setup: Setup) -> None:
 
 
 def cluster(setup: Setup) -> None:
-    """Two Dask workers in their own processes. A figure is what more text adds to a short run."""
+    """Measure two Dask workers in their own processes. A figure is what more text adds to a short
+    run."""
     from distributed import LocalCluster
 
     model, rows = tagger.train(setup, "accuracy").path, []
@@ -57,7 +58,7 @@ def cluster(setup: Setup) -> None:
     with start(n_workers=2, threads_per_worker=1, scheduler_kwargs=options) as workers:
 
         def costs(text: Path, *flags: str) -> NDArray[np.float64]:
-            """The seconds that pass, and the client's and the workers' processor seconds."""
+            """Return the seconds that pass, and the client's and the workers' processor seconds."""
             where = ("--scheduler", workers.scheduler_address, "-o", f"{text}.conllu", *flags)
             before = clocks()
             harness.run(sys.executable, *ANNOTATE, model, text, *where)
@@ -78,7 +79,7 @@ def cluster(setup: Setup) -> None:
 
 
 def training(setup: Setup) -> None:
-    """The default tagger on Brown, once and ten times over."""
+    """Train the default tagger on Brown, once and ten times over."""
     brown, corpus, rows = read_tagged(setup.data / "brown/train.txt"), setup.work / "brown.txt", []
     for times, threads in ((1, 1), (1, 2), (10, 2)):
         n_words = times * sum(map(len, brown))
@@ -92,7 +93,7 @@ def training(setup: Setup) -> None:
 
 
 def reading(setup: Setup) -> None:
-    """EWT's training file."""
+    """Time the reading of EWT's training file."""
     path = setup.data / "ud-en-ewt/train.conllu"
     runners = {
         "As Examples, for `spacy train`": partial(harness.apart, _read, path, False),
@@ -112,7 +113,7 @@ def _read(path: Path, packed: bool) -> float:
 
 
 def _long_text(setup: Setup, n_words: int) -> Path:
-    """A sentence to a line."""
+    """Write a long text with a sentence to a line, and return its path."""
     if not (path := setup.work / f"text-{n_words}.txt").exists():
         sentences = _varied(read_tagged(setup.data / "brown/train.txt"), n_words)
         write_atomically(path, "".join(" ".join(w for w, _ in s) + "\n" for s in sentences))
@@ -120,7 +121,7 @@ def _long_text(setup: Setup, n_words: int) -> Path:
 
 
 def lengths(setup: Setup) -> None:
-    """One Doc with no boundaries through the whole pipeline."""
+    """Measure one Doc with no boundaries through the whole pipeline."""
     model, brown = all_components.train(setup).path, read_tagged(setup.data / "brown/train.txt")
     words = [word for sentence in brown for word, _ in sentence if word.isalnum()]
     rows = []
@@ -131,7 +132,7 @@ def lengths(setup: Setup) -> None:
 
 
 def caches(setup: Setup) -> None:
-    """A stream of distinct words through four small components, in memory zones."""
+    """Measure a stream of distinct words through four small components, in memory zones."""
     corpora = [setup.data / name for name in ("ptb-sample/dev.mrg", "cmudict/dev.dict")]
     options = ("-o", model := setup.work / "small", "--preset", "efficiency")
     harness.run(sys.executable, "-m", "spacy_mbl", "train", *corpora, *options)
@@ -139,7 +140,8 @@ def caches(setup: Setup) -> None:
 
 
 def _varied(sentences: Sentences, n_words: int) -> Iterator[list[tuple[str, str]]]:
-    """The sentences over and over. Each time, words of over six letters get another beginning."""
+    """Yield the sentences over and over. Each time, words of over six letters get another
+    beginning."""
     for number, sentence in enumerate(cycle(sentences)):
         if n_words <= 0:
             return

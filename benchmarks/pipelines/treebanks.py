@@ -37,7 +37,6 @@ COMMAND = (sys.executable, "-m", "spacy_mbl")
 def measure(setup: Setup) -> None:
     scores, costs = [], []
     ratios: dict[str, list[list[float]]] = {preset: [] for preset in PRESETS}
-    beside_peer: list[list[str]] = []
     points: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
     for name, folder in TREEBANKS.items():
         train, held_out, test = files(setup, folder)
@@ -73,14 +72,9 @@ def measure(setup: Setup) -> None:
             speed = rate(n_words / times["peer"])
             costs.append([name, "UDPipe", f"{peer.seconds:.0f}", "", "", "", speed])
             for row, cost_row in zip(reversed(scores[-3:]), reversed(costs[-3:]), strict=True):
-                upos, lemmas = (row[2 + MEASURES.index(key)] for key in ("UPOS", "Lemmas"))
+                upos = row[2 + MEASURES.index("UPOS")]
                 system = row[1].replace("`", "")
                 points[system][name] = float(cost_row[-1].replace(",", "")), float(upos)
-                if system != "efficiency":
-                    shown = "UDPipe 1" if system == "UDPipe" else "spacy-mbl"
-                    beside_peer.append([name, shown, upos, lemmas, cost_row[2], cost_row[-1]])
-    header = ["Treebank", "System", "UPOS F1", "Lemmas F1", "Training, seconds", "Words a second"]
-    setup.report("At a glance", header, beside_peer)
     if setup.pages:
         plots.accuracy_by_speed("raw-text", points)
     setup.report("From raw text", ["", "", *MEASURES], scores)
@@ -94,13 +88,14 @@ def measure(setup: Setup) -> None:
 
 
 def files(setup: Setup, folder: str) -> tuple[Path, Path | None, Path]:
-    """To train, develop and test on. With no training file, the development file serves as that."""
+    """Return the files to train, develop and test on. With no training file, the development file
+    serves as that."""
     train, dev, test = (setup.data / folder / f"{n}.conllu" for n in ("train", "dev", "test"))
     return (train, dev, test) if train.exists() else (dev, None, test)
 
 
 def raw_text(treebank: Path) -> str:
-    """Each sentence's text and a space, with a blank line before each paragraph."""
+    """Return each sentence's text and a space, with a blank line before each paragraph."""
     found = re.findall(r"^# (?:new(?:par|doc)\b|text = (.*))", treebank.read_text("utf-8"), re.M)
     text = "".join(f"{sentence} " if sentence else "\n\n" for sentence in found)
     return re.sub(r" ?\n+", "\n\n", text).strip() + "\n"
@@ -119,7 +114,8 @@ def recased(treebank: str, case: str) -> str:
 
 
 def pipe_seconds(model: Path, warm_up: str, text: str) -> float:
-    """For a newly loaded model to annotate a text, with a Doc for each paragraph."""
+    """Return the seconds for a newly loaded model to annotate a text, with a Doc for each
+    paragraph."""
     nlp = spacy.load(model)
     list(nlp.pipe(filter(None, warm_up.split("\n\n"))))
     gc.collect()
@@ -127,7 +123,8 @@ def pipe_seconds(model: Path, warm_up: str, text: str) -> float:
 
 
 def conllu_seconds(model: Path, warm_up: str, text: str) -> float:
-    """The same for what a worker of `annotate` does: from text to CoNLL-U, as UDPipe is timed."""
+    """Return the seconds for what a worker of `annotate` does: from text to CoNLL-U, as UDPipe is
+    timed."""
     job = Job(str(model), fingerprint(str(model), None), None, "conllu")
     first, second = ([Record(p.strip()) for p in some.split("\n\n")] for some in (warm_up, text))
     load.cache_clear()

@@ -38,7 +38,7 @@ def read_sentences(treebank: Path) -> Iterator[list[Word]]:
 
 
 def phrases_of(words: Sequence[Word]) -> list[Phrase] | None:
-    """Each before those inside it, or None if branches cross."""
+    """Return a sentence's phrases, each before those inside it, or None if branches cross."""
     below: list[list[int]] = [[] for _ in words]
     for i, word in enumerate(words):
         while word.head >= 0:

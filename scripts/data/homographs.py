@@ -44,13 +44,13 @@ def to_arpabet(transcription: str) -> str:
 
 
 def outline(pronunciation: str) -> list[str]:
-    """Without what transcribers differ on."""
+    """Return a pronunciation without what transcribers differ on."""
     reduced = _MINOR_VOWEL.sub("@", pronunciation)
     return re.sub("[02]", "", reduced).replace("AO1", "AA1").replace("IY1 R", "IH1 R").split()
 
 
 def as_listed(own: str, others: Sequence[str], variants: Sequence[str]) -> str:
-    """The variant that is this reading, and not one of the word's others. One sound may be
+    """Return the variant that is this reading, and not one of the word's others. One sound may be
     missing, since the data has a few slips."""
 
     def distance(reading: str, variant: str) -> tuple[int, int]:
@@ -67,7 +67,7 @@ def as_listed(own: str, others: Sequence[str], variants: Sequence[str]) -> str:
 
 
 def readings_in(folder: Path, listing: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """The pronunciation of each of the data's word IDs."""
+    """Return the pronunciation of each of the data's word IDs."""
     words: dict[str, dict[str, str]] = {}
     for row in rows_of(folder / "wordids.tsv"):
         words.setdefault(row["homograph"], {})[row["wordid"]] = to_arpabet(row["pronunciation"])
@@ -84,7 +84,8 @@ def rows_of(path: Path) -> list[dict[str, str]]:
 
 
 def lines_of(nlp: Language, row: Mapping[str, str], reading: str) -> Iterator[str]:
-    """The homograph is a word, even where spaCy's tokenizer would not part it from another."""
+    """Return the CoNLL-U of one sentence. The homograph is a word, even where spaCy's tokenizer
+    would not part it from another."""
     text = row["sentence"]
     start, end = (len(text.encode()[: int(row[edge])].decode()) for edge in ("start", "end"))
     tokens = [token for token in nlp.make_doc(text) if not token.is_space]

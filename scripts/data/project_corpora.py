@@ -31,7 +31,7 @@ def copy(folder: Path) -> None:
 
 
 def homographs(folder: Path) -> None:
-    """Their data, all of CMUdict, and EWT to train a tagger on."""
+    """Fetch the homographs' data, all of CMUdict, and EWT to train a tagger on."""
     corpus = fetch("The homographs", HOMOGRAPHS)
     print("{}, by {}: {}".format(*corpus.credit))
     shutil.copytree(corpus.folder, folder / "data", dirs_exist_ok=True)

@@ -89,8 +89,8 @@ class Examples:
             (self.folder / name).write_text(text, "utf-8")
 
     def _command(self, line: str) -> str:
-        """Its results, or else its messages without those that have a time. spaCy's are left
-        out."""
+        """Return a command's results, or else its messages without those that have a time. spaCy's
+        are left out."""
         done = self._python(*shlex.split(line, comments=True)[1:])
         own = line.startswith("python -m spacy_mbl ")
         return (done.stdout or _TIMED.sub("", done.stderr)) if own else ""

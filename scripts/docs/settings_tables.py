@@ -33,7 +33,8 @@ LONGEST_VALUE = 40  # characters; the source has the longer ones
 
 
 def classes(kind: type[Settings] = Settings) -> Iterator[type[Settings]]:
-    """The package's own. A test in the same process may have declared more."""
+    """Yield the package's own classes of settings. A test in the same process may have declared
+    more."""
     declarations()  # which imports every component's
     for below in kind.__subclasses__():
         if below.__module__.startswith("spacy_mbl."):
@@ -42,7 +43,7 @@ def classes(kind: type[Settings] = Settings) -> Iterator[type[Settings]]:
 
 
 def help_of(kind: type[Settings], name: str) -> str:
-    """The docstring after the field, in the nearest class that has one."""
+    """Return the docstring after the field, in the nearest class that has one."""
     for base in kind.__mro__[:-1]:
         (definition,) = ast.parse(textwrap.dedent(inspect.getsource(base))).body
         for statement, following in pairwise(definition.body):  # type: ignore[attr-defined]
@@ -60,7 +61,8 @@ def shown(value: Any) -> str:
 
 
 def default_of(kind: type[Settings], name: str, declared: Setting) -> str:
-    """One value, or each preset's. A preset with no forest has no value for the forest."""
+    """Return a setting's default: one value, or each preset's. A preset with no forest has no value
+    for the forest."""
     presets: dict[str, list[str]] = {}
     for preset, values in reversed([*kind.PRESETS.items()]):
         if declared.method != "forest" or "learner" not in values:

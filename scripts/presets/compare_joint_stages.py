@@ -23,7 +23,7 @@ STAGES = PRESETS["accuracy"]["joint_stages"]
 
 
 def designs() -> Iterator[tuple[str, list[dict[str, Any]]]]:
-    """Each one's name, and its taggers' settings."""
+    """Yield each design's name, and its taggers' settings."""
 
     def joint(stages: list[dict[str, Any]]) -> list[dict[str, Any]]:
         return [{"joint": True, "joint_stages": stages}]

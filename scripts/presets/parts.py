@@ -72,7 +72,8 @@ PARTS = {
 
 
 def read_corpora(part: str, data: Path) -> dict[str, tuple[list[Doc], list[Doc]]]:
-    """Each one's training and development data. With no file of the second, that is a fifth."""
+    """Return each corpus's training and development data. With no file of the second, that is a
+    fifth."""
     vocab, found = spacy.blank("xx").vocab, {}
 
     def read(path: Path) -> list[Doc]:
@@ -95,7 +96,7 @@ def sample(docs: list[Doc]) -> list[Doc]:
 
 
 def learners(part: str, settings: Mapping[str, Any]) -> tuple[Any, list[Any]]:
-    """An untrained pipeline, and what there is to train in it."""
+    """Return an untrained pipeline, and what there is to train in it."""
     if not PARTS[part].components:
         nlp = spacy.blank("xx", config={"nlp.tokenizer": {"@tokenizers": TOKENIZER, **settings}})
         return nlp, [nlp.tokenizer]
@@ -105,7 +106,7 @@ def learners(part: str, settings: Mapping[str, Any]) -> tuple[Any, list[Any]]:
 
 
 def train(part: str, settings: Mapping[str, Any], docs: Sequence[Doc]) -> tuple[Any, Any]:
-    """A pipeline, and the part's task."""
+    """Return a pipeline, and the part's task."""
     nlp, some = learners(part, settings)
     for learner in some:
         learner.initialize(lambda: GoldExamples(docs), nlp=nlp, progress=False)
@@ -113,7 +114,7 @@ def train(part: str, settings: Mapping[str, Any], docs: Sequence[Doc]) -> tuple[
 
 
 def last_fit(part: str, settings: Mapping[str, Any], docs: Sequence[Doc]) -> Fit:
-    """That of the weights which judge whole words or trees."""
+    """Return the fit of the weights which judge whole words or trees."""
     fits, fit = [], Choices.fit
 
     def note(*arguments: Any) -> Fit:
@@ -128,7 +129,8 @@ def last_fit(part: str, settings: Mapping[str, Any], docs: Sequence[Doc]) -> Fit
 def measure(
     part: str, settings: Mapping[str, Any], docs: Sequence[Doc], dev: Sequence[Doc]
 ) -> list[str]:
-    """The scores, and the levels of trees walked per word, which does not vary as timings do."""
+    """Return the scores, and the levels of trees walked per word, which does not vary as timings
+    do."""
     nlp, levels, choose = train(part, settings, docs)[0], [], Scorers.choose
 
     def count(scorers: Scorers, n_since: int, n_coming: int) -> tuple[Scorer, int]:

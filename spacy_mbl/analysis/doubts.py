@@ -34,7 +34,8 @@ class Doubtful(NamedTuple):
         return cls(len(words), {word: doubt for doubt, word in ranked})
 
     def worth(self, chosen: Mapping[str, int]) -> float:
-        """The expected errors per word. A word counts half as much each time it has been chosen."""
+        """Return the expected errors per word. A word counts half as much each time it has been
+        chosen."""
         errors = sum(doubt * 0.5 ** chosen.get(word, 0) for word, doubt in self.doubts.items())
         return errors / (self.size + OVERHEAD)
 
@@ -49,7 +50,7 @@ class Shortlist(Generic[Payload]):
         self._n_seen = self._n_held = 0
 
     def offer(self, sentence: Doubtful, payload: Payload) -> None:
-        """One with the same words as a sentence that is held is passed over."""
+        """Consider a sentence, unless one with the same words is held already."""
         if (text := tuple(sorted(sentence.doubts))) in self._texts:
             return
         self._texts.add(text)
@@ -61,7 +62,8 @@ class Shortlist(Generic[Payload]):
             self._texts.remove(tuple(sorted(dropped.doubts)))
 
     def best(self) -> Iterator[Payload]:
-        """Greedily. A sentence's worth only falls, so it is worked out anew when it comes up."""
+        """Yield the best sentences, chosen greedily. A sentence's worth only falls, so it is worked
+        out anew when it comes up."""
         queue = sorted((-worth, -number, own, its) for worth, number, own, its in self._held)
         chosen, n_words = Counter[str](), 0
         while queue and n_words < self.n_words:
@@ -75,7 +77,7 @@ class Shortlist(Generic[Payload]):
 
 
 def tagged_attr(nlp: Language) -> str:
-    """What the pipeline's last tagger sets."""
+    """Return the attribute that the pipeline's last tagger sets."""
     if not (taggers := pipes_of(nlp, SetsTags)):
         raise ValueError(
             "Doubt is measured by a tagger's confidence, and the pipeline has no tagger."
@@ -84,7 +86,7 @@ def tagged_attr(nlp: Language) -> str:
 
 
 def least_sure(docs: Iterable[Doc], attr: str, fields: Sequence[Field], n_words: int) -> list[str]:
-    """The CoNLL-U of the chosen sentences, the most worth first."""
+    """Return the CoNLL-U of the chosen sentences, the most worth first."""
     shortlist = Shortlist[str](n_words)
     for doc in docs:
         noted = [token for token in doc if _doubt(token, attr) >= DOUBTFUL]

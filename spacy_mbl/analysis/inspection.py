@@ -17,7 +17,8 @@ N_BRANCHES = 4  # the fullest of each node
 
 
 def inspect(task: Task[Any], tree: int, depth: int) -> Iterator[Table]:
-    """`tree` is the number of the tree whose top `depth` levels are shown."""
+    """Yield tables of what a task holds. `tree` is the number of the tree whose top `depth` levels
+    are shown."""
     yield Table(["Holds", ""], list(task.facts()), 2)
     trees: list[tuple[Window, CountTree]] = []
     for title, stack in task.stacks().items():

@@ -18,7 +18,7 @@ from spacy_mbl.training.retraining import retrain, split_docs
 
 SHARES = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1)
 N_CASES = 2000  # whose neighbours are looked at
-N_BANDS = 8  # of distance
+N_BANDS = 8  # the bands into which distances are grouped
 PLOTS = {
     "learning_curve": ("Learning curve", "Words of training data", "Score, %"),
     "friendly_neighbours": (
@@ -35,7 +35,8 @@ PLOTS = {
 
 
 def analyze(nlp: Language, docs: Sequence[Doc], progress: Progress) -> dict[str, Any]:
-    """Per plot, the (x, fraction) points of each named line, for a pipeline's settings."""
+    """Return, for each plot, the (x, fraction) points of each named line under a pipeline's
+    settings."""
     found: dict[str, Any] = {plot: {} for plot in PLOTS}
     rest, held_out = next(split_docs(docs, 10))
     for size in sorted({max(int(share * len(rest)), 1) for share in SHARES}):
@@ -66,7 +67,7 @@ def analyze(nlp: Language, docs: Sequence[Doc], progress: Progress) -> dict[str,
 
 
 def _case_bases(nlp: Language, docs: Sequence[Doc]) -> Iterator[tuple[str, Memory]]:
-    """The first case base of the published system for each component's task."""
+    """Yield the first case base of the published system for each component's task."""
     for name, pipe in nlp.pipeline:
         if isinstance(pipe, MemoryPipe) and (component := pipe.published_config(docs)):
             config = {
@@ -79,7 +80,7 @@ def _case_bases(nlp: Language, docs: Sequence[Doc]) -> Iterator[tuple[str, Memor
 
 
 def draw(plot: str, lines: Mapping[str, Sequence[tuple[float, float]]]) -> bytes:
-    """A PNG image."""
+    """Return a plot as a PNG image."""
     from matplotlib.figure import Figure
 
     figure = Figure((6.4, 4.2), dpi=120, layout="constrained")

@@ -30,7 +30,7 @@ class Placed(NamedTuple):
 
 
 def suspects_of(nlp: Language, docs: Sequence[Doc]) -> dict[str, list[Placed]]:
-    """By component, for a pipeline that has just been trained on the Docs."""
+    """Return each component's suspects, for a pipeline that has just been trained on the Docs."""
     found = {}
     for name, pipe in nlp.pipeline:
         if isinstance(pipe, MemoryPipe) and not pipe.LABELS_WORDS:
@@ -42,7 +42,8 @@ def suspects_of(nlp: Language, docs: Sequence[Doc]) -> dict[str, list[Placed]]:
 
 
 def sentences_with(suspects: Sequence[Placed]) -> list[str]:
-    """Their CoNLL-U, with the corpus's own labels, the likeliest error first."""
+    """Return the suspects' sentences as CoNLL-U, with the corpus's own labels, the likeliest error
+    first."""
     notes: dict[Doc, dict[int, str]] = defaultdict(dict)
     for suspect, word in sorted(suspects, key=lambda one: -one.suspect.probability):
         if word is not None:

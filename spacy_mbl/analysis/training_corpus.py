@@ -15,7 +15,7 @@ from spacy.vocab import create_vocab
 
 from spacy_mbl.corpus.token_lines import Numbering, place_of, read_placed, sentence_of
 from spacy_mbl.explanations.base import Explained
-from spacy_mbl.explanations.case_search import Remembered, cases_meeting, difference
+from spacy_mbl.explanations.case_search import LoggedCase, cases_meeting, difference
 from spacy_mbl.explanations.named_cases import shown
 from spacy_mbl.explanations.outline import Case, Outline
 from spacy_mbl.explanations.wording import cases as counted
@@ -28,7 +28,7 @@ from spacy_mbl.training.corpus_checks import SENTENCES_PER_DOC
 from spacy_mbl.training.retraining import retrain
 
 CONTEXT = 7  # words on each side
-Labelled = TypeVar("Labelled", Case, Remembered)
+Labelled = TypeVar("Labelled", Case, LoggedCase)
 
 
 class TrainingCorpus:
@@ -80,7 +80,8 @@ class TrainingCorpus:
         return self._cited(explanation.outline(details=False), limit, [])
 
     def _cited(self, outline: Outline, limit: int | None, rivals: Sequence[Hashable]) -> Outline:
-        """`rivals` are the labels between which the decision above it fell."""
+        """Return an outline with its cases. `rivals` are the labels between which the decision
+        above it fell."""
         below = list(outline.counts)[:2] or rivals
         outline = replace(outline, parts=[self._cited(one, limit, below) for one in outline.parts])
         if outline.uses is not None:
@@ -124,7 +125,7 @@ class _Source:
         uses = self._uses.get(word, ()) if field == self.learner.CITED_FIELD else ()
         return [_in_sentence(token, token, label) for token, label in uses]
 
-    def place(self, case: Remembered) -> Case:
+    def place(self, case: LoggedCase) -> Case:
         """Return a case with its file, its line and the text around it."""
         (unit, start, end, spelling), label = case.origin, shown(case.label)
         if unit == "letter":
@@ -136,7 +137,7 @@ class _Source:
 
 
 def _config_for(nlp: Language, wanted: Collection[str] | None) -> dict[str, Any]:
-    """With the wanted components, and the taggers that they learn behind."""
+    """Return a config with the wanted components, and the taggers that they learn behind."""
     own = {name: pipe for name, pipe in nlp.pipeline if isinstance(pipe, MemoryPipe)}
     if absent := sorted({*(wanted or ())} - {*own, "tokenizer"}):
         raise ValueError(f"The pipeline has no spacy-mbl component {absent[0]!r}.")
@@ -154,8 +155,8 @@ def _config_for(nlp: Language, wanted: Collection[str] | None) -> dict[str, Any]
 def _in_turns(
     cases: Sequence[Labelled], limit: int | None, first: Sequence[Hashable]
 ) -> list[Labelled]:
-    """One of each label, those in `first` and then the commonest; then another of each, and so
-    on."""
+    """Return one case of each label, those in `first` and then the commonest; then another of each,
+    and so on."""
     by_label = defaultdict(list)
     for case in cases:
         by_label[case.label].append(case)

@@ -34,7 +34,8 @@ class Cluster:
             ) from None
 
     def check_workers(self) -> None:
-        """Those that join later prove their model when they load it."""
+        """Check that each worker has the job's model. Those that join later prove it when they load
+        it."""
         self.client.run(check, self.job.model, self.job.fingerprint, self.job.code)
 
     def submit(self, work: Callable[[], Any]) -> Callable[[], Any]:

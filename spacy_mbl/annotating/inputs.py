@@ -27,7 +27,7 @@ class Record(NamedTuple):
 
     @property
     def size(self) -> int:
-        """Roughly its words, and a little for the Doc itself."""
+        """Roughly the number of its words, and a little more for the Doc itself."""
         words = len(self.text or "") // 5 if self.tokens is None else len(self.tokens["words"])
         return words + len(self.meta or "") // 5 + 5
 
@@ -41,8 +41,8 @@ def read_records(
     learned: bool,
     keep_lines: bool,
 ) -> Iterator[Record]:
-    """`learned` is whether our tokenizer will get the text. With `keep_lines`, a sentence of
-    CoNLL-U brings its lines along."""
+    """Read a file's records. `learned` is whether our tokenizer will get the text. With
+    `keep_lines`, a sentence of CoNLL-U brings its lines along."""
     format = format or detect(source, columns)
     if is_raw(source, format, columns):
         yield from read_raw(source, format, paragraphs=paragraphs, learned=learned)
@@ -72,7 +72,7 @@ def read_raw(source: Source, format: str, *, paragraphs: bool, learned: bool) ->
 def read_texts(
     path: Path, format: str | None, encoding: str | None, *, paragraphs: bool, learned: bool
 ) -> Iterator[str]:
-    """Those of a file or a folder that has nothing but raw text."""
+    """Yield the texts of a file or a folder that has nothing but raw text."""
     for source in (Source(file, encoding) for file in list_files(path)):
         if not is_raw(source, found := format or detect(source, {}), {}):
             raise source.error(
@@ -100,7 +100,8 @@ def _tokens(sentence: Sentence) -> dict[str, Any]:
 
 
 def detect(source: Source, columns: Mapping[str, Any]) -> str:
-    """Plain text can pass for columns or a lexicon, so those need more proof here."""
+    """Return a file's format. Plain text can pass for columns or a lexicon, so those need more
+    proof here."""
     format = detect_format(source, columns)
     if columns or format not in ("columns", "lexicon"):
         return format
@@ -109,7 +110,7 @@ def detect(source: Source, columns: Mapping[str, Any]) -> str:
 
 
 def is_raw(source: Source, format: str, columns: Mapping[str, Any]) -> bool:
-    """Whether it has text, and no tokens."""
+    """Return whether a file has text, and no tokens."""
     if format == "jsonl":
         return not (source.sample() and (columns or token_lists.has_tokens(source)))
     return format == "text"

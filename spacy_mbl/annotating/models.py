@@ -33,7 +33,8 @@ def check(model: str, expected: str, code: str | None) -> None:
 
 @lru_cache(maxsize=1)
 def load(model: str, expected: str, code: str | None, writes_text: bool) -> Language:
-    """The files are checked after they are read, since they can be replaced in between."""
+    """Load a job's pipeline. The files are checked after they are read, since they can be replaced
+    in between."""
     try:
         nlp = load_pipeline(model, code)
     finally:

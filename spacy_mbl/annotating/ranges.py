@@ -39,7 +39,7 @@ class Range(NamedTuple):
     learned: bool
 
     def read(self) -> tuple[list[Record], str]:
-        """Its Docs, and a hash of them."""
+        """Return the range's Docs, and a hash of them."""
         if not self.path.is_file() or self.path.stat().st_size != self.size:
             raise _unshared(f"lacks {self.path}, or has another")
         part = _Part(self)
@@ -77,7 +77,7 @@ def ranges_of(
     paragraphs: bool,
     learned: bool,
 ) -> Iterator[Range]:
-    """At least one, each of about so many words."""
+    """Cut a file into at least one range, each of about so many words."""
     format, size = format or detect(source, columns), source.path.stat().st_size
     if not is_raw(source, format, columns):
         raise source.error(None, f"--shared-files takes text or JSON lines of text, not {format}")

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 from spacy_mbl.annotating.cluster import Cluster
 from spacy_mbl.annotating.worker import Job
 
-ATTEMPTS = 4  # at a shard whose worker dies
+ATTEMPTS = 4  # how often a shard is tried if its worker dies
 
 Started = TypeVar("Started")
 

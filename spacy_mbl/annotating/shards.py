@@ -20,14 +20,16 @@ from spacy_mbl.io.progress import Progress
 
 
 class Shard(NamedTuple):
-    """`work` takes the shard's file. It writes that, or else returns what to write."""
+    """A part of the input that one worker annotates. `work` takes the shard's file. It writes that,
+    or else returns what to write."""
 
     digest: str  # of all in the input that decides the output
     work: Callable[[Path], bytes | None]
 
 
 def cut(job: Job, records: Iterable[Record], words: int) -> Iterator[Shard]:
-    """There is always a shard, so that empty input gives an empty file of the right format."""
+    """Cut records into shards. There is always a shard, so that empty input gives an empty file of
+    the right format."""
 
     def shard_of(some: Sequence[Record]) -> Shard:
         payload, first = srsly.msgpack_dumps(some), not some or some[0].number == 1
@@ -51,8 +53,8 @@ def _send_back(job: Job, payload: bytes, first: bool, _: Path) -> bytes:
 def run(
     job: Job, shards: Iterable[Shard], runner: Runner, folder: Path, progress: Progress
 ) -> Iterator[Path]:
-    """Each shard's file, in order. Its name is a hash of all that decides what it holds, so a file
-    that is already there is right."""
+    """Yield each shard's file, in order. Its name is a hash of all that decides what it holds, so a
+    file that is already there is right."""
 
     def start(number: int, shard: Shard) -> tuple[Path, Callable[[], bytes | None] | None]:
         decisive = f"{job.fingerprint} {job.format} {job.flat_tree} {shard.digest}"
@@ -79,8 +81,11 @@ def join(shards: Iterable[Path], format: str, output: IO[bytes]) -> None:
 
 
 def _merge_docbins(shards: Sequence[Path]) -> Iterator[bytes]:
-    """DocBin.merge would hold them all in memory. A DocBin is a msgpack map whose values are bytes
-    and lists, which can be written end to end, one key at a time."""
+    """Yield the bytes of one DocBin with the Docs of all shards.
+
+    DocBin.merge would hold them all in memory. A DocBin is a msgpack map whose values are bytes and
+    lists, which can be written end to end, one key at a time.
+    """
 
     def read(shard: Path) -> dict[str, Any]:
         return dict(srsly.msgpack_loads(zlib.decompress(shard.read_bytes())))

@@ -46,7 +46,7 @@ class Ranking(NamedTuple):
 
     @classmethod
     def certain(cls, labels: Ints) -> "Ranking":
-        """One class per case, with probability 1."""
+        """Return a ranking with one class per case, with probability 1."""
         return cls(labels[:, None], np.ones((len(labels), 1), np.float32))
 
     @classmethod
@@ -94,7 +94,8 @@ class Ranking(NamedTuple):
 
 
 def starts_of(lengths: Iterable[int]) -> Ints:
-    """Where each of several runs starts when they lie end to end, and where the last one ends."""
+    """Return where each of several runs starts when they lie end to end, and where the last one
+    ends."""
     if not isinstance(lengths, np.ndarray):
         lengths = np.fromiter(lengths, np.int32)
     starts = np.zeros(len(lengths) + 1, np.int32)
@@ -103,7 +104,7 @@ def starts_of(lengths: Iterable[int]) -> Ints:
 
 
 def runs_from(firsts: Ints | Indices, lengths: Ints | Indices) -> Indices:
-    """The places in runs with the given first places and lengths, end to end."""
+    """Return the places in runs with the given first places and lengths, end to end."""
     return np.arange(lengths.sum(), dtype=np.intp) + np.repeat(
         firsts - starts_of(lengths)[:-1], lengths
     )
@@ -118,14 +119,14 @@ def sum_runs(values: NDArray[Any], starts: Ints) -> NDArray[Any]:
 
 
 def is_run_maximum(values: NDArray[Any], starts: Ints) -> Bools:
-    """Whether each value is the largest of its run. No run may be empty."""
+    """Return whether each value is the largest of its run. No run may be empty."""
     return np.asarray(
         values == np.repeat(np.maximum.reduceat(values, starts[:-1]), np.diff(starts))
     )
 
 
 def softmax(scores: NDArray[Any], allowed: Bools | None = None) -> Floats:
-    """Along each row. No allowed class gets a probability of 0."""
+    """Return the softmax of each row. No allowed class gets a probability of 0."""
     if allowed is not None:
         scores = np.where(allowed, scores, -np.inf)
     odds = np.exp((scores - scores.max(axis=1, keepdims=True)).clip(-60), dtype=np.float32)

@@ -11,6 +11,7 @@ import numpy as np
 from spacy_mbl.arrays.flat import Ints
 from spacy_mbl.arrays.kernels.coding import encode
 from spacy_mbl.arrays.kernels.key_table import KeyTable
+from spacy_mbl.io.caching import is_cached
 from spacy_mbl.io.limits import check_labels
 from spacy_mbl.io.state import Stored, require, unpack_strings
 
@@ -57,7 +58,7 @@ class Symbols(Stored, Generic[Symbol]):
         return list(map(self.symbols.__getitem__, (codes - self.first).tolist()))
 
     def names(self: "Symbols[str]", codes: Ints) -> list[str]:
-        """As `decode`, with "" for the code of any other symbol, such as NO_LABEL."""
+        """Decode as `decode` does, with "" for the code of any other symbol, such as NO_LABEL."""
         return list(map([*self.symbols, ""].__getitem__, (codes - self.first).tolist()))
 
     def encode(self, symbols: Collection[Symbol], *, grow: bool = False) -> Ints:
@@ -70,7 +71,7 @@ class Symbols(Stored, Generic[Symbol]):
 
     def restore(self, state: Any) -> None:
         symbols = cast(list[Symbol], unpack_strings(state))
-        if self.symbols or "codes" in vars(self):
+        if self.symbols or is_cached(self, "codes"):
             self.add(symbols)
         else:
             self.symbols += symbols
@@ -78,7 +79,7 @@ class Symbols(Stored, Generic[Symbol]):
 
 
 def number_symbols(symbols: Collection[Symbol]) -> tuple[Symbols[Symbol], Ints]:
-    """The distinct symbols, numbered from 0, and the number of each one given."""
+    """Return the distinct symbols, numbered from 0, and the number of each one given."""
     distinct = Symbols(symbols, first=0)
     return distinct, distinct.encode(symbols)
 

@@ -17,7 +17,7 @@ _AS_BEFORE = nullcontext()
 
 
 def using_threads(n: int) -> AbstractContextManager[None]:
-    """Within this, the work of the calling thread goes to `n` threads, or to more if it did."""
+    """Let the calling thread's work go to `n` threads, or to more if it did so already."""
     return _AS_BEFORE if n <= 1 or n <= n_threads() else _with_pool(n)
 
 
@@ -41,6 +41,6 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
 
 
 def shares(n_cases: int) -> list[slice]:
-    """A run of the cases for each thread that is worth using."""
+    """Return a run of the cases for each thread that is worth using."""
     n = max(min(n_threads(), n_cases // LEAST_SHARE), 1)
     return [slice(*edges) for edges in pairwise(n_cases * i // n for i in range(n + 1))]

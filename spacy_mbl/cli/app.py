@@ -4,6 +4,9 @@ import gc
 import io
 import sys
 import warnings
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -21,12 +24,31 @@ from spacy_mbl.cli.train import train
 from spacy_mbl.cli.tune import tune
 
 app = typer.Typer(
-    help="Memory-based NLP for spaCy.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"spacy-mbl {version('spacy-mbl')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Memory-based NLP for spaCy."""
+
+
 for command in (
     *(demo, train, evaluate, annotate, pronounce, explain, learn),
     *(inspect, analyze, doubts, tune, classify),
@@ -40,7 +62,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that lacks a letter
     try:
-        app(prog_name="python -m spacy_mbl")
+        is_script = Path(sys.argv[0]).stem == "spacy-mbl"
+        app(prog_name="spacy-mbl" if is_script else "python -m spacy_mbl")
     except MemoryError:
         sys.exit("Error: there is not enough memory")
     except (ImportError, OSError, ValueError) as error:

@@ -93,7 +93,7 @@ def classify(
 
 
 def _used(cases: "CaseFile", metrics: Sequence[str], source: "Source") -> list[list[str]]:
-    """The rows without the features that are ignored."""
+    """Return the rows without the features that are ignored."""
     from spacy_mbl.learners.memory.value_metrics import number_of
 
     for column in (n for n, metric in enumerate(metrics) if metric == "numeric"):

@@ -63,7 +63,10 @@ Column = Annotated[
 def own_pipes(
     nlp: Language, name: str | None, *, or_tokenizer: bool = False
 ) -> list["MemoryPipe[Any]"]:
-    """With `or_tokenizer`, there need be none if the learned tokenizer is among those meant."""
+    """Return a pipeline's components of ours, or only the named one.
+
+    With `or_tokenizer`, there need be none if the learned tokenizer is among those meant.
+    """
     from spacy_mbl.pipeline.base.component import MemoryPipe
 
     pipes = [
@@ -76,7 +79,7 @@ def own_pipes(
 
 
 def own_tokenizer(nlp: Language, name: str | None) -> "MemoryTokenizer | None":
-    """The learned tokenizer, unless another component is named."""
+    """Return the learned tokenizer, unless another component is named."""
     from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
     meant = isinstance(nlp.tokenizer, MemoryTokenizer) and name in (None, "tokenizer")
@@ -84,7 +87,7 @@ def own_tokenizer(nlp: Language, name: str | None) -> "MemoryTokenizer | None":
 
 
 def public_corpus(path: Path) -> "Fetched | None":
-    """The corpus of that name, unless a file has it. Its authors and licence are shown."""
+    """Return the corpus of that name, unless a file has it. Its authors and licence are shown."""
     if path.exists():
         return None
     from spacy_mbl.corpus.public.catalogue import is_name, suggestion
@@ -98,7 +101,7 @@ def public_corpus(path: Path) -> "Fetched | None":
 
 
 def corpus_path(path: Path, part: str) -> Path:
-    """The path itself, or that part of the public corpus that it names."""
+    """Return the path itself, or that part of the public corpus that it names."""
     return fetched.require(part) if (fetched := public_corpus(path)) else path
 
 
@@ -121,7 +124,7 @@ def save_pipeline(nlp: Language, folder: Path, extras: Mapping[str, str] = {}) -
 def reading(
     format: str | None, encoding: str | None, choices: Iterable[str] | None
 ) -> dict[str, Any]:
-    """The reader's settings."""
+    """Return the reader's settings."""
     columns: dict[str, int | str] = {}
     for choice in choices or ():
         role, _, column = choice.partition("=")
@@ -132,12 +135,13 @@ def reading(
 
 
 def n_cores() -> int:
-    """Those that this process may use."""
+    """Return the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def new_vocab(lang: str) -> Vocab:
-    """That of a blank pipeline, without the packages that its tokenizer may need."""
+    """Return the vocabulary of a blank pipeline, without the packages that its tokenizer may
+    need."""
     return create_vocab(lang, spacy.util.get_lang_class(lang).Defaults)
 
 
@@ -152,7 +156,8 @@ def read_sentences(config: Any, path: Path, settings: Mapping[str, Any]) -> list
 
 
 def standard_input(scratch: Path, encoding: str | None) -> "Source":
-    """A copy on disk, because finding the encoding and the format takes more than one pass."""
+    """Return standard input as a copy on disk, because finding the encoding and the format takes
+    more than one pass."""
     from spacy_mbl.io.source import Source
 
     with (scratch / "input").open("wb") as file:
@@ -169,7 +174,7 @@ def print_text(text: str) -> None:
 
 
 def _escaped(text: str) -> str:
-    """So that no character of it is read as a terminal code."""
+    """Escape a text so that no character of it is read as a terminal code."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 

@@ -47,22 +47,23 @@ def _train() -> Language:
 
 
 def _annotate(doc: Doc) -> None:
-    for sentence in doc.sents if doc.text.strip() else ():
-        rows = [
-            [
-                t._.form,
-                t.tag_,
-                t.pos_,
-                t.lemma_,
-                t._.chunk_tag,
-                " ".join(t._.phonemes),
-                str(t.morph),
+    if doc.text.strip():
+        for sentence in doc.sents:
+            rows = [
+                [
+                    t._.form,
+                    t.tag_,
+                    t.pos_,
+                    t.lemma_,
+                    t._.chunk_tag,
+                    " ".join(t._.phonemes),
+                    str(t.morph),
+                ]
+                for t in sentence
+                if not t.is_space
             ]
-            for t in sentence
-            if not t.is_space
-        ]
-        print_table(["Word", "Tag", "POS", "Lemma", "Chunk", "Phonemes", "Features"], rows, 7)
-        print_text(f"{sentence._.drawing}\n")
+            print_table(["Word", "Tag", "POS", "Lemma", "Chunk", "Phonemes", "Features"], rows, 7)
+            print_text(f"{sentence._.drawing}\n")
 
 
 def _explain(nlp: Language, doc: Doc) -> None:

@@ -2,6 +2,7 @@
 
 import sys
 from functools import partial
+from importlib.metadata import version
 from itertools import starmap
 from pathlib import Path
 from typing import Annotated
@@ -125,7 +126,8 @@ def train(
     if dev is not None:
         train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
     meta, licences = credited([own.credit for own in public])
-    nlp.meta.update(meta)
+    # `spacy package` would otherwise shut out the next minor version, which opens the model too.
+    nlp.meta.update(meta, requirements=[f"spacy-mbl>={version('spacy-mbl')}"])
     common.save_pipeline(nlp, output, {CONFIG_FILE: text, **licences})
     common.progress(f"Saved {output}. To change its settings, edit {output / CONFIG_FILE}.")
     for corpus in public:
@@ -135,7 +137,7 @@ def train(
 
 
 def _print_scores(nlp: Language, test: Path) -> None:
-    """A treebank's are the measures of CoNLL 2018."""
+    """Print the scores on a test file. For a treebank they are the measures of CoNLL 2018."""
     from spacy_mbl.evaluation.scores import score_pipeline
     from spacy_mbl.evaluation.summary import tables
 

@@ -50,7 +50,8 @@ class CorpusFile(NamedTuple):
 
 
 def list_files(path: Path) -> list[Path]:
-    """The file itself, or a folder's files by name, without hidden ones and editors' backups."""
+    """Return the file itself, or a folder's files by name, without hidden ones and editors'
+    backups."""
     if not path.exists():
         raise CorpusError(f"{path}: no such file or folder")
     if not path.is_dir():
@@ -87,7 +88,7 @@ def read_files(
     columns: ColumnChoices | None = None,
     sentences_per_doc: int = 1,
 ) -> Iterator[CorpusFile]:
-    """A file, or each of a folder's. The Docs of a .spacy file stay as they are."""
+    """Read a file, or each of a folder's. The Docs of a .spacy file stay as they are."""
     check_choice("format", format, (None, *FORMATS))
     check_count("sentences_per_doc", sentences_per_doc, 1)
     for file in list_files(path):
@@ -105,7 +106,7 @@ def read_files(
 
 
 def read_docs(vocab: Vocab, path: Path, **settings: Any) -> Iterator[Doc]:
-    """The annotated Docs of a file or folder. The settings are those of `read_files`."""
+    """Yield the annotated Docs of a file or folder. The settings are those of `read_files`."""
     empty = True
     for file in read_files(vocab, path, **settings):
         for part in file.parts:

@@ -16,7 +16,7 @@ WAITING = 200  # sentences, which are coded together
 
 
 def has_only_words(sentence: Sentence) -> bool:
-    """Whether a `WordCorpus` keeps all that can be learned from it."""
+    """Return whether a `WordCorpus` keeps all that can be learned from it."""
     others = sentence.brackets or sentence.pronunciations
     return not others and sentence.layers.keys() <= {*ATTRS, "dep"}
 
@@ -69,14 +69,14 @@ class Packer:
         self._spaces.append(np.fromiter(spaces, np.bool_))
 
     def _as_spacy_has(self, attr: str, names: list[str]) -> list[str]:
-        """It sorts features."""
+        """Return labels as spaCy stores them, which is with the features sorted."""
         if attr != "MORPH":
             return names
         return [name and self.vocab.strings[self.vocab.morphology.add(name)] for name in names]
 
 
 def join_corpora(corpora: Sequence[WordCorpus]) -> WordCorpus:
-    """Those of several files as one."""
+    """Join the corpora of several files into one."""
     columns = {}
     for attr in dict.fromkeys(chain(*(corpus.columns for corpus in corpora))):
         symbols, own = Symbols[str](first=0), (corpus.column(attr) for corpus in corpora)

@@ -54,7 +54,8 @@ class Sentence:
     meta: str | None = None  # a JSON line's other keys, as JSON
 
     def span_layers(self) -> list[str]:
-        """Those that are labelled. A Doc cannot say that only some of its sentences are."""
+        """Return the layers of spans that are labelled. A Doc cannot say that only some of its
+        sentences are."""
         return [name for name in SPAN_LAYERS if any(self.layers.get(name, ()))]
 
     def take_spacing(self, text: str) -> bool:
@@ -115,10 +116,10 @@ def read_layer(source: Source, name: str, cells: Sequence[str], lines: Sequence[
             raise source.error(
                 lines[labels.index("")], f"a sentence has a {name} label for every word or for none"
             )
-    for label in filterfalse(POS_IDS.__contains__, filter(None, labels)) if name == "pos" else ():
-        raise source.error(
-            lines[labels.index(label)], f"{label!r} is not a universal part of speech"
-        )
+    if name == "pos":
+        for line, label in zip(lines, labels, strict=False):
+            if label and label not in POS_IDS:
+                raise source.error(line, f"{label!r} is not a universal part of speech")
     return labels
 
 

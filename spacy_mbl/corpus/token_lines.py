@@ -18,7 +18,8 @@ PLACE = "mbl_place"  # in a Doc's `user_data`: its file, and its tokens' lines i
 
 
 def read_placed(vocab: Vocab, path: Path, **settings: Any) -> list[Doc]:
-    """The settings are those of `read_files`."""
+    """Read a corpus so that its tokens know their places. The settings are those of
+    `read_files`."""
     docs = []
     for file in read_files(vocab, path, **settings):
         for part in file.parts:
@@ -52,7 +53,7 @@ class Numbering:
         return [token for doc in self.docs for token in doc if not token.is_space]
 
     def word_at(self, character: int) -> int:
-        """The word that has a character. For a multiword token, that is its first."""
+        """Return the word that has a character. For a multiword token, that is its first."""
         return bisect_right(self._ends, character)
 
     @cached_property

@@ -11,7 +11,7 @@ ROUNDS = 8
 # neighbour could as well take that neighbour's targets.
 LONG_RUN = 0.05
 LEAST = 1e-9  # of a link's weight, so that every pair has an alignment
-SCALE = 1000  # of the whole-number scores
+SCALE = 1000  # log weights are multiplied by this, and rounded to whole scores
 
 
 def align(
@@ -22,7 +22,7 @@ def align(
     repeats: Doubles,
     longest: int,
 ) -> Ints:
-    """The number of targets that each source item gets, which is at most `longest`.
+    """Return the number of targets that each source item gets, which is at most `longest`.
 
     Pair i occurs `repeats[i]` times. Its sources must be able to take all of its targets.
     """

@@ -59,7 +59,7 @@ class Corrections(Stored):
         return Matches(runs_from(firsts, lengths), runs_from(self.starts[numbers], lengths))
 
     def whole_sentences(self, matches: Matches, starts: Ints) -> Matches:
-        """Only the matches that are a sentence of the text, from its start to its end."""
+        """Keep only the matches that are a sentence of the text, from its start to its end."""
         places, rows = matches
         opening = np.flatnonzero(np.isin(rows, self.starts) & np.isin(places, starts))
         lengths = self.starts[np.searchsorted(self.starts, rows[opening]) + 1] - rows[opening]
@@ -69,12 +69,12 @@ class Corrections(Stored):
         return Matches(places[chosen], rows[chosen])
 
     def labelled(self, matches: Matches, kind: int = 0) -> tuple[Indices, Ints]:
-        """The matched words that were given a label of one kind, and those labels."""
+        """Return the matched words that were given a label of one kind, and those labels."""
         labels = self.labels[matches.rows, kind]
         return matches.places[labels >= 0], labels[labels >= 0]
 
     def sentence_at(self, matches: Matches, word: int, kind: int = 0) -> Sequence[str] | None:
-        """The corrected sentence that gives a word of the text its label, if any does."""
+        """Return the corrected sentence that gives a word of the text its label, if any does."""
         for row in matches.rows[matches.places == word]:
             if self.labels[row, kind] >= 0:
                 return self.sentences[int(np.searchsorted(self.starts, row, side="right")) - 1]

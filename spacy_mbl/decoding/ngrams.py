@@ -30,7 +30,8 @@ class NGrams(Stored):
         self.tree.add(values, labels, np.full(len(labels), sign, np.float32))
 
     def compile(self, weights: Floats) -> Automaton:
-        """With a weight for each order. If all are 1, its scores are log probabilities."""
+        """Compile the model, with a weight for each order. If all are 1, its scores are log
+        probabilities."""
         is_packed, smoothing = self.tree.is_packed, self.smoothing
         automaton = Automaton(self.tree.counts(), weights, smoothing or 0, smoothing is None)
         if is_packed:

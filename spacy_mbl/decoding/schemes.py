@@ -42,12 +42,13 @@ class Chunks(NamedTuple):
         return ends
 
     def spans(self) -> tuple[Indices, Indices, Ints]:
-        """Each chunk's first word, last word and type."""
+        """Return each chunk's first word, last word and type."""
         return spans_of(self)
 
 
 def make_legal(types: Ints, opens: Bools) -> Chunks:
-    """A chunk begins where one is opened, and wherever the type changes."""
+    """Make chunks of the words' types. A chunk begins where one is opened, and wherever the type
+    changes."""
     begins = opens.copy()
     begins[:1] = True
     begins[1:] |= types[1:] != types[:-1]
@@ -93,19 +94,20 @@ class LabelSet(Stored):
         return write_labels(chunks, starts, self.types, self.scheme)
 
     def as_in(self, scheme: str) -> list[str]:
-        """What IOBES labels are in IOB2 or IOE2."""
+        """Return what each IOBES label is in IOB2 or IOE2."""
         prefixes = str.maketrans(
             {"IOB2": {"S": "B", "E": "I"}, "IOE2": {"S": "E", "B": "I"}}[scheme]
         )
         return [label[0].translate(prefixes) + label[1:] for label in self.symbols.symbols]
 
     def decode(self, ranking: Ranking, starts: Ints) -> Ints:
-        """The likeliest legal sequence of labels."""
+        """Return the likeliest legal sequence of labels."""
         return best_paths(ranking, starts, self.transitions, LEAST_PROBABILITY)
 
     @cached_property
     def transitions(self) -> Floats:
-        """0 where one label may follow another. The last row and column are a sentence's edge."""
+        """The scores of label pairs: 0 where one may follow the other. The last row and column are
+        a sentence's edge."""
         types = np.append(self.meanings[:, 0], NO_LABEL)
         opens, closes = np.append(self.meanings[:, 1:] > 0, [[False, False]], axis=0).T
         inside, same_type = types >= 0, types[:, None] == types

@@ -41,7 +41,8 @@ class Transitions(Stored):
         self.cases = CaseBase.of(np.empty((0, order), np.int32), np.empty(0, np.int32))
 
     def add(self, labels: Ints, starts: Ints) -> None:
-        """N-grams with an item whose label is -1 are passed over."""
+        """Count the n-grams of some sequences. N-grams with an item whose label is -1 are passed
+        over."""
         to_the_edge = windows_of_labels(labels, starts, range(1 - self.order, 2))[starts[1:] - 1]
         rows = np.concatenate(
             [windows_of_labels(labels, starts, range(-self.order, 1)), to_the_edge]
@@ -51,8 +52,8 @@ class Transitions(Stored):
         self.cases = cases.merged()
 
     def ngrams(self, *, bigrams: float, trigrams: float) -> TransitionTable:
-        """A weighted sum of the scores of bigrams, and of trigrams that back off to them. The order
-        must be 2."""
+        """Return a weighted sum of the scores of bigrams, and of trigrams that back off to them.
+        The order must be 2."""
         n_classes, (seen, counts, prior) = len(self.labels), self._by_context()
         after_one = np.zeros((n_classes + 1, n_classes + 1))
         np.add.at(after_one, seen[:, 1], counts)
@@ -67,8 +68,9 @@ class Transitions(Stored):
         return TransitionTable(contexts, np.concatenate(scores).astype(np.float32))
 
     def grow(self, least_gain: float) -> Ints:
-        """TreeTagger's tree (Schmid 1994), as the rows of `_split` with each parent first, then its
-        branch for yes. A split into two leaves is undone unless it gains `least_gain` bits."""
+        """Return TreeTagger's tree (Schmid 1994), as the rows of `_split` with each parent first,
+        then its branch for yes. A split into two leaves is undone unless it gains `least_gain`
+        bits."""
         n_classes, (seen, counts, _) = len(self.labels), self._by_context()
         nodes: list[tuple[int, int, float]] = []
         pending = [np.arange(len(seen), dtype=np.intp)]
@@ -87,7 +89,7 @@ class Transitions(Stored):
         return np.array(subtrees[0], np.int32)
 
     def tree(self, nodes: Ints) -> TransitionTable:
-        """The scores at a tree's leaves, each smoothed towards the nodes above it."""
+        """Return the scores at a tree's leaves, each smoothed towards the nodes above it."""
         n_classes, (seen, counts, prior) = len(self.labels), self._by_context()
         contexts = np.empty((n_classes + 1,) * self.order, np.int32)
         leaves: list[Doubles] = []
@@ -113,7 +115,7 @@ class Transitions(Stored):
         return TransitionTable(contexts, np.log(np.array(leaves) / prior).astype(np.float32))
 
     def _by_context(self) -> tuple[Ints, Doubles, Doubles]:
-        """The contexts that were seen, the counts after each, and the prior."""
+        """Return the contexts that were seen, the counts after each, and the prior."""
         if (n_classes := len(self.labels)) > (most := MAX_CLASSES[self.order]):
             raise ValueError(f"N-grams take at most {most:,} labels here, not {n_classes:,}.")
         cases, labels = self.cases, classes_of(self.cases.labels, n_classes)
@@ -143,29 +145,31 @@ def classes_of(codes: Ints, edge: int) -> Ints:
 
 
 def _smooth(counts: Doubles, below: Doubles) -> Doubles:
-    """Witten-Bell, along the last axis."""
+    """Smooth counts by Witten-Bell, along the last axis."""
     unseen = SMOOTHING * np.count_nonzero(counts, axis=-1, keepdims=True).clip(1)
     return np.asarray((counts + unseen * below) / (counts.sum(axis=-1, keepdims=True) + unseen))
 
 
 def _bits(counts: Doubles) -> Doubles:
-    """Entropy times the number of cases."""
+    """Return the entropy times the number of cases."""
     total = counts.sum(axis=-1)
     return np.asarray(total * np.log2(total.clip(1)) - (counts * np.log2(counts.clip(1))).sum(-1))
 
 
 def _split(seen: Ints, counts: Doubles, least_gain: float) -> tuple[int, int, float]:
-    """The best question: a place in the context, or -1 for none; a class; and the bits it gains."""
+    """Return the best question: a place in the context, or -1 for none; a class; and the bits it
+    gains."""
     total = counts.sum(axis=0)
     best = (-1, 0, 1e-6)
     # No series of splits can gain more than there is.
-    for place in range(seen.shape[1])[::-1] if _bits(total) >= least_gain else ():
-        values, rows = np.unique(seen[:, place], return_inverse=True)
-        order = np.argsort(rows, kind="stable")
-        yes = np.add.reduceat(
-            counts[order], np.searchsorted(rows[order], np.arange(len(values), dtype=np.intp))
-        )
-        gains = _bits(total) - _bits(yes) - _bits(total - yes)
-        if gains.max() > best[2]:
-            best = (place, int(values[gains.argmax()]), float(gains.max()))
+    if _bits(total) >= least_gain:
+        for place in range(seen.shape[1])[::-1]:
+            values, rows = np.unique(seen[:, place], return_inverse=True)
+            order = np.argsort(rows, kind="stable")
+            yes = np.add.reduceat(
+                counts[order], np.searchsorted(rows[order], np.arange(len(values), dtype=np.intp))
+            )
+            gains = _bits(total) - _bits(yes) - _bits(total - yes)
+            if gains.max() > best[2]:
+                best = (place, int(values[gains.argmax()]), float(gains.max()))
     return best

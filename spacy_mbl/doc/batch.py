@@ -1,6 +1,8 @@
 """Docs to the token table and back, with one `to_array` and one `from_array` for each Doc."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -34,18 +36,26 @@ class Batch:
     def __init__(
         self, docs: Sequence[Doc], attrs: Sequence[str] = (), *, all_words: bool = False
     ) -> None:
-        self.docs, names = docs, (*BASE_ATTRS, *attrs)
+        self.docs, self._all_words, names = docs, all_words, (*BASE_ATTRS, *attrs)
         cells, starts, multiwords = read_docs(docs, _ids_of(names), RECORD)
         self.tokens = token_table(
             cells, names, starts, multiwords, docs[0].vocab.strings, all_words
         )
+
+    def onto(self, docs: Sequence[Doc]) -> "Batch":
+        """Return a batch with this table that writes into other Docs with the same tokens."""
+        other = copy(self)
+        # The labels of words with no token go into their own Doc's record.
+        multiwords = Batch(docs, all_words=self._all_words).tokens.multiwords
+        other.docs, other.tokens = docs, replace(self.tokens, multiwords=multiwords)
+        return other
 
     def write(self, attrs: Sequence[str]) -> None:
         """Write some of the table's columns into the Docs."""
         write_docs(self.docs, _ids_of(tuple(attrs)), attrs, self.tokens)
 
     def strings(self, attr: str) -> list[str]:
-        """An attribute of every token, as text. It is "" where the token has none."""
+        """Return an attribute of every token, as text. It is "" where the token has none."""
         keys = self.tokens.keys if attr == "ORTH" else self.tokens.columns[attr]
         numbers, firsts = KeyTable().intern(keys)
         owners = np.searchsorted(self.tokens.starts, firsts, side="right") - 1
@@ -64,22 +74,23 @@ def _ids_of(attrs: tuple[str, ...]) -> list[int]:
 
 
 def bare_copy(doc: Doc, keep: Sequence[int] = (), *, vocab: Vocab | None = None) -> Doc:
-    """The same tokens, with no annotation but outside tags and the attributes to keep."""
+    """Return a copy with the same tokens, with no annotation but outside tags and the attributes to
+    keep."""
     array: Any = doc.to_array([IDS["ORTH"], IDS["SPACY"], *keep])
     words = array[:, 0].tolist() if vocab is None else [token.text for token in doc]
-    copy = Doc(doc.vocab if vocab is None else vocab, words=words, spaces=array[:, 1].tolist())
+    bare = Doc(doc.vocab if vocab is None else vocab, words=words, spaces=array[:, 1].tolist())
     if OUTSIDE_TAGS in doc.user_data:
-        copy.user_data[OUTSIDE_TAGS] = doc.user_data[OUTSIDE_TAGS]
-    return copy.from_array(list(keep), array[:, 2:]) if keep else copy
+        bare.user_data[OUTSIDE_TAGS] = doc.user_data[OUTSIDE_TAGS]
+    return bare.from_array(list(keep), array[:, 2:]) if keep else bare
 
 
 def gold_tokens(doc: Doc) -> Doc:
-    """The Doc's tokens and sentence boundaries, and no other annotation."""
+    """Return a copy with the Doc's tokens and sentence boundaries, and no other annotation."""
     return bare_copy(doc, [SENT_START])
 
 
 def gold_tagged(doc: Doc) -> Doc:
-    """As `gold_tokens`, with the tags."""
+    """Return a copy like that of `gold_tokens`, with the tags."""
     return bare_copy(doc, [SENT_START, TAG, POS, MORPH])
 
 
@@ -91,7 +102,7 @@ def add_label(vocab: Vocab, label: str) -> int:
 def read_text(
     docs: Sequence[Doc], attrs: Mapping[str, str], given: Mapping[str, list[str]] | None = None
 ) -> Text:
-    """The words of Docs to learn from. Layers are named attributes, or `given` per token."""
+    """Return the words of Docs to learn from. Layers are named attributes, or `given` per token."""
     if not docs:
         return Text([], starts_of([]), dict.fromkeys([*attrs, *(given or ())], ()))
     if isinstance(docs, WordCorpus):

@@ -33,7 +33,8 @@ def _is_ours(extension: tuple[Any, ...]) -> bool:
 
 
 def register_per_token(name: str, getter: Callable[[Token], Any], **setter: Any) -> None:
-    """Docs get a list of their tokens' values, which is what lets `Doc.to_json` write them."""
+    """Register an extension of Tokens. Docs get a list of their tokens' values, which is what lets
+    `Doc.to_json` write them."""
     register(Token, name, getter=getter, **setter)
     register(Doc, name, getter=partial(_of_tokens, getter))
 

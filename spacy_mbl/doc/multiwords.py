@@ -32,7 +32,8 @@ def stored_multiwords(doc: Doc) -> list[Multiword]:
 
 
 def _locate(doc: Doc, shift: int, entry: Sequence[Any]) -> Multiword | None:
-    """None if the Doc is a part that lacks it, or `retokenize` has changed its tokens."""
+    """Return an entry's multiword token. It is None if the Doc is a part that lacks it, or if
+    `retokenize` has changed its tokens."""
     start, text, words, extra = entry
     span = doc.char_span(start + shift, start + shift + len(text)) if start + shift >= 0 else None
     if span is None or len(span) != len(deal(text, tuple(words))):
@@ -41,7 +42,7 @@ def _locate(doc: Doc, shift: int, entry: Sequence[Any]) -> Multiword | None:
 
 
 def multiwords(doc: Doc) -> list[Multiword]:
-    """Those of a gold Doc or of the tokenizer's."""
+    """Return the multiword tokens of a gold Doc, or those that the tokenizer made."""
     gold = doc.user_data.get(CONTRACTIONS, ())
     return stored_multiwords(doc) or [
         Multiword(start, end, text, [token.text for token in doc[start:end]], {})

@@ -32,8 +32,8 @@ def store_listing(
 
 
 def entries_in(docs: Iterable[Doc]) -> dict[str, list[str]]:
-    """Those of lexicons. Of an annotated Doc they are the user's own, or else the listed words,
-    and none if a token of it was marked."""
+    """Return the entries of lexicons. Of an annotated Doc they are the user's own, or else the
+    listed words, and none if a token of it was marked."""
     listing: dict[str, list[str]] = {}
     for doc in docs:
         for record in () if has_marks(doc) else dict(records(doc, RECORD)).values():
@@ -53,14 +53,14 @@ def has_marks(doc: Doc) -> bool:
 
 
 def marks_in(doc: Doc) -> dict[int, str]:
-    """The pronunciations that were set on tokens, by the tokens' places."""
+    """Return the pronunciations that were set on tokens, by the tokens' places."""
     marked = (at_offsets(doc, *record) for record in records(doc, MARKS))
     return dict(sorted((token.i, sounds) for some in marked for token, (_, sounds) in some))
 
 
 def marked_words(doc: Doc) -> Iterator[tuple[range, str, str]]:
-    """The tokens, text and pronunciation of each word with a mark. It is a whole written word if
-    all of its tokens have their phonemes."""
+    """Yield the tokens, text and pronunciation of each word with a mark. It is a whole written word
+    if all of its tokens have their phonemes."""
     end = 0
     for i, sounds in marks_in(doc).items():
         if i < end:
@@ -79,7 +79,7 @@ def marked_words(doc: Doc) -> Iterator[tuple[range, str, str]]:
 
 
 def read_listing(docs: Iterable[Doc]) -> dict[str, list[str]]:
-    """Both the entries and the marked words of Docs. No guess counts."""
+    """Return both the entries and the marked words of Docs. No guess counts."""
     docs = list(docs)
     listing = entries_in(docs)
     for doc in docs:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, count, cycle
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -56,13 +56,15 @@ def _written(doc: Doc) -> Written:
 
 
 def segmentation_of(doc: Written, *, space_sentences: bool = False) -> Segmentation:
-    """A Doc's text as it was written, from its first word to its last.
+    """Return a Doc's text as it was written, from its first word to its last.
 
     A treebank's paragraphs get a blank line. With `space_sentences`, all sentences get a space.
     """
     tokens, gaps, marks = list(doc.tokens), list(doc.gaps), doc.marks
-    for opener in compress(count(-1), map((1).__eq__, marks)) if space_sentences else ():
-        gaps[opener] = " "
+    if space_sentences:
+        for token, mark in enumerate(marks):
+            if mark == 1:
+                gaps[token - 1] = " "
     for opener in doc.paragraphs:
         gaps[opener - 1] = "\n\n"
     words_of = {}
@@ -86,7 +88,8 @@ def segmentation_of(doc: Written, *, space_sentences: bool = False) -> Segmentat
 
 
 def running_text(docs: Iterable[Written], spaced: Iterable[bool]) -> Segmentation:
-    """Docs as one text. `spaced` says, for each, whether all its sentences get a space after."""
+    """Join Docs as one text. `spaced` says, for each, whether all its sentences get a space
+    after."""
     parts: list[Segmentation] = []
     gaps: list[str] = []
     for doc, space in zip(docs, spaced, strict=False):

@@ -14,7 +14,7 @@ from spacy_mbl.doc.word_corpus import WordCorpus, Written, count_tokens, treeban
 from spacy_mbl.text.atoms import UNSPACED_SCRIPTS, script_of
 from spacy_mbl.text.typography import STOPS
 
-RARE_MARKS = 0.01  # of the tokens
+RARE_MARKS = 0.01  # a share of the tokens
 ATTACHED_MARKS = 0.1  # real text has at least this many tokens with no space after, per mark
 MOST_PARAGRAPHS = 0.6  # for each sentence; more leave too few sentence ends to learn from
 LEFT, RIGHT, EITHER, BOTH = 1, 2, 4, 8  # the sides to which a token clings

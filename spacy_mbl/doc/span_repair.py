@@ -32,7 +32,7 @@ _checked: "WeakKeyDictionary[Doc, dict[str, tuple[SpanGroup, list[int]]]]" = Wea
 
 
 def current_group(doc: Doc, key: str, near: range | None = None) -> Any:
-    """The span group under a key, mended in the Doc if the tokens have changed.
+    """Return the span group under a key, mended in the Doc if the tokens have changed.
 
     A getter that is called for each token names the tokens that it needs as `near`. Then only
     those are compared, so its time does not grow with the Doc.
@@ -52,7 +52,7 @@ def current_group(doc: Doc, key: str, near: range | None = None) -> Any:
 
 
 def tokens_mark(offsets: NDArray[Any]) -> int:
-    """A checksum of where a Doc's tokens start."""
+    """Return a checksum of where a Doc's tokens start."""
     return zlib.crc32(offsets.astype("<u4").tobytes())
 
 
@@ -74,7 +74,8 @@ def _mended(doc: Doc, group: Any, *, nested: bool) -> Any:
 
 
 def _spans(doc: Doc, stored: Any, firsts: list[int], ends: list[int]) -> Iterator[Span]:
-    """Those that still have a token. Where a merge has made two alike, one is enough."""
+    """Yield the stored spans that still have a token. Where a merge has made two alike, one is
+    enough."""
     before = None
     for (span_id, kb_id, label, *old), first, end in zip(
         stored.tolist(), firsts, ends, strict=True
@@ -86,7 +87,7 @@ def _spans(doc: Doc, stored: Any, firsts: list[int], ends: list[int]) -> Iterato
 
 
 def spans_from(group: Any, start: int) -> Iterator[Span]:
-    """Those of an ordered group that start at a token or later."""
+    """Yield the spans of an ordered group that start at a token or later."""
     first = bisect_left(group, start, key=lambda span: span.start)
     return map(group.__getitem__, range(first, len(group)))
 
@@ -100,7 +101,8 @@ def mend_spans(doc: Doc) -> Doc:
 
 
 def as_doc(span: Span) -> Doc:
-    """`Span.as_doc`, with the spans that lie inside it and all of spacy-mbl's other annotation."""
+    """Return `Span.as_doc`, with the spans that lie inside it and all of spacy-mbl's other
+    annotation."""
     whole = mend_spans(span.doc)
     doc = span.as_doc(copy_user_data=True)
     for key in [key for key in doc.user_data if isinstance(key, str) and key.startswith("mbl_")]:

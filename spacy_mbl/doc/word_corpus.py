@@ -38,7 +38,8 @@ class Extras(NamedTuple):
 
 @dataclass(frozen=True)
 class WordCorpus(Sequence[Doc]):
-    """It stands for a list of Docs with no spans and no parse, and makes one only if asked to.
+    """A compact stand-in for a list of Docs with no spans and no parse, which makes one only if
+    asked to.
 
     `columns` has, for each of DOC_ARGUMENTS, the distinct strings and the number of each token's.
     """
@@ -75,13 +76,13 @@ class WordCorpus(Sequence[Doc]):
         return list(map(names.__getitem__, numbers[part].tolist()))
 
     def counts(self, attr: str) -> Counter[str]:
-        """Of the strings but ""."""
+        """Count an attribute's values, apart from ""."""
         names, numbers = self.column(attr)
         counts = zip(names, np.bincount(numbers, minlength=len(names)).tolist(), strict=True)
         return Counter({name: n for name, n in counts if name and n})
 
     def have(self, attr: str) -> Bools:
-        """Whether each Doc has any value of an attribute."""
+        """Return whether each Doc has any value of an attribute."""
         names, numbers = self.column(attr)
         is_label = np.fromiter(map(bool, names), np.bool_)
         return np.logical_or.reduceat(is_label[numbers], self.starts[:-1])
@@ -112,7 +113,7 @@ def count_tokens(docs: Sequence[Doc]) -> int:
 
 
 def annotated(docs: Sequence[Doc], attr: str) -> Sequence[Doc]:
-    """Those in which any token has the attribute."""
+    """Return the Docs in which any token has the attribute."""
     if not isinstance(docs, WordCorpus):
         return [doc for doc in docs if doc.has_annotation(attr)]
     wanted = docs.have(attr)
@@ -141,5 +142,5 @@ def typo_lemmas(docs: Sequence[Doc]) -> set[tuple[str, str]]:
 
 
 def made_docs(docs: Sequence[Doc]) -> Sequence[Doc]:
-    """Those that may have spans or pronunciations."""
+    """Return the Docs that may have spans or pronunciations."""
     return () if isinstance(docs, WordCorpus) else docs

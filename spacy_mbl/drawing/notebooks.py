@@ -23,7 +23,7 @@ class Drawing(str):
 
 
 class Drawings(list[Drawing]):
-    """One for each sentence."""
+    """A list with a drawing for each sentence."""
 
     def _repr_html_(self) -> str:
         return "".join(drawing._repr_html_() for drawing in self)

@@ -33,7 +33,7 @@ class Node:
 
 
 def draw_chunks(words: Sequence[str], chunks: Sequence[Bracket]) -> str:
-    """The chunks are in order, and do not overlap."""
+    """Draw a sentence's chunks as HTML. The chunks are in order, and do not overlap."""
     runs: list[tuple[Sequence[str], Bracket | None]] = []
     done = 0
     for chunk in chunks:
@@ -44,7 +44,7 @@ def draw_chunks(words: Sequence[str], chunks: Sequence[Bracket]) -> str:
 
 
 def draw_tree(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]) -> str:
-    """The brackets are in the order in which they open."""
+    """Draw a sentence's tree as SVG. The brackets are in the order in which they open."""
     widths = [GAP + LETTER * max(map(_width, pair)) for pair in zip(words, tags, strict=True)]
     for start, end, label, _ in brackets:
         lacking = GAP + LETTER * _width(label) - sum(widths[start:end])
@@ -66,7 +66,7 @@ def draw_tree(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Brac
 
 
 def _width(text: str) -> int:
-    """In letters of a monospaced font."""
+    """Return a text's width, in letters of a monospaced font."""
     spacing = (c for c in text if not unicodedata.combining(c))
     return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
 

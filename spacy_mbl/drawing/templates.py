@@ -23,7 +23,7 @@ def render(name: str, **values: Any) -> str:
 
 
 def _visible(value: object) -> object:
-    """Control characters are spelled out, since XML forbids them and a browser hides them."""
+    """Spell out control characters, since XML forbids them and a browser hides them."""
     if type(value) is not str or value.isprintable():
         return value
     return "".join(repr(c)[1:-1] if _is_forbidden(c) else c for c in value)

@@ -26,7 +26,7 @@ class PlacedWord(NamedTuple):
 
 
 def words_of(doc: Doc, offset: int = 0) -> list[PlacedWord]:
-    """A Doc's words. Its first character has the place `offset`."""
+    """Return a Doc's words. Its first character has the place `offset`."""
     at_start = {multiword.start: multiword for multiword in multiwords(doc)}
     words: list[PlacedWord] = []
     texts, i = [token.text for token in doc], 0
@@ -46,7 +46,7 @@ def words_of(doc: Doc, offset: int = 0) -> list[PlacedWord]:
 def align_words(
     gold: Sequence[PlacedWord], predicted: Sequence[PlacedWord]
 ) -> Iterator[tuple[int, int]]:
-    """The places of the words that match."""
+    """Yield the places of the words that match."""
     g = p = 0
     while g < len(gold) and p < len(predicted):
         one, other = gold[g], predicted[p]
@@ -70,7 +70,7 @@ def align_words(
 def _tangle(
     gold: Sequence[PlacedWord], predicted: Sequence[PlacedWord], g: int, p: int
 ) -> tuple[range, range]:
-    """The words of each side up to where no multiword token of either reaches further."""
+    """Return the words of each side up to where no multiword token of either reaches further."""
     leader = gold[g] if gold[g].in_multiword else predicted[p]
     # A plain word that starts before the multiword token is no part of it.
     g += not gold[g].in_multiword and gold[g].start < leader.start
@@ -94,7 +94,7 @@ def _tangle(
 
 
 def _common_subsequence(gold: Sequence[str], predicted: Sequence[str]) -> Iterator[tuple[int, int]]:
-    """Of several longest ones, that which passes over gold words first."""
+    """Return a longest common subsequence: of several, that which passes over gold words first."""
     g = p = 0
     while g < len(gold) and p < len(predicted):
         if gold[g] == predicted[p]:

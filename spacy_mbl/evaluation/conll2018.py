@@ -38,7 +38,8 @@ class Annotation(NamedTuple):
 
 
 def paragraphs_of(gold: Sequence[Doc]) -> list[str]:
-    """The raw text: sentences with a space between them, cut where the corpus marks a paragraph.
+    """Return the raw text: sentences with a space between them, cut where the corpus marks a
+    paragraph.
 
     Marks before nearly every sentence would give their ends away, and are passed over.
     """
@@ -49,7 +50,8 @@ def paragraphs_of(gold: Sequence[Doc]) -> list[str]:
 
 
 def score_raw_text(nlp: Language, gold: Sequence[Doc]) -> dict[str, Any]:
-    """Precision, recall and F1 of each of UD_MEASURES, as UD's scorer gives for our CoNLL-U."""
+    """Return precision, recall and F1 of each of UD_MEASURES, as UD's scorer gives for our
+    CoNLL-U."""
     texts, limit = paragraphs_of(gold), nlp.max_length
     nlp.max_length = max(limit, *map(len, texts))
     try:

@@ -13,7 +13,7 @@ from spacy_mbl.pipeline.base.scoring import Prediction
 
 
 def raw_text(doc: Doc) -> str:
-    """The text as it was written, with its multiword tokens whole."""
+    """Return the text as it was written, with its multiword tokens whole."""
     pieces = [token.text_with_ws for token in doc]
     for start, end, text, *_ in multiwords(doc):
         pieces[start:end] = [text + doc[end - 1].whitespace_] + [""] * (end - start - 1)
@@ -48,7 +48,7 @@ def _same_stretches(gold: Doc, predicted: Doc) -> list[int | None]:
 
 
 def _aligned(gold: Doc, predicted: Doc) -> list[int | None]:
-    """As `_same_stretches`, and the words of multiword tokens by their forms."""
+    """Pair tokens as `_same_stretches` does, and the words of multiword tokens by their forms."""
     found: list[int | None] = [None] * len(gold)
     wanted, given = words_of(gold), words_of(predicted)
     for g, p in align_words(wanted, given):

@@ -25,7 +25,7 @@ def score_pipeline(
 def score_predictions(
     nlp: Language, predictions: Sequence[Prediction], seconds: float, *, raw: bool, gold_tags: bool
 ) -> tuple[dict[str, Any], dict[str, Tally]]:
-    """The scores, whose keys docs/cli.md lists, and the tallies of those that have one."""
+    """Return the scores, whose keys docs/cli.md lists, and the tallies of those that have one."""
     scores: dict[str, Any] = {}
     for scorer in scorers():
         if not (gold_tags and scorer.SCORES_TAGS):

@@ -18,7 +18,7 @@ def _ratio(tally: Doubles, rows: NDArray[Any], axis: int) -> Doubles:
 
 
 def interval(tally: Tally) -> tuple[float, float] | None:
-    """The bootstrap's 95% interval. One Doc gives none."""
+    """Return the bootstrap's 95% interval. One Doc gives none."""
     from scipy.stats import bootstrap
 
     counts = np.array(tally, np.float64)
@@ -36,7 +36,7 @@ def interval(tally: Tally) -> tuple[float, float] | None:
 
 
 def p_value(one: Tally, other: Tally) -> float | None:
-    """Of a two-sided test that swaps the two models' results Doc by Doc."""
+    """Return the p-value of a two-sided test that swaps the two models' results Doc by Doc."""
     from scipy.stats import permutation_test
 
     if len(one) < 2:
@@ -54,7 +54,7 @@ def p_value(one: Tally, other: Tally) -> float | None:
 
 
 def folds_p_value(one: Sequence[float], other: Sequence[float]) -> float:
-    """Of a paired t-test over two models' scores on the same folds."""
+    """Return the p-value of a paired t-test over two models' scores on the same folds."""
     from scipy.stats import ttest_rel
 
     return 1.0 if one == other else float(ttest_rel(one, other).pvalue)

@@ -44,7 +44,7 @@ def tables(scores: Mapping[str, Any]) -> Iterator[Table]:
 
 
 def side_by_side(models: Mapping[str, Mapping[str, Any]]) -> Table:
-    """The headline measures of several models, or of cross-validations."""
+    """Return a table of the headline measures of several models, or of cross-validations."""
     folded = any(key.endswith("_sd") for scores in models.values() for key in scores)
     rows = [
         [

@@ -3,19 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 
+from spacy_mbl.explanations.bundles import part_in_doubt, summed
 from spacy_mbl.explanations.named_cases import shown
 from spacy_mbl.explanations.outline import Outline
 from spacy_mbl.explanations.wording import percent
 
 
 class Explained(ABC):
-    """It prints as plain sentences, and a notebook draws it. The first line has the label."""
+    """An explanation, which prints as plain sentences and which a notebook draws. The first line
+    has the label."""
 
     def __str__(self) -> str:
         return str(self.outline(details=False))
 
     def details(self) -> str:
-        """The terms and counts in full, with the features under their names in templates."""
+        """Return the terms and counts in full, with the features under their names in templates."""
         return str(self.outline(details=True))
 
     def _repr_html_(self) -> str:
@@ -26,18 +28,24 @@ class Explained(ABC):
 
 
 def inside(part: Explained | str, *, details: bool, title: str = "") -> Outline:
-    """A part of a larger explanation."""
+    """Return the outline of a part of a larger explanation."""
     return (Outline(part) if isinstance(part, str) else part.outline(details=details)).titled(title)
 
 
 def decision(
     label: Hashable, probabilities: Mapping[Hashable, float], reasons: Sequence[Outline]
 ) -> Outline:
-    """`probabilities` has the label's own first."""
-    (whole, own), *others = probabilities.items()
-    more = "" if whole == label else f" as {shown(whole)}"  # a tag is part of a bundle
-    against = "".join(f", against {_likely(p)} for {shown(other)}" for other, p in others[:1])
-    return Outline(f"{shown(label)}: {_likely(own)} likely{more}{against}.", reasons, probabilities)
+    """Return the outline of a choice between labels. `probabilities` has the label's own first."""
+    first, *others = probabilities
+    part = part_in_doubt(first, others[0] if others else None)
+    sums = summed(probabilities, part)
+    more = "" if shown(part(first)) == shown(label) else f" as {shown(part(first))}"
+    text = f"{shown(label)}: {_likely(sums[part(first)])} likely{more}"
+    if others:
+        rival = shown(part(others[0]))
+        rival = rival if any(map(str.isalnum, rival)) else f'"{rival}"'  # a tag may be a full stop
+        text += f", against {_likely(sums[part(others[0])])} for {rival}"
+    return Outline(f"{text}.", reasons, probabilities)
 
 
 def _likely(probability: float) -> str:

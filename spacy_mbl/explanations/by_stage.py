@@ -22,7 +22,8 @@ StackExplanation: TypeAlias = TreeExplanation | NeighbourExplanation | ForestExp
 def explain_stack(
     stack: Stack, sequence: Sequences, focus: int, value_at: ValueAt, start: Ranking | None = None
 ) -> StackExplanation:
-    """Forests each show what they add. Of other learners, the last one alone decides."""
+    """Explain a stack's label for one item. Forests each show what they add. Of other learners, the
+    last one alone decides."""
     here, inputs = np.array([focus], np.intp), stack.inputs(sequence, start)
     cases = [
         NamedCase.of(stage.window, stage.cases(sequence, earlier, here)[0], focus, value_at)

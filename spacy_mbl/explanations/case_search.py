@@ -9,15 +9,15 @@ import numpy as np
 from spacy_mbl.arrays.flat import Indices
 from spacy_mbl.explanations.named_cases import AnyBut, Counts, Test, value_of
 from spacy_mbl.learners.sequences import Origin, own_word
-from spacy_mbl.learners.stacking.case_log import Kept
+from spacy_mbl.learners.stacking.case_log import CaseLog
 from spacy_mbl.learners.stacking.stages import Stage
 
 
-class Remembered(NamedTuple):
+class LoggedCase(NamedTuple):
     """One case: its label, and its item among what was kept."""
 
     label: str
-    kept: Kept
+    kept: CaseLog
     item: int
 
     @property
@@ -25,8 +25,9 @@ class Remembered(NamedTuple):
         return (self.kept.sequences.origin or own_word)(self.item)
 
 
-def cases_meeting(stage: Stage, conditions: Sequence[Test]) -> list[Remembered] | None:
-    """None if the stage lacks one of their features."""
+def cases_meeting(stage: Stage, conditions: Sequence[Test]) -> list[LoggedCase] | None:
+    """Return a stage's cases that meet the conditions, or None if it lacks one of their
+    features."""
     if not all(test.feature in stage.window.names for test in conditions):
         return None
     found = []
@@ -36,12 +37,12 @@ def cases_meeting(stage: Stage, conditions: Sequence[Test]) -> list[Remembered] 
             items = _passing(stage, kept, items, test)
         labels = stage.window.labels.decode(stage.classes_of(kept.labels[items]))
         found += [
-            Remembered(label, kept, i) for label, i in zip(labels, items.tolist(), strict=True)
+            LoggedCase(label, kept, i) for label, i in zip(labels, items.tolist(), strict=True)
         ]
     return found
 
 
-def _passing(stage: Stage, kept: Kept, items: Indices, test: Test) -> Indices:
+def _passing(stage: Stage, kept: CaseLog, items: Indices, test: Test) -> Indices:
     window = stage.window
     feature = window.names.index(test.feature)
     codes = kept.sequences.cases(window.features[[feature]], kept.decisions, items)[:, 0]
@@ -55,7 +56,7 @@ def _passing(stage: Stage, kept: Kept, items: Indices, test: Test) -> Indices:
     return items[np.isin(codes, same, invert=isinstance(test.value, AnyBut))]
 
 
-def difference(cases: Sequence[Remembered], counts: Counts) -> float:
-    """How many cases there are too many or too few, summed over the labels."""
+def difference(cases: Sequence[LoggedCase], counts: Counts) -> float:
+    """Return how many cases there are too many or too few, summed over the labels."""
     own: Counter[Any] = Counter(case.label for case in cases)
     return sum(abs(own[label] - counts.get(label, 0)) for label in {*own, *counts})

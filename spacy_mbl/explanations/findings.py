@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from spacy_mbl.explanations.bundles import Part, part_in_doubt, summed
 from spacy_mbl.explanations.named_cases import Counts, Step, Test, shown, tests_of
 from spacy_mbl.explanations.wording import cases, listed, percent
 
@@ -12,6 +13,7 @@ _NESTED = re.compile(
 )
 _ALIKE = re.compile(r"^(tag|pos)(?=\[)")  # a word's tag and its POS are one reason
 _PHRASE = re.compile("[a-z]+( [a-z]+)+")  # a label that would read as part of the sentence
+RUNNER_UP_COLUMNS = ("runner_up[", "rival[")
 FEW = 10  # cases, which are given as they are and not as a share
 
 
@@ -37,7 +39,8 @@ class Finding:
     def at(
         cls, stage: int, path: Sequence[Step], pair: Sequence[Hashable], margin: float, doubt: float
     ) -> "Finding":
-        """The last step of a path. `margin` is for the first of a pair of labels, if positive."""
+        """Return the finding at the last step of a path. `margin` is for the first of a pair of
+        labels, if positive."""
         *_, above, here = path
         others = {label: n - here.counts.get(label, 0) for label, n in above.counts.items()}
         label, rival = pair if margin > 0 else pair[::-1]
@@ -45,28 +48,49 @@ class Finding:
         others = {label: n for label, n in others.items() if n > 0}
         return cls(stage, conditions, here.counts, others, label, rival, abs(margin), doubt)
 
+    @property
+    def _part(self) -> Part:
+        return part_in_doubt(self.label, self.rival)
+
+    def _share(self, label: Hashable, counts: Counts) -> float:
+        return share_of(self._part(label), summed(counts, self._part))
+
     def _rise(self, label: Hashable) -> float:
-        return share_of(label, self.counts) - share_of(label, self.other_counts)
+        return self._share(label, self.counts) - self._share(label, self.other_counts)
 
     @property
     def weight(self) -> float:
-        """Evidence counts for little where there was no doubt."""
+        """The margin, scaled so that evidence counts for little where there was no doubt."""
         return self.margin * self.doubt
 
     @property
     def is_plain(self) -> bool:
         """Whether the counts show it. A weight may be negative, to correct for other trees."""
         rise, fall = self._rise(self.label), -self._rise(self.rival)
-        return bool(self.other_counts) and min(rise, fall) >= 0 and max(rise, fall) > 0.02
+        return bool(self.other_counts) and rise >= 0.01 and fall >= 0 and max(rise, fall) > 0.02
 
     def __str__(self) -> str:
-        rises = self._rise(self.label) >= -self._rise(self.rival) / 2
-        label = self.label if rises else self.rival
-        last = self.conditions[-1].words
-        given = [clause for clause in clauses_of(self.conditions[:-1]) if clause != last]
+        """Give the label's figures, and the rival's too where its fall says more."""
+        labels = [self.label]
+        if self._rise(self.label) < -self._rise(self.rival) / 2:
+            labels.append(self.rival)
+        own = shares(summed(self.counts, self._part), map(self._part, labels))
+        other = listed([percent(self._share(label, self.other_counts)) for label in labels])
+        last = self._clause(self.conditions[-1])
+        earlier = sorted(self.conditions[:-1], key=lambda test: test.is_own_guess)
+        worded = [replace(test, words=self._clause(test)) for test in earlier]
+        given = [clause for clause in clauses_of(worded) if clause != last]
         among = f"Where {listed(given)}: if" if given else "If"
-        own, other = shares(self.counts, [label]), percent(share_of(label, self.other_counts))
         return f"{among} {last}, {own}, against {other} otherwise."
+
+    def _clause(self, test: Test) -> str:
+        """Put a test into words. One that is about a guess names only the part in doubt."""
+        if test.value is None:
+            return test.words
+        part = shown(self._part(test.value))
+        if test.is_own_guess and not test.feature.startswith(RUNNER_UP_COLUMNS):
+            return f"the earlier guess was {part}"
+        return test.words.replace(shown(test.value), part)
 
 
 def share_of(label: Hashable, counts: Counts) -> float:
@@ -74,7 +98,7 @@ def share_of(label: Hashable, counts: Counts) -> float:
 
 
 def shares(counts: Counts, labels: Iterable[Hashable]) -> str:
-    """Such as "71% of 412 cases are VB and 20% NN"."""
+    """Put counts into words, such as "71% of 412 cases are VB and 20% NN"."""
     total, (first, *others) = sum(counts.values()), labels
 
     def name(label: Hashable) -> str:
@@ -91,7 +115,8 @@ def shares(counts: Counts, labels: Iterable[Hashable]) -> str:
 
 
 def clauses_of(tests: Sequence[Test]) -> list[str]:
-    """Without those that others imply, as a longer ending does a shorter one."""
+    """Put tests into words, without those that others imply, as a longer ending does a shorter
+    one."""
     finest: dict[object, tuple[int, str]] = {}
     for test in tests:
         key: object = test.words
@@ -105,18 +130,23 @@ def clauses_of(tests: Sequence[Test]) -> list[str]:
     return list(dict.fromkeys(words for _, words in finest.values()))
 
 
-def summary(path: Sequence[Step]) -> str:
-    """The conditions of a path, and the commonest labels at its end."""
+def summary(path: Sequence[Step], part: Part | None = None) -> str:
+    """Put into words the conditions of a path, and the commonest labels at its end."""
     conditions = clauses_of(tests_of(path))
     where = f"where {listed(conditions)}" if conditions else "in all of training"
-    return f"{where}, {shares(path[-1].counts, list(path[-1].counts)[:2])}"
+    counts = path[-1].counts if part is None else summed(path[-1].counts, part)
+    return f"{where}, {shares(counts, list(counts)[:2])}"
 
 
 def strongest(findings: Iterable[Finding]) -> list[Finding]:
-    """Of the plain ones, the strongest first, and only one about each feature. That an earlier
-    stage thought so too is no reason for a reader."""
+    """Return the plain findings, the strongest first, and only one about each feature. That an
+    earlier stage thought so too is no reason for a reader."""
     kept: dict[str, Finding] = {}
+    said: set[str] = set()  # two features may be put into the same words
     for finding in sorted(findings, key=lambda finding: -finding.weight):
         if finding.is_plain and not (last := finding.conditions[-1]).is_own_guess:
-            kept.setdefault(_ALIKE.sub("", last.feature), finding)
+            feature = _ALIKE.sub("", last.feature)
+            if feature not in kept and last.words not in said:
+                kept[feature] = finding
+                said.add(last.words)
     return list(kept.values())

@@ -9,6 +9,7 @@ import numpy as np
 from spacy_mbl.arrays.flat import Ranking
 from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.explanations.base import Explained, decision
+from spacy_mbl.explanations.bundles import part_in_doubt, summed
 from spacy_mbl.explanations.findings import Finding, strongest, summary
 from spacy_mbl.explanations.named_cases import (
     SHOWN,
@@ -21,6 +22,7 @@ from spacy_mbl.explanations.named_cases import (
     tests_of,
 )
 from spacy_mbl.explanations.outline import Outline, reason
+from spacy_mbl.explanations.wording import percent
 from spacy_mbl.learners.stacking.stages import ForestStage
 
 N_FINDINGS = 3
@@ -93,18 +95,39 @@ class ForestExplanation(Explained):
     def outline(self, *, details: bool) -> Outline:
         if details:
             return Outline(self._terms())
-        start = f"To start with, {summary(self.proposal)}."
+        part = part_in_doubt(next(iter(self.probabilities)), self.runner_up)
+        start = f"To start with, {summary(self.proposal, part)}."
         reasons = [reason(start, self.proposal[-1].counts, tests_of(self.proposal))]
         if self.unmatched is not None:
             reasons = [reason(f"Training has no case where {self.unmatched.words}.")]
-        for one in self.findings[:N_FINDINGS]:
-            if one.weight >= LEAST_FINDING:
-                reasons.append(reason(str(one), one.counts, one.conditions))
+        findings = [one for one in self.findings[:N_FINDINGS] if one.weight >= LEAST_FINDING]
+        if overturned := self._overturned():
+            stage, guess = overturned
+            findings = self._with_one_from(stage, findings)
+            outcome = "This overturned it:" if findings else "Many small terms overturned it."
+            reasons.append(reason(f"An earlier guess was {guess}. {outcome}"))
+        reasons += [reason(str(one), one.counts, one.conditions) for one in findings]
         for one in self.objections[:1]:
             if one.weight >= LEAST_OBJECTION:
-                text = f"For {shown(one.label)}: {str(one)[0].lower()}{str(one)[1:]}"
+                label = shown(part_in_doubt(one.label, one.rival)(one.label))
+                text = f"For {label}: {str(one)[0].lower()}{str(one)[1:]}"
                 reasons.append(reason(text, one.counts, one.conditions))
         return decision(self.label, self.probabilities, reasons)
+
+    def _overturned(self) -> tuple[int, str] | None:
+        """Return the last stage that started from another label, and that guess in words."""
+        chosen = next(iter(self.probabilities))
+        for number, stage in reversed(list(enumerate(self.stages, 1))):
+            if (guess := next(iter(stage.earlier))) != chosen:
+                part = part_in_doubt(chosen, guess)
+                share = summed(stage.earlier, part)[part(guess)]
+                return number, f"{shown(part(guess))}, at {percent(share)}"
+        return None
+
+    def _with_one_from(self, stage: int, findings: list[Finding]) -> list[Finding]:
+        """Return the findings with the strongest of a stage first, if that has any."""
+        first = [one for one in self.findings if one.stage == stage][:1]
+        return [*first, *(one for one in findings if one not in first)][:N_FINDINGS]
 
     def _terms(self) -> str:
         probabilities = format_counts(self.probabilities, ".3f")
@@ -123,7 +146,8 @@ class ForestExplanation(Explained):
 def stage_evidence(
     stage: ForestStage, case: NamedCase, earlier: Ranking, group: int, labels: Symbols[str]
 ) -> StageEvidence:
-    """What a forest makes of a case. `earlier` has one row: the ranking that it starts from."""
+    """Return what a forest makes of a case. `earlier` has one row: the ranking that it starts
+    from."""
     forest = stage.forest
     terms, (size,) = forest.terms(case.codes[None], earlier, np.zeros(1, np.intp))
     size = size if len(stage.undecided(earlier)) else 1
@@ -133,14 +157,17 @@ def stage_evidence(
     counted = stage.window.labels.decode(forest.classes_of(earlier.labels[0, :size]))
     trees = []
     start = 2
-    for tree in forest.trees if size > 1 else ():
-        levels = slice(start, start := start + tree.depth)
-        template = " ".join(case.tests[feature].feature for feature in tree.order)
-        by_label = dict(zip(candidates, scores[levels].sum(axis=0).tolist(), strict=True))
-        by_level = [dict(zip(candidates, row, strict=True)) for row in scores[levels].tolist()]
-        trees.append(
-            TreeEvidence(template, case.path(tree), weights[levels].tolist(), by_label, by_level)
-        )
+    if size > 1:
+        for tree in forest.trees:
+            levels = slice(start, start := start + tree.depth)
+            template = " ".join(case.tests[feature].feature for feature in tree.order)
+            by_label = dict(zip(candidates, scores[levels].sum(axis=0).tolist(), strict=True))
+            by_level = [dict(zip(candidates, row, strict=True)) for row in scores[levels].tolist()]
+            trees.append(
+                TreeEvidence(
+                    template, case.path(tree), weights[levels].tolist(), by_label, by_level
+                )
+            )
     return StageEvidence(
         earlier=dict(zip(candidates, earlier.probs[0].tolist(), strict=False)),
         carry=float(weights[0]),
@@ -198,7 +225,8 @@ def explain_stages(
 def _levels(
     stage: StageEvidence, label: Hashable, runner_up: Hashable
 ) -> list[tuple[Sequence[Step], float]]:
-    """The path to each node that was reached, and what it adds for the label in all trees."""
+    """Return the path to each node that was reached, and what it adds for the label in all
+    trees."""
     found: dict[tuple[Test | None, ...], tuple[Sequence[Step], float]] = {}
     for tree in stage.trees:
         for end, scores in zip(range(2, len(tree.path) + 1), tree.by_level, strict=False):

@@ -40,7 +40,8 @@ class AnyBut:
 
 
 def shown(label: Hashable) -> str:
-    """A bundle is written as in "NNS/NOUN (Number=Plur)", with no tag that is just its POS."""
+    """Return a label as readers see it. A bundle is written as in "NNS/NOUN (Number=Plur)", with no
+    tag that is just its POS."""
     parts = [part.strip() for part in str(label).split("\t")]
     if len(parts) != 3:
         return " ".join(parts).strip() or "(none)"
@@ -85,7 +86,7 @@ def tests_of(path: Sequence[Step]) -> list[Test]:
 
 
 def value_of(symbols: Symbols[Any], code: int) -> Hashable:
-    """What a feature's code stands for. None is a value that training never saw."""
+    """Return what a feature's code stands for. None is a value that training never saw."""
     if code < FIRST:
         return EDGE if code == PAD else None
     return cast(Hashable, symbols.symbols[code - FIRST])
@@ -118,7 +119,7 @@ class NamedCase:
         return cls(codes, tests, window.symbols, window.labels.symbols, say)
 
     def test(self, feature: int, code: int) -> Test:
-        """Of another case."""
+        """Return the test of a feature for a code that another case has."""
         value = value_of(self.symbols[feature], code)
         return Test(self.tests[feature].feature, value, self.say(feature, value))
 

@@ -52,7 +52,7 @@ class Outline:
         return replace(self, text=title + self.text)
 
     def __iter__(self) -> Iterator["Outline"]:
-        """Itself, and all that is below it."""
+        """Yield the outline itself, and all that is below it."""
         yield self
         for part in self.parts:
             yield from part

@@ -63,9 +63,10 @@ class SupportExplanation(Explained):
         starts = [f"{shown(c.label)} had {percent(c.start)}" for c in pair if c.start is not None]
         lines = [f"Before this evidence, {' and '.join(starts)}."] * (len(starts) > 1)
         margins = defaultdict[str, float](float)
-        for sign, candidate in zip((1, -1), pair, strict=False) if len(pair) > 1 else ():
-            for support in candidate.supports:
-                margins[support.source] += sign * support.amount
+        if len(pair) > 1:
+            for sign, candidate in zip((1, -1), pair, strict=False):
+                for support in candidate.supports:
+                    margins[support.source] += sign * support.amount
         for source in sorted(margins, key=lambda source: -abs(margins[source]))[:N_SUPPORTS]:
             if abs(margin := margins[source]) >= 0.005:
                 lines.append(f"For {shown(pair[margin < 0].label)}, by {abs(margin):.2f}: {source}")

@@ -31,7 +31,7 @@ def find_suspects(
     names: Symbols[str],
     gap: str = " ",
 ) -> Iterator[Suspect]:
-    """The most confident first."""
+    """Yield the labels that held-out prediction contradicts, the most confident first."""
     wrong = np.flatnonzero((labels >= 0) & (held_out.labels[:, 0] != labels))
     for at in wrong[np.argsort(-held_out.probs[wrong, 0], kind="stable")[:KEPT]].tolist():
         start, end = starts[np.searchsorted(starts, at, side="right") - 1 :][:2].tolist()

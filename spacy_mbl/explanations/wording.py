@@ -56,7 +56,7 @@ def listed(clauses: list[str]) -> str:
 
 
 def percent(share: float) -> str:
-    """It is 0% or 100% only if it is so exactly."""
+    """Write a share as a percentage, which is 0% or 100% only if it is so exactly."""
     return "under 1%" if 0 < share < 0.005 else "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 

@@ -36,8 +36,11 @@ class Columns(Stored):
         self.symbols: dict[str, Symbols[str]] = {name: Symbols() for name in self.names}
 
     def window(self, features: Sequence[Feature], labels: Symbols[str]) -> Window:
-        """Features as a stage takes them. A name that is not in the table is that of a label from
-        the stage before, or of its runner-up."""
+        """Return the window of some features as a stage takes them.
+
+        A name that is not in the table is that of a label from the stage before, or of its
+        runner-up.
+        """
         numbers = {**dict.fromkeys(RUNNER_UP_COLUMNS, RUNNER_UP), **self.numbers}
         places = [(numbers.get(column, LABEL), offset) for column, offset in features]
         symbols = [self.symbols.get(column, labels) for column, _ in features]
@@ -127,7 +130,8 @@ class WordColumns(Columns):
     def add(
         self, words: Sequence[str], *tags: Sequence[str], skipped: Collection[str] = ()
     ) -> Ints:
-        """As `encode`, but a new value gets a code. The skipped columns are left unwritten."""
+        """Encode words as `encode` does, but give a new value a code. The skipped columns are left
+        unwritten."""
         table = np.empty((len(words), len(self.names)), np.int32)
         self.add_to(table, self.numbers.keys() - skipped, words, *tags)
         return table
@@ -135,7 +139,7 @@ class WordColumns(Columns):
     def add_to(
         self, table: Ints, names: Collection[str], words: Sequence[str], *tags: Sequence[str]
     ) -> None:
-        """As `add`, for those of the named columns that a table has."""
+        """Add words as `add` does, for those of the named columns that a table has."""
         for number, name in enumerate(self.names):
             if name in names:
                 values = self.values(name, words, *tags)
@@ -156,7 +160,8 @@ class WordColumns(Columns):
         return words, Sequences(self.add(words, tags), rows, text.starts)
 
     def value_at(self, tokens: Tokens) -> ValueAt:
-        """For explaining a sentence of these tokens."""
+        """Return the function that names the values in a sentence of these tokens, for
+        explanations."""
 
         def value(column: int, place: int) -> str:
             here = np.array([place], np.intp)

@@ -48,17 +48,18 @@ class Sentences:
         return self.sequences.starts
 
     def words(self) -> Tokens:
-        """The tokens without whitespace, and with every sentence's start marked."""
+        """Return the tokens without whitespace, and with every sentence's start marked."""
         return self.tokens.select(self.positions, self.starts)
 
     def word_of(self, token: int) -> int:
-        """A token's place among the words."""
+        """Return a token's place among the words."""
         for word in np.flatnonzero(np.arange(len(self.tokens.keys))[self.positions] == token):
             return int(word)
         raise ValueError(f"Token {token} is whitespace, which no learner sees.")
 
     def around(self, word: int) -> tuple["Sentences", int]:
-        """The one sentence that has a word, without corrections, and the word's place in it."""
+        """Return the one sentence that has a word, without corrections, and the word's place in
+        it."""
         after = np.searchsorted(self.starts, word, side="right")
         start, end = self.starts[after - 1 : after + 1].tolist()
         starts = starts_of([end - start])
@@ -120,7 +121,8 @@ class SentenceReader(Stored):
         return Sentences(tokens, positions, sequences, analysed, corrected)
 
     def _look_up(self, tokens: Tokens, keys: Keys) -> tuple[Ints, list[NDArray[Any]]]:
-        """`keys` are the tokens' own, or those with paired quotes in place of straight ones."""
+        """Find the tokens in the table of types. `keys` are the tokens' own, or those with paired
+        quotes in place of straight ones."""
         types = self.types if tokens.lasting else WordTypes()
         tags = () if tokens.tags is None else (tokens.tags,)
         return types.look_up(keys, partial(self._describe_new, tokens, keys), tags)
@@ -134,7 +136,8 @@ class SentenceReader(Stored):
 
     @cached_property
     def stand_ins(self) -> StandIns:
-        """By the words that the columns, the segmenter or the task know."""
+        """The stand-ins for unseen marks, among the words that the columns, the segmenter or the
+        task know."""
         whole_words = [self.columns.symbols.get(name, Symbols()) for name in ("lower", "word")]
         known = [*whole_words, self.segmenter.terminators, self.segmenter.closers]
         return StandIns(chain(*(symbols.symbols for symbols in known), self._listed()))
@@ -146,7 +149,7 @@ class SentenceReader(Stored):
         drop_cached(self, "stand_ins")
 
     def analyse(self, words: Sequence[str], tags: Sequence[str] = ()) -> list[NDArray[Any]]:
-        """The words' table, and the task's own arrays for them."""
+        """Return the words' table, and the task's own arrays for them."""
         table = self.columns.encode(words, tags)
         return [table, *(self._analyse(words, table) if self._analyse else ())]
 
@@ -162,7 +165,8 @@ class SentenceReader(Stored):
     def _describe(
         self, words: Sequence[str], usual: Sequence[str], analysed: Sequence[NDArray[Any]]
     ) -> list[NDArray[Any]]:
-        """`usual` are the words' stand-ins."""
+        """Return the arrays that the table of types holds for new words. `usual` are the words'
+        stand-ins."""
         return [self.segmenter.flags(words, usual), self.corrections.words.encode(words), *analysed]
 
     def parts(self) -> Mapping[str, Any]:

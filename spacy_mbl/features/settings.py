@@ -64,25 +64,25 @@ class StackSettings(PresetSettings):
 
     @classmethod
     def decisions(cls) -> tuple[str, ...]:
-        """The columns that a stage gets from the one before."""
+        """Return the columns that a stage gets from the one before."""
         return cls.LABEL_COLUMN, *RUNNER_UP_COLUMNS
 
     def memories(self) -> list[tuple[str, Mapping[str, Any] | None]]:
-        """Each learner's template and options. A forest has none."""
+        """Return each learner's template and options. A forest has none."""
         return [] if self.learner is None else [(self.features, self.learner)]
 
     def stages(self) -> Sequence[Sequence[str]]:
-        """The templates of each stage."""
+        """Return the templates of each stage."""
         return [[template] for template, _ in self.memories()] or self.trees
 
     def columns(self) -> list[str]:
-        """The columns of the input that the templates name."""
+        """Return the columns of the input that the templates name."""
         return sorted({column for column, _ in features_of(*self.stages())} - {*self.decisions()})
 
 
 @dataclass(frozen=True)
 class SpanSettings(StackSettings):
-    """Those of the tasks that find spans in tagged words."""
+    """The settings of the tasks that find spans in tagged words."""
 
     groups: int = setting(1, 1, 100, method="forest", tuned=True)
     """A forest's sets of weights: one for each of the commonest tags or labels of the focus, and

@@ -24,7 +24,7 @@ RUNNER_UP_GROWTH = 10
 def build_stack(
     settings: StackSettings, columns: Columns, labels: Symbols[str], n_groups: int = 1
 ) -> Stack:
-    """The forests or the learners that a task's settings describe."""
+    """Return the forests or the learners that a task's settings describe."""
     if memories := settings.memories():
         return Stack(
             [
@@ -63,7 +63,8 @@ def forest_stages(
     penalty: float = PENALTY,
     price: float = 0,
 ) -> list[ForestStage]:
-    """A forest for each list of templates. `cutoff` or `min_runner_up` is the second one's."""
+    """Return a forest for each list of templates. `cutoff` or `min_runner_up` is the second
+    one's."""
 
     def threshold(second: float, growth: int, number: int) -> float:
         return min(second * growth ** (number - 1), MAX_THRESHOLD) if number else 0

@@ -46,12 +46,13 @@ def share_features(templates: Iterable[str]) -> tuple[list[Feature], list[list[i
 
 
 def features_of(*stages: Iterable[str]) -> list[Feature]:
-    """The distinct features in the templates of some stages."""
+    """Return the distinct features in the templates of some stages."""
     return share_features(chain(*stages))[0]
 
 
 def check_stages(stages: Sequence[Sequence[str]], decisions: Collection[str]) -> None:
-    """`decisions` are the columns that a stage gets from the one before."""
+    """Check the templates of some stages. `decisions` are the columns that a stage gets from the
+    one before."""
     if not stages or not all(stages):
         raise ValueError("There must be a stage, and each stage needs at least one template.")
     for feature in features_of(stages[0]):

@@ -71,7 +71,7 @@ class VoteColumns(Stored):
         return np.stack(codes, axis=1)
 
     def _filled(self, sequences: Sequences, found: Neighbours, *, grow: bool) -> Sequences:
-        """With a row of the table for each word."""
+        """Return the sequences with their votes, in a table that has a row for each word."""
         table = sequences.table[sequences.rows]
         for number, (kind, labels) in enumerate(self.labels.items()):
             ranking, names = self.words.memory.vote(found, number, 2), [*labels.symbols, ""]

@@ -38,7 +38,7 @@ _VOTED = {
 
 
 def votes_wording(column: str, voters: str, subject: str = "the label") -> dict[str, Says]:
-    """Of a vote's three columns."""
+    """Return the wording of a vote's three columns."""
     start = f"{voters} {{item}}"
     return {
         column: {"": f"{start} give no vote", ...: f"{start} vote {{value}} for {subject}"},

@@ -40,18 +40,20 @@ def write_atomically(path: Path, data: bytes | str) -> None:
 
 @contextmanager
 def new_folder(path: Path) -> Iterator[Path]:
-    """A folder to fill, which then takes the place of `path`. What only the old one has is kept."""
+    """Yield a folder to fill, which then takes the place of `path`. What only the old one has is
+    kept."""
     path = path.resolve()
     temporary = _beside(path)
     try:
         temporary.mkdir()
         yield temporary
-        for old in path.iterdir() if path.exists() else ():
-            if not (new := temporary / old.name).exists():
-                if old.is_dir() and not old.is_symlink():
-                    shutil.copytree(old, new, symlinks=True)
-                else:
-                    shutil.copy2(old, new, follow_symlinks=False)
+        if path.exists():
+            for old in path.iterdir():
+                if not (new := temporary / old.name).exists():
+                    if old.is_dir() and not old.is_symlink():
+                        shutil.copytree(old, new, symlinks=True)
+                    else:
+                        shutil.copy2(old, new, follow_symlinks=False)
         for written in temporary.rglob("*"):
             if written.is_file() and not written.is_symlink() and os.access(written, os.W_OK):
                 with written.open("r+b") as file:

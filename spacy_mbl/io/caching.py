@@ -1,4 +1,4 @@
-"""Dropping what a `cached_property` has worked out."""
+"""Asking after what a `cached_property` has worked out, and dropping it."""
 
 from contextlib import suppress
 
@@ -8,3 +8,8 @@ def drop_cached(owner: object, *names: str) -> None:
     for name in names:
         with suppress(AttributeError):
             delattr(owner, name)
+
+
+def is_cached(owner: object, name: str) -> bool:
+    """Return whether a cached property has been worked out."""
+    return name in vars(owner)

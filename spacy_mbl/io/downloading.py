@@ -29,7 +29,7 @@ class Download(NamedTuple):
         return self.url.rpartition("/")[2]
 
     def address(self) -> str:
-        """With the mirror's scheme and host, if there is one."""
+        """Return the address to fetch, with the mirror's scheme and host if there is one."""
         if not (mirror := os.environ.get(MIRROR)):
             return self.url
         if urlsplit(mirror).scheme not in ("http", "https"):

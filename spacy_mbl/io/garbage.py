@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def no_collection() -> Iterator[None]:
-    """For work that makes many small objects and few cycles."""
+    """Pause the collector, for work that makes many small objects and few cycles."""
     was_on = gc.isenabled()
     gc.disable()
     try:

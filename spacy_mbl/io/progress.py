@@ -7,4 +7,4 @@ Progress: TypeAlias = Callable[[str], None]  # is called with each step as it st
 
 
 def silent(step: str) -> None:
-    """The Progress that shows nothing."""
+    """Show no progress."""

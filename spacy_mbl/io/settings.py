@@ -66,17 +66,18 @@ class Settings:
 
     @classmethod
     def declarations(cls) -> dict[str, tuple[Any, Setting]]:
-        """Each setting's type and declaration."""
+        """Return each setting's type and declaration."""
         return {f.name: (f.type, f.metadata[Setting]) for f in fields(cls) if f.metadata}
 
     @classmethod
     def former_names(cls) -> dict[str, str]:
-        """From each older name to today's."""
+        """Return today's name for each older one."""
         return {s.formerly: name for name, (_, s) in cls.declarations().items() if s.formerly}
 
     @classmethod
     def from_config(cls: type[Self], config: Mapping[str, Any]) -> Self:
-        """Settings from a user's values. One that is None is left to the preset or its default."""
+        """Make settings from a user's values. One that is None is left to the preset or its
+        default."""
         declared = {name: setting for name, (_, setting) in cls.declarations().items()}
         given = {name: value for name, value in config.items() if value is not None}
         for former, name in cls.former_names().items():
@@ -94,7 +95,7 @@ class Settings:
         return cls(**values)
 
     def with_files(self: Self) -> Self:
-        """The settings with the contents of the files that they name."""
+        """Return the settings with the contents of the files that they name."""
         return self
 
     def to_state(self) -> dict[str, Any]:
@@ -106,7 +107,8 @@ class Settings:
         return state
 
     def restored(self: Self, state: Mapping[str, Any]) -> Self:
-        """A model's stored settings, with these ones' values for what takes effect at run time."""
+        """Return a model's stored settings, with these ones' values for what takes effect at run
+        time."""
         names = self.former_names()
         stored = {names.get(name, name): value for name, value in state.items()}
         now = {
@@ -116,7 +118,8 @@ class Settings:
 
 
 def _check_effect(name: str, declared: Setting, preset: str, *, has_learner: bool) -> None:
-    """A `learner`, from the user or the preset, takes the place of the forest."""
+    """Refuse a setting that has no effect. A `learner`, from the user or the preset, takes the
+    place of the forest."""
     if declared.method == "forest" and has_learner:
         raise ValueError(
             f"{name} is a setting of the forest. Use it with the preset 'efficiency' or "

@@ -31,7 +31,8 @@ _DECODED = re.compile("[^\x00-\x7f\udc00-\udcff]")
 
 
 def _mark_bad_bytes(error: UnicodeError) -> tuple[str, int]:
-    """Like "surrogateescape" for any byte of any encoding, so that the line can be named."""
+    """Mark any bad byte of any encoding as "surrogateescape" does, so that its line can be
+    named."""
     assert isinstance(error, UnicodeDecodeError)
     return "".join(chr(0xDC00 + byte) for byte in error.object[error.start : error.end]), error.end
 
@@ -71,7 +72,7 @@ class Source:
         return CorpusError(self._locate(line, cause))
 
     def warn(self, line: int | None, cause: str, kind: type[Warning] = CorpusWarning) -> None:
-        """Each thing is said once, however often the file is read."""
+        """Warn of a thing once, however often the file is read."""
         if (message := self._locate(line, cause)) not in self._said:
             self._said.add(message)
             warnings.warn(message, kind, stacklevel=2)
@@ -145,7 +146,7 @@ class Source:
             return file.read(size)
 
     def lines(self, *, as_written: bool = False) -> Iterator[tuple[int, str]]:
-        """Numbered lines without their ends. Unless `as_written`, accents are composed."""
+        """Yield numbered lines without their ends. Unless `as_written`, accents are composed."""
         self.head(0)  # a workbook sets the encoding
         for number, line in self._decode(self.encoding):
             if not line.isascii():
@@ -163,7 +164,7 @@ class Source:
             yield number, line.rstrip("\n")
 
     def sample(self) -> list[tuple[int, str]]:
-        """The first lines that are not blank."""
+        """Return the first lines that are not blank."""
         found, size = [], 0
         for item in islice((item for item in self.lines() if item[1].strip()), SAMPLE_LINES):
             found.append(item)
@@ -211,7 +212,8 @@ class Source:
 
 
 def _guess_code_page(sample: bytes) -> str:
-    """Windows-1252, which includes Latin-1's letters, unless the text is plainly something else.
+    """Return Windows-1252, which includes Latin-1's letters, unless the text is plainly something
+    else.
 
     Detectors cannot tell the Latin code pages apart on lists of words, but they do tell scripts.
     """

@@ -31,7 +31,7 @@ class Stored:
     IS_OPTIONAL: ClassVar[bool] = False  # whether it stays empty where an older format lacks it
 
     def parts(self) -> Mapping[str, Any]:
-        """By their names in the file, in the order in which they must be restored.
+        """Return the parts by their names in the file, in the order in which they must be restored.
 
         A part is a `Stored`, an array of fitted weights, or a list or dict of parts.
         """

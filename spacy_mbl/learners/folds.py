@@ -22,7 +22,7 @@ def fold_slices(starts: Ints, n_folds: int = N_FOLDS) -> list[slice]:
 
 
 def held_out_parts(labels: Ints, folds: Sequence[slice]) -> Iterator[tuple[slice, Bools]]:
-    """Each fold, and the labelled cases to learn from for it: those of the other folds.
+    """Yield each fold, and the labelled cases to learn from for it: those of the other folds.
 
     If they have none, as with a single sentence, the fold's own must serve.
     """

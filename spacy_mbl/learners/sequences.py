@@ -58,7 +58,8 @@ class Sequences:
 
     @classmethod
     def of(cls, table: Ints, starts: Ints | None = None, groups: Ints | None = None) -> "Sequences":
-        """Items that each have their own row. By default they are one sequence."""
+        """Return sequences of items that each have their own row. By default they are one
+        sequence."""
         table, rows = np.ascontiguousarray(table), np.arange(len(table), dtype=np.int32)
         return cls(
             table, rows, np.array([0, len(table)], np.int32) if starts is None else starts, groups
@@ -84,7 +85,7 @@ class Sequences:
 
 
 def windows_of_labels(labels: Ints, starts: Ints, offsets: Sequence[int]) -> Ints:
-    """The labels around each item, as feature values."""
+    """Return the labels around each item, as feature values."""
     features = np.array([(0, offset) for offset in offsets], np.int32)
     return Sequences.of(labels[:, None] + np.int32(FIRST), starts).cases(features)
 

@@ -30,7 +30,7 @@ UNSPACED_SCRIPTS = {"CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYAN
 
 @lru_cache(maxsize=20_000)
 def script_of(character: str) -> str:
-    """Such as "LATIN" or "CJK", for a letter or a digit."""
+    """Return the script of a letter or a digit, such as "LATIN" or "CJK"."""
     return DIGITS if character.isdecimal() else unicodedata.name(character, "?").partition(" ")[0]
 
 

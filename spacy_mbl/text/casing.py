@@ -18,7 +18,7 @@ DOTLESS_I, DOTTED_I = (
     "\N{LATIN CAPITAL LETTER I WITH DOT ABOVE}",
 )
 DOTLESS_WORDS = 0.01  # a language has a dotless i if more of its words do
-LOWER_WORDS = 0.2  # with fewer in lower case, it is written in capitals or has no case
+LOWER_WORDS = 0.2  # a corpus with a smaller share in lower case is in capitals, or has no case
 # Where more sentences are all in lower case, an unknown word in one is seldom a name.
 CASUAL_SENTENCES = 0.03
 SMOOTHING = 1.0  # the words of each kind that any three letters are given

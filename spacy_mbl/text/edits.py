@@ -24,7 +24,8 @@ class Edit(NamedTuple):
 
     @classmethod
     def between(cls, word: str, form: str, least_stem: int = 1) -> "Edit":
-        """The stem is the longest stretch that the two share."""
+        """Return the edit that turns a word into a form. The stem is the longest stretch that the
+        two share."""
         if form.startswith(word) or word.startswith(form):
             at, there, size = 0, 0, min(len(word), len(form))
         else:
@@ -44,7 +45,7 @@ class Edit(NamedTuple):
 
     @property
     def script(self) -> str:
-        """Such as "ge>~t>en", in which "~" is the stem."""
+        """The edit as text, such as "ge>~t>en", in which "~" is the stem."""
         start, end = (
             f"{old.translate(_ESCAPES)}>{new.translate(_ESCAPES)}" if old or new else ""
             for old, new in ((self.old_start, self.new_start), (self.old_end, self.new_end))
@@ -52,7 +53,7 @@ class Edit(NamedTuple):
         return start if self.whole else f"{start}~{end}"
 
     def steps(self) -> list[str]:
-        """In words, such as "drop ge-" and "-t to -en"."""
+        """Return the edit's steps in words, such as "drop ge-" and "-t to -en"."""
         if self.whole:
             return [f"{self.old_start} to {self.new_start}"]
         starts = (part and f"{part}-" for part in (self.old_start, self.new_start))
@@ -64,5 +65,5 @@ class Edit(NamedTuple):
         ]
 
     def apply(self, word: str) -> str | None:
-        """The form, or None if the edit does not fit the word."""
+        """Return the form, or None if the edit does not fit the word."""
         return apply_edit(self, word)

@@ -33,7 +33,7 @@ class Text:
         return Text(pick(self.words), starts, {name: pick(x) for name, x in self.layers.items()})
 
     def tokens(self) -> Tokens:
-        """The words, under keys that hold for this text only."""
+        """Return the words, under keys that hold for this text only."""
         types, rows = number_symbols(self.words)
         outside = {
             name: tags for name, tags in self.layers.items() if name.startswith(OUTSIDE_PREFIX)

@@ -65,16 +65,20 @@ class StandIns:
         if (alike := self._first_known(ALTERNATIVES.get(word, ()))) is not None:
             return alike
         for mark in filter(ALTERNATIVES.__contains__, dict.fromkeys(word)):
-            for other in ALTERNATIVES[mark] if mark not in ".,:;?!" else ():
-                if other != "." and (respelled := word.replace(mark, other)).lower() in self._known:
-                    return respelled
+            if mark not in ".,:;?!":
+                for other in ALTERNATIVES[mark]:
+                    if (
+                        other != "."
+                        and (respelled := word.replace(mark, other)).lower() in self._known
+                    ):
+                        return respelled
             if mark not in self._characters:
                 usual = (other for other in ALTERNATIVES[mark] if other in self._characters)
                 word = word.replace(mark, next(usual, mark))
         return self._nearest(word) if is_punctuation(word) else word
 
     def _nearest(self, word: str) -> str:
-        """The known punctuation that shares the most characters, or else one of its kind."""
+        """Return the known punctuation that shares the most characters, or else one of its kind."""
         start = word[:LONGEST_COMPARED]
         if found := process.extractOne(start, self._punctuation, scorer=fuzz.ratio, score_cutoff=1):
             return str(found[0])
@@ -88,7 +92,7 @@ class StandIns:
 
 
 def is_punctuation(word: str) -> bool:
-    """Whether it has no letter or digit. Symbols count, but no emoji does."""
+    """Return whether a word has no letter or digit. Symbols count, but no emoji does."""
     if not word or word[0].isalnum():
         return False
     return all(unicodedata.category(c)[0] in "PS" and not is_emoji(c) for c in word)

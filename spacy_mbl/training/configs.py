@@ -73,7 +73,8 @@ def write_config(
 
 
 def spacy_language(lang: str) -> str:
-    """The code itself if spaCy has that language, and else that of its rules for any language."""
+    """Return the code itself if spaCy has that language, and else that of its rules for any
+    language."""
     try:
         get_lang_class(lang)
     except ImportError:

@@ -120,7 +120,8 @@ class Contents:
             source.warn(None, f"its tags, such as {shown}, are numbers. {advice}")
 
     def _tags_look_like_words(self) -> bool:
-        """Tags are few, and words of the text only by chance."""
+        """Return whether the tags look like words. Tags are few, and words of the text only by
+        chance."""
         tags = self.labels["TAG"]
         spelled = [tag.casefold() for tag in tags if tag.isalpha() and not tag.isupper()]
         words = {word.casefold() for word in self.words}
@@ -141,7 +142,8 @@ def _printable(line: str) -> str:
 
 
 def _warn_of_other_tag_sets(tag_sets: Mapping[Source, Counter[str]]) -> None:
-    """One tagger learns from all files of a folder."""
+    """Warn of a file whose tags are unlike the others'. One tagger learns from all files of a
+    folder."""
     largest = max(tag_sets, key=lambda source: tag_sets[source].total())
     for source, tags in tag_sets.items():
         if 2 * sum(n for tag, n in tags.items() if tag not in tag_sets[largest]) > tags.total():

@@ -43,8 +43,11 @@ def retrain(config: Any, docs: Sequence[Doc]) -> Language:
 
 
 def split_docs(docs: Sequence[Doc], n_folds: int) -> Iterator[tuple[list[Doc], list[Doc]]]:
-    """The rest and each fold, the last fold first. A fold has its share of each kind of corpus.
-    Text is cut into runs, but a lexicon is dealt out, because it is sorted."""
+    """Yield the rest and each fold, the last fold first.
+
+    A fold has its share of each kind of corpus. Text is cut into runs, but a lexicon is dealt out,
+    because it is sorted.
+    """
     kinds: dict[tuple[object, ...], list[Doc]] = {}
     for doc in docs:
         kinds.setdefault((bool(read_listing([doc])), *sorted(doc.spans)), []).append(doc)
@@ -62,7 +65,8 @@ def split_docs(docs: Sequence[Doc], n_folds: int) -> Iterator[tuple[list[Doc], l
 def cross_validate(
     config: Mapping[str, Any], docs: Sequence[Doc], n_folds: int, progress: Progress, **options: Any
 ) -> dict[str, Any]:
-    """Each headline measure's mean, under its usual key, with its deviation and its folds."""
+    """Return each headline measure's mean, under its usual key, with its deviation and its
+    folds."""
     found = []
     for number, (rest, fold) in enumerate(split_docs(docs, n_folds), 1):
         progress(f"fold {number} of {n_folds}")
@@ -100,7 +104,7 @@ def _initialize(learner: Any, docs: Sequence[Doc], nlp: Language, *, progress: b
 
 @contextmanager
 def _open_encoders(nlp: Language) -> Iterator[list[Encoder]]:
-    """So that one which cannot be had shows before any training."""
+    """Open the pipeline's encoders, so that one which cannot be had shows before any training."""
     wanted = [getattr(pipe, "settings", None) for _, pipe in nlp.pipeline]
     encoders = [
         open_encoder(own.encoder, None, own.precision)

@@ -39,7 +39,8 @@ class Choice(NamedTuple):
 def choose_tokenizer(
     corpora: Mapping[Path, Sequence[Doc]], wanted: str, lang: str, settings: Mapping[str, Any]
 ) -> Choice:
-    """`wanted` is "learned", "spacy" or "auto". The corpus that best shows running text counts."""
+    """Choose a pipeline's tokenizer. `wanted` is "learned", "spacy" or "auto". The corpus that best
+    shows running text counts."""
     texts = [path for path, docs in corpora.items() if not entries_in(made_docs(docs))]
     texts.sort(key=lambda path: not has_real_spacing(corpora[path]))
     source = next(iter([*texts, *corpora]))

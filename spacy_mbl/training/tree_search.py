@@ -41,8 +41,8 @@ PRICE = 1e-4
 
 
 def tree_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of those of a component's settings that hold the trees in use. No two stages share a
-    list."""
+    """Return a copy of those of a component's settings that hold the trees in use. No two stages
+    share a list."""
     if settings.get("learner") is not None:
         return {}
     if settings.get("joint"):
@@ -52,7 +52,8 @@ def tree_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def stages_in(trees: Mapping[str, Any]) -> Iterator[tuple[list[str], int]]:
-    """Each forest's templates in what `tree_settings` gives, and how many propose candidates."""
+    """Yield each forest's templates in what `tree_settings` gives, and how many propose
+    candidates."""
     for name, stages in trees.items():
         for number, stage in enumerate(
             [stages] if stages and isinstance(stages[0], str) else stages
@@ -69,7 +70,7 @@ def search_round(
     n_variants: int = VARIANTS,
     price: float = PRICE,
 ) -> dict[str, Any]:
-    """Better trees, given and returned as `tree_settings` has them."""
+    """Return better trees, given and returned as `tree_settings` has them."""
     trees = deepcopy(dict(trees))
     for stage, n_fixed in stages_in(trees):
         if len(stage) > n_fixed:  # more proposers would change which cases the later stages get
@@ -87,7 +88,7 @@ def _has_trees(stage: Any) -> bool:
 
 
 def variants(trees: Sequence[str], n: int, chance: random.Random) -> list[str]:
-    """Trees that start as one of these does, and go on with features like theirs."""
+    """Return trees that start as one of these does, and go on with features like theirs."""
     pool = [feature for tree in trees for feature in parse_template(tree)]
     offsets = sorted({0, *(feature.offset for feature in features_of(trees))})
 
@@ -124,7 +125,7 @@ def _take(forests: list[tuple[Templates, Forest]], templates: Templates) -> Fore
 
 
 def _pruned(trees: list[str], forests: Sequence[Forest], n_fixed: int, price: float) -> list[str]:
-    """`forests` has one for each corpus."""
+    """Prune one stage's trees. `forests` has one for each corpus."""
     depths = [len(tree.split()) for tree in trees]
     surgeon = surgeon_for(depths, [forest.fits for forest in forests], forests[0].penalty)
     surgeon.prune(price, n_fixed, may_empty=True)
@@ -133,7 +134,7 @@ def _pruned(trees: list[str], forests: Sequence[Forest], n_fixed: int, price: fl
 
 
 def surgeon_for(depths: Sequence[int], fits: Sequence[Sequence[Fit]], penalty: float) -> Surgeon:
-    """One whose prices are shares of the loss. `fits` has those of each corpus."""
+    """Return a surgeon whose prices are shares of the loss. `fits` has those of each corpus."""
     losses = np.array([sum(fit.loss for fit in some) + LEAST_LOSS for some in fits])
     scales = 1 / (len(fits) * np.sqrt(losses * losses.mean()))  # a hard corpus counts for more
     each = np.repeat(scales, list(map(len, fits))).tolist()

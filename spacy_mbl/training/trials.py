@@ -20,7 +20,8 @@ TOKENIZER_MEASURES = {"ud_words_f": 1, "ud_sentences_f": 1}
 
 @dataclass(frozen=True)
 class Trials:
-    """`own` is the component's block of a config. It learns from `docs`."""
+    """Trains and scores one component with changed settings. `own` is the component's block of a
+    config. It learns from `docs`."""
 
     name: str
     own: Mapping[str, Any]
@@ -52,7 +53,7 @@ class Trials:
         return True
 
     def measure(self, changes: Mapping[str, Any]) -> float:
-        """Higher is better."""
+        """Train with some changes, and return a score of which more is better."""
         scores = score_pipeline(
             retrain(self._config(changes), self.docs),
             self.held_out,
@@ -62,7 +63,7 @@ class Trials:
         return float(mean(sign * scores[key] for key, sign in self.keys.items() if key in scores))
 
     def search(self, changes: Mapping[str, Any], chance: random.Random) -> dict[str, Any]:
-        """One round of the search for trees. It sees no held-out data."""
+        """Run one round of the search for trees. It sees no held-out data."""
         settings = self.settings(changes)
         whole = {"price": 0.0} if "price" in settings else {}
 

@@ -1,9 +1,11 @@
 import json
+import re
+from importlib.metadata import entry_points
 
 import pytest
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE
-from tests.helpers import python, train
+from tests.helpers import ROOT, python, train
 
 
 def cli(*arguments, **options):
@@ -57,3 +59,15 @@ def test_pronounce_writes_a_lexicon(tmp_path):
     assert done.stdout.splitlines()[:2] == ["read\t0.500000\tR IY D", "read\t0.500000\tR EH D"]
     assert "',' has no pronunciation" in done.stderr
     assert "'bøb' has unseen letters" in done.stderr
+
+
+def test_the_version_is_the_projects(run):
+    declared = re.search(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text("utf-8"), re.M)
+    assert run("--version") == f"spacy-mbl {declared[1]}\n"
+
+
+def test_the_console_command_goes_by_its_own_name():
+    (script,) = entry_points(group="console_scripts", name="spacy-mbl")
+    code = "import sys; sys.argv = ['spacy-mbl', '--help']\n"
+    code += f"from {script.module} import {script.attr} as main; main()"
+    assert python("-c", code).stdout.startswith("Usage: spacy-mbl ")

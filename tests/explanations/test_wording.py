@@ -6,7 +6,10 @@ import pytest
 import spacy
 
 import spacy_mbl
-from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
+from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREEBANK, TREES
+from spacy_mbl.explanations.base import decision
+from spacy_mbl.explanations.bundles import part_in_doubt
+from spacy_mbl.explanations.named_cases import shown
 from spacy_mbl.explanations.wording import ordinal, percent, say
 from tests.helpers import train
 
@@ -26,6 +29,7 @@ def test_a_reason_has_the_counts_of_the_corpus():
     assert str(why).splitlines() == [
         f"VB: {share:.0%} likely, against {1 - share:.0%} for NN.",
         "  - To start with, where the word is 'fish', 67% of 100 cases are NN and 33% VB.",
+        f"  - An earlier guess was NN, at {why.stages[1].earlier['NN']:.0%}. This overturned it:",
         "  - Where the word can be NN or VB: if the word before is taken for MD, 75% of 40 cases "
         "are VB, against 5% otherwise.",
     ]
@@ -36,7 +40,7 @@ def test_findings_come_from_the_trees_and_speak_for_their_label():
     nlp, n_found = train(), 0
     for token in (doc := nlp("They can book a Zorp room , and can the blicks .")):
         why = nlp.get_pipe("mbl_tagger").explain(doc, token.i)
-        assert len(str(why).splitlines()) <= 6
+        assert len(str(why).splitlines()) <= 7
         assert "[" not in str(why)
         for finding in why.findings:
             paths = [tree.path for tree in why.stages[finding.stage - 1].trees]
@@ -50,6 +54,43 @@ def test_findings_come_from_the_trees_and_speak_for_their_label():
             )
             n_found += 1
     assert n_found > 20
+
+
+def reasons_on_the_sample():
+    nlp = train(TREEBANK, joint=True)
+    tagger = nlp.get_pipe("mbl_tagger")
+    texts = ["They can book a room.", "Cats do n't can peaches.", "The old man the boats."]
+    texts += re.findall("^# text = (.*)", TREEBANK.read_text("utf-8"), re.M)[:15]
+    return [tagger.explain(doc, token.i) for doc in map(nlp, texts) for token in doc]
+
+
+def test_no_reason_is_given_twice_and_each_has_figures_for_the_label():
+    n_findings = 0
+    for why in reasons_on_the_sample():
+        lines = str(why).splitlines()
+        assert len(set(lines)) == len(lines)
+        assert "Where the word is taken for" not in str(why)
+        for finding in getattr(why, "findings", ()):
+            part = shown(part_in_doubt(finding.label, finding.rival)(finding.label))
+            assert re.search(rf" cases? (is|are) {re.escape(part)}[ ,]", str(finding))
+            n_findings += 1
+    assert n_findings > 100
+
+
+@pytest.mark.parametrize(
+    ("rival", "text"),
+    [
+        ("VB\tVERB\tVerbForm=Inf", "N: 70% likely, against 30% for VB."),
+        ("N\tPROPN\tCase=Nom", "N: 60% likely as N/NOUN, against 30% for N/PROPN."),
+        (
+            "N\tNOUN\tCase=Acc|Number=Sing",
+            "N: 60% likely as N (Case=Nom), against 30% for N (Case=Acc).",
+        ),
+    ],
+)
+def test_only_the_part_of_a_bundle_that_is_in_doubt_is_named(rival, text):
+    bundles = {"N\tNOUN\tCase=Nom|Number=Sing": 0.6, rival: 0.3, "N\tX\t_": 0.1}
+    assert str(decision("N", bundles, [])) == text
 
 
 def test_every_column_of_the_presets_has_its_own_words(toy):

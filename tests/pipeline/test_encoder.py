@@ -80,7 +80,7 @@ def test_a_lesson_with_a_new_label_carries_over(tagger, tmp_path):
 @pytest.mark.parametrize("corpus", [["a/X"], ["a/X b/X", "c/X"], ["a/X b/_", "c/_", "d/Y"]])
 def test_tiny_corpora(encoder, corpus):
     corpus = [text.replace("/_", "/") for text in corpus]
-    assert tags(train(corpus, "mbl_combiner", encoder=encoder)("a"))[0] in "XY"
+    assert tags(train(corpus, "mbl_combiner", encoder=encoder)("a")) == ["X"]
 
 
 def test_damaged_models_are_refused_or_work(tagger):

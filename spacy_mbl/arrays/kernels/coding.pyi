@@ -14,4 +14,5 @@ def encode_rows(rows: list[Any], codes: list[dict[Hashable, int]], unseen: int) 
 def classify_rows(
     rows: list[Any], codes: list[dict[Hashable, int]], unseen: int, tree: PrunedTree, width: int
 ) -> tuple[Ints, Floats] | None:
-    """As `tree.predict` after `encode_rows`, looking up only the cells that the tree tests."""
+    """Classify as `tree.predict` does after `encode_rows`, but look up only the cells that the tree
+    tests."""

@@ -48,7 +48,7 @@ cdef inline int out_of_memory() except -1 with gil:
 
 
 cdef inline void* grown(void* block, int64_t* room, int64_t needed, size_t size) except NULL nogil:
-    """A block with room for the items that are needed, of that size each."""
+    """Return a block with room for the items that are needed, of that size each."""
     if needed <= room[0]:
         return block
     if needed >= INT32_MAX:
@@ -63,12 +63,12 @@ cdef inline void* grown(void* block, int64_t* room, int64_t needed, size_t size)
 
 
 cdef inline Slot* home(const Table* table, uint64_t key) noexcept nogil:
-    """The first slot in which to look for a key."""
+    """Return the first slot in which to look for a key."""
     return &table.slots[((key * 0x9E3779B97F4A7C15ULL) >> 32) * table.capacity >> 32]
 
 
 cdef inline Slot* probe(const Table* table, uint64_t key) noexcept nogil:
-    """The slot that holds the key, or the free one where it belongs."""
+    """Return the slot that holds the key, or the free one where it belongs."""
     cdef Slot* slot = home(table, key)
     while slot.key != key and slot.value >= 0:
         slot = slot + 1 if slot + 1 < table.slots + table.capacity else table.slots
@@ -76,7 +76,7 @@ cdef inline Slot* probe(const Table* table, uint64_t key) noexcept nogil:
 
 
 cdef inline uint64_t arc(int32_t node, int32_t value) noexcept nogil:
-    """The key of the arc that leaves a tree's node with a feature value."""
+    """Return the key of the arc that leaves a tree's node with a feature value."""
     return (<uint64_t>node << 32) | <uint32_t>value
 
 

@@ -8,6 +8,6 @@ class KeyTable:
     def link(self, parents: Ints, values: Ints) -> None:
         """Store a tree's arcs, given each node's parent and value. Parents come before children."""
     def get(self, keys: Keys) -> Ints:
-        """Each key's number, or -1."""
+        """Return each key's number, or -1."""
     def intern(self, keys: Keys) -> tuple[Ints, Ints]:
         """Number keys in order of arrival. Return the numbers, and where each new key first is."""

@@ -62,7 +62,7 @@ cdef copy_of(const void* buffer, Kind kind, Py_ssize_t n):
 
 
 cdef inline bint is_plain(cnp.ndarray array):
-    """Whether its rows can be copied as bytes."""
+    """Return whether an array's rows can be copied as bytes."""
     return cnp.PyArray_ISCARRAY_RO(array) and cnp.PyArray_ISNUMBER(array)
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain, pairwise
+from operator import eq
 from typing import Any, TypeVar
 
 from rapidfuzz.distance import Indel
@@ -18,7 +19,7 @@ Item = TypeVar("Item")
 SAMPLE_ROWS = 20_000
 PLACEHOLDERS = ("", "_", "-", "--", "-X-")  # what files write where they have nothing to say
 NEARLY_ALL = 0.9
-RESEMBLING = 0.4  # of the words resemble their lemmas, in any language; hardly any do their tags
+RESEMBLING = 0.4  # at least this share of lemmas is spelled like its word; tags hardly are
 CHUNKED = 0.6  # chunks cover more of the words than this, and entities fewer
 FEW_ROWS = 10
 _NUMBER = re.compile(r"[-+]?\d+([-.:,]\d+)*([eE][-+]?\d+)?")
@@ -27,7 +28,7 @@ _ENTITY_TYPE = re.compile("PER|LOC|ORG|MISC|GPE|GEO|DATE|TIME?$", re.IGNORECASE)
 
 
 def spread_sample(sentences: Iterable[Item], size_of: Callable[[Any], int] = len) -> list[Item]:
-    """Every sentence of a small file, and every second, fourth and so on of a larger one."""
+    """Return every sentence of a small file, and every second, fourth and so on of a larger one."""
     kept: list[Item] = []
     step, size = 1, 0
     for number, sentence in enumerate(sentences):
@@ -40,7 +41,7 @@ def spread_sample(sentences: Iterable[Item], size_of: Callable[[Any], int] = len
 
 
 def columns_of(sample: Sequence[Sequence[Sequence[str]]]) -> list["Column"]:
-    """From sentences of rows of cells."""
+    """Return the columns of some sentences, each of which is rows of cells."""
     by_sentence = [list(zip(*rows, strict=True)) for rows in sample]
     return [Column(place, cells) for place, cells in enumerate(zip(*by_sentence, strict=True))]
 
@@ -59,7 +60,7 @@ class Column:
         return f"column {self.place + 1} ({shown})"
 
     def share(self, test: Callable[[str], object]) -> float:
-        """That of the filled cells which pass a test."""
+        """Return the share of the filled cells which pass a test."""
         passed = sum(count for value, count in self.values.items() if test(value))
         return passed / max(self.values.total(), 1)
 
@@ -156,7 +157,7 @@ class Column:
         return covers and not any(map(_ENTITY_TYPE.match, types))
 
     def resembles(self, words: "Column") -> bool:
-        """Whether its values are spelled much like the words, as lemmas are."""
+        """Return whether the column's values are spelled much like the words, as lemmas are."""
         if self.is_coded and not words.is_coded:
             return False
         pairs = {
@@ -168,11 +169,12 @@ class Column:
         return alike > RESEMBLING * len(pairs)
 
     def agrees_with(self, other: "Column") -> bool:
-        """Whether most cells are the same, as in gold and predicted tags."""
-        return sum(map(str.__eq__, self.cells, other.cells)) >= 0.8 * len(self.cells)
+        """Return whether most cells are the same, as in gold and predicted tags."""
+        return sum(map(eq, self.cells, other.cells)) >= 0.8 * len(self.cells)
 
     def refines(self, other: "Column") -> bool:
-        """Whether it has more values, and each nearly always goes with one of the other's."""
+        """Return whether the column has more values, and each nearly always goes with one of the
+        other's."""
         commonest: dict[str, int] = {}
         for (value, _), count in Counter(zip(self.cells, other.cells, strict=True)).most_common():
             commonest.setdefault(value, count)

@@ -12,7 +12,7 @@ _BLOCK_TAGS = ("p", "doc", "text", "head", "div", "seg", "u", "utt")
 
 
 def tag_of(line: str) -> str | None:
-    """The name of the tag that is all of this line, if one is."""
+    """Return the name of the tag that is all of this line, if one is."""
     found = _TAG.fullmatch(line) if "<" in line else None
     return None if found is None else (found[2] or "").lower()
 
@@ -22,7 +22,7 @@ def is_marked_up(lines: Iterable[str]) -> bool:
 
 
 def ends_sentence(tag: str) -> bool:
-    """Other tags, such as <name>, may stand inside one."""
+    """Return whether a tag ends a sentence. Other tags, such as <name>, may stand inside one."""
     return tag in (*SENTENCE_TAGS, *_BLOCK_TAGS)
 
 

@@ -51,7 +51,7 @@ class Guesser:
         return [c for c in self._free() if not c.is_numeric and not c.notation]
 
     def _assign(self, role: str, candidates: Iterable[Column]) -> None:
-        """The first candidate gets a role that no column has yet."""
+        """Give the first candidate a role, unless a column has it already."""
         for column in candidates:
             self.roles.setdefault(role, column.place)
             return
@@ -95,7 +95,8 @@ class Guesser:
             self._assign("sentence", (column for column in self._free()[:2] if column.has_runs))
 
     def _find_word(self) -> None:
-        """The first column of text, unless a later one is plainly more like words."""
+        """Give the words' role to the first column of text, unless a later one is plainly more like
+        words."""
         if "word" in self.roles:
             return
         texts = self._free_text()
@@ -132,7 +133,8 @@ class Guesser:
             self._assign("dep", (c for c in self._free_text() if c.place > self.roles["head"]))
 
     def _find_spans(self, columns: Sequence[Column]) -> None:
-        """Of nested entities, the first column has the outer ones."""
+        """Give the columns of chunks and entities their roles. Of nested entities, the first column
+        has the outer ones."""
         flat = [
             column
             for column in columns
@@ -184,7 +186,8 @@ class Guesser:
             self._assign("tag", (column for column in texts if column.place == words.place + 1))
 
     def _choose_tags(self, words: Column, first: Column, second: Column) -> None:
-        """CoNLL-X has coarse and then fine tags, and CoNLL-2009 gold and then predicted ones."""
+        """Give two columns of tags their roles. CoNLL-X has coarse and then fine tags, and
+        CoNLL-2009 gold and then predicted ones."""
         taken, other = first, second
         if first.is_universal != second.is_universal:
             other, taken = (first, second) if first.is_universal else (second, first)
@@ -203,7 +206,8 @@ class Guesser:
 
 
 def _could_be_tags(column: Column, words: Column) -> bool:
-    """Tags are a closed class, and nearly every word has one. Features come in bundles."""
+    """Return whether a column could hold tags. Tags are a closed class, and nearly every word has
+    one. Features come in bundles."""
     is_open = len(words.values) >= MANY_WORDS and 2 * len(column.values) > len(words.values)
     bundled = column.share(lambda value: "|" in value) > 0.2
     filled = sum(cell not in ("", "_", "-") for cell in column.cells) / len(column.cells)

@@ -45,7 +45,7 @@ def choose(
     width: int,
     known: Collection[str] = tuple(HEADINGS),
 ) -> dict[str, int]:
-    """The places of the columns that the user chose."""
+    """Return the places of the columns that the user chose."""
     names = list(map(plain, header))
     roles = {}
     for role, column in columns.items():
@@ -62,7 +62,8 @@ def choose(
 
 
 def describe(roles: Mapping[str, int], header: Sequence[str], width: int) -> str:
-    """As in "1=word 2=tag 3=unread". The columns of a header go by their names."""
+    """Describe the columns' roles, as in "1=word 2=tag 3=unread". The columns of a header go by
+    their names."""
     return " ".join(
         f"{header[place] if header else place + 1}="
         + ("+".join(role for role in roles if roles[role] == place) or "unread")

@@ -18,7 +18,8 @@ _OPENING = re.compile(r"\(([^()*]+)")
 
 
 def notation_of(values: Counter[str]) -> Notation | None:
-    """Most values must fit, and not all, so that a malformed label is reported as one."""
+    """Return the notation of a column's spans, if it has any. Most values must fit, and not all, so
+    that a malformed label is reported as one."""
 
     def count(pattern: re.Pattern[str]) -> int:
         return sum(n for value, n in values.items() if pattern.fullmatch(value))
@@ -39,12 +40,13 @@ def notation_of(values: Counter[str]) -> Notation | None:
 
 
 def prefixed(cells: Sequence[str]) -> list[str]:
-    """B-NP and its kin. Some write M for the middle of a span."""
+    """Read labels such as B-NP. Some write M for the middle of a span."""
     return ["I" + cell[1:] if cell.startswith("M-") else cell for cell in cells]
 
 
 def respelled(cells: Sequence[str]) -> list[str]:
-    """B_PER, PER-B, or a bare PER, where touching words of one type are one span."""
+    """Read labels such as B_PER, PER-B or a bare PER, where touching words of one type are one
+    span."""
     labels = []
     for cell in cells:
         if affixed := _AFFIXED.fullmatch(cell):
@@ -56,7 +58,8 @@ def respelled(cells: Sequence[str]) -> list[str]:
 
 
 def starred(cells: Sequence[str]) -> list[str]:
-    """Brackets around a star that stands for the word, as in CoNLL-2012. The outermost count."""
+    """Read brackets around a star that stands for the word, as in CoNLL-2012. The outermost
+    count."""
     labels, depth, name = [], 0, ""
     for cell in cells:
         opened = _OPENING.findall(cell)
@@ -73,7 +76,8 @@ def depth_of(cells: Sequence[str]) -> int:
 
 
 def unbalanced(cells: Sequence[str]) -> int | None:
-    """The first starred cell that is malformed or closes too much, or the last if any is open."""
+    """Return the first starred cell that is malformed or closes too much, or the last if any is
+    open."""
     depth = 0
     for i, cell in enumerate(cells):
         depth += cell.count("(") - cell.count(")")
@@ -83,7 +87,7 @@ def unbalanced(cells: Sequence[str]) -> int | None:
 
 
 def constituents(cells: Sequence[str]) -> list[tuple[int, int, str]]:
-    """The start, end and label of each of some balanced starred brackets, as they open."""
+    """Return the start, end and label of each of some balanced starred brackets, as they open."""
     spans: list[tuple[int, int, str]] = []
     unclosed = []
     for i, cell in enumerate(cells):

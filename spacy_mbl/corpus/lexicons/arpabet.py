@@ -22,7 +22,8 @@ IPA = {
 
 
 def to_ipa(pronunciation: str) -> str:
-    """A stress mark stands before its vowel, and any other symbol stays as it is.
+    """Write ARPAbet as IPA. A stress mark stands before its vowel, and any other symbol stays as it
+    is.
 
     >>> to_ipa("AH0 B AW1 T")
     'ə b ˈaʊ t'

@@ -18,13 +18,15 @@ def has_ipa_letters(text: str) -> bool:
 
 
 def transcriptions(text: str) -> list[str]:
-    """Those between slashes or square brackets, if the text is a list of such."""
+    """Return the transcriptions between slashes or square brackets, if the text is a list of
+    such."""
     is_list = not _DELIMITED.sub("", text).strip(" ,;~")
     return [a or b for a, b in _DELIMITED.findall(text)] if is_list else []
 
 
 def segment(transcription: str) -> list[str]:
-    """A phoneme is a letter with its diacritics and length marks, and any letter tied to it.
+    """Cut a transcription into phonemes. A phoneme is a letter with its diacritics and length
+    marks, and any letter tied to it.
 
     It has the stress mark that stands before it. A tone is a symbol of its own.
 

@@ -12,7 +12,7 @@ _WORD, _LEMMA = (re.compile(f"({name})s?", re.IGNORECASE) for name in ("word|for
 
 
 def read_lemmas(path: Path) -> dict[tuple[str, ...], str]:
-    """The lemma of each word, or of each word with a tag."""
+    """Return the lemma of each word, or of each word with a tag."""
     source, entries = Source(path), {}
     stripped = ((number, line.strip()) for number, line in source.lines())
     lines = [(number, text) for number, text in stripped if text and not _COMMENT.fullmatch(text)]
@@ -33,7 +33,7 @@ def read_lemmas(path: Path) -> dict[tuple[str, ...], str]:
 
 
 def _splitter(lines: Sequence[str]) -> Callable[[str], list[str]]:
-    """One way to split all lines, so that a title does not pass for an entry."""
+    """Return one way to split all lines, so that a title does not pass for an entry."""
     if any("\t" in line for line in lines):
         return lambda line: line.split("\t")
     for mark in ",;":
@@ -43,6 +43,6 @@ def _splitter(lines: Sequence[str]) -> Callable[[str], list[str]]:
 
 
 def _order_in_header(cells: Sequence[str]) -> list[int] | None:
-    """The columns of the word, any tag and the lemma, if these cells are a header."""
+    """Return the columns of the word, any tag and the lemma, if these cells are a header."""
     ranks = [0 if _WORD.fullmatch(cell) else 2 if _LEMMA.fullmatch(cell) else 1 for cell in cells]
     return sorted(range(len(cells)), key=ranks.__getitem__) if {0, 2} <= {*ranks} else None

@@ -89,7 +89,8 @@ class LineFormat:
         return [word, _COMMENT.sub("", "".join(rest))]
 
     def _candidates(self, cells: Sequence[str]) -> list[int]:
-        """The places of the cells that may be the word or the phonemes. Either can be a number."""
+        """Return the places of the cells that may be the word or the phonemes. Either can be a
+        number."""
         if self._all_cells:
             return list(range(len(cells)))
         first = int(self._has_ids)

@@ -23,20 +23,20 @@ def _is_declared(source: Source, lines: Sequence[str]) -> bool:
 
 
 def _pronunciations(form: LineFormat, lines: Sequence[str]) -> list[list[str]]:
-    """Those of some lines, without numbers."""
+    """Return the pronunciations in some lines, without their numbers."""
     entries = (s for s in lines if not s.startswith("#") and form.cells(s) != form.header)
     rows = (_after_output_form(form.split(0, line).fields) for line in entries)
     return [[f for f in row if not PROBABILITY.fullmatch(f) and not f.isdecimal()] for row in rows]
 
 
 def _after_output_form(fields: list[str]) -> list[str]:
-    """HTK has the word once more, in brackets."""
+    """Return the fields that follow HTK's output form, which is the word once more, in brackets."""
     has_one = len(fields) > 1 and fields[0][0] + fields[0][-1] == "[]" and fields[1][0] != "["
     return fields[has_one:]
 
 
 def _is_phonetic(rows: Sequence[Sequence[str]]) -> bool:
-    """Whether it is ARPAbet with stress, or IPA."""
+    """Return whether the rows' notation is ARPAbet with stress, or IPA."""
     symbols, texts = list(chain(*rows)), list(map(" ".join, rows))
     if all(map(_ARPABET.fullmatch, symbols)) and any(s[-1].isdigit() for s in symbols):
         return True
@@ -48,13 +48,14 @@ def _is_phonetic(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _n_breaks(source: Source) -> int:
-    """The blank lines near the start that follow two rows or more, as sentences' ends do."""
+    """Return the blank lines near the start that follow two rows or more, as sentences' ends do."""
     blank = "".join(" " if not s.strip() else "x" for _, s in islice(source.lines(), SAMPLE_LINES))
     return blank.count("xx ")
 
 
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
-    """Unlike the rows of columns, a lexicon's have short symbols, and more for a longer word."""
+    """Return whether a file looks like a lexicon. Unlike the rows of columns, a lexicon's have
+    short symbols, and more for a longer word."""
     if _is_declared(source, lines):
         return True
     form = LineFormat(source, lines, {})
@@ -83,7 +84,8 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
 
 
 def is_certain(source: Source, lines: Sequence[str]) -> bool:
-    """Prose of short words can pass for a lexicon, but it has no small set of symbols."""
+    """Return whether a file is surely a lexicon. Prose of short words can pass for a lexicon, but
+    it has no small set of symbols."""
     if _is_declared(source, lines) or ".tsv" in source.path.suffixes:
         return True
     form = LineFormat(source, lines, {})
@@ -180,7 +182,7 @@ def _sentences(source: Source, lines: Sequence[Line]) -> Iterator[Sentence]:
 
 
 class _Cutter:
-    """From a line's fields to its pronunciations, with a space between phonemes."""
+    """Turns a line's fields into its pronunciations, with a space between phonemes."""
 
     def __init__(self, source: Source, lines: Sequence[Line], rows: Sequence[list[str]]) -> None:
         texts = [" ".join(fields) for (fields,) in spread_sample([row] for row in rows)]

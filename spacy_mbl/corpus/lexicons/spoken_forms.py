@@ -12,7 +12,8 @@ _COMMENT = re.compile(r"#[ #][^\t]*")
 
 
 def read_spoken_forms(path: Path) -> dict[str, str]:
-    """A tab, spaces or, in a .csv file, a comma or semicolon follow the written form."""
+    """Read a table of spoken forms. A tab, spaces or, in a .csv file, a comma or semicolon follow
+    the written form."""
     source, forms, step = Source(path), {}, 1
     for number, line in source.lines():
         cells = _cells(line, is_csv=".csv" in map(str.lower, path.suffixes))
@@ -32,7 +33,7 @@ def read_spoken_forms(path: Path) -> dict[str, str]:
 
 
 def check_spoken_form(written: object, spoken: object) -> str | None:
-    """What is wrong with an entry, if anything."""
+    """Return what is wrong with an entry, if anything."""
     if not isinstance(written, str) or written.split() != [written]:
         return f"a written form is text with no space in it, unlike {written!r}"
     if not isinstance(spoken, str) or not any(map(str.isalpha, spoken)):

@@ -39,7 +39,8 @@ def add_vectors(vocab: Vocab, name: str) -> None:
 
 
 def _entries(source: Source) -> Iterator[tuple[str, Floats]]:
-    """The first line may have the numbers of words and of dimensions. A word may have spaces."""
+    """Yield each word with its vector. The first line may have the numbers of words and of
+    dimensions. A word may have spaces."""
     width = 0
     for number, line in source.lines():
         fields = line.replace("\t", " ").rstrip(" ").split(" ")

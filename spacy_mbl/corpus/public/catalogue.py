@@ -35,8 +35,11 @@ class Credit(NamedTuple):
 
 
 class PublicCorpus(NamedTuple):
-    """`split` makes files named after PARTS from the downloads. A treebank has no `credit` here,
-    since its own files state that."""
+    """A corpus that can be downloaded.
+
+    `split` makes files named after PARTS from the downloads. A treebank has no `credit` here, since
+    its own files state that.
+    """
 
     key: str  # names its folder in the cache
     downloads: Sequence[Download]
@@ -71,7 +74,7 @@ def _trees(files: Sequence[Path]) -> Pieces:
 
 
 def _lexicon(files: Sequence[Path]) -> Pieces:
-    """A word's variants stay together."""
+    """Split a lexicon into its parts. A word's variants stay together."""
     entries: dict[str, list[bytes]] = {part: [] for part in PARTS}
     for entry in filter(bytes.strip, files[0].read_bytes().splitlines(keepends=True)):
         word = re.sub(rb"\(\d+\)$", b"", entry.split()[0])
@@ -86,14 +89,15 @@ def _homographs(files: Sequence[Path]) -> Pieces:
 
 
 def _treebank(files: Sequence[Path]) -> Pieces:
-    """A training file may come in several parts. Only the top folder counts."""
+    """Return a treebank's parts. A training file may come in several parts. Only the top folder
+    counts."""
     for path, data in _members(files[0], lambda path: len(path.parts) == 2):
         if match := _TREEBANK_FILE.fullmatch(path.name):
             yield f"{match[2]}.conllu", data.rstrip() + b"\n\n"
 
 
 def treebank_credit(name: str, archive: Path) -> Credit:
-    """From the metadata in its README, and the names of its files."""
+    """Return a treebank's credit, from the metadata in its README and the names of its files."""
     with ZipFile(archive) as files:
         matches = (_TREEBANK_FILE.fullmatch(PurePosixPath(path).name) for path in files.namelist())
         lang = next((match[1] for match in matches if match), "xx")
@@ -187,7 +191,7 @@ def look_up(name: str) -> PublicCorpus:
 
 
 def suggestion(text: str) -> str:
-    """For a path that does not exist."""
+    """Return a hint about public corpora, for a path that does not exist."""
     if re.fullmatch(r"(UD_)?[A-Z][A-Za-z_]+-[A-Za-z0-9]+", text):
         return f" For the treebank, write {UD}{text.removeprefix('UD_')}."
     return "".join(

@@ -47,7 +47,8 @@ class Fetched:
 
 
 def fetch(name: str, corpus: PublicCorpus | None = None) -> Fetched:
-    """The cache gets all of it or nothing. By default the corpus is the one of that name."""
+    """Fetch a public corpus. The cache gets all of it or nothing. By default the corpus is the one
+    of that name."""
     corpus = corpus or look_up(name)
     if not ((folder := cache_folder() / corpus.key) / CREDIT_FILE).exists():
         with new_folder(folder) as fresh, TemporaryDirectory(dir=fresh) as scratch:
@@ -84,7 +85,8 @@ def _prepare(name: str, corpus: PublicCorpus, downloads: Sequence[Path], folder:
 
 
 def credited(credits: Sequence[Credit]) -> tuple[dict[str, Any], dict[str, str]]:
-    """The fields of `meta.json`, and the files, that carry corpora's terms into `spacy package`."""
+    """Return the fields of `meta.json`, and the files, that carry corpora's terms into `spacy
+    package`."""
     if not credits:
         return {}, {}
     terms = "; ".join(dict.fromkeys(credit.license for credit in credits))

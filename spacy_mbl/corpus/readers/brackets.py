@@ -52,7 +52,7 @@ def read(source: Source, columns: ColumnChoices) -> Reading:
 
 
 def _lemma_mark(source: Source) -> str | None:
-    """What parts the word from its lemma, if most leaves have one: a space or a hyphen."""
+    """Return what parts the word from its lemma, if most leaves have one: a space or a hyphen."""
     leaves = chain.from_iterable(spread_sample(_LEAF.findall(line) for _, line in source.lines()))
     spaced = [leaf for leaf in leaves if any(map(str.isalpha, leaf[0]))]
     hyphenated = [word.partition("-")[::2] for word, _ in spaced]
@@ -142,14 +142,15 @@ class _Builder:
             self.spans[node.place] = (node.first, len(self.words), label)
 
     def _is_no_word(self, label: str, texts: Sequence[str]) -> bool:
-        """A trace, or a tree's name or a note, as the historical treebanks have them."""
+        """Return whether a leaf is a trace, a tree's name or a note, as the historical treebanks
+        have them."""
         if label == TRACE or (label in NOTES and (len(self.open) == 1 or texts[0][0] in "<{")):
             return True
         has_no_lemma = self.lemma_mark is not None and len(texts) == 1
         return has_no_lemma and _EMPTY_LEAF.fullmatch(texts[0]) is not None
 
     def _part(self, texts: Sequence[str]) -> tuple[str, str]:
-        """A leaf's word and lemma. Either may have the mark in it, and then both do."""
+        """Return a leaf's word and lemma. Either may have the mark in it, and then both do."""
         text = " ".join(texts)
         if self.lemma_mark is None:
             return text, ""
@@ -172,7 +173,7 @@ class _Builder:
 
 
 def rooted(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[tuple[int, int, str]]:
-    """Constituents without their functions, under one root that is no mere wrapper."""
+    """Return constituents without their functions, under one root that is no mere wrapper."""
     plain = [(start, end, _FUNCTION.sub("", label)) for start, end, label in spans]
     while plain and plain[0][2] in WRAPPERS and plain[0][:2] == (0, n_words):
         del plain[0]
@@ -180,7 +181,7 @@ def rooted(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[tuple[in
 
 
 def base_nps(spans: Sequence[tuple[int, int, str]], n_words: int) -> list[str]:
-    """The NPs with no NP in them."""
+    """Return IOB2 labels for the NPs with no NP in them."""
     nps = [(start, end) for start, end, label in spans if label == "NP"]
     labels = ["O"] * n_words
     for (start, end), (following, _) in zip(nps, [*nps[1:], (n_words, 0)], strict=False):

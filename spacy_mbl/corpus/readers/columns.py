@@ -21,7 +21,8 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
 
 
 def is_certain(source: Source, lines: Sequence[str]) -> bool:
-    """Prose can fall into columns too, but none of those holds labels."""
+    """Return whether a file surely has columns. Prose can fall into columns too, but none of those
+    holds labels."""
     table = Table(source)
     if "<utt>" in map(str.strip, lines) or table.declared:
         return True
@@ -116,7 +117,7 @@ def _names_roles(cells: Sequence[str]) -> bool:
 
 
 def _header(table: Table, choices: ColumnChoices) -> list[str]:
-    """The first row, if it names roles or is unlike all that follows."""
+    """Return the first row, if it names roles or is unlike all that follows."""
     rows = list(islice((row for row in table.rows() if row[1]), SAMPLE_LINES))
     if not rows:
         return []
@@ -140,7 +141,8 @@ def _is_heading(cell: str, below: Column) -> bool:
 
 
 def _refuse_feature_rows(source: Source, columns: Sequence[Column]) -> None:
-    """A corpus in one block of rows has at most a word and two tags that nothing else explains."""
+    """Refuse a file of TiMBL's cases. A corpus in one block of rows has at most a word and two tags
+    that nothing else explains."""
     filled = [column for column in columns if column.values]
     if any(c.has_runs or (c.is_index and len(c.values) <= LONG_BLOCK) for c in filled[:2]):
         return

@@ -32,7 +32,8 @@ Comment = tuple[int, str]  # a line's number and text
 
 
 def recognizes(source: Source, lines: Sequence[str]) -> bool:
-    """CoNLL-X has ten fields too, but its tags and features are not universal."""
+    """Return whether a file looks like CoNLL-U. CoNLL-X has ten fields too, but its tags and
+    features are not universal."""
     names = _declared(lines)
     if names != FIELDS and not _has_usual_roles(names):
         return False
@@ -189,7 +190,7 @@ def _note(misc: str, key: str) -> str:
 
 
 def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row]]]:
-    """Each sentence's comments, the rows of its words, and those of its multiword tokens."""
+    """Yield each sentence's comments, the rows of its words, and those of its multiword tokens."""
     pending: list[Comment] = []
     comments: list[Comment] = []
     words: list[Row] = []
@@ -216,7 +217,8 @@ def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row
 
 
 def _rows(source: Source, comments: list[Comment] | None = None) -> Iterator[Row]:
-    """Comments that come before a row are added to the list, if there is one."""
+    """Yield the file's rows. Comments that come before a row are added to the list, if there is
+    one."""
     started, names = False, _names_in(source)
     titles: list[Comment] = []
     usual_width = len(FIELDS) if names == FIELDS else 0

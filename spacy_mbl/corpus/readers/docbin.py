@@ -10,7 +10,8 @@ from spacy_mbl.io.source import BLOCK, CorpusError, Source
 
 
 def recognizes(source: Source) -> bool:
-    """A DocBin is a msgpack map under zlib. Text can start like zlib, but does not unpack."""
+    """Return whether a file is a DocBin. A DocBin is a msgpack map under zlib. Text can start like
+    zlib, but does not unpack."""
     if source.path.suffix == ".spacy":
         return True
     try:

@@ -11,7 +11,7 @@ from spacy_mbl.io.source import Source
 
 
 def read(source: Source, *, learned: bool) -> Iterator[tuple[str, str]]:
-    """Each line's text, and its other keys as JSON."""
+    """Yield each line's text, and its other keys as JSON."""
     yield from (
         _parse(source, number, line, learned) for number, line in source.lines() if line.strip()
     )

@@ -88,7 +88,8 @@ class Layout:
 
 
 def add_heads(sentence: Sentence, cells: Sequence[str]) -> None:
-    """Only a tree with one root is kept, because spaCy would end a sentence at each root."""
+    """Give a sentence its heads. Only a tree with one root is kept, because spaCy would end a
+    sentence at each root."""
     heads = [int(cell) if cell.isdecimal() and len(cell) < 10 else -1 for cell in cells]
     if heads.count(0) == 1 and all(0 <= head <= len(heads) for head in heads):
         sentence.heads = [head - 1 if head else i for i, head in enumerate(heads)]

@@ -16,7 +16,7 @@ _FINAL_MARKS = "".join(Sentencizer.default_punct_chars)
 
 
 def blocks(rows: Iterable[Row], most: int = MAX_SENTENCE + 1) -> Iterator[list[Row]]:
-    """The rows between breaks, in parts of at most so many."""
+    """Yield the rows between breaks, in parts of at most so many."""
     block: list[Row] = []
     for row in rows:
         if row[1]:
@@ -35,7 +35,7 @@ class BlockCount:
         self.n_rows = self.n_blocks = 0
 
     def parts(self, rows: Iterable[Row]) -> Iterator[list[Row]]:
-        """The blocks, with long ones cut so that a sample can have some of each."""
+        """Yield the blocks, with long ones cut so that a sample can have some of each."""
         return blocks(self._counted(rows), LONGEST_PART)
 
     def _counted(self, rows: Iterable[Row]) -> Iterator[Row]:
@@ -53,8 +53,11 @@ class BlockCount:
 
 
 def sentence_rows(rows: Iterable[Row], layout: Layout, count: BlockCount) -> Iterator[list[Row]]:
-    """A column that numbers the sentences decides. Next come a count of the words that
-    starts anew, the file's breaks, and last punctuation."""
+    """Yield the rows of each sentence.
+
+    A column that numbers the sentences decides. Next come a count of the words that starts anew,
+    the file's breaks, and last punctuation.
+    """
     roles = layout.roles
     if "index" in roles:  # a range or an empty node is no word
         rows = (row for row in rows if not row[1] or _is_word(row[1][roles["index"]]))
@@ -81,7 +84,8 @@ def _is_word(index: str) -> bool:
 
 
 def _break_at_names(rows: Iterable[Row], place: int) -> Iterator[Row]:
-    """An empty cell continues the sentence. So does the same name after an empty row."""
+    """Add a break wherever the sentence's name changes. An empty cell continues the sentence. So
+    does the same name after an empty row."""
     current, after_break = "", False
     for line, cells in rows:
         if cells:
@@ -93,7 +97,8 @@ def _break_at_names(rows: Iterable[Row], place: int) -> Iterator[Row]:
 
 
 def _break_at_restarts(rows: Iterable[Row], place: int) -> Iterator[Row]:
-    """An empty row ends no sentence if the count goes on after it."""
+    """Add a break wherever the count of words starts anew. An empty row ends no sentence if the
+    count goes on after it."""
     following, after_break = "", False
     for line, cells in rows:
         if cells:

@@ -25,7 +25,8 @@ _TOKEN = re.compile(r"[^ \t]+")
 
 
 def cut(token: str, mark: str) -> list[str]:
-    """The word, and the label after the last mark, unless that mark is the label, as in "///"."""
+    """Return the word, and the label after the last mark, unless that mark is the label, as in
+    "///"."""
     at = len(token) - 2 if len(token) > 2 and token.endswith(2 * mark) else token.rfind(mark)
     return [token[:at], token[at + 1 :]] if at > 0 else [token]
 
@@ -35,8 +36,11 @@ def _lines_of_tokens(lines: Sequence[str]) -> list[list[str]]:
 
 
 def _find_mark(lines: Sequence[str]) -> str | None:
-    """In columns, the words may have slashes ("1/2"), but not also the labels at the lines' ends.
-    Prose and code have the other marks, so what follows those must be like labels."""
+    """Return the mark between words and their labels, if there is one.
+
+    In columns, the words may have slashes ("1/2"), but not also the labels at the lines' ends.
+    Prose and code have the other marks, so what follows those must be like labels.
+    """
     split, found = _lines_of_tokens(lines), {}
     tokens, ends = [token for some in split for token in some], [some[-1] for some in split]
     for mark in MARKS:
@@ -52,7 +56,8 @@ def _find_mark(lines: Sequence[str]) -> str | None:
 
 
 def _labels(tokens: Sequence[str], mark: str) -> list[str]:
-    """Those that tokens seem to have. An address has none, nor has a quoted "/transcription/"."""
+    """Return the labels that tokens seem to have. An address has none, nor has a quoted
+    "/transcription/"."""
     unquoted = (token.removesuffix('"') if token[0] == '"' else token for token in tokens)
     parts = (cut(token, mark) for token in unquoted if not token.startswith(("http:", "https:")))
     return [some[1] for some in parts if some[1:] and some[1]]
@@ -128,8 +133,8 @@ def _labelled(source: Source, line: Line, mark: str, n_labels: int) -> list[Row]
     rows = [token.rsplit(mark, n_labels) for token in tokens]
     if n_labels == 1 and not all(map(all, rows)):
         rows = [cut(token, mark) for token in tokens]
-    for cells in rows if min(map(len, rows), default=n_labels + 1) <= n_labels else ():
-        if len(cells) <= n_labels:
-            token, form = mark.join(cells), "word" + f"{mark}tag" * n_labels
-            raise source.error(number, f"{token!r} is not {form}. For no tag, write word{mark}_.")
+    if rows and min(map(len, rows)) <= n_labels:
+        token = mark.join(next(cells for cells in rows if len(cells) <= n_labels))
+        form = "word" + f"{mark}tag" * n_labels
+        raise source.error(number, f"{token!r} is not {form}. For no tag, write word{mark}_.")
     return list(zip(repeat(number), rows))

@@ -108,7 +108,8 @@ class Table:
                 )
 
     def _is_comment(self, line: str, *, fits: bool, opens: bool) -> bool:
-        """A "#" can be a word too, so a comment is no row, or stands where others do."""
+        """Return whether a line is a comment. A "#" can be a word too, so a comment is no row, or
+        stands where others do."""
         if opens and line[1:2].isspace() and (self._commented or not fits):
             return True
         return _COMMENT.fullmatch(line) is not None and (not fits or " document" in line)
@@ -124,7 +125,7 @@ class Table:
         return cells is not None and (len(cells) > 1 or " " in cells[0] or self.separator != " ")
 
     def _cells(self, line: str) -> list[str] | None:
-        """A line's cells, trying the other ways that people space them."""
+        """Return a line's cells, trying the other ways that people space them."""
         if self.separator == "\t" and '"' not in line and line.count("\t") == self.width - 1:
             return [cell.strip(" ") for cell in line.split("\t")]  # keeps empty cells
         cells = self._split(line, self.separator)
@@ -139,7 +140,7 @@ class Table:
 
 
 def _has_comments(sample: Sequence[tuple[int, str]]) -> bool:
-    """Whether most sentences follow a line that starts with "#" and a space or tab."""
+    """Return whether most sentences follow a line that starts with "#" and a space or tab."""
     numbers = {number for number, _ in sample}
     openers = [line for number, line in sample if number - 1 not in numbers]
     n_comments = sum(line[0] == "#" and line[1:2].isspace() for line in openers)

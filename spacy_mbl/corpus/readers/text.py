@@ -12,7 +12,8 @@ _LONG_TOKEN = re.compile(rf"(?<!\S)\S{{{MAX_TOKEN + 1}}}")
 
 
 def read(source: Source, *, paragraphs: bool, learned: bool) -> Iterator[str]:
-    """The learned tokenizer takes runs of any length, and reads the line breaks in a paragraph."""
+    """Yield a file's texts. The learned tokenizer takes runs of any length, and reads the line
+    breaks in a paragraph."""
     lines = (
         (number, checked(source, number, line.strip(), learned=learned))
         for number, line in source.lines()

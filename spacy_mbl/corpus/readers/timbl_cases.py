@@ -12,7 +12,7 @@ _UNESCAPED_COMMA = re.compile(r"(?<!\\),")
 
 
 class CaseFile(NamedTuple):
-    """`lines` has each case's line number."""
+    """The cases in a file. `lines` has each case's line number."""
 
     format: str
     rows: list[list[str]]
@@ -20,14 +20,15 @@ class CaseFile(NamedTuple):
     lines: list[int]
 
     def written(self, predicted: Collection[str]) -> str:
-        """As TiMBL writes them, with the prediction after each case."""
+        """Return the cases as TiMBL writes them, with the prediction after each case."""
         join = (SEPARATORS[self.format] or " ").join
         cases = zip(self.rows, self.labels, predicted, strict=True)
         return "".join(f"{join([*row, label, own])}\n" for row, label, own in cases)
 
 
 def read_cases(source: Source, format: str | None = None, width: int | None = None) -> CaseFile:
-    """`width` is the number of features, by default that of the first case."""
+    """Read a file of cases. `width` is the number of features, by default that of the first
+    case."""
     format = format or _detect(source)
     found = CaseFile(format, [], [], [])
     for number, line in source.lines():
@@ -61,8 +62,10 @@ def _split(line: str, format: str) -> list[str]:
 
 
 def _detect(source: Source) -> str:
-    """The format that cuts most of the first lines into the same number of cells. Words can be
-    commas, and values can have spaces after their commas."""
+    """Return the format that cuts most of the first lines into the same number of cells.
+
+    Words can be commas, and values can have spaces after their commas.
+    """
     lines = [line for _, line in source.sample()]
 
     fits = [fit_of(lines, format, _split) for format in ("c4.5", "tabbed", "columns")]

@@ -24,7 +24,8 @@ def recognizes(source: Source, lines: Sequence[str]) -> bool:
 
 
 def has_tokens(source: Source) -> bool:
-    """Whether it has tokens, and not just text. Where it has both, the tokens need labels."""
+    """Return whether a file has tokens, and not just text. Where it has both, the tokens need
+    labels."""
     with suppress(CorpusError):
         fields = parse_line(source, *source.sample()[0])
         key = _word_key(fields)
@@ -80,7 +81,7 @@ def _is_list_of(value: Any, kind: Any) -> bool:
 
 
 def _lists_in(fields: Mapping[str, Any], word_key: str) -> list[str]:
-    """The keys that have a plain value for each token."""
+    """Return the keys that have a plain value for each token."""
     return [
         key
         for key, value in fields.items()
@@ -89,7 +90,7 @@ def _lists_in(fields: Mapping[str, Any], word_key: str) -> list[str]:
 
 
 def _survey(source: Source, choices: ColumnChoices) -> tuple[str, list[str], list[str]]:
-    """The key of the tokens, those of all columns, and those of the columns of numbers.
+    """Return the key of the tokens, those of all columns, and those of the columns of numbers.
 
     A list that only now and then is as long as the tokens is no column.
     """

@@ -54,7 +54,8 @@ def blocks_of(
 
 
 def write(docs: Sequence[AnnotatedDoc]) -> Iterator[str]:
-    """Their sentences are runs of the same words, which one writer serves."""
+    """Yield the CoNLL-U of some Docs. Their sentences are runs of the same words, which one writer
+    serves."""
     writer = None
     for doc in docs:
         if (block := doc.block) is not None:
@@ -97,7 +98,8 @@ def _unspaced(tag: str) -> str:
 
 
 def _in_order(features: str) -> str:
-    """UD sorts features and their values whatever their case, and spaCy puts capitals first."""
+    """Sort a word's features. UD sorts features and their values whatever their case, and spaCy
+    puts capitals first."""
     pairs = (feature.partition("=") for feature in features.split("|"))
     ordered = (
         name + mark + ",".join(sorted(values.split(","), key=str.lower))
@@ -143,7 +145,7 @@ def _missing_comments(doc: AnnotatedDoc, block: Block) -> str:
 
 
 def _rewritten(block: Block, sentences: Sequence[OutputSentence], *, flat_tree: bool) -> str:
-    """The lines, with the labels that the pipeline gave in place of the old ones."""
+    """Return the lines, with the labels that the pipeline gave in place of the old ones."""
     lines = list(block.lines)
     for sentence in sentences:
         rows = [lines[number].split("\t") for number in block.words]

@@ -38,7 +38,7 @@ class OutputWords:
 
 
 class OutputSentence(NamedTuple):
-    """A run of those words."""
+    """A sentence, as a run of `OutputWords`."""
 
     words: OutputWords
     part: slice
@@ -179,7 +179,7 @@ def _sentence_starts(tokens: Tokens, kinds: Ints) -> Bools:
 
 
 def _gaps(tokens: Tokens, texts: Sequence[str], is_word: Bools) -> list[str]:
-    """The whitespace after each word, within its text."""
+    """Return the whitespace after each word, within its text."""
     spaces = tokens.columns["SPACY"] > 0
     for row, multiword in tokens.multiwords:
         spaces[row : row + len(multiword.words) - 1] = False
@@ -192,7 +192,8 @@ def _gaps(tokens: Tokens, texts: Sequence[str], is_word: Bools) -> list[str]:
 
 
 def _tree(doc: Doc, tokens: Sequence[int]) -> dict[str, list[str]]:
-    """The heads and relations of a sentence's words, given the token of each. It has one root."""
+    """Return the heads and relations of a sentence's words, given the token of each. It has one
+    root."""
     numbers = {token: number for number, token in reversed(list(enumerate(tokens, 1)))}
     heads, relations, root = [], [], 0
     for number, i in enumerate(tokens, 1):
@@ -207,7 +208,8 @@ def _tree(doc: Doc, tokens: Sequence[int]) -> dict[str, list[str]]:
 
 
 def plain_cells(column: Sequence[str]) -> Sequence[str]:
-    """A column whose cells can stand between tabs: none is empty, or has a tab or a line break."""
+    """Return a column whose cells can stand between tabs: none is empty, or has a tab or a line
+    break."""
     if "".join(column).isprintable():
         return column if all(column) else [cell or "_" for cell in column]
     return [cell.translate(_ONE_LINE) or "_" for cell in column]

@@ -23,7 +23,7 @@ class ToCheck(NamedTuple):
 def sentences_to_check(
     doc: Doc, fields: Sequence[Field], notes: Mapping[int, str]
 ) -> Iterator[ToCheck]:
-    """All of a Doc's. `notes` are by token."""
+    """Yield all sentences of a Doc, ready to correct. `notes` are by token."""
     (sentences,) = sentences_of([doc], fields)
     if not sentences:
         return
@@ -40,7 +40,7 @@ def sentences_to_check(
 
 
 def note(alternatives: Sequence[tuple[str, float]]) -> str:
-    """Such as "VB:55%,NN:44%"."""
+    """Return a word's note, such as "VB:55%,NN:44%"."""
     return ",".join(f"{'_'.join(label.split())}:{min(p, 0.99):.0%}" for label, p in alternatives)
 
 
@@ -49,7 +49,8 @@ def numbered(sentences: Sequence[str]) -> str:
 
 
 def unused_name(path: Path, text: str) -> Path:
-    """Where the text can go, so that no file with a person's corrections is written over."""
+    """Return a path where the text can go, so that no file with a person's corrections is written
+    over."""
     free, number = path, 1
     while free.exists() and free.read_bytes() != text.encode("utf-8", "backslashreplace"):
         number += 1

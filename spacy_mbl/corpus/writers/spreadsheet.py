@@ -17,7 +17,8 @@ def header(fields: Sequence[str]) -> str:
 
 
 def write(doc: AnnotatedDoc) -> Iterator[str]:
-    """A column names each word's sentence, since a blank row would end a spreadsheet's table."""
+    """Yield a Doc's rows. A column names each word's sentence, since a blank row would end a
+    spreadsheet's table."""
     for number, sentence in enumerate(doc.sentences, 1):
         text = io.StringIO()
         columns = [map(_guarded, cells) for cells in sentence.columns.values()]

@@ -11,10 +11,12 @@ class Lattices:
         self, sources: Ints, source_starts: Ints, runs: Ints, target_starts: Ints
     ) -> None: ...
     def list_links(self) -> Ints:
-        """The source item and the run of each link that some alignment has."""
+        """Return the source item and the run of each link that some alignment has."""
     def expect(self, weights: Doubles, repeats: Doubles) -> Doubles:
-        """Each link's expected count, if an alignment weighs the product of its links and each
-        pair occurs `repeats` times."""
+        """Return each link's expected count, if an alignment weighs the product of its links and
+        each pair occurs `repeats` times."""
     def best(self, scores: Ints) -> Ints:
-        """The length of each source item's run in the best alignment. Scores are whole numbers so
-        that ties are exact; they go to the earlier item."""
+        """Return the length of each source item's run in the best alignment.
+
+        Scores are whole numbers so that ties are exact; they go to the earlier item.
+        """

@@ -18,6 +18,8 @@ class Beam:
         features: Sequence[Ints],
         backward: bool,
     ) -> None:
-        """`choices` says which classifier, with its features, labels each position."""
+        """Set up a search. `choices` says which classifier, with its features, labels each
+        position."""
     def decode(self, size: int, width: int, by_stack: bool = False) -> tuple[Ints, Ints, Floats]:
-        """The best labels, and along them each position's `width` ranked classes and shares."""
+        """Return the best labels, and along them each position's `width` ranked classes and
+        shares."""

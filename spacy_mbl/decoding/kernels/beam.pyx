@@ -13,21 +13,21 @@ cdef enum:
     MOST_BRANCHES = 8  # of a hypothesis on the stack
 
 
-cdef struct Open:
+cdef struct OpenHypothesis:
     # A hypothesis on the stack: its last label, and the extended hypothesis that it continues.
     double score
-    int32_t time, label, before
+    int32_t position, label, before
 
 
-cdef inline void push(Open* heap, Py_ssize_t at, Open new) noexcept nogil:
+cdef inline void push(OpenHypothesis* heap, Py_ssize_t at, OpenHypothesis new) noexcept nogil:
     while at and heap[(at - 1) // 2].score < new.score:
         heap[at] = heap[(at - 1) // 2]
         at = (at - 1) // 2
     heap[at] = new
 
 
-cdef inline Open pop(Open* heap, Py_ssize_t size) noexcept nogil:
-    cdef Open best = heap[0]
+cdef inline OpenHypothesis pop(OpenHypothesis* heap, Py_ssize_t size) noexcept nogil:
+    cdef OpenHypothesis best = heap[0]
     cdef Py_ssize_t at = 0, child = 1
     while child < size - 1:
         child += child + 1 < size - 1 and heap[child + 1].score > heap[child].score
@@ -122,45 +122,53 @@ cdef class Beam:
             self.chosen[time, 0], h = self.chosen[time, h], self.came_from[time, h]
             self.came_from[time, 0] = 0
 
-    cdef bint was_extended(self, Open path, int n_extended) noexcept nogil:
-        """Whether a likelier hypothesis of its length has the same labels, as far as any is read."""
+    cdef bint was_extended(self, OpenHypothesis path, int n_extended) noexcept nogil:
+        """Return whether a likelier hypothesis of its length has the same labels, as far as any is
+        read."""
         cdef int other, own, theirs, back
         for other in range(n_extended):
-            if self.chosen[path.time, other] != path.label:
+            if self.chosen[path.position, other] != path.label:
                 continue
-            own, theirs, back = path.before, self.came_from[path.time, other], 1
+            own, theirs, back = path.before, self.came_from[path.position, other], 1
             while own != theirs and back < self.reach:
-                if self.chosen[path.time - back, own] != self.chosen[path.time - back, theirs]:
+                if (
+                    self.chosen[path.position - back, own]
+                    != self.chosen[path.position - back, theirs]
+                ):
                     break
-                own = self.came_from[path.time - back, own]
-                theirs = self.came_from[path.time - back, theirs]
+                own = self.came_from[path.position - back, own]
+                theirs = self.came_from[path.position - back, theirs]
                 back += 1
             else:
                 return True
         return False
 
     cdef int stack_search(
-        self, int size, int32_t* labels, float* probs, Open* heap, int32_t* n_extended
+        self, int size, int32_t* labels, float* probs, OpenHypothesis* heap, int32_t* n_extended
     ) except -1 nogil:
-        """As `search`, best first. At most `size` hypotheses of each length are extended."""
+        """Search as `search` does, but best first. At most `size` hypotheses of each length are
+        extended."""
         cdef Py_ssize_t time, n_open = 0, length = self.end - self.start
-        cdef Open best = Open(0, -1, 0, 0)
+        cdef OpenHypothesis best = OpenHypothesis(0, -1, 0, 0)
         cdef int k, h = 0, width = min(size, MOST_BRANCHES)
         for time in range(length):
             n_extended[time] = 0
-        while best.time + 1 < length:
-            self.classify(best.time + 1, h, labels, probs, width)
+        while best.position + 1 < length:
+            self.classify(best.position + 1, h, labels, probs, width)
             for k in range(width):
                 if probs[k] > 0:
-                    push(heap, n_open, Open(best.score + log(probs[k]), best.time + 1, labels[k], h))
+                    push(
+                        heap, n_open, OpenHypothesis(best.score + log(probs[k]), best.position + 1, labels[k], h)
+                    )
                     n_open += 1
             while True:
                 best = pop(heap, n_open)
-                n_open, h = n_open - 1, n_extended[best.time]
+                n_open, h = n_open - 1, n_extended[best.position]
                 if h < size and not self.was_extended(best, h):
                     break
-            self.chosen[best.time, h], self.came_from[best.time, h] = best.label, best.before
-            n_extended[best.time] += 1
+            self.chosen[best.position, h] = best.label
+            self.came_from[best.position, h] = best.before
+            n_extended[best.position] += 1
         self.trace_back()
         return 0
 
@@ -176,13 +184,17 @@ cdef class Beam:
         self.came_from = np.zeros((longest, size), np.int32)
         cdef int32_t[::1] n_extended = np.empty(longest, np.int32)
         room = longest * size * MOST_BRANCHES if by_stack else 1
-        cdef int32_t[:, ::1] heap = np.empty((room, sizeof(Open) // 4), np.int32)
+        cdef int32_t[:, ::1] heap = np.empty((room, sizeof(OpenHypothesis) // 4), np.int32)
         with nogil:
             for sequence in range(self.starts.shape[0] - 1):
                 self.start, self.end = self.starts[sequence], self.starts[sequence + 1]
                 if size > 1 and by_stack:
                     self.stack_search(
-                        size, &ids[0, 0], &scores[0, 0], <Open*>&heap[0, 0], &n_extended[0]
+                        size,
+                        &ids[0, 0],
+                        &scores[0, 0],
+                        <OpenHypothesis*>&heap[0, 0],
+                        &n_extended[0],
                     )
                 elif size > 1:
                     self.search(size, ids, scores)

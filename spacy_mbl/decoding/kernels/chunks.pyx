@@ -13,7 +13,7 @@ def read_chunks(given, sentences, table):
     result = new_array(INTS, len(given)), new_array(BOOLS, len(given))
     cdef const int32_t* labels = ints(given)
     cdef const int32_t* starts = ints(sentences)
-    cdef const Meaning* meanings = <const Meaning*>ints(table)
+    cdef const ChunkLabel* meanings = <const ChunkLabel*>ints(table)
     cdef int32_t* types = ints(result[0])
     cdef uint8_t* begins = bools(result[1])
     cdef Py_ssize_t sentence, at, start, n_sentences = len(sentences) - 1

@@ -12,7 +12,7 @@ def search(
     weight: float,
     guides: list[tuple[Automaton, Ints]],
 ) -> tuple[Ints, Ints, Floats, Floats]:
-    """A beam search from each sequence's end, among the ranked `items` of each place.
+    """Run a beam search from each sequence's end, among the ranked `items` of each place.
 
     A path's score is `weight` times its log probability, plus the score of each guide for its
     rows. The beam keeps up to `size` paths within `margin` of the best. Returns the paths' items,
@@ -22,7 +22,8 @@ def search(
 def best_distinct(
     hashes: Keys, items: Ints, starts: Ints, firsts: Ints, probs: Doubles, n: int, least: float
 ) -> tuple[Ints, Floats, Ints]:
-    """Of each group of paths, from one of `firsts` to the next, the `n` likeliest that differ.
+    """Choose the `n` likeliest paths that differ in each group, which runs from one of `firsts` to
+    the next.
 
     Paths are equal if they give the same hash, which each item multiplies and adds to by its
     row of `hashes`. Those under `least` times the likeliest are left out. Returns the paths, their

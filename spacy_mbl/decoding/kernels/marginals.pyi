@@ -9,7 +9,8 @@ def marginals(
     """
 
 def choose_in_turn(ranking: Ranking, parts: Ints, least: float) -> Ints:
-    """One label per row: it has the likeliest first part, of those the likeliest second, and so on.
+    """Choose one label per row: it has the likeliest first part, of those the likeliest second, and
+    so on.
 
     `parts` is (kinds, labels).
     """

@@ -21,7 +21,7 @@ cdef struct State:
 
 
 cdef inline Arc* slot_of(Arc* pool, int32_t state, int32_t symbol) noexcept nogil:
-    """The state's arc for a symbol, or else a free slot or another arc."""
+    """Return the state's arc for a symbol, or else a free slot or another arc."""
     cdef int32_t step, mask = (<State*>&pool[state]).mask
     cdef Arc* slot = NULL
     for step in range(mask + 1):

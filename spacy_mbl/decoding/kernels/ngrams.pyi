@@ -8,11 +8,15 @@ class Automaton:
     def __init__(
         self, tree: CountTree, weights: Floats, smoothing: float, discounted: bool
     ) -> None:
-        """`weights` has one for the symbols alone, and one for what each longer context adds.
-        The smoothing is Kneser-Ney if it is `discounted`, and else Witten-Bell."""
+        """Compile a tree of n-grams.
+
+        `weights` has one for the symbols alone, and one for what each longer context adds. The
+        smoothing is Kneser-Ney if it is `discounted`, and else Witten-Bell.
+        """
 
     def score(self, rows: Ints, items: Ints, starts: Ints, backward: bool) -> Floats:
-        """Each path's weighted log probability. Going `backward`, a row is still read in order."""
+        """Return each path's weighted log probability. Going `backward`, a row is still read in
+        order."""
 
     def terms(self, rows: Ints, items: Ints, starts: Ints, backward: bool) -> Floats:
-        """(orders, paths): what each order adds to the score."""
+        """Return what each order adds to each path's score, as (orders, paths)."""

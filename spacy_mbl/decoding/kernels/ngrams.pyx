@@ -156,7 +156,8 @@ cdef class Automaton:
                         self.pool[at].score = above.score + weight * logf(own[at] / shorter)
 
     cdef link(self, CountTree tree, const int32_t[::1] places, const int32_t[::1] values):
-        """An arc leads where the shorter context's does, and one level further if there is one."""
+        """Give each arc its next state. An arc leads where the shorter context's does, and one
+        level further if there is one."""
         cdef Py_ssize_t node, at
         cdef int32_t shorter, longer, symbol, oldest, first = 0
         with nogil:

@@ -9,8 +9,8 @@ from spacy_mbl.learners.kernels.classifier cimport Ranks
 cdef struct Candidate:
     int32_t label
     int32_t next_best  # the next item's candidate on the best way from here to the end
-    float ahead  # the score of that way
-    float mass  # the scaled probability of all legal ways from here
+    float score_to_end  # the score of that way
+    float probability_to_end  # the scaled probability of all legal ways from here
 
 
 cdef struct Detour:

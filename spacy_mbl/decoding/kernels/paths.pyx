@@ -89,22 +89,22 @@ cdef class PathFinder:
             for j in range(size):
                 here[j].label, here[j].next_best = ranks.labels[row + j], 0
                 after = self.transitions.scores + here[j].label * self.transitions.n_labels
-                best, here[j].mass = after[edge], after[edge] == 0
+                best, here[j].probability_to_end = after[edge], after[edge] == 0
                 if later:
-                    best, here[j].mass = -INFINITY, 0
+                    best, here[j].probability_to_end = -INFINITY, 0
                     for k in range(n_later):
                         score = after[later[k].label]
-                        here[j].mass += later[k].mass * (score == 0)
-                        if score + later[k].ahead > best:
-                            best, here[j].next_best = score + later[k].ahead, k
-                here[j].ahead = best + logf(ranks.probs[row + j])
-                here[j].mass *= ranks.probs[row + j]
+                        here[j].probability_to_end += later[k].probability_to_end * (score == 0)
+                        if score + later[k].score_to_end > best:
+                            best, here[j].next_best = score + later[k].score_to_end, k
+                here[j].score_to_end = best + logf(ranks.probs[row + j])
+                here[j].probability_to_end *= ranks.probs[row + j]
                 if item > start or from_edge[here[j].label] == 0:
-                    total += here[j].mass
+                    total += here[j].probability_to_end
             total = max(total, 1e-30)
             log_total += logf(total)
             for j in range(size):
-                here[j].mass /= total
+                here[j].probability_to_end /= total
             later, n_later = here, size
         return log_total
 
@@ -121,7 +121,7 @@ cdef class PathFinder:
     cdef float way_on(self, int32_t before, const Candidate* candidate) noexcept nogil:
         """Return the best score from a label, through a candidate of the next item, to the end."""
         cdef Py_ssize_t pair = before * self.transitions.n_labels + candidate.label
-        return self.transitions.scores[pair] + candidate.ahead
+        return self.transitions.scores[pair] + candidate.score_to_end
 
     cdef void follow(self, Detour taken, Py_ssize_t path) noexcept nogil:
         """Write a path's candidates to `found` from `path` on, and offer its own detours."""

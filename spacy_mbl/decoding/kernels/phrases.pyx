@@ -58,8 +58,8 @@ cdef class PhraseTrie:
         const uint8_t* usable,
         int32_t* lengths,
     ) noexcept nogil:
-        """As `longest`, within a table whose rows are `stride` apart and have zeros for the three
-        lengths. With no `usable`, all phrases count."""
+        """Find phrases as `longest` does, within a table whose rows are `stride` apart and have
+        zeros for the three lengths. With no `usable`, all phrases count."""
         cdef Py_ssize_t start, last, at, furthest
         cdef int32_t node, number
         cdef int32_t* row

@@ -33,6 +33,6 @@ class Relaxer:
         tolerance: float,
         most: int,
     ) -> tuple[Floats, Ints]:
-        """The final weights of the labels, and each sequence's number of iterations."""
+        """Return the final weights of the labels, and each sequence's number of iterations."""
     def degrees(self, labels: Ints, probs: Floats, symbols: Ints, at: int, label: int) -> Floats:
-        """How far each rule applies to a label of one item of a single sequence."""
+        """Return how far each rule applies to a label of one item of a single sequence."""

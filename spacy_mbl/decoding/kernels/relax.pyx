@@ -9,7 +9,7 @@ cdef enum:
     ONE, OPTIONAL, ANY_NUMBER, AT_LEAST_ONE
 
 cdef enum:
-    REACH = 100  # of a repetition
+    REACH = 100  # the most items that a repetition spans
     MAX_ELEMENTS = 50
 
 cdef float FLOOR = 1e-9  # a weight of 0 could never grow again
@@ -78,8 +78,8 @@ cdef class Relaxer:
         return total
 
     cdef float side(self, const Element* elements, int n, Py_ssize_t at, int step) noexcept nogil:
-        """The best match outwards from `at`. best[k] is that of the elements so far over k items,
-        so repetition needs no backtracking."""
+        """Return the best match outwards from `at`. best[k] is that of the elements so far over k
+        items, so repetition needs no backtracking."""
         cdef float best[REACH + MAX_ELEMENTS + 2]
         cdef const Element* element
         cdef int e, k, low = 0, high = 0
@@ -110,7 +110,8 @@ cdef class Relaxer:
         return top
 
     cdef float from_rules(self, Py_ssize_t at, int32_t label, float* degrees) noexcept nogil:
-        """Only the rules that are indexed under the label, and one of the item's sets or none."""
+        """Sum a label's support from the rules that are indexed under it, and under one of the
+        item's sets or none."""
         cdef const Rule* rule
         cdef const Element* focus
         cdef int32_t k, r, symbol = self.symbols[at], last = self.set_starts[symbol + 1]

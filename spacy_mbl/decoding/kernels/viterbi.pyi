@@ -10,6 +10,8 @@ def best_paths(ranking: Ranking, starts: Ints, transitions: Floats, least: float
 def best_paths_in_context(
     labels: Ints, probs: Floats, starts: Ints, transitions: Floats, contexts: Ints
 ) -> Ints:
-    """As `best_paths`, with all candidates. `contexts` has an axis for each label before, the
-    oldest first, and gives the row of `transitions`. There may be 65,536 choices of candidates for
-    those."""
+    """Decode as `best_paths` does, with all candidates.
+
+    `contexts` has an axis for each label before, the oldest first, and gives the row of
+    `transitions`. There may be 65,536 choices of candidates for those.
+    """

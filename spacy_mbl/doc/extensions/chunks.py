@@ -25,13 +25,16 @@ NounChunkIterator = Callable[[Doc | Span], Iterable[tuple[int, int, int]]]
 
 
 def is_phrase_type(label: str) -> bool:
-    """Whether a span's label is such as NP or VP, and so no entity's."""
+    """Return whether a span's label is such as NP or VP, and so no entity's."""
     return _PHRASE_TYPE.fullmatch(label) is not None
 
 
 def gold_chunks(doc: Doc, key: str | None) -> Sequence[Span] | None:
-    """The spans under `key`, or with None the entities. If the Doc has no such annotation, they
-    are the spans under the default key, where a corpus reader puts them."""
+    """Return the spans under `key`, or with None the entities.
+
+    If the Doc has no such annotation, they are the spans under the default key, where a corpus
+    reader puts them.
+    """
     if key is None and doc.has_annotation("ENT_IOB"):
         return doc.ents
     key = key if key is not None and key in doc.spans else CHUNKS_KEY
@@ -41,7 +44,7 @@ def gold_chunks(doc: Doc, key: str | None) -> Sequence[Span] | None:
 
 
 def chunk_labels(doc: Doc, spans: Sequence[Span] | None) -> list[str]:
-    """An IOB2 label per token, or "" if the Doc is not annotated. Chunks begin at words."""
+    """Return an IOB2 label per token, or "" if the Doc is not annotated. Chunks begin at words."""
     if spans is None:
         return [""] * len(doc)
     labels = ["O"] * len(doc)
@@ -96,7 +99,7 @@ def serve_noun_chunks(
 
 
 def written_chunks(doc: Doc, near: range | None = None) -> Any:
-    """The default span group, or else the first that a chunker wrote, or None."""
+    """Return the default span group, or else the first that a chunker wrote, or None."""
     written = (key for key, group in doc.spans.items() if MARK in group.attrs)
     key = CHUNKS_KEY if CHUNKS_KEY in doc.spans else next(written, None)
     return None if key is None else current_group(doc, key, near)
@@ -113,7 +116,7 @@ def get_chunk_tag(token: Token) -> str | None:
 
 
 def get_chunk_drawing(part: Span) -> Drawing:
-    """Of the entities, if the Doc has no chunks."""
+    """Draw a span's chunks, or its entities if the Doc has no chunks."""
     spans = written_chunks(part.doc, range(part.start, part.end))
     later = spans_from(part.doc.ents if spans is None else spans, part.start)
     return chunk_drawing(part, takewhile(lambda span: span.start < part.end, later))

@@ -11,7 +11,8 @@ from spacy_mbl.drawing.spans import Bracket, draw_chunks, draw_tree
 
 
 def words_and_brackets(part: Span, spans: Iterable[Span]) -> tuple[list[str], list[Bracket]]:
-    """Without whitespace, and without spans that reach out of the part."""
+    """Return a span's words and brackets, without whitespace and without spans that reach out of
+    it."""
     before = starts_of(not token.is_space for token in part).tolist()
     brackets = [
         Bracket(before[span.start - part.start], before[span.end - part.start], span.label_)

@@ -14,7 +14,8 @@ HEAD_RULES = "mbl_head_rules"  # in a group's attrs: the attribute that has the 
 
 
 def get_head(span: Span) -> Token | None:
-    """The word that heads a chunk, a constituent or a sentence. A parse knows better, if any."""
+    """Return the word that heads a chunk, a constituent or a sentence. A parse knows better, if
+    any."""
     doc = span.doc
     if not len(span):
         return None

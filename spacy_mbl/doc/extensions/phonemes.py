@@ -31,12 +31,12 @@ def store_answers(doc: Doc, answers: dict[str, Answer], in_context: dict[str, An
 
 
 def answers_in(doc: Doc) -> dict[str, Answer]:
-    """What `store_answers` wrote to this very Doc."""
+    """Return what `store_answers` wrote to this very Doc."""
     return cast(dict[str, Answer], doc.user_data.get(_KEYS[0], {}))
 
 
 def phonemes_in(doc: Doc) -> list[str]:
-    """The best pronunciation of each token of a Doc that was just annotated, or ""."""
+    """Return the best pronunciation of each token of a Doc that was just annotated, or ""."""
     by_text, by_offset = answers_in(doc), doc.user_data.get(_KEYS[1], {})
     found = [best_of(by_text[t]) if (t := token.text) in by_text else "" for token in doc]
     for token, (_, source, scored, _) in at_offsets(doc, 0, by_offset):
@@ -55,7 +55,7 @@ def join_phonemes(word: str, phonemes: str | Sequence[str]) -> str:
 
 
 def at_offsets(doc: Doc, shift: int, record: Mapping[str, Any]) -> Iterator[tuple[Token, Any]]:
-    """The entries of a record whose tokens the Doc still has."""
+    """Yield the entries of a record whose tokens the Doc still has."""
     for offset, entry in record.items():
         start = int(offset) + shift
         span = doc.char_span(start, start + len(entry[0])) if start >= 0 else None
@@ -71,7 +71,7 @@ def _entry(token: Token, name: str) -> Any:
 
 
 def _said(token: Token) -> Any:
-    """The token's source, its scored pronunciations and its spoken words, or None."""
+    """Return the token's source, its scored pronunciations and its spoken words, or None."""
     text, said = token.text, _entry(token, IN_CONTEXT)
     if mark := _entry(token, MARKS):
         return USER, [(mark[0], 1.0)], said[2] if said else [text]
@@ -107,8 +107,10 @@ def get_spoken(token: Token) -> list[str] | None:
 
 
 def written_words(doc: Doc) -> Iterator[tuple[str, Answer]]:
-    """The stretches between spaces of an annotated Doc, without the punctuation around them.
-    Those whose words are all said by another, as in "5 €", are left out."""
+    """Yield the stretches between spaces of an annotated Doc, without the punctuation around them.
+
+    Those whose words are all said by another, as in "5 €", are left out.
+    """
     stretch: list[tuple[Token, Said]] = []
     for token in doc:
         if (said := _said(token))[0] != SILENT:

@@ -52,7 +52,8 @@ def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]
 
 
 def label_of(token: Token, attr: str) -> str:
-    """The label, or "" for none. A word that is known to have no features has the MORPH "_"."""
+    """Return the label, or "" for none. A word that is known to have no features has the MORPH
+    "_"."""
     value = getattr(token, attr.lower())
     key: int = value.key if attr == "MORPH" else value
     return token.vocab.strings[key]
@@ -69,7 +70,7 @@ def get_alternatives(attr: str, token: Token) -> list[tuple[str, float]] | None:
 
 
 def get_confidence(attr: str, token: Token) -> float | None:
-    """The probability of the label that the token has now, whoever set it.
+    """Return the probability of the label that the token has now, whoever set it.
 
     In a tagged Doc it is always a number, so that a `Matcher` can compare it: 0 for a token that
     was not judged, as whitespace is not.

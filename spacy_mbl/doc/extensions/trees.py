@@ -40,7 +40,7 @@ def _group(span: Span) -> Any:
 
 
 def _inside(span: Span) -> list[Span]:
-    """The constituents within a span. For a constituent, it is the first of them."""
+    """Return the constituents within a span. For a constituent, it is the first of them."""
     group = _group(span)
     first = bisect_left(group, span.start, key=lambda other: other.start)
     end = bisect_left(group, span.end, key=lambda other: other.start)
@@ -58,7 +58,7 @@ def _words(span: Span) -> list[Token]:
 
 
 def _walk(span: Span) -> Iterator[tuple[int, Span | Token]]:
-    """Constituents and words in reading order, with their depths under one root."""
+    """Yield constituents and words in reading order, with their depths under one root."""
     words, pending = _words(span), _inside(span)[::-1]
     if words and not (
         pending and pending[-1].start <= words[0].i and words[-1].i < pending[-1].end
@@ -91,7 +91,8 @@ def get_parse_string(span: Span) -> str:
 
 
 def get_drawing(span: Span) -> Drawing:
-    """A line per node. It is built from the end, where it is known which siblings follow."""
+    """Draw a span's tree with a line per node. It is built from the end, where it is known which
+    siblings follow."""
     lines: list[str] = []
     followed: list[bool] = []  # per depth
     for depth, node in reversed(nodes := list(_walk(span))):
@@ -106,8 +107,11 @@ def get_drawing(span: Span) -> Drawing:
 
 
 def get_children(span: Span) -> list[Span]:
-    """Constituents, and unlabelled spans for words. A Span cannot tell two constituents with the
-    same words and label apart, so walking treats them, and any between them, as one."""
+    """Return a span's children: constituents, and unlabelled spans for words.
+
+    A Span cannot tell two constituents with the same words and label apart, so walking treats them,
+    and any between them, as one.
+    """
     if not span.label and len(span) == 1:
         return []
     nodes = list(_walk(span))
@@ -139,7 +143,7 @@ def get_parent(span: Span) -> Span | None:
 
 
 def gold_marks(doc: Doc, spans: Sequence[Span]) -> list[str]:
-    """Each token's brackets, in the form of `tasks.brackets.trees.write_marks`."""
+    """Return each token's brackets, in the form of `tasks.brackets.trees.write_marks`."""
     opens: list[list[str]] = [[] for _ in doc]
     closes = [0] * len(doc)
     ends: list[int] = []

@@ -19,7 +19,7 @@ def votes_record(attr: str) -> str:
 
 
 def read_votes(token: Token, attr: str) -> list[list[str]] | None:
-    """Each voter's name, its suggestion, and the tag that this stands for."""
+    """Return each voter's name, its suggestion, and the tag that this stands for."""
     details = read_details(token, votes_record(attr))
     return None if details is None else [label.split("\t", 2) for label, _ in details[1]]
 

@@ -171,7 +171,7 @@ def write_docs(docs, list ids, names, tokens):
 
 
 cdef int keep_extra_labels(tokens, names) except -1:
-    """The labels of words with no token go into their Doc's record."""
+    """Put the labels of words with no token into their Doc's record."""
     for row, multiword in tokens.multiwords:
         if n_extra_words(multiword):
             own = slice(row + multiword.end - multiword.start, row + len(multiword.words))

@@ -42,7 +42,7 @@ class Encoder:
         self._n_words = 0
 
     def vectors(self, sentences: Sequence[Sentence], layer: int) -> Halves:
-        """(words, width)"""
+        """Return the words' vectors at a layer, as (words, width)."""
         with _lock:
             new = [s for s in dict.fromkeys(sentences) if (layer, s) not in self._vectors]
             parts = starts_of(map(len, new))[:-1] // AT_ONCE
@@ -52,7 +52,7 @@ class Encoder:
             return np.concatenate([self._vectors[layer, sentence] for sentence in sentences])
 
     def every_layer(self, sentences: Sequence[Sentence]) -> Halves:
-        """(layers, words, width). They are not kept."""
+        """Return the words' vectors as (layers, words, width). They are not kept."""
         with _lock:
             return self.transformer.encode(sentences, range(1, self.n_layers + 1))
 
@@ -66,13 +66,14 @@ class Encoder:
     def trim(self) -> None:
         """Forget all but the latest sentences. Training never does, so it encodes each once."""
         with _lock:
-            for key in list(self._vectors) if self._n_words > KEPT_WORDS else ():
-                self._n_words -= len(self._vectors.pop(key))
-                if self._n_words <= KEPT_WORDS:
-                    break
+            if self._n_words > KEPT_WORDS:
+                for key in list(self._vectors):
+                    self._n_words -= len(self._vectors.pop(key))
+                    if self._n_words <= KEPT_WORDS:
+                        break
 
     def fingerprint(self, layer: int) -> Floats:
-        """Part of the vectors of a fixed sentence."""
+        """Return part of the vectors of a fixed sentence."""
         return self.transformer.fingerprints[layer - 1, :, :FINGERPRINT_WIDTH]
 
     def gives(self, layer: int, fingerprint: Floats) -> bool:
@@ -83,7 +84,8 @@ class Encoder:
 
 
 def open_encoder(name: str, revision: str | None, precision: str) -> Encoder:
-    """The one that is open already, unless its folder has changed. A copy comes before the hub."""
+    """Return an encoder. One that is open already is shared, unless its folder has changed. A copy
+    comes before the hub."""
     with _lock:
         if (copy := _copies.get((name, revision))) is not None and copy.is_dir():
             name, revision = str(copy), None

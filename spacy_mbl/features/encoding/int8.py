@@ -13,7 +13,7 @@ from torch import Tensor, nn
 
 Product: TypeAlias = Callable[[Tensor, Tensor], Tensor]
 LEVELS = 127
-MOVED = 1 / 3  # of the excess, in bits; XLM-R then agrees best with its full precision
+MOVED = 1 / 3  # the share of the excess bits that moves; XLM-R then agrees best with full precision
 
 
 class Int8Linear(nn.Module):  # type: ignore[misc]
@@ -46,7 +46,7 @@ class Int8Linear(nn.Module):  # type: ignore[misc]
 
 
 def _rounded(rows: Tensor) -> tuple[Tensor, Tensor]:
-    """Each row as integers, and what one step of them is worth. It writes over `rows`."""
+    """Return each row as integers, and what one step of them is worth. It writes over `rows`."""
     sizes = torch.maximum(rows.amax(dim=1, keepdim=True), -rows.amin(dim=1, keepdim=True))
     scales = sizes.clamp_(1e-12) / LEVELS
     return rows.div_(scales).round_().to(torch.int8), scales
@@ -58,8 +58,8 @@ def _in_floats(rows: Tensor, weights: Tensor) -> Tensor:
 
 @cache
 def _fastest_product() -> Product:
-    """torch's integer product where this processor has a fast and exact one. Else floats give the
-    same sums."""
+    """Return torch's integer product where this processor has a fast and exact one. Else floats
+    give the same sums."""
     rows = (torch.arange(128 * 512).view(128, 512) * 37 % (2 * LEVELS + 1) - LEVELS).to(torch.int8)
 
     def seconds(product: Product) -> float:

@@ -28,7 +28,8 @@ def best_layer(
     groups: Ints | None,
     new_memory: Callable[[], VectorMemory],
 ) -> int:
-    """The classes are judged by their `groups`. The sample is not encoded again."""
+    """Return the layer whose neighbours add most to a lexicon. The classes are judged by their
+    `groups`. The sample is not encoded again."""
     starts = starts_of(map(len, sentences))
     chosen = _spread_sample(starts, classes)
     sample, items = (
@@ -53,14 +54,15 @@ def best_layer(
 
 
 def _spread_sample(starts: Ints, classes: Ints) -> Indices:
-    """Sentences with labels, from all over the text."""
+    """Return a sample of sentences with labels, from all over the text."""
     labelled = np.flatnonzero(np.maximum.reduceat(classes, starts[:-1]) >= 0)
     share = min(TRIAL_WORDS / np.diff(starts)[labelled].sum(), 1)
     return labelled[np.linspace(0, len(labelled) - 1, ceil(share * len(labelled)), dtype=np.intp)]
 
 
 def _lexicon(words: Sequence[str], labels: Ints, items: Indices) -> Callable[[Ints], Floats]:
-    """From a row of labels for each item to their shares of the other uses of its word."""
+    """Return a function from a row of labels for each item to their shares of the other uses of its
+    word."""
     from scipy.sparse import csr_array  # loading a model should not pay for it
 
     types, known = number_symbols(words)[1], labels >= 0

@@ -37,7 +37,7 @@ def is_vote(column: str) -> bool:
 
 
 def check_votes(config: Mapping[str, Any], columns: Iterable[str]) -> None:
-    """A forest has an encoder just if its templates name the neighbours' columns."""
+    """Check that a forest has an encoder just if its templates name the neighbours' columns."""
     votes = list(filter(is_vote, columns))
     if votes and not config.get("encoder"):
         raise ValueError(f"The column {votes[0]!r} needs an encoder, such as {DEFAULT_ENCODER!r}.")

@@ -81,8 +81,11 @@ class Transformer:
     def encode(
         self, sentences: Sequence[Sequence[str]], layers: Sequence[int]
     ) -> NDArray[np.float16]:
-        """(layers, words, width). A word's vector at a layer is the mean over its subwords, and
-        over that layer and the few below."""
+        """Return the words' vectors as (layers, words, width).
+
+        A word's vector at a layer is the mean over its subwords, and over that layer and the few
+        below.
+        """
         subwords = self._subwords(list(dict.fromkeys(chain(*sentences))))
         starts = starts_of(map(len, sentences)).tolist()
         windows = [
@@ -100,7 +103,8 @@ class Transformer:
         return vectors
 
     def _subwords(self, words: Sequence[str]) -> dict[str, list[int]]:
-        """A word that gives none, such as a control character, is the unknown word."""
+        """Return each word's subwords. A word that gives none, such as a control character, is the
+        unknown word."""
         texts = [[_ends(word.encode("utf-8", "replace").decode(), LONGEST_WORD)] for word in words]
         options = {"is_split_into_words": True, "add_special_tokens": False}
         found = self.tokenizer(texts, **options).input_ids if words else []
@@ -108,7 +112,7 @@ class Transformer:
         return {w: _ends(ids, most) or [self._unknown] for w, ids in zip(words, found, strict=True)}
 
     def _windows(self, words: Sequence[list[int]], first: int) -> Iterator[Window]:
-        """A long sentence is cut into parts, with a quarter of the window on each side."""
+        """Cut a long sentence into parts, with a quarter of the window on each side."""
         edges, ids = starts_of(map(len, words)), list(chain(*words))
         margin = 0 if len(ids) <= self._room else self._room // 4
         start = 0
@@ -121,7 +125,8 @@ class Transformer:
             start = end
 
     def _run(self, rows: Sequence[list[int]], layers: Sequence[int]) -> Floats:
-        """What some layers give for rows of one length, as (layers, rows, subwords, width)."""
+        """Return what some layers give for rows of one length, as (layers, rows, subwords,
+        width)."""
         states = {}
 
         def keep(number: int, module: Any, inputs: Any, output: Any) -> None:
@@ -140,7 +145,8 @@ class Transformer:
         return np.stack([sum(mix) / len(mix) for mix in mixes])
 
     def _probe(self, *, int8: bool) -> Floats:
-        """Each layer's vectors for PROBE, in full precision. `int8` then changes the layers."""
+        """Return each layer's vectors for PROBE, in full precision. `int8` then changes the
+        layers."""
         linears = {
             (parent, name): child
             for parent in self.layers.modules()
@@ -168,7 +174,7 @@ def _ends(items: Any, most: int) -> Any:
 
 
 def _batches(windows: Sequence[Window]) -> Iterator[list[Window]]:
-    """Windows of one length, so that none is padded."""
+    """Yield batches of Windows of one length, so that none is padded."""
     by_length: dict[int, list[Window]] = {}
     for window in windows:
         by_length.setdefault(len(window.ids), []).append(window)
@@ -186,7 +192,7 @@ def _layers_of(name: str, model: Any) -> Any:
 
 
 def _load(name: str, revision: str | None) -> tuple[Any, Any]:
-    """From this machine if it is here, so that a trained pipeline needs no network."""
+    """Load a model from this machine if it is here, so that a trained pipeline needs no network."""
 
     def load(**more: Any) -> tuple[Any, Any]:
         options = {"revision": revision or "main", "trust_remote_code": False, **more}
@@ -209,14 +215,14 @@ def _load(name: str, revision: str | None) -> tuple[Any, Any]:
 
 
 def _revision(name: str) -> str | None:
-    """The commit of a model from the hub, by which its cache names the files' folder."""
+    """Return the commit of a model from the hub, by which its cache names the files' folder."""
     cached = None if Path(name).is_dir() else try_to_load_from_cache(name, "config.json")
     return Path(cached).parent.name if isinstance(cached, str) else None
 
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """transformers would report the model's unused output layer."""
+    """Keep transformers from reporting the model's unused output layer."""
     logging = transformers.utils.logging
     verbosity, shows_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
     logging.set_verbosity_error()

@@ -20,7 +20,7 @@ from spacy_mbl.learners.vectors.vector_memory import Neighbours, VectorMemory, V
 from spacy_mbl.text.labelled_text import Text
 from spacy_mbl.text.token_table import Tokens
 
-MOST_USES = 40  # of one word with one label are stored; more would only slow the search
+MOST_USES = 40  # stored for one word with one label; more would only slow the search
 LESSON_WEIGHT = 5.0  # a correction has no others like it yet, and must be heard among old cases
 N_FOLDS = 5
 
@@ -88,7 +88,7 @@ class WordMemory(Stored):
         return self.memory.search(self._vectors(sentences), int(starts[-1]))
 
     def explain(self, words: Tokens, focus: int) -> EncoderExplanation:
-        """For a word of one sentence, by the first kind of label."""
+        """Explain a word of one sentence, by the first kind of label."""
         found, names = self.find(words, starts_of([len(words.keys)])), self.label_sets[0]
         found = Neighbours(found.cosines[[focus]], found.cases[[focus]])
         votes: Counts = {
@@ -164,7 +164,7 @@ def _sentences(words: Sequence[str], starts: Ints) -> list[Sentence]:
 
 
 def _in_context(halves: Halves, sentences: Sequence[Sentence], offsets: Sequence[int]) -> Vectors:
-    """Each word's vector is those at the offsets, end to end. Beyond an edge it is zeros."""
+    """Return for each word the vectors at the offsets, end to end. Beyond an edge it is zeros."""
     owners = np.repeat(np.arange(len(sentences), dtype=np.int32), list(map(len, sentences)))
 
     def vectors(items: Indices) -> Floats:
@@ -179,8 +179,8 @@ def _in_context(halves: Halves, sentences: Sequence[Sentence], offsets: Sequence
 
 
 def _thinned(words: Sequence[str], classes: Ints) -> Floats:
-    """Each word's weight: 0 if it is not stored. Of a frequent word with one label, every second,
-    third or so use is, and stands for the others."""
+    """Return each word's weight: 0 if it is not stored. Of a frequent word with one label, every
+    second, third or so use is, and stands for the others."""
     types, _ = distinct_rows(np.stack([number_symbols(words)[1], classes], axis=1))
     counts = np.bincount(types)
     strides, turns = (1 + (counts - 1) // MOST_USES)[types], np.empty(len(types), np.intp)

@@ -82,8 +82,8 @@ def _propose(forest: Forest, cases: Cases, folds: Sequence[slice], width: int) -
 def _samples(
     forest: Forest, cases: Cases, folds: Sequence[slice], ranking: Ranking, undecided: Indices
 ) -> tuple[list[Choices], list[int]]:
-    """For each group, every so many of its undecided cases with their held-out terms, and that
-    stride."""
+    """Return, for each group, every so many of its undecided cases with their held-out terms, and
+    that stride."""
     candidates = ranking.probs >= np.float32(forest.cutoff)
     is_gold = candidates & (ranking.labels == cases.labels[:, None])
     usable, samples, strides = undecided[is_gold[undecided].any(axis=1)], [], []
@@ -114,7 +114,7 @@ def _samples(
 
 
 def _fit_groups(forest: Forest, samples: Sequence[Choices], starts: Floats) -> list[Fit]:
-    """The forest's weights so far are the prior."""
+    """Fit each group's weights. The forest's weights so far are the prior."""
 
     def fit(group: int) -> Fit:
         return samples[group].fit(forest.weights[group], forest.penalty, starts[group])

@@ -75,7 +75,8 @@ class Forest(Stored):
 
     @property
     def trees(self) -> list[CountTree]:
-        """With their counts, which prediction does without."""
+        """The trees with their class counts, unpacked on first use. Prediction does not need
+        them."""
         return [tree.counts() for tree in self._trees]
 
     def count_as(self, classes: Ints) -> None:
@@ -134,7 +135,7 @@ class Forest(Stored):
         return Ranking.join(in_threads(propose, shares(len(values))))
 
     def undecided(self, ranking: Ranking) -> Indices:
-        """The rows whose runner-up is likely enough. Only these need cases."""
+        """Return the rows whose runner-up is likely enough. Only these need cases."""
         return (ranking.probs[:, 1] >= np.float32(self.min_runner_up)).nonzero()[0]
 
     def rescore_by_counts(
@@ -150,7 +151,8 @@ class Forest(Stored):
         in_threads(score, [(self._counting(), its) for its in shares(len(positions))])
 
     def terms(self, values: Ints, ranking: Ranking, positions: Indices) -> tuple[Floats, Indices]:
-        """What scoring weighs, as (terms, candidates); and each case's number of candidates."""
+        """Return what scoring weighs, as (terms, candidates); and each case's number of
+        candidates."""
         return self._counting().terms(values, ranking, positions)
 
     def _counting(self) -> CountScorer:
@@ -176,7 +178,7 @@ class Forest(Stored):
 
 
 def _first_twins(orders: Sequence[Sequence[int]]) -> Indices:
-    """For each term, the first one of a tree that tests the same features up to there."""
+    """Return, for each term, the first one of a tree that tests the same features up to there."""
     firsts: dict[tuple[int, ...], int] = {}
     prefixes = [tuple(order[: depth + 1]) for order in orders for depth in range(len(order))]
     twins = [firsts.setdefault(prefix, term) for term, prefix in enumerate(prefixes, FIRST_LEVEL)]
@@ -184,7 +186,7 @@ def _first_twins(orders: Sequence[Sequence[int]]) -> Indices:
 
 
 def _leading_features(orders: Sequence[Sequence[int]]) -> Sequence[int]:
-    """The feature that most of many trees start with, if any, and the commonest next one."""
+    """Return the feature that most of many trees start with, if any, and the commonest next one."""
     ((first, n_trees),) = Counter(order[0] for order in orders).most_common(1)
     seconds = Counter(order[1] for order in orders if order[0] == first and len(order) > 1)
     is_led = seconds and 2 * n_trees > len(orders) > PROPOSERS

@@ -12,7 +12,8 @@ from spacy_mbl.arrays.flat import Bools, Doubles, Floats, Indices
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The order of a parallel sum would show in the model's bytes."""
+    """Hold BLAS to one thread, since the order of a parallel sum would show in the model's
+    bytes."""
     with _blas().limit(limits=1):
         yield
 
@@ -100,7 +101,7 @@ class Choices:
 def fit_choices(
     terms: Floats, sizes: Indices, right: Bools, *, prior: Floats, penalty: float
 ) -> Floats:
-    """The weights of `Choices`, given whether each candidate is right.
+    """Return the weights of `Choices`, given whether each candidate is right.
 
     Of several right candidates the first counts, and a case with none is left out.
     """

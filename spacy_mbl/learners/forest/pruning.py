@@ -33,7 +33,8 @@ class Surgeon:
         self._covariance = vectors / values.clip(penalty)[:, None] @ vectors.swapaxes(1, 2)
 
     def prune(self, price: float, n_fixed: int, *, may_empty: bool = False) -> None:
-        """Until each tail is worth `price` a level. The first `n_fixed` trees stay whole."""
+        """Cut the trees back until each tail is worth `price` a level. The first `n_fixed` trees
+        stay whole."""
         while self.depths[n_fixed:].any():
             worths = self._worths()
             worths[:n_fixed] = np.inf
@@ -45,7 +46,7 @@ class Surgeon:
             self._drop(int(tree), int(beyond_last) + 1)
 
     def _worths(self) -> Doubles:
-        """(trees, n): what a tree's last 1 to n levels are worth, per level."""
+        """Return what each tree's last 1 to n levels are worth per level, as (trees, n)."""
         steps = np.arange(self.depths.max(), dtype=np.intp)
         exists = steps < self.depths[:, None]
         terms = np.where(exists, (self._firsts + self.depths - 1)[:, None] - steps, 0)

@@ -5,4 +5,5 @@ class Classifier:
     time."""
 
     def predict(self, cases: Ints, width: int) -> tuple[Ints, Floats]:
-        """Per case the `width` best classes, the winner first, and their shares of the vote."""
+        """Return each case's `width` best classes, the winner first, and their shares of the
+        vote."""

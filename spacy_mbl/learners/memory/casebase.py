@@ -21,7 +21,7 @@ class CaseBase:
 
     @classmethod
     def of(cls, values: Ints, labels: Ints) -> "CaseBase":
-        """Cases of weight 1."""
+        """Return cases of weight 1."""
         return cls(values, labels, np.ones(len(labels)))
 
     def __len__(self) -> int:
@@ -38,7 +38,7 @@ class CaseBase:
         )
 
     def merged(self) -> "CaseBase":
-        """Equal cases as one, with their weights added up."""
+        """Return equal cases as one, with their weights added up."""
         numbers, firsts = distinct_rows(self.values, self.labels)
         weights = np.bincount(numbers, self.weights).astype(np.float64)
         return CaseBase(self.values[firsts], self.labels[firsts], weights)
@@ -47,7 +47,8 @@ class CaseBase:
         return Contingency.of(self.values[:, feature], self.labels, self.weights)
 
     def precedence(self) -> Ints:
-        """Each class's place in a tie: the more frequent first, then the one seen earlier."""
+        """Return each class's place in a tie: the more frequent first, then the one seen
+        earlier."""
         totals = np.bincount(self.labels, self.weights)
         first_seen = np.full(len(totals), len(self))
         first_seen[self.labels[::-1]] = np.arange(len(self), dtype=np.intp)[::-1]

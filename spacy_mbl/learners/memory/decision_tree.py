@@ -56,7 +56,8 @@ class DecisionTree:
         return cls(np.array(features, np.int32), np.array(arcs, np.int32).reshape(-1, 3))
 
     def compile(self, cases: CaseBase, *, smoothed: bool = False) -> Branches:
-        """With `smoothed`, each node's distribution backs off to its parent's, by Witten-Bell."""
+        """Compile the tree for prediction. With `smoothed`, each node's distribution backs off to
+        its parent's, by Witten-Bell."""
         kernel = Branches(self.features, self.arcs)
         self.counts = np.zeros((len(self.features), int(cases.labels.max()) + 1))
         np.add.at(self.counts, (kernel.route(cases.values), cases.labels), cases.weights)
@@ -65,11 +66,12 @@ class DecisionTree:
         totals = self.counts.sum(axis=1, keepdims=True)
         require(totals.all(), "a node has no cases")
         probs = self.counts / totals
-        for node in range(1, len(probs)) if smoothed else ():
-            unseen = np.count_nonzero(self.counts[node])
-            probs[node] = (self.counts[node] + unseen * probs[self.parents[node]]) / (
-                totals[node] + unseen
-            )
+        if smoothed:
+            for node in range(1, len(probs)):
+                unseen = np.count_nonzero(self.counts[node])
+                probs[node] = (self.counts[node] + unseen * probs[self.parents[node]]) / (
+                    totals[node] + unseen
+                )
         kernel.labels, kernel.probs = Ranking.of_classes(probs, self.counts.shape[1])
         return kernel
 
@@ -92,12 +94,13 @@ class DecisionTree:
 
 
 def smooth(counts: Doubles) -> Doubles:
-    """The paper's estimate (count + 1/m) / (n + 1) for m classes, along the last axis."""
+    """Return the paper's estimate (count + 1/m) / (n + 1) for m classes, along the last axis."""
     return np.asarray((counts + 1 / counts.shape[-1]) / (counts.sum(axis=-1, keepdims=True) + 1))
 
 
 def partition_distance(table: Contingency) -> float:
-    """López de Mántaras's normalised distance between a feature's partition and the classes'."""
+    """Return López de Mántaras's normalised distance between a feature's partition and the
+    classes'."""
     joint = entropy(table.counts)
     return 2 - (entropy(table.by_value) + entropy(table.by_class)) / joint if joint else 0.0
 
@@ -139,7 +142,8 @@ def _takes(values: Ints, branch: Ints, first_branch: Ints) -> Bools:
 
 
 def _ask(cases: CaseBase, counts: Doubles) -> tuple[int, list[Ints]]:
-    """The feature and value that gain the most information, as the branches for yes and no."""
+    """Return the feature and value that gain the most information, as the branches for yes and
+    no."""
     best: tuple[float, int, list[Ints]] = (1e-9, -1, [])
     if counts.sum() < MIN_CASES or counts.max() == counts.sum():
         return best[1:]
@@ -161,7 +165,7 @@ def _n_log_n(counts: Doubles) -> Doubles:
 
 
 def _split(cases: CaseBase, counts: Doubles) -> tuple[int, list[Ints]]:
-    """The feature closest to the classes that still has two branches after merging."""
+    """Return the feature closest to the classes that still has two branches after merging."""
     if counts.sum() < MIN_CASES or counts.max() >= PURITY * counts.sum():
         return -1, []
     tables = [cases.contingency(feature) for feature in range(cases.values.shape[1])]
@@ -210,7 +214,7 @@ def _merge_useless(by_value: Doubles, groups: Indices) -> Indices:
 
 
 def _prune(nodes: list[Node]) -> list[Node]:
-    """Minimal cost-complexity pruning (Breiman et al. 1984): cut the weakest links in turn, and
+    """Prune by minimal cost-complexity (Breiman et al. 1984): cut the weakest links in turn, and
     keep the smallest tree of that series with the fewest held-out errors."""
     ends = np.arange(1, len(nodes) + 1, dtype=np.intp)  # of each node's descendants
     for number in range(len(nodes) - 1, 0, -1):

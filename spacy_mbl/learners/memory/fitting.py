@@ -37,8 +37,8 @@ def fit_learner(options: LearnerOptions, cases: CaseBase, values: Values | None 
 
 
 def typicality(cases: CaseBase, weights: Doubles) -> Doubles:
-    """Each case's mean similarity to its own class over that to the others (Zhang 1992), scaled to
-    a mean of 1. Similarity is the weight of the features that two cases share."""
+    """Return each case's mean similarity to its own class over that to the others (Zhang 1992),
+    scaled to a mean of 1. Similarity is the weight of the features that two cases share."""
     own, others = np.zeros((2, len(cases)))
     for column, weight in zip(cases.values.T, weights / (weights.sum() or 1), strict=True):
         pairs = distinct_rows(column[:, None], cases.labels)[0]
@@ -52,7 +52,7 @@ def typicality(cases: CaseBase, weights: Doubles) -> Doubles:
 
 
 def _weigh(options: LearnerOptions, cases: CaseBase, values: Values | None) -> tuple[Doubles, Ints]:
-    """The features' weights, and their order: the heaviest first, the earlier on a tie."""
+    """Return the features' weights, and their order: the heaviest first, the earlier on a tie."""
     name = options.weighting if isinstance(options.weighting, str) else None
     n_features = cases.values.shape[1]
     if values is not None:
@@ -76,8 +76,8 @@ def _weigh(options: LearnerOptions, cases: CaseBase, values: Values | None) -> t
 
 
 def _misclassified(learner: Learner) -> Bools:
-    """IB2 (Aha, Kibler and Albert 1991): after the first cases, keep each that those kept so far
-    get wrong. The index has all cases, and only those kept are present."""
+    """Choose cases by IB2 (Aha, Kibler and Albert 1991): after the first ones, keep each that those
+    kept so far get wrong. The index has all cases, and only those kept are present."""
     cases, index, searcher = learner.cases, learner.index, learner.searcher()
     entry_of, counts = _entries(learner), index.entries[2]
     kept, totals = np.zeros(len(cases), np.bool_), np.bincount(cases.labels, cases.weights)
@@ -100,7 +100,8 @@ def _misclassified(learner: Learner) -> Bools:
 
 
 def _needed(learner: Learner) -> Bools:
-    """Hart's condensing, in growing batches: keep cases until they get every other one right."""
+    """Choose cases by Hart's condensing, in growing batches: keep cases until they get every other
+    one right."""
     cases = learner.cases
     kept = np.zeros(len(cases), np.bool_)
     kept[np.unique(cases.labels, return_index=True)[1]] = True
@@ -127,7 +128,7 @@ def _reliable(learner: Learner) -> Bools:
 
 
 def _entries(learner: Learner) -> Indices:
-    """Each case's entry in the index."""
+    """Return each case's entry in the index."""
     cases, (starts, labels, _) = learner.cases, learner.index.entries
     # Entries are sorted by pattern and then class, so one key for the two finds a case's entry.
     n_classes = int(labels.max()) + 1

@@ -10,7 +10,7 @@ import numpy as np
 
 from spacy_mbl.arrays.flat import Doubles, Ints, Ranking
 from spacy_mbl.arrays.threads import in_threads, using_threads
-from spacy_mbl.io.caching import drop_cached
+from spacy_mbl.io.caching import drop_cached, is_cached
 from spacy_mbl.io.state import State, pack, require, unpack, unpack_ints
 from spacy_mbl.learners.kernels.classifier import Classifier
 from spacy_mbl.learners.memory.casebase import CaseBase
@@ -53,11 +53,11 @@ class Learner:
         self.values = values
 
     def with_cases(self, cases: CaseBase) -> "Learner":
-        """A learner with these options and weights, over other cases."""
+        """Return a learner with these options and weights, over other cases."""
         return Learner(self.options, cases, self.weights, self.order, self.values)
 
     def meeting(self, values: Values) -> "Learner":
-        """A copy that can also compare the further values that these lists end with."""
+        """Return a copy that can also compare the further values that these lists end with."""
         other = self.with_cases(self.cases)
         other.index = copy(self.index)
         other.index.describe(self.cases, values)
@@ -68,12 +68,12 @@ class Learner:
         if not len(cases):
             return
         self.cases += cases
-        if "full_tree" in vars(self):
+        if is_cached(self, "full_tree"):
             cases.count_into(self.full_tree)
         drop_cached(self, "index", "classifier")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        grown = {name: value for name, value in vars(self).items() if name == "decision_tree"}
+        grown = {"decision_tree": self.decision_tree} if is_cached(self, "decision_tree") else {}
         return Learner, (self.options, self.cases, self.weights, self.order, self.values), grown
 
     @cached_property
@@ -166,7 +166,8 @@ class Learner:
             return in_threads(work, parts)
 
     def to_state(self) -> State:
-        """An IGTree is much quicker to read than to build, and mostly tells all about its cases."""
+        """Return the learner's state. An IGTree is much quicker to read than to build, and mostly
+        tells all about its cases."""
         options, labels = self.options, self.cases.labels
         tree = pack_tree(self.full_tree) if options.algorithm == "igtree" else None
         is_whole = tree and "levels" in tree and len(self.order) == len(self.weights)
@@ -208,7 +209,7 @@ class Learner:
 
 
 def _cases_in(tree: State, classes: State, order: Ints, n_classes: int) -> CaseBase:
-    """The distinct cases of a tree. Ties go by which class came first, as `classes` says."""
+    """Return the distinct cases of a tree. Ties go by which class came first, as `classes` says."""
     check_levels(tree, len(order), n_classes)
     levels, ranks = Levels.unpack(tree), np.zeros(n_classes, np.uint16)
     in_turn = unpack_ints(classes, [None], n_classes)

@@ -84,7 +84,7 @@ class Index:
 
 
 def _trie(patterns: Ints, differs: Bools) -> tuple[Ints, Ints, Ints]:
-    """Each node's value, first child and first pattern. The next node tells where they end.
+    """Return each node's value, first child and first pattern. The next node tells where they end.
 
     Nodes are numbered level by level from the root, and a spare one closes each level.
     """
@@ -102,6 +102,7 @@ def _trie(patterns: Ints, differs: Bools) -> tuple[Ints, Ints, Ints]:
 
 
 def _blocks(patterns: Ints) -> NDArray[np.uint8]:
-    """The values' low bytes by block of patterns, then feature. Unequal bytes prove a mismatch."""
+    """Return the values' low bytes by block of patterns, then feature. Unequal bytes prove a
+    mismatch."""
     padded = np.pad(patterns.astype(np.uint8), [(0, -len(patterns) % BLOCK), (0, 0)])
     return np.ascontiguousarray(padded.reshape(-1, BLOCK, patterns.shape[1]).transpose(0, 2, 1))

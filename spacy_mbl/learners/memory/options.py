@@ -72,7 +72,7 @@ class LearnerOptions(Settings):
 
     @classmethod
     def of_component(cls, given: Mapping[str, Any] | None, **defaults: Any) -> "LearnerOptions":
-        """From a component's `learner` setting, in which an IGTree is the default."""
+        """Return the options in a component's `learner` setting, where an IGTree is the default."""
         options = cls.from_config({"algorithm": "igtree", **defaults, **(given or {})})
         if refused := [name for name in options.metrics(1) if name in BY_VALUE]:
             raise ValueError(
@@ -84,8 +84,8 @@ class LearnerOptions(Settings):
         return [self.metric] * n_features if isinstance(self.metric, str) else self.metric
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
-        """An older pickle lacks the newer options."""
-        vars(self).update({**vars(LearnerOptions()), **state})
+        """Restore a pickle, which lacks the newer options if it is old."""
+        LearnerOptions.__init__(self, **state)
 
     def check_width(self, n_features: int) -> None:
         for name, value in (("weighting", self.weighting), ("metric", self.metric)):

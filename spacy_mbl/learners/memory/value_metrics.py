@@ -14,7 +14,7 @@ N_BINS = 20  # into which numbers are cut to weigh their feature, as in TiMBL
 
 
 def number_of(value: Hashable) -> float:
-    """NaN for a value that is no finite number."""
+    """Return a value as a number, or NaN if it is no finite one."""
     try:
         number = float(cast(Any, value))
     except (TypeError, ValueError, OverflowError):
@@ -23,7 +23,7 @@ def number_of(value: Hashable) -> float:
 
 
 def numbers_of(values: Sequence[Hashable]) -> Doubles:
-    """By code."""
+    """Return the number that each code stands for."""
     return np.array([*[math.nan] * FIRST, *map(number_of, values)])
 
 
@@ -33,7 +33,7 @@ def _range(numbers: Doubles) -> float:
 
 
 def binned(codes: Ints, values: Sequence[Hashable]) -> Ints:
-    """Bins of as many distinct values each, in place of the numbers."""
+    """Return bins of as many distinct values each, in place of the numbers."""
     distinct, places = np.unique(codes, return_inverse=True)
     bins = np.empty(len(distinct), np.int32)
     for number, some in enumerate(
@@ -46,7 +46,7 @@ def binned(codes: Ints, values: Sequence[Hashable]) -> Ints:
 def described(
     metric: str, values: Sequence[Hashable], stored: Ints
 ) -> tuple[Indices, Ints, Doubles]:
-    """For each code, its number of entries; and the entries' code points and numbers.
+    """Return each code's number of entries, and the entries' code points and numbers.
 
     A value's first entry has its number, scaled by the range of the `stored` codes, or NaN if it
     cannot be compared. An entry for each character follows.

@@ -14,8 +14,9 @@ from spacy_mbl.learners.sequences import Sequences
 IS_KEEPING = ContextVar("keeping cases", default=False)
 
 
-class Kept(NamedTuple):
-    """What cases were cut from. An item with the label -1 gave none."""
+class CaseLog(NamedTuple):
+    """The sequences that a stage cut its training cases from. An item with the label -1 gave
+    none."""
 
     sequences: Sequences
     decisions: Ints

@@ -42,7 +42,8 @@ class Stack(Stored):
         return ranking
 
     def rank(self, sequences: Sequences, start: Ranking | None = None, width: int = 1) -> Ranking:
-        """A forest keeps all of its candidates. Other learners give `width` classes."""
+        """Rank each item's classes. A forest keeps all of its candidates. Other learners give
+        `width` classes."""
         return self.plan().rank(sequences, start, width)
 
     def plan(self) -> Plan:
@@ -68,7 +69,7 @@ class Stack(Stored):
                 stage.forest.put_away()
 
     def inputs(self, sequences: Sequences, start: Ranking | None = None) -> list[Ranking | None]:
-        """The ranking that each stage is given."""
+        """Return the ranking that each stage is given."""
         inputs = [start]
         for stage in self.stages[:-1]:
             earlier = inputs[-1]

@@ -19,7 +19,7 @@ from spacy_mbl.learners.memory.fitting import fit_learner
 from spacy_mbl.learners.memory.learner import Learner
 from spacy_mbl.learners.memory.options import LearnerOptions
 from spacy_mbl.learners.sequences import NO_DECISIONS, Sequences, Window
-from spacy_mbl.learners.stacking.case_log import IS_KEEPING, Kept
+from spacy_mbl.learners.stacking.case_log import IS_KEEPING, CaseLog
 from spacy_mbl.learners.stacking.kernels.decisions import Decider
 from spacy_mbl.learners.stacking.kernels.steps import ForestStep, MemoryStep, Step
 
@@ -35,7 +35,7 @@ class Stage(Stored, ABC):
 
     def __init__(self, window: Window) -> None:
         self.window = window
-        self.kept: list[Kept] = []
+        self.kept: list[CaseLog] = []
 
     @abstractmethod
     def fit(
@@ -58,19 +58,21 @@ class Stage(Stored, ABC):
     def cases(
         self, sequences: Sequences, earlier: Ranking | None, positions: Indices | None = None
     ) -> Ints:
-        """The feature values of the items at the ascending `positions`, by default of all."""
+        """Return the feature values of the items at the ascending `positions`, by default of
+        all."""
         return sequences.cases(self.window.features, self._seen(earlier), positions)
 
     def classes_of(self, labels: Ints) -> Ints:
-        """The window's classes that the labels are counted as."""
+        """Return the window's classes that the labels are counted as."""
         return labels
 
     def _keep(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
         if IS_KEEPING.get():
-            self.kept.append(Kept(sequences, self._seen(earlier), labels))
+            self.kept.append(CaseLog(sequences, self._seen(earlier), labels))
 
     def _seen(self, earlier: Ranking | None) -> Ints:
-        """A first stage has no feature that reads what was decided, and some others have none."""
+        """Return what the stage reads of the ranking before it. A first stage has no feature that
+        reads what was decided, and some others have none."""
         if earlier is None or (self.window.features[:, 0] >= 0).all():
             return NO_DECISIONS
         return self.decider().decide(earlier)[0]
@@ -112,7 +114,7 @@ class ForestStage(Stage):
         )
 
     def undecided(self, ranking: Ranking) -> Indices:
-        """The items that this stage scores."""
+        """Return the items that this stage scores."""
         doubts = self.decider().decide(ranking)[1]
         return np.flatnonzero(doubts >= np.float32(self.forest.min_runner_up))
 
@@ -160,7 +162,7 @@ class Memory(Stage):
         )
 
     def add(self, sequences: Sequences, labels: Ints, earlier: Ranking | None) -> None:
-        """The first cases set the feature weights."""
+        """Store cases. The first cases set the feature weights."""
         self._keep(sequences, labels, earlier)
         positions = np.flatnonzero(labels >= 0)
         cases = CaseBase.of(self.cases(sequences, earlier, positions), labels[positions])

@@ -23,7 +23,7 @@ class Levels(NamedTuple):
 
     @classmethod
     def of_nodes(cls, exported: tuple[Ints, Ints, Ints, Ints, Floats], depth: int) -> "Levels":
-        """From what a `CountTree` exports. Empty nodes are left out."""
+        """Return the levels of what a `CountTree` exports. Empty nodes are left out."""
         parents, values, sizes, labels, counts = exported
         kept = 1 + np.flatnonzero(sizes[1:])
         kept = kept[np.argsort(parents[kept].astype(np.int64) << 32 | values[kept])]
@@ -41,7 +41,7 @@ class Levels(NamedTuple):
         return cls(children, steps, starts_of(sizes[nodes]), labels[entries], counts[entries])
 
     def nodes(self) -> tuple[Ints, Ints]:
-        """Each node's parent and value."""
+        """Return each node's parent and value."""
         parents, values, first = [np.zeros(1, np.int32)], [np.zeros(1, np.int32)], 0
         for n_children, steps in zip(self.children, self.steps, strict=True):
             sums = np.cumsum(steps + np.int64(1), dtype=np.int64)
@@ -52,7 +52,7 @@ class Levels(NamedTuple):
         return np.concatenate(parents), np.concatenate(values)
 
     def paths(self) -> Ints:
-        """For each count, the values on the way to its leaf."""
+        """Return, for each count, the values on the way to its leaf."""
         (parents, values), n_leaves = self.nodes(), len(self.starts) - 1
         leaves = np.arange(len(values) - n_leaves, len(values), dtype=np.int32)
         nodes, columns = np.repeat(leaves, np.diff(self.starts)), []
@@ -62,7 +62,7 @@ class Levels(NamedTuple):
         return np.stack(columns[::-1], axis=1)
 
     def pack(self) -> State:
-        """The counts must be whole numbers."""
+        """Pack the levels for storing. Their counts must be whole numbers."""
         pairs = zip(map(pack_small, self.children), map(pack_small, self.steps), strict=True)
         leaves = {"sizes": np.diff(self.starts), "labels": self.labels, "counts": self.counts}
         levels = [{"children": children, "steps": steps} for children, steps in pairs]
@@ -70,7 +70,7 @@ class Levels(NamedTuple):
 
     @classmethod
     def unpack(cls, packed: State) -> "Levels":
-        """Of what `check_levels` has passed."""
+        """Unpack levels that `check_levels` has passed."""
 
         def ints(array: State) -> Ints:
             return unpack(array, [None]).astype(np.int32)

@@ -3,7 +3,7 @@
 It has a closed form, and does for vectors what gain ratio does for symbols.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +37,7 @@ class Moments:
         return cls(*(np.asarray(part, np.float64) for part in parts))
 
     def means(self, groups: Ints | None = None) -> tuple[Doubles, Doubles]:
-        """The counts and means of the classes that have cases, or of their groups."""
+        """Return the counts and means of the classes that have cases, or of their groups."""
         counts, sums = self.counts, self.sums
         if groups is not None:
             members = groups[: len(counts)] == np.unique(groups)[:, None]
@@ -45,13 +45,13 @@ class Moments:
         return counts[counts > 0.5], sums[counts > 0.5] / counts[counts > 0.5, None]
 
     def within(self, groups: Ints | None) -> Doubles:
-        """The scatter of the cases around those means."""
+        """Return the scatter of the cases around those means."""
         counts, means = self.means(groups)
         return self.products - (means.T * counts) @ means
 
     def plus(self, other: "Moments", sign: int = 1) -> "Moments":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Moments(*(mine + sign * theirs for mine, theirs in pairs))
+        names = [field.name for field in fields(self)]
+        return Moments(*(getattr(self, name) + sign * getattr(other, name) for name in names))
 
 
 class Projection(Stored):
@@ -62,7 +62,8 @@ class Projection(Stored):
         self.matrix = np.zeros((0, 0), np.float32)
 
     def fit(self, moments: Moments, dimensions: int, groups: Ints | None = None) -> "Projection":
-        """`groups` has a coarser class for each class. Telling those apart then comes first."""
+        """Fit a projection. `groups` has a coarser class for each class. Telling those apart then
+        comes first."""
         from scipy.linalg import cholesky, solve_triangular, svd
 
         counts, means = moments.means()

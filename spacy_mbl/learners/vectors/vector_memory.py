@@ -89,7 +89,7 @@ class VectorMemory(Stored):
         return _search(self.keys, keys, self.k)
 
     def shares(self, found: Neighbours, kind: int) -> tuple[Ints, Floats]:
-        """Each neighbour's label of one kind, and its share of the vote."""
+        """Return each neighbour's label of one kind, and its share of the vote."""
         labels = np.where(found.cases >= 0, self.labels[found.cases, kind], np.int32(-1))
         nearness = np.exp(self.sharpness * (found.cosines - found.cosines[:, :1]).clip(-2))
         votes = (nearness.clip(1e-12) * self.weights[found.cases] * (labels >= 0)).astype(
@@ -133,7 +133,7 @@ def _blocks(items: Indices) -> Iterator[Indices]:
 
 
 def _moments(vectors: Vectors, classes: Ints, fold: slice) -> Moments | None:
-    """Those of a fold's labelled items, if it has any."""
+    """Return the moments of a fold's labelled items, if it has any."""
     items, n_classes = fold.start + np.flatnonzero(classes[fold] >= 0), int(classes.max()) + 1
     parts = (Moments.of(vectors(some), classes[some], n_classes) for some in _blocks(items))
     return reduce(Moments.plus, parts) if len(items) else None

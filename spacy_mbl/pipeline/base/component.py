@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
 from itertools import groupby, islice
 from operator import attrgetter
 from pathlib import Path
@@ -118,7 +117,8 @@ class MemoryPipe(Trainable[TaskType], HasOwnMeta, Pipe):
         return () if self._task is None else self._task.word_memories()
 
     def update(self, examples: Iterable[Example], **options: Any) -> dict[str, float]:
-        """Nothing is learned step by step. spaCy calls this for all components but frozen ones."""
+        """Learn nothing, since there is no training step by step. spaCy calls this for all
+        components but frozen ones."""
         if self._task is not None and not self._initialized:
             warnings.warn(
                 f"{self.name!r} learns nothing from this training. It learns all at once when it "
@@ -175,8 +175,7 @@ class MemoryPipe(Trainable[TaskType], HasOwnMeta, Pipe):
         targets = iter(filled)
         with self._lock:
             for batch, result in predictions:
-                batch = copy(batch)
-                batch.docs = list(islice(targets, len(batch.docs)))
+                batch = batch.onto(list(islice(targets, len(batch.docs))))
                 self._use(batch.docs[0].vocab)
                 self._write(batch, result)
             for doc in docs:

@@ -21,7 +21,8 @@ COPY = "encoder"  # starts the name of a copy's folder, inside a component's
 
 
 def with_shared_layer(settings: Settings, name: str, nlp: Language | None) -> Any:
-    """Components that read one layer share each sentence's vectors."""
+    """Return the settings with an earlier component's layer, so that the two share each sentence's
+    vectors."""
     if not isinstance(settings, EncoderSettings) or settings.layer:
         return settings
     layers = (

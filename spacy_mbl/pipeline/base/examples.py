@@ -32,7 +32,7 @@ class GoldExamples:
 
 
 def reporter(name: str, *, shown: bool) -> Progress:
-    """Progress on standard error, with the time since now."""
+    """Return a function that shows progress on standard error, with the time since now."""
     started = time.perf_counter()
 
     def report(step: str) -> None:
@@ -50,7 +50,7 @@ def training_docs(
     corpus: Reader | None,
     progress: Progress,
 ) -> Sequence[Doc]:
-    """The gold Docs of the examples, or of `corpus` if the learner has one of its own."""
+    """Return the gold Docs of the examples, or of `corpus` if the learner has one of its own."""
     progress("reading")
     if isinstance(corpus, CorpusReader) and nlp is not None:
         # Its words would otherwise be saved with the pipeline, and slow down its loading.
@@ -71,7 +71,8 @@ def training_docs(
 
 
 def lessons_in(examples: Iterable[Example] | Example) -> list[Example]:
-    """A reference with the same tokens as its predicted Doc has the same multiword tokens too."""
+    """Return some lessons as a list. A reference with the same tokens as its predicted Doc has the
+    same multiword tokens too."""
     examples = [examples] if isinstance(examples, Example) else list(examples)
     if not all(isinstance(example, Example) for example in examples):
         raise TypeError("learn takes Example objects, such as Example.from_dict(doc, labels).")
@@ -92,8 +93,8 @@ def same_tokens(example: Example) -> bool:
 
 
 def with_seen_tags(example: Example, attrs: Iterable[str]) -> Doc:
-    """The reference, with the tags that the pipeline gave its words if it did: a correction must
-    help with the tags that the component really gets."""
+    """Return the reference, with the tags that the pipeline gave its words if it did: a correction
+    must help with the tags that the component really gets."""
     seen: Any = list(filter(example.predicted.has_annotation, attrs))
     if not seen or not same_tokens(example):
         return example.reference
@@ -102,5 +103,5 @@ def with_seen_tags(example: Example, attrs: Iterable[str]) -> Doc:
 
 
 def components_before(name: str, nlp: Language | None) -> Iterator[tuple[str, Any]]:
-    """The components of the pipeline that run before the one with this name."""
+    """Yield the components of the pipeline that run before the one with this name."""
     return takewhile(lambda item: item[0] != name, nlp.components if nlp else ())

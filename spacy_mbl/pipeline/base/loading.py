@@ -9,13 +9,14 @@ from spacy.language import Language
 
 
 def load_pipeline(model: str, code: Path | str | None) -> Language:
-    """`code` is a Python file to import first."""
+    """Load a pipeline. `code` is a Python file to import first."""
     import_code(code)
     return spacy.load(model)
 
 
 def load_config(model: str, code: Path | None) -> Any:
-    """The file that is named, or the config of a pipeline's folder or package."""
+    """Return the config in the file that is named, or the config of a pipeline's folder or
+    package."""
     import_code(code)
     packaged = util.get_package_path(model).glob("*/config.cfg") if util.is_package(model) else ()
     for path in (*packaged, Path(model), Path(model, "config.cfg")):

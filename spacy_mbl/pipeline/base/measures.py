@@ -48,7 +48,8 @@ class MatchCounts:
         self.by_doc.append((2 * right.total(), wanted.total() + found.total()))
 
     def scores(self) -> dict[str, Any]:
-        """Precision, recall, F1 and the gold count: of all, and of each label by frequency."""
+        """Return precision, recall, F1 and the gold count: of all, and of each label by
+        frequency."""
         right, predicted, gold = self.right, self.predicted, self.gold
         per_type = {
             label: {**prf(right[label], predicted[label], gold[label]), "n": gold[label]}
@@ -59,7 +60,7 @@ class MatchCounts:
 
 
 def calibration_error(confidences: Sequence[float], outcomes: Sequence[bool]) -> float:
-    """The mean gap between confidence and accuracy, over bins of equal width (ECE)."""
+    """Return the mean gap between confidence and accuracy, over bins of equal width (ECE)."""
     confidence = np.array(confidences)
     bins = np.minimum(confidence * CALIBRATION_BINS, CALIBRATION_BINS - 1).astype(np.intp)
     return float(abs(np.bincount(bins, confidence - np.array(outcomes))).sum() / len(bins))

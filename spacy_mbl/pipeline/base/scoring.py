@@ -26,7 +26,7 @@ class Prediction:
     places: Sequence[int | None]  # of each gold token in `predicted`, if it has that very token
 
     def pairs(self) -> Iterator[TokenPair]:
-        """Each gold word, and the predicted token that is the same stretch of text."""
+        """Yield each gold word, and the predicted token that is the same stretch of text."""
         for token, place in zip(self.gold, self.places, strict=True):
             if not token.is_space:
                 yield token, None if place is None else self.predicted[place]

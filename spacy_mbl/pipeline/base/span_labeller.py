@@ -40,7 +40,8 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         self.tag_attr = options.tag_attr
 
     def _read(self, docs: Sequence[Doc]) -> Text:
-        """The words with the layers TAGS and SPANS. Docs with no spans at all are an error."""
+        """Return the words with the layers TAGS and SPANS. Docs with no spans at all are an
+        error."""
         raise NotImplementedError
 
     def _store(self, doc: Doc, spans: SpanGroup) -> None:

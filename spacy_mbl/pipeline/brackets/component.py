@@ -40,7 +40,7 @@ class MemoryBrackets(SpanLabeller[Parser]):
             batch.write(["SENT_START"])
 
     def _fill(self, tokens: Tokens) -> None:
-        """A table has no place for trees, and gets just their sentences."""
+        """Give a table the trees' sentences, since it has no place for the trees themselves."""
         own = tokens.without_extra_words()
         if _mark_sentences(own, self._sentences(own)):
             tokens.sent_starts[tokens.has_token()] = own.sent_starts

@@ -111,7 +111,8 @@ def parseval(pairs: Iterable[BracketPair], *, labelled: bool) -> MatchCounts:
 
 
 def brackets_of(gold: Doc, predicted: Doc, *, evalb: bool) -> BracketPair:
-    """With `evalb`, the gold Doc's punctuation and the brackets around whole trees do not count."""
+    """Return the brackets of both Docs. With `evalb`, the gold Doc's punctuation and the brackets
+    around whole trees do not count."""
     counts = np.array([not (evalb and token.tag_ in PUNCTUATION) for token in gold])
     counted_before = starts_of(np.repeat(counts, np.diff(_offsets(gold))))
 
@@ -128,12 +129,13 @@ def brackets_of(gold: Doc, predicted: Doc, *, evalb: bool) -> BracketPair:
 
 
 def _offsets(doc: Doc) -> Ints:
-    """Where each token starts, and where the last one ends."""
+    """Return where each token starts, and where the last one ends."""
     return starts_of(len("".join(token.text.split())) for token in doc)
 
 
 def _outcomes(gold: Doc, pair: BracketPair) -> tuple[list[bool], list[bool]]:
-    """Whether the brackets before each word are right, and whether each sentence's all are."""
+    """Return whether the brackets before each word are right, and whether each sentence's all
+    are."""
     wanted, found = (Counter((start, end) for start, end, _ in brackets) for brackets in pair)
     differing = (wanted - found) + (found - wanted)
     places = _offsets(gold).tolist()

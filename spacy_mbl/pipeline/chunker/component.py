@@ -52,7 +52,7 @@ class MemoryChunker(SpanLabeller[Chunker]):
 
     @property
     def key(self) -> str | None:
-        """That of its span group, or None for the entities."""
+        """The key of its span group, or None if it sets the entities."""
         return None if self.ents else self.spans_key
 
     @property
@@ -72,21 +72,23 @@ class MemoryChunker(SpanLabeller[Chunker]):
         return config and config | {"ents": self.ents, "spans_key": self.spans_key}
 
     def select(self, docs: Sequence[Doc]) -> list[Doc]:
-        """A tree marks base NPs alone, which would teach that there are no other chunks."""
+        """Return the Docs with spans of its kind. A tree marks base NPs alone, which would teach
+        that there are no other chunks."""
         able = [doc for doc in docs if self._gold_spans(doc) is not None]
         able = [doc for doc in able if not self._borrows(doc)] or able
         full = [doc for doc in able if self.ents or TREES_KEY not in doc.spans]
         return full or (able if set(self.labels) <= {"NP"} else [])
 
     def _borrows(self, doc: Doc) -> bool:
-        """Whether a Doc has only chunks for a finder of entities, or the other way round."""
+        """Return whether a Doc has only chunks for a finder of entities, or the other way round."""
         if self.ents:
             return not doc.has_annotation("ENT_IOB")
         group = doc.spans.get(self.key, doc.spans.get(CHUNKS_KEY))
         return ENTITY_COPY in group.attrs and not self.set_ents
 
     def _gold_spans(self, doc: Doc) -> Sequence[Span] | None:
-        """Once trained, it takes spans of the other kind only if its own labels are such."""
+        """Return a Doc's gold spans, if it has any. Once trained, it takes spans of the other kind
+        only if its own labels are such."""
         spans = gold_chunks(doc, self.key)
         if spans is not None and self.labels and self._borrows(doc):
             theirs = any(is_phrase_type(span.label_) for span in spans)
@@ -95,12 +97,12 @@ class MemoryChunker(SpanLabeller[Chunker]):
         return spans
 
     def gold(self, doc: Doc) -> list[Span] | None:
-        """The chunks that the component should find in an annotated Doc."""
+        """Return the chunks that the component should find in an annotated Doc."""
         spans, wanted = self._gold_spans(doc), self.task.settings.labels
         return None if spans is None else [s for s in spans if not wanted or s.label_ in wanted]
 
     def _fill(self, tokens: Tokens) -> None:
-        """A table gets the layers `chunk` and `entity`, as the writers would read them off Docs."""
+        """Give a table the layers `chunk` and `entity`, as the writers would read them off Docs."""
         own = tokens.without_extra_words()
         sentences = self._sentences(own)
         chunks, n_tokens = self.task.chunks(sentences), len(own.keys)

@@ -13,7 +13,8 @@ ENTITIES = "mbl_entities"  # a second chunker, where the first one has chunks to
 
 
 def add_chunkers(plan: Plan) -> None:
-    """A corpus's chunks come before another's entities, and the base NPs of trees come last."""
+    """Add the chunkers that the corpora can teach. A corpus's chunks come before another's
+    entities, and the base NPs of trees come last."""
     found = {corpus: own for corpus in plan.corpora if (own := _settings_for(corpus)) is not None}
     if not (able := sorted(found, key=lambda corpus: (has_trees(corpus), bool(found[corpus])))):
         return

@@ -91,7 +91,8 @@ def score_chunking(nlp: Language, predictions: Sequence[Prediction]) -> dict[str
 
 
 def chunk_pairs(pipe: MemoryChunker, predictions: Sequence[Prediction]) -> list[SpanPair]:
-    """The annotated predictions, with their gold and predicted spans. A tree has only NPs."""
+    """Return the annotated predictions, with their gold and predicted spans. A tree has only
+    NPs."""
     pairs: list[SpanPair] = []
     for prediction in predictions:
         if (gold := pipe.gold(prediction.gold)) is not None:

@@ -26,7 +26,7 @@ from spacy_mbl.tasks.tagging.settings import TaggingSettings
 from spacy_mbl.tasks.tagging.tagger import Tagger, Tagging
 from spacy_mbl.text.labelled_text import OUTSIDE_PREFIX, Text
 
-MAX_SHARED = 0.5  # of a held-out corpus's words may be in sentences that training has too
+MAX_SHARED = 0.5  # the share of held-out words that may be in sentences of the training corpus
 
 
 class MemoryCombiner(MemoryTagger):
@@ -59,7 +59,8 @@ class MemoryCombiner(MemoryTagger):
         progress: bool = True,
         held_out: Reader | None = None,
     ) -> None:
-        """With `held_out`, the voters are judged on that corpus and not by cross-validation."""
+        """Train the voters and the combiner. With `held_out`, the voters are judged on that corpus
+        and not by cross-validation."""
         self._held_out = held_out
         super().initialize(get_examples, nlp=nlp, corpus=corpus, progress=progress)
 

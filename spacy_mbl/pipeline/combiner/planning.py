@@ -6,7 +6,8 @@ from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
 
 
 def add_combiner(plan: Plan) -> None:
-    """With an encoder, a combiner of the forest and the neighbours takes the tagger's place."""
+    """Add a combiner of the forest and the neighbours in the tagger's place, if there is an
+    encoder."""
     if plan.encoder is not None and (able := tagged_corpora(plan)):
         voters = ENCODER_VOTERS | {"forest": ENCODER_VOTERS["forest"] | {"preset": plan.preset}}
         settings = {**take_tags(plan, able[0]), "voters": voters, **plan.take_encoder()}

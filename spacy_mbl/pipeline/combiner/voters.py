@@ -17,7 +17,7 @@ from spacy_mbl.io.state import State
 
 
 def gather(name: str, voter: Mapping[str, Any], nlp: Language | None) -> Language:
-    """A pipeline of just what a `model` or `component` voter needs."""
+    """Return a pipeline of just what a `model` or `component` voter needs."""
     if "model" in voter:
         return spacy.load(voter["model"])
     wanted = voter["component"]
@@ -43,7 +43,8 @@ def unpack_pipeline(state: State) -> Language:
 
 
 def poll(nlp: Language, docs: Sequence[Doc], attr: str) -> list[str]:
-    """Each token's tag, given on clean Docs. Where the pipeline merges tokens it has none."""
+    """Return each token's tag, given on clean Docs. Where the pipeline merges tokens it has
+    none."""
     copies = (bare_copy(doc, [SENT_START], vocab=nlp.vocab) for doc in docs)
     tags = []
     # A vocabulary that only the voter has would grow for ever.
@@ -56,7 +57,7 @@ def poll(nlp: Language, docs: Sequence[Doc], attr: str) -> list[str]:
 
 
 def poll_first(name: str, nlp: Language, docs: Sequence[Doc], attr: str) -> list[str]:
-    """As `poll`, but see that the voter is fit to be judged."""
+    """Poll a voter as `poll` does, and check that it is fit to be judged."""
     advice = (
         "Train it first, then name its folder as model, or source the component and list it in "
         "frozen_components."

@@ -92,8 +92,11 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
         sentences: str | Path | None = None,
         spoken_forms: str | Path | None = None,
     ) -> None:
-        """The entries in the file `user_lexicon` come before those of the examples. `sentences`
-        is a further corpus with phonemes on some tokens, and `spoken_forms` a table."""
+        """Train on the examples.
+
+        The entries in the file `user_lexicon` come before those of the examples. `sentences` is a
+        further corpus with phonemes on some tokens, and `spoken_forms` a table.
+        """
         from spacy_mbl.corpus.formats import read_docs  # loading a model needs no reader
 
         def read(path: str | Path | None, **options: Any) -> list[Doc]:
@@ -150,7 +153,7 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
             return self.task.converter.convert(words, n=n_best or self.n_best, stress=self.stress)
 
     def pronounce(self, words: Sequence[str]) -> list[Answer]:
-        """As `convert`, with numbers, signs and acronyms read out."""
+        """Pronounce words as `convert` does, with numbers, signs and acronyms read out."""
         with self._lock:
             return self._speaker(self.vocab.lang).words(words)
 

@@ -7,7 +7,8 @@ from spacy_mbl.pipeline.base.planning import Plan
 
 
 def add_g2p(plan: Plan) -> None:
-    """It learns from the first lexicon, and also from the first other corpus with phonemes."""
+    """Add a component that learns from the first lexicon, and also from the first other corpus with
+    phonemes."""
     able = [corpus for corpus in plan.corpora if read_listing(corpus.made_docs)]
     if not able:
         return

@@ -64,7 +64,8 @@ class PronunciationScorer(Scorer):
 
 
 def score_g2p(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:
-    """Words that differ only in case or in how accents are encoded count as one."""
+    """Score the pronunciations. Words that differ only in case or in how accents are encoded count
+    as one."""
     listed = by_spelling(read_listing(prediction.gold for prediction in predictions))
     if not (pipes := pipes_of(nlp, MemoryG2P)) or not listed:
         return {}
@@ -98,7 +99,7 @@ def score_g2p(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any
 
 
 def _marked_tokens(prediction: Prediction, *, stress: bool) -> list[bool]:
-    """Whether each token that has phonemes in a sentence got those."""
+    """Return whether each token that has phonemes in a sentence got those."""
     marks = marks_in(prediction.gold)
     said = phonemes_in(prediction.predicted) if marks else []
     found = ["" if (place := prediction.places[i]) is None else said[place] for i in marks]
@@ -106,7 +107,8 @@ def _marked_tokens(prediction: Prediction, *, stress: bool) -> list[bool]:
 
 
 def phoneme_errors(found: Sequence[str], gold: Iterable[Sequence[str]], *, stress: bool) -> Tally:
-    """Each pronunciation's edits from its word's closest variant, and that variant's length."""
+    """Return each pronunciation's edits from its word's closest variant, and that variant's
+    length."""
 
     def split(pronunciation: str) -> list[str]:
         return (pronunciation if stress else without_stress(pronunciation)).split()
@@ -119,7 +121,7 @@ def phoneme_errors(found: Sequence[str], gold: Iterable[Sequence[str]], *, stres
 
 
 def error_rates(errors: Tally) -> tuple[float | None, float | None]:
-    """Of words and of phonemes. They are None for no words."""
+    """Return the error rates of words and of phonemes. They are None for no words."""
     if not errors:
         return None, None
     edits, lengths = zip(*errors, strict=True)
@@ -129,7 +131,8 @@ def error_rates(errors: Tally) -> tuple[float | None, float | None]:
 def _answers(
     pipe: MemoryG2P, spellings: Sequence[str], predictions: Sequence[Prediction]
 ) -> list[Answer]:
-    """Those that the pipeline gave. A word that its tokenizer cut up is converted now."""
+    """Return the answers that the pipeline gave. A word that its tokenizer cut up is converted
+    now."""
     given: dict[str, Answer] = {}
     # A search for several pronunciations is wider, and may find another best one.
     if pipe.n_best == 1:
@@ -142,7 +145,8 @@ def _answers(
 
 
 def _letter_accuracy(converter: Converter, gold: dict[str, list[str]], *, stress: bool) -> float:
-    """The paper's measure, of guesses. A word that cannot be aligned has all its letters wrong."""
+    """Return the paper's measure, of guesses. A word that cannot be aligned has all its letters
+    wrong."""
     words = [word for word in gold if len(word) <= MAX_WORD]
     entries = [(word, variant) for word in words for variant in gold[word]]
     fits, wanted = converter.guesser.aligner.align(entries)

@@ -64,7 +64,8 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         progress: bool = True,
         user_lexicon: str | Path | None = None,
     ) -> None:
-        """The entries in the file `user_lexicon` come before all that the examples teach."""
+        """Train on the examples. The entries in the file `user_lexicon` come before all that the
+        examples teach."""
         self._own = {} if user_lexicon is None else read_lemmas(Path(user_lexicon))
         super().initialize(get_examples, nlp=nlp, corpus=corpus, progress=progress)
 

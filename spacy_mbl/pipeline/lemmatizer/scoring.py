@@ -34,7 +34,7 @@ class LemmaScorer(Scorer):
 
 
 def score_lemmas(nlp: Language, predictions: Sequence[Prediction]) -> dict[str, Any]:
-    """Of the words that have a gold lemma: of all, and of those that training never met."""
+    """Score the words that have a gold lemma: all of them, and those that training never met."""
     if not any(prediction.predicted.has_annotation("LEMMA") for prediction in predictions):
         return {}
     known = {word.text for pipe in pipes_of(nlp, MemoryLemmatizer) for word, _ in pipe.task.counts}

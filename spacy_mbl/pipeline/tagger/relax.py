@@ -44,7 +44,8 @@ class RelaxTagger(MemoryTagger):
             model.compile()
 
     def export_rules(self, constraints: str = "C") -> str:
-        """The text of a rule file with the learned constraints (C), the rules (H), or both."""
+        """Return the text of a rule file with the learned constraints (C), the rules (H), or
+        both."""
         if set(constraints) - set("CH"):
             raise ValueError(f"Only C and H can be exported, not {constraints!r}.")
         with self._lock:

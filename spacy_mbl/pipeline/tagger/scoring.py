@@ -100,7 +100,7 @@ def _score(
 def _score_by_lexicon(
     pairs: Sequence[TokenPair], right: Sequence[bool], tagger: MemoryTagger
 ) -> dict[str, Any]:
-    """The accuracy on known, unknown and ambiguous words, and the calibration error."""
+    """Return the accuracy on known, unknown and ambiguous words, and the calibration error."""
     scores: dict[str, Any] = {}
     counts = tagger.task.lexicon.counts
     n_tags = np.array([len(counts.get(word, ())) for word in normalize(t.text for t, _ in pairs)])

@@ -80,7 +80,7 @@ class MemoryTokenizer(Trainable[Tokenizer]):
         return doc_of(self.layouts([text])[0], self.vocab)
 
     def pipe(self, texts: Iterable[str], batch_size: int = 1000) -> Iterator[Doc]:
-        """As calling it on each text, but faster if they are short."""
+        """Tokenize each text as a call does, but faster if they are short."""
         texts = iter(texts)
         while batch := take_batch(islice(texts, batch_size), BATCH_CHARACTERS):
             if not self._task:
@@ -163,7 +163,8 @@ class MemoryTokenizer(Trainable[Tokenizer]):
             task.learn(lessons)
 
     def add_special_case(self, string: str, substrings: Sequence[Mapping[Any, str]]) -> None:
-        """As spaCy's: always cut `string` into tokens with these ORTH and, if given, NORM."""
+        """Always cut `string` into tokens with these ORTH and, if given, NORM, as spaCy's tokenizer
+        does."""
         attrs = [intify_attrs(dict(token)) for token in substrings]
         pieces = [token.get(ORTH, "") for token in attrs]
         if (

@@ -13,7 +13,7 @@ NONE = "-"
 
 
 def boundary_labels(trees: Constituents, n_words: int, types: Symbols[str]) -> list[list[str]]:
-    """A label of each of KINDS for the boundary after each word.
+    """Return a label of each of KINDS for the boundary after each word.
 
     `joint` is the lowest constituent that spans it, `ends` and `starts` are the highest that end
     and start there, and `closes` is how many end. The first kind joins three of these.

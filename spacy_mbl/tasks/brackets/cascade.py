@@ -36,7 +36,7 @@ from spacy_mbl.tasks.brackets.trees import Constituents
 
 # The sentences that are held out to weigh the rules: a fifth, if that is between these.
 FEWEST_HELD_OUT, MOST_HELD_OUT = 50, 1000
-BEAM_WORDS = 400  # are searched at a time, so that the stack still recalls the round before
+BEAM_WORDS = 400  # so few are searched at a time that the stack still recalls the round before
 # If a greedy search labels all of a sentence O, these scale that label's probability in turn.
 OUTSIDE_PENALTIES = (0.3, 0.05, 1e-3)
 
@@ -55,7 +55,8 @@ class Cascade(Stored):
         self.rules = Rules(settings, words) if settings.rules and self.beam > 1 else None
 
     def fit(self, words: Sequences, trees: Constituents, progress: Progress) -> list[HeldOutScore]:
-        """The last sentences are parsed before they are stored, to weigh the rules."""
+        """Train the cascade. The last sentences are parsed before they are stored, to weigh the
+        rules."""
         self._number_categories(words, trees)
         self._fit_heads(words, trees)
         chart, rounds = self.oracle(words, trees)
@@ -83,7 +84,7 @@ class Cascade(Stored):
         self.stack.add(*self._store(*self.oracle(words, trees), words, 0, len(words)))
 
     def parse(self, words: Sequences) -> Constituents:
-        """A sentence may be left in several pieces."""
+        """Parse some sentences. A sentence may be left in several pieces."""
         starts = words.starts
         if starts[-1] <= BEAM_WORDS or len(starts) == 2:
             return Constituents(*self._best(words).constituents(0))
@@ -170,7 +171,7 @@ class Cascade(Stored):
         return Sequences.of(table, starts, groups_of(categories, self.n_groups))
 
     def _number_categories(self, words: Sequences, trees: Constituents) -> None:
-        """The commonest come first, for the groups."""
+        """Number the categories, the commonest first, for the groups."""
         tags, names = self.columns.words.symbols["tag"], self._names()
         of_words = tags.decode(words.table[words.rows, self.columns.words.numbers["tag"]])
         self.columns.categories.add_labels([*of_words, *(names[n] for n in trees.labels.tolist())])

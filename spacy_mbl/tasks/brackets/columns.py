@@ -41,12 +41,12 @@ _WORDS = {fields.FIRST_WORD: "first word", fields.LAST_WORD: "last word", fields
 
 
 def word_columns(item_columns: Iterable[str]) -> list[str]:
-    """The columns of words that those of items are made from."""
+    """Return the columns of words that those of items are made from."""
     return sorted({"tag", *(of_word(name)[1] for name in item_columns if name not in OWN)})
 
 
 def of_word(name: str) -> tuple[int, str]:
-    """Which word of an item a column describes, and by which of the word's columns."""
+    """Return which word of an item a column describes, and by which of the word's columns."""
     for prefix, field in _ENDS.items():
         if name.startswith(prefix):
             return field, name.removeprefix(prefix)
@@ -91,8 +91,8 @@ class ItemColumns(Columns):
         )
 
     def value_at(self, items: Ints, words: Tokens) -> ValueAt:
-        """For explaining the items of one sentence, given their nodes' fields. A category that is
-        unseen is a word's tag."""
+        """Return the function that names the values in one sentence's items, given their nodes'
+        fields. A category that is unseen is a word's tag."""
         edges = {"label": "tag", "left": "first_tag", "right": "last_tag"}
         of_words = self.words.value_at(words)
 

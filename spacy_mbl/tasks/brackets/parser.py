@@ -106,7 +106,7 @@ class Parser(SpanTask[BracketSettings]):
         return with_roots(trees, text.starts, 0)
 
     def _corrected(self, sentences: Sentences) -> Matches:
-        """A corrected tree is no part of another's."""
+        """Return the trees of the corrected sentences. A corrected tree is no part of another's."""
         return self.reader.corrections.whole_sentences(sentences.corrected, sentences.starts)
 
     def stacks(self) -> Mapping[str, Stack]:

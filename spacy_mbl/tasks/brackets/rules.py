@@ -47,7 +47,7 @@ class Rule(Stored):
         self._numbers.intern(values.astype(np.uint64))
 
     def add(self, cases: Ints) -> None:
-        """The first cases set the classes."""
+        """Store cases. The first cases set the classes."""
         if not len(self._values):
             values, counts = np.unique(cases[:, self.predicted], return_counts=True)
             self._set_classes(values[np.argsort(-counts, kind="stable")[:MAX_CLASSES]])

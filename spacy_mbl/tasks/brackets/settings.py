@@ -31,6 +31,6 @@ class BracketSettings(SpanSettings):
                 raise ValueError(f"The rule {rule!r} needs a feature to predict, and one to go by.")
 
     def rule_columns(self) -> list[str]:
-        """The columns of items that the rules name."""
+        """Return the columns of items that the rules name."""
         names = {column.removeprefix(OF_HEAD) for column, _ in features_of(self.rules)}
         return sorted(names - {PARENT, SIDE})

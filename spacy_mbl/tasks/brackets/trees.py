@@ -25,7 +25,8 @@ class Constituents(NamedTuple):
 
     @classmethod
     def join(cls, parts: Sequence["Constituents"]) -> "Constituents":
-        """Of two with the same words, the one in the later part is the parent."""
+        """Join the constituents of several parts. Of two with the same words, the one in the later
+        part is the parent."""
         arrays = zip(cls.of([]), *reversed(parts), strict=True)
         joined = cls(*map(np.concatenate, arrays))
         return joined.take(np.lexsort((-joined.lasts, joined.firsts)))
@@ -37,18 +38,19 @@ class Constituents(NamedTuple):
         return list(zip(*(array.tolist() for array in self), strict=True))
 
     def keys(self) -> Keys:
-        """The same for the same words and label."""
+        """Return keys that are the same for constituents with the same words and label."""
         sizes = self.lasts - self.firsts
         return np.asarray(
             (self.firsts.astype(np.int64) << 17 | sizes) * MAX_LABELS + self.labels, np.uint64
         )
 
     def counts(self, n_words: int) -> tuple[Indices, Indices]:
-        """How many open before each word, and how many close after it."""
+        """Return how many constituents open before each word, and how many close after it."""
         return np.bincount(self.firsts, None, n_words), np.bincount(self.lasts, None, n_words)
 
     def heights(self) -> Ints:
-        """1 for a constituent of words alone, else one more than its highest child."""
+        """Return each constituent's height: 1 for a constituent of words alone, else one more than
+        its highest child."""
         heights = [1] * len(self.firsts)
         done: list[tuple[int, int]] = []  # the first word and height of those with no parent yet
         for number, (first, last, _) in reversed(list(enumerate(self.rows()))):
@@ -64,7 +66,8 @@ def with_roots(found: Constituents, starts: Ints, label: int) -> Constituents:
 
 
 def write_marks(found: Constituents, n_words: int, names: Symbols[str]) -> list[str]:
-    """Each word's number of closing brackets, then a tab before each label that opens at it."""
+    """Return each word's number of closing brackets, then a tab before each label that opens at
+    it."""
     marks = list(map(str, found.counts(n_words)[1].tolist()))
     for first, _, label in found.rows():
         marks[first] += f"\t{names[label]}"
@@ -87,7 +90,7 @@ def read_marks(marks: Sequence[str], names: Symbols[str]) -> Constituents:
 
 
 def outermost(marks: Sequence[str]) -> list[slice]:
-    """The words of each constituent that has no parent."""
+    """Return the words of each constituent that has no parent."""
     found, depth, first = [], 0, 0
     for word, mark in enumerate(marks):
         first = first if depth else word
@@ -99,7 +102,7 @@ def outermost(marks: Sequence[str]) -> list[slice]:
 
 
 def write_sequences(found: Constituents, starts: Ints) -> list[str]:
-    """The paper's classes: the brackets before each word, such as "))("."""
+    """Return the paper's classes: the brackets before each word, such as "))("."""
     opens, closes = found.counts(int(starts[-1]))
     closes = np.roll(closes, 1)
     closes[starts[:-1]] = 0

@@ -46,7 +46,8 @@ class Chunker(SpanTask[ChunkerSettings]):
             stage.forest.min_runner_up = before.forest.min_runner_up
 
     def _coarser_stages(self) -> list[tuple[ForestStage, ForestStage, str]]:
-        """Those that count another scheme, each with the stage before and that scheme."""
+        """Return the stages that count another scheme, each with the stage before and that
+        scheme."""
         forests = [stage for stage in self.stack.stages if isinstance(stage, ForestStage)]
         found = zip(forests[1:], forests, self.settings.counted[1:], strict=False)
         return [each for each in found if each[2] != self.settings.scheme]
@@ -101,7 +102,7 @@ class Chunker(SpanTask[ChunkerSettings]):
         return make_legal(chunks.types, opens[:-1])
 
     def explain(self, sentences: Sentences, word: int) -> Explanation:
-        """Labels are in the scheme that is used inside."""
+        """Explain a word's label. Labels are in the scheme that is used inside."""
         label = self.labels.write(self.chunks(sentences), sentences.starts)[word]
         if corrected := self.reader.corrections.sentence_at(sentences.corrected, word, BEGINS):
             return CorrectionExplanation(label, corrected)

@@ -13,14 +13,15 @@ Phrase: TypeAlias = tuple[str, tuple[str, ...]]  # its label, and its children's
 HeadRules: TypeAlias = Mapping[str, Sequence[str]]
 
 FIRST, LAST = "first", "last"
-NEEDED = 0.5  # of its votes make a category a head
+NEEDED = 0.5  # a category is a head if it has this share of the votes
 MOST_CHILDREN = 12  # longer phrases hardly ever come twice
 
 
 def phrases_of(
     spans: Iterable[tuple[int, int, str]], words: Sequence[str], tags: Sequence[str]
 ) -> Iterator[Phrase]:
-    """From each span's first word, last word and label, a parent before its children."""
+    """Find the phrases, from each span's first word, last word and label, with a parent before its
+    children."""
     done: list[tuple[int, int, str]] = []  # the spans that have no parent yet, from the right
     can_head = list(map(can_be_head, words))
     for first, last, label in reversed(list(spans)):
@@ -57,7 +58,8 @@ def _rule(counts: Counter[tuple[str, ...]]) -> list[str]:
 
 
 def _head_categories(counts: Counter[tuple[str, ...]]) -> set[str]:
-    """Each phrase has one vote, for the child that it can least do without."""
+    """Count the categories that head phrases. Each phrase has one vote, for the child that it can
+    least do without."""
     votes: dict[str, float] = defaultdict(float)
     chances: Counter[str] = Counter()
     for children, count in counts.items():
@@ -74,8 +76,11 @@ def _head_categories(counts: Counter[tuple[str, ...]]) -> set[str]:
 
 
 def choose_head(rules: HeadRules, label: str, children: Sequence[str]) -> int:
-    """A child of the phrase's own label comes first. Where no rule fits, a child whose category
-    starts like the label does is taken, and else the last."""
+    """Return a phrase's head among its children.
+
+    A child of the phrase's own label comes first. Where no rule fits, a child whose category starts
+    like the label does is taken, and else the last.
+    """
     side, *heads = rules.get(label, [LAST])
     places = range(len(children))
     for able in (

@@ -55,10 +55,13 @@ class ChunkerSettings(SpanSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for scheme in self.counted if self.learner is None else ():
-            check_choice(
-                "A scheme in counted", scheme, [self.scheme, *COARSER * (self.scheme == "IOBES")]
-            )
+        if self.learner is None:
+            for scheme in self.counted:
+                check_choice(
+                    "A scheme in counted",
+                    scheme,
+                    [self.scheme, *COARSER * (self.scheme == "IOBES")],
+                )
         if self.counted[:1] not in ([], [self.scheme]) and self.learner is None:
             raise ValueError("The first stage proposes the labels, so it counts the scheme itself.")
         if self.learner is not None:
@@ -71,7 +74,8 @@ class ChunkerSettings(SpanSettings):
 
 
 def _johansson(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Johansson (2000) as an IGTree that backs off by a pair of tags at a time."""
+    """Return the settings for Johansson (2000) as an IGTree that backs off by a pair of tags at a
+    time."""
     kind, declared = ChunkerSettings.declarations()["johansson"]
     declared.check("johansson", kind, size := given["johansson"])
     if size % 2 == 0:

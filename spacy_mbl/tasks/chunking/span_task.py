@@ -81,7 +81,7 @@ class SpanTask(Task[OwnSettings], ABC):
 
     @abstractmethod
     def spans(self, sentences: Sentences) -> tuple[Indices, Indices, Ints]:
-        """Each span's first word, last word and type, in the order of the first words."""
+        """Return each span's first word, last word and type, in the order of the first words."""
 
     @abstractmethod
     def explain(self, sentences: Sentences, word: int) -> Explained: ...

@@ -45,7 +45,7 @@ class NotFittedError(ValueError, AttributeError):
 
 
 def _from_sklearn(name: str, otherwise: type[Exception]) -> Any:
-    """One of scikit-learn's exceptions or warnings, if the caller can know it."""
+    """Return one of scikit-learn's exceptions or warnings, if the caller can know it."""
     if "sklearn" not in sys.modules:
         return otherwise
     return getattr(import_module("sklearn.exceptions"), name)
@@ -169,7 +169,7 @@ class MemoryClassifier:
             return self._decode(self._rank(X, 1).labels[:, 0])
 
     def predict_proba(self, X: Any) -> Any:
-        """Each class's share of the vote, in the order of `classes_`."""
+        """Return each class's share of the vote, in the order of `classes_`."""
         with self._lock:
             if self._outputs:
                 return [output.predict_proba(X) for output in self._outputs]
@@ -182,7 +182,7 @@ class MemoryClassifier:
         return shares
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """The accuracy. A row with several labels is right if they all are."""
+        """Return the accuracy. A row with several labels is right if they all are."""
         predicted = self.predict(X).tolist()
         labels = as_list(y, "y") if self._outputs else _check_labels(y)
         _check_lengths(predicted, labels, "labels")
@@ -254,9 +254,9 @@ class MemoryClassifier:
         return {name: value for name, value in vars(self).items() if name != "_lock"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(
-            {**vars(MemoryClassifier()), **state}
-        )  # an older pickle lacks some options
+        MemoryClassifier.__init__(self)  # an older pickle lacks some options
+        for name, value in state.items():
+            setattr(self, name, value)
 
     def _options(self, names: Sequence[Hashable]) -> LearnerOptions:
         options = self.get_params()
@@ -340,7 +340,7 @@ class MemoryClassifier:
 
 
 def _side_by_side(columns: Sequence[NDArray[Any]]) -> NDArray[Any]:
-    """Labels of different types stay what they are."""
+    """Put columns of labels side by side, so that those of different types stay what they are."""
     is_mixed = len({column.dtype.kind for column in columns}) > 1
     return np.stack([column.astype(object) if is_mixed else column for column in columns], axis=1)
 
@@ -370,7 +370,7 @@ def _check_labels(y: Any) -> list[Any]:
 def _check_training(
     X: Any, y: Any, sample_weight: Any, width: int | None
 ) -> tuple[list[list[Any]], list[Any], Doubles]:
-    """The rows, labels and weights to store. Rows of weight 0 are left out."""
+    """Return the rows, labels and weights to store. Rows of weight 0 are left out."""
     rows, labels = check_rows(as_list(X, "X"), width), _check_labels(y)
     if not rows:
         raise ValueError("X has no rows.")

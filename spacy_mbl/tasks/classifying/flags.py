@@ -28,7 +28,8 @@ def read_options(algorithm: str, weighting: str, voting: str) -> dict[str, Any]:
 
 
 def read_metrics(text: str, n_features: int) -> list[str]:
-    """Each feature's, from such as "O:N1,4-6:I2". That of an ignored feature is ""."""
+    """Return each feature's metric, from a text such as "O:N1,4-6:I2". That of an ignored feature
+    is ""."""
     usual, *others = text.split(":")
     metrics = [_metric(usual)] * n_features
     for part in others:

@@ -17,7 +17,7 @@ def column_names(rows: Any) -> list[Hashable] | None:
 
 
 def as_list(items: Any, name: str) -> list[Any]:
-    """Python objects in place of an array's or a data frame's."""
+    """Return Python objects in place of an array's or a data frame's."""
     if hasattr(items, "to_numpy"):
         # Column by column, so that whole numbers are not widened to the type of their neighbours.
         items = items.astype(object).to_numpy() if hasattr(items, "astype") else items.to_numpy()
@@ -64,7 +64,8 @@ def check_rows(rows: list[Any], width: int | None) -> list[list[Any]]:
 
 
 def label_columns(y: Any) -> list[list[Any]]:
-    """The columns of a table with several labels per row, and else none. A tuple is one label."""
+    """Return the columns of a table with several labels per row, and else none. A tuple is one
+    label."""
     if not (isinstance(y, list) or getattr(y, "ndim", 1) == 2) or hasattr(y, "toarray"):
         return []
     rows = as_list(y, "y")
@@ -86,7 +87,7 @@ def check_numbers(
 
 
 def is_missing(value: Any) -> bool:
-    """Whether a value is None, or a NaN of any library: those do not equal themselves."""
+    """Return whether a value is None, or a NaN of any library: those do not equal themselves."""
     same = value == value
     return value is None or (same is not True and str(same) != "True")
 
@@ -102,7 +103,8 @@ class RowCoder:
             symbols.add(None if is_missing(value) else value for value in dict.fromkeys(column))
 
     def classify(self, rows: list[Any], tree: PrunedTree, width: int) -> Ranking:
-        """Look-ups cost more than the walk, so plain rows skip those that are not needed."""
+        """Classify rows with an IGTree. Look-ups cost more than the walk, so plain rows skip those
+        that are not needed."""
         codes = [symbols.codes for symbols in self.columns]
         ranking = None
         if not any(None in column for column in codes):

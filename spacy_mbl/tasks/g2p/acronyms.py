@@ -21,7 +21,7 @@ from spacy_mbl.tasks.g2p.views import without_stress
 
 LONGEST = 6  # letters of a case; longer words show which runs of letters can be said
 FEWEST = 10  # spelled-out entries to learn from; with fewer, just a word with no vowel is spelled
-LIKELY = 0.3  # by the lexicon; its being in capitals makes up the rest
+LIKELY = 0.3  # the probability from which a word in capitals is spelled out
 BANDS = (0, 2, 10, 50, 250)
 TREES = [
     "length[0] pattern[0] rarest[0]",
@@ -53,7 +53,8 @@ class Acronyms(Stored):
         self.stack = Stack(forest_stages(self.columns, self.labels, [TREES], width=2, smoothing=2))
 
     def fit(self, listed: Mapping[str, str], vowels: str) -> None:
-        """`listed` has each spelling's pronunciations, joined by tabs. Its order is random."""
+        """Learn from a lexicon. `listed` has each spelling's pronunciations, joined by tabs. Its
+        order is random."""
         names = {
             letter: "\t".join(filter(None, map(listed.get, (f"{letter}.", letter)))).split("\t")
             for letter in sorted({w[0] for w in listed if w[1:] in ("", ".") and w[0].isalpha()})
@@ -75,7 +76,7 @@ class Acronyms(Stored):
             self.stack.fit(self._read(words, grow=True), labels, silent)
 
     def spelled_out(self, spelling: str) -> str | None:
-        """The names of its letters, if all have one."""
+        """Return the names of a word's its letters, if all have one."""
         known = self.names.keys() >= set(spelling)
         return " ".join(map(self.names.__getitem__, spelling)) if known else None
 
@@ -124,7 +125,7 @@ def _trigrams(word: str) -> list[str]:
 def _names_in(
     word: str, variants: str, names: Mapping[str, Sequence[str]]
 ) -> list[tuple[str, int]]:
-    """Each letter and the number of its name, if the word's first variant spells it out."""
+    """Return each letter and the number of its name, if the word's first variant spells it out."""
     rest, found = without_stress(variants.partition("\t")[0]) + " ", []
     for letter in word:
         fitting = [n for n, name in enumerate(names[letter]) if rest.startswith(f"{name} ")]

@@ -41,7 +41,7 @@ class Split(NamedTuple):
         return f"-{self.clitic}" if self.follows else f"{self.clitic}-"
 
     def join(self, host: str, clitic: str) -> str:
-        """The two pronunciations in their order."""
+        """Return the two pronunciations in their order."""
         return (f"{host} {clitic}" if self.follows else f"{clitic} {host}").strip()
 
     def case(self, host: str) -> list[str]:
@@ -68,16 +68,17 @@ class Clitics:
         self.memory.add(self._coded([case for case, _ in found], grow=True), labels, None)
 
     def split(self, spelling: str) -> Split | None:
-        """With a clitic that has cases: best on a listed host, and then the commonest."""
+        """Split a word before a clitic that has cases: best on a listed host, and then the
+        commonest."""
         known = (s for s in _splits(spelling) if s.host and s.name in self.support)
         return max(known, key=lambda s: (s.host in self.listed, self.support[s.name]), default=None)
 
     def commonest_ending(self) -> str:
-        """Such as "'s", or "" if there is none."""
+        """Return the commonest clitic, such as "'s", or "" if there is none."""
         return next((name[1:] for name, _ in self.support.most_common() if name[0] == "-"), "")
 
     def sounds_on(self, hosts: Sequence[tuple[Split, str]]) -> list[str]:
-        """Each split's clitic, on a pronunciation of its host."""
+        """Return the sound of each split's clitic, on a pronunciation of its host."""
         cases = self._coded([split.case(host) for split, host in hosts])
         return self.sounds.decode(Stack([self.memory]).rank(cases).best) if hosts else []
 
@@ -90,14 +91,15 @@ class Clitics:
         for split in _splits(word):
             if not split.host:  # the lexicon lists the clitic by itself
                 yield split.case(""), " ".join(wholes[0])
-            for host in self.listed[split.host].split("\t") if split.host in self.listed else ():
-                n, plain = len(host.split()), without_stress(host)
-                for whole in wholes:
-                    own, rest = (
-                        (whole[:n], whole[n:]) if split.follows else (whole[-n:], whole[:-n])
-                    )
-                    if without_stress(" ".join(own)) == plain:
-                        yield split.case(host), " ".join(rest)
+            if split.host in self.listed:
+                for host in self.listed[split.host].split("\t"):
+                    n, plain = len(host.split()), without_stress(host)
+                    for whole in wholes:
+                        own, rest = (
+                            (whole[:n], whole[n:]) if split.follows else (whole[-n:], whole[:-n])
+                        )
+                        if without_stress(" ".join(own)) == plain:
+                            yield split.case(host), " ".join(rest)
 
     def _coded(self, cases: Sequence[Sequence[str]], *, grow: bool = False) -> Sequences:
         columns = [

@@ -88,7 +88,7 @@ class Converter(Stored):
     def convert(
         self, words: Sequence[str], *, n: int, stress: bool, clitics: bool = False
     ) -> list[Answer]:
-        """With `clitics`, those are used whatever the settings say."""
+        """Look up or guess some words. With `clitics`, those are used whatever the settings say."""
         answers = self._convert(spell(words), n, clitics=clitics or self.settings.clitics)
         return [
             answer if stress and len(answer[1]) <= n else trimmed(answer, n, stress=stress)
@@ -105,8 +105,12 @@ class Converter(Stored):
         ]
         wanted = [i for i, answer in enumerate(answers) if answer is None]
         splits = {}
-        for i in [i for i in wanted if APOSTROPHE in spellings[i]] if clitics else ():
-            if split := self.clitics.split(spellings[i]):
+        for i in wanted:
+            if (
+                clitics
+                and APOSTROPHE in spellings[i]
+                and (split := self.clitics.split(spellings[i]))
+            ):
                 splits[i], spellings[i], answers[i] = split, split.host, self._look_up(split.host)
         wanted = [i for i in wanted if answers[i] is None]
         plain = self._plain_letters
@@ -138,7 +142,8 @@ class Converter(Stored):
             answers[i] = (GUESS if source in (GUESS, *self.listed) else UNRELIABLE), joined
 
     def labels_of(self, spellings: Sequence[str]) -> list[str]:
-        """Each letter's label in its word's best guess, whether or not the word is listed."""
+        """Return each letter's label in its word's best guess, whether or not the word is
+        listed."""
         labels = []
         size = PATHS // self.guesser.n_hypotheses(1)
         for start in range(0, len(spellings), size):
@@ -173,7 +178,7 @@ class Converter(Stored):
         return replace(why, letters=letters, hypotheses=hypotheses)
 
     def letters_of(self, spelling: str, sounds: str) -> list[LetterExplanation]:
-        """How a known pronunciation is aligned, if it can be."""
+        """Return how a known pronunciation is aligned, if it can be."""
         labels = self.guesser.aligner.align([(spelling, sounds)])[1]
         pairs = zip(spelling, labels, strict=False)
         return [LetterExplanation(letter, tuple(its.split()), None) for letter, its in pairs]
@@ -238,5 +243,5 @@ def _entries(listed: Mapping[str, str]) -> list[Entry]:
 
 
 def shuffled(words: Iterable[str]) -> list[str]:
-    """Not in alphabetical order, because a held-out word should have its relatives in training."""
+    """Shuffle the words, because a held-out word should have its relatives in training."""
     return sorted(words, key=lambda word: zlib.crc32(word[::-1].encode("utf-8", "surrogatepass")))

@@ -72,7 +72,7 @@ class Homographs(Stored):
         self.reader.forget()
 
     def choose(self, tokens: Tokens) -> dict[int, Scored]:
-        """The readings of each token that has any, by its place."""
+        """Return the readings of each token that has any, by its place."""
         sentences = self.reader.read(tokens)
         ranking = self.stack.rank(sentences.sequences, _evenly(_candidates_in(sentences)))
         words, corrected = self._corrected(sentences)
@@ -94,7 +94,7 @@ class Homographs(Stored):
         return explain_stack(self.stack, sentence.sequences, focus, value_at, start)
 
     def _corrected(self, sentences: Sentences) -> tuple[Indices, Ints]:
-        """Those corrections that no later entry for the word has replaced."""
+        """Return the corrections that no later entry for the word has replaced."""
         words, labels = self.reader.corrections.labelled(sentences.corrected)
         kept = (_candidates_in(sentences)[words] == labels[:, None]).any(axis=1)
         return words[kept], labels[kept]
@@ -123,7 +123,7 @@ class Homographs(Stored):
         self._by_tag.forest.count_as(usual_tags)
 
     def _candidates(self, words: Sequence[str], table: Ints | None = None) -> list[NDArray[Any]]:
-        """A row per word with its readings, and -1 after them."""
+        """Return a row per word with its readings, and -1 after them."""
         rows = np.full((len(words), WIDTH), -1, np.int32)
         for row, own in enumerate(map(self.of_word.get, spell(words))):
             if own:
@@ -159,7 +159,8 @@ def _candidates_in(sentences: Sentences) -> Ints:
 
 
 def _evenly(candidates: Ints) -> Ranking:
-    """The trees know how common each reading is, and know it of held-out sentences too."""
+    """Give all candidates the same probability. The trees know how common each reading is, and know
+    it of held-out sentences too."""
     listed = candidates >= 0
     return Ranking(candidates, (listed / listed.sum(axis=1, keepdims=True).clip(1)).astype("f4"))
 

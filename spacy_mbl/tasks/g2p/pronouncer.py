@@ -30,8 +30,11 @@ class Lesson:
 
 
 class Pronouncer(Task[G2PSettings]):
-    """`ties` has the pronunciations of spellings by tag. `spoken_forms` is the user's table of
-    the words to say for symbols and abbreviations."""
+    """All that the component learns.
+
+    `ties` has the pronunciations of spellings by tag. `spoken_forms` is the user's table of the
+    words to say for symbols and abbreviations.
+    """
 
     def __init__(self, settings: G2PSettings) -> None:
         super().__init__(settings)
@@ -42,7 +45,7 @@ class Pronouncer(Task[G2PSettings]):
         self.spoken_forms: dict[str, str] = {}
 
     def fit(self, lesson: Lesson, own: Lesson, progress: Progress) -> None:
-        """`own` has the user's entries, which come first."""
+        """Train on a lesson. `own` has the user's entries, which come first."""
         listing = dict(lesson.listing)
         for word, some in lesson.marked.items():
             listing[word] = [*listing.get(word, ()), *some]
@@ -61,8 +64,11 @@ class Pronouncer(Task[G2PSettings]):
             self.homographs.fit(text)
 
     def learn(self, lesson: Lesson) -> None:
-        """An entry replaces all that was known of its word. So does a token's pronunciation,
-        unless the word has cases already: then it is one more."""
+        """Add corrections.
+
+        An entry replaces all that was known of its word. So does a token's pronunciation, unless
+        the word has cases already: then it is one more.
+        """
         entries, marked = self._tie(lesson, self.converter.all_listed), by_spelling(lesson.marked)
         text = _marking(lesson.text, marked.keys() - entries.keys())
         in_context = _marked_words(text) & self.homographs.of_word.keys()
@@ -75,7 +81,8 @@ class Pronouncer(Task[G2PSettings]):
             self.homographs.add(text)
 
     def is_homograph(self, spelling: str) -> bool:
-        """A user's entry with just its own case beside it is none."""
+        """Return whether a word is a homograph. A user's entry with just its own case beside it is
+        none."""
         n_readings = len(self.homographs.of_word.get(spelling, ()))
         return n_readings > (spelling in self.converter.listed[USER])
 
@@ -123,7 +130,7 @@ class Pronouncer(Task[G2PSettings]):
         }
 
     def restore(self, state: State) -> None:
-        """Format 1 has only the converter."""
+        """Restore a stored model. Format 1 has only the converter."""
         self.converter.restore(state)
         for name, part in (("acronyms", self.acronyms), ("homographs", self.homographs)):
             if state.get(name):
@@ -135,7 +142,7 @@ class Pronouncer(Task[G2PSettings]):
 
 
 def _marking(text: Text | None, spellings: set[str]) -> Text | None:
-    """The sentences in which one of these words has its sounds, with those of no other."""
+    """Return the sentences in which one of these words has its sounds, with those of no other."""
     if text is None or not spellings:
         return None
     pairs = zip(spell(text.words), text.layers[SOUNDS], strict=True)

@@ -64,7 +64,7 @@ class Speaker:
         return items, said
 
     def words(self, words: Sequence[str]) -> list[Answer]:
-        """Each by itself, with no context."""
+        """Pronounce each word by itself, with no context."""
         answers, flags = self._answers(words)
         special = np.flatnonzero(flags & SPECIAL).tolist()
         for i, (said,) in zip(
@@ -124,7 +124,7 @@ class Speaker:
         lengths: Ints,
         keys: Keys,
     ) -> dict[int, Said]:
-        """What tokens say in their runs, where that is not what they say by themselves."""
+        """Return what tokens say in their runs, where that is not what they say by themselves."""
         if not len(firsts):
             return {}
 
@@ -152,8 +152,8 @@ class Speaker:
         flags: NDArray[np.uint16],
         taken: Mapping[int, Said],
     ) -> dict[int, tuple[Answer, str | None]]:
-        """The answers for homographs that are words by themselves, each with any tag that it is
-        tied to."""
+        """Return the answers for homographs that are words by themselves, each with any tag that it
+        is tied to."""
         found: dict[int, tuple[Answer, str | None]] = {}
         if len(places := np.flatnonzero(flags & HOMOGRAPH)):
             chosen: Mapping[int, Scored] = self.model.homographs.choose(tokens)
@@ -198,7 +198,7 @@ def _tags_at(tokens: Tokens, place: int) -> list[str]:
 def _texts(
     tokens: Tokens, items: Sequence[tuple[str, Answer]], first: int, length: int
 ) -> tuple[list[str], list[int | None]]:
-    """A run's tokens and the spaces between them, and the place in the run of each token."""
+    """Return a run's tokens and the spaces between them, and the place in the run of each token."""
     texts: list[str] = []
     offsets: list[int | None] = []
     for offset in range(length):

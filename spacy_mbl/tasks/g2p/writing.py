@@ -41,7 +41,7 @@ def spell(words: Iterable[str]) -> list[str]:
 
 
 def is_silent(word: str) -> bool:
-    """Whether it is all punctuation and whitespace."""
+    """Return whether a word is all punctuation and whitespace."""
     return all(
         c.isspace() or (unicodedata.category(c) in _SILENT and c not in _SPOKEN) for c in word
     )
@@ -52,12 +52,12 @@ _SPOKEN = "&%@#§¶\N{PER MILLE SIGN}\N{ARABIC PERCENT SIGN}\N{FULLWIDTH PERCENT
 
 
 def best_of(answer: Answer) -> str:
-    """The likeliest pronunciation, or "" for none."""
+    """Return the likeliest pronunciation, or "" for none."""
     return answer[1][0][0] if answer[1] else ""
 
 
 def merged(scored: Iterable[tuple[str, float]]) -> Scored:
-    """Equal pronunciations as one, and the likeliest first."""
+    """Return equal pronunciations as one, and the likeliest first."""
     sums: dict[str, float] = {}
     for pronunciation, prob in scored:
         sums[pronunciation] = sums.get(pronunciation, 0.0) + prob
@@ -65,7 +65,8 @@ def merged(scored: Iterable[tuple[str, float]]) -> Scored:
 
 
 def in_a_row(parts: Sequence[Said]) -> Said:
-    """Several words have only their best pronunciation, and the most doubtful source."""
+    """Join the answers for several words, with only their best pronunciations and the most doubtful
+    source."""
     if len(parts) == 1:
         return parts[0]
     best = [scored[0] for _, scored, _ in parts if scored]

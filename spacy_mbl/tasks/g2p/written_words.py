@@ -43,7 +43,8 @@ class _Run:
         return range(self.token_at(piece.start), self.token_at(piece.end - 1) + 1)
 
     def words_of(self, piece: Piece) -> Sequence[str]:
-        """If they are unknown, the converter makes what it can of the text."""
+        """Return the words that are said for a piece. If they are unknown, the converter makes what
+        it can of the text."""
         return piece.words or [self.text[piece.start : piece.end]]
 
 
@@ -56,7 +57,7 @@ class WrittenWords:
         self.verbalizer = verbalizer
 
     def say(self, runs: Sequence[Sequence[str]]) -> list[list[Said | None]]:
-        """For each token of each run. Punctuation with no sound has None."""
+        """Return an answer for each token of each run. Punctuation with no sound has None."""
         parsed = list(map(self._parse, runs))
         words = [word for run in parsed for piece in run.pieces for word in run.words_of(piece)]
         by_word = self._words(list(dict.fromkeys(words)))
@@ -79,7 +80,7 @@ class WrittenWords:
         return found
 
     def explain(self, tokens: Sequence[str], focus: int) -> PronunciationExplanation:
-        """Of the whole written word or words that a token is part of."""
+        """Explain the whole written word or words that a token is part of."""
         run = self._parse(tokens)
         pieces = [piece for piece in run.pieces if focus in run.tokens_of(piece)]
         parts = [self._explain(word) for piece in pieces for word in run.words_of(piece)]
@@ -104,7 +105,7 @@ class WrittenWords:
         }
 
     def _acronym(self, word: str) -> tuple[str, str] | None:
-        """The letters of a word in capitals, and the spelling of any clitic after them."""
+        """Return the letters of a word in capitals, and the spelling of any clitic after them."""
         capitals = len(list(takewhile(lambda c: c.isupper() or c == ".", word)))
         letters, rest = spell([word[:capitals].replace(".", "")])[0], word[capitals:]
         if len(letters) < 2 or self.acronyms.spelled_out(letters) is None:
@@ -133,7 +134,7 @@ class WrittenWords:
         return GUESS, [(sounds, 1.0)], [*letters[:-1], letters[-1] + ending]
 
     def _listed_as_spelled(self, word: str, letters: str, names: str) -> Said | None:
-        """The variant of a listed word that spells it out, as "US" has beside "us"."""
+        """Return the variant of a listed word that spells it out, as "US" has beside "us"."""
         ((source, scored),) = self.converter.convert([word], n=MAX_WORD, stress=True)
         fitting = [p for p, _ in scored if without_stress(p) == without_stress(names)]
         return (source, [(fitting[0], 1.0)], list(letters)) if fitting else None
@@ -160,7 +161,7 @@ class WrittenWords:
 def _shares(
     run: _Run, piece: Piece, said: Said, labels: dict[tuple[str, str], list[str]]
 ) -> Iterator[tuple[int, Said]]:
-    """What each token of a piece gets. Punctuation that gets no sound is left out."""
+    """Yield what each token of a piece gets. Punctuation that gets no sound is left out."""
     (source, scored, words), tokens = said, run.tokens_of(piece)
     source = UNRELIABLE if piece.words is None or not piece.is_sure else source
     anchor = run.token_at(piece.start if piece.anchor is None else piece.anchor)

@@ -133,7 +133,8 @@ class LemmaGuesser(Stored):
         return self.known.choose(words, ranking, self.weights)
 
     def explain(self, word: Word) -> tuple[SupportExplanation, StackExplanation]:
-        """What speaks for each candidate lemma, and the forest's own evidence for its scripts."""
+        """Return what speaks for each candidate lemma, and the forest's own evidence for its
+        scripts."""
         sequence = Sequences.of(self.columns.encode(*zip(word)))
         (found,) = self.known.evidence([word], self.stack.rank(sequence), held_out=False)
         amounts = np.array(list(found.values())) * self.weights

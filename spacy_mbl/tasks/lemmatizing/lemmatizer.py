@@ -86,7 +86,8 @@ class Lemmatizer(Task[LemmatizerSettings]):
         self.held_out = [self.guesser.fit(pairs, is_rare, lambda pair: first_uses().get(pair, 0))]
 
     def learn(self, words: Sequence[Word], lemmas: Sequence[str]) -> None:
-        """A lemma that differs from the one given so far becomes the user's entry."""
+        """Add corrections. A lemma that differs from the one given so far becomes the user's
+        entry."""
         pairs = [pair for pair in zip(words, lemmas, strict=True) if pair[1]]
         self.lesson_words.add(word.text for word, _ in pairs)
         for (word, lemma), before in zip(

@@ -52,7 +52,7 @@ class Bundles(Stored):
         self.views = {name: Part(name, self.names) for name in (*LAYERS, *parts)}
 
     def add(self, text: Text, tags: Ints) -> Ints:
-        """Each word's bundle, or -1 if it has no tag."""
+        """Return each word's bundle, or -1 if it has no tag."""
         named = self.tags.names(tags)
         others = [text.layers.get(layer, [""] * len(named)) for layer in LAYERS[1:]]
         triples, numbers = number_symbols(list(zip(named, *others, strict=True)))
@@ -62,12 +62,15 @@ class Bundles(Stored):
         return self.names.encode(names)[numbers]
 
     def _complete(self, labels: Sequence[str]) -> str:
-        """A word's bundle, or "" if it has no tag. A label that a lesson leaves out is that of the
-        commonest bundle that fits."""
+        """Return a word's bundle, or "" if it has no tag. A label that a lesson leaves out is that
+        of the commonest bundle that fits."""
         labels = [label.replace("\t", " ") for label in labels]
-        for bundle in self.names.symbols if labels[0] and not all(labels) else ():
-            if all(new in ("", old) for new, old in zip(labels, bundle.split("\t"), strict=True)):
-                return bundle
+        if labels[0] and not all(labels):
+            for bundle in self.names.symbols:
+                if all(
+                    new in ("", old) for new, old in zip(labels, bundle.split("\t"), strict=True)
+                ):
+                    return bundle
         return labels[0] and "\t".join(labels)
 
     def _update(self) -> None:
@@ -83,7 +86,7 @@ class Bundles(Stored):
         return Ranking(*marginals(ranking, self.tag_of, len(self.tags.symbols), width, LEAST))
 
     def choose(self, ranking: Ranking, width: int) -> TagChoice:
-        """A word gets its likeliest POS, then TAG, then MORPH."""
+        """Give each word its likeliest POS, then TAG, then MORPH."""
         chosen = choose_in_turn(ranking, self._in_turn, LEAST)
         pos, morph = self.views["POS"], self.views["MORPH"]
         extras = {

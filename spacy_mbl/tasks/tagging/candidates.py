@@ -44,7 +44,7 @@ class CandidateModel(TaggingModel[WithCandidates]):
         return Ranking(*self.guesser.analyse(words, table)[1:])
 
     def blend(self, words: Sequence[str], table: Ints, *, guess_known: bool = True) -> Ranking:
-        """The guess and the lexicon's counts together, with all of the candidates."""
+        """Return the guess and the lexicon's counts together, with all of the candidates."""
         labels, probs = self.guess(words, table)
         probs *= GUESS_WEIGHT
         for row, counts in enumerate(map(self.lexicon.counts.get, words)):

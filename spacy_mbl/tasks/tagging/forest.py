@@ -78,7 +78,7 @@ class ForestTagging(TaggingModel[TaggerSettings]):
         self.by_word, self.by_context = Stack(by_word), Stack(by_context)
 
     def _stages(self) -> tuple[Sequence[ForestStage], Sequence[ForestStage]]:
-        """Those that see the word alone, and those that follow."""
+        """Return the stages that see the word alone, and those that follow."""
         settings = self.settings
         first, *by_context = forest_stages(
             self.columns,
@@ -93,7 +93,7 @@ class ForestTagging(TaggingModel[TaggerSettings]):
         return [WordStage(first.window, first.forest, first.width)], by_context
 
     def _classes(self, text: Text, labels: Ints) -> Ints:
-        """What the stack learns to predict, given the tags."""
+        """Return what the stack learns to predict, given the tags."""
         return labels
 
     def fit(self, text: Text, labels: Ints, progress: Progress) -> Ranking:

@@ -12,7 +12,7 @@ from spacy_mbl.learners.folds import N_FOLDS, fold_slices
 from spacy_mbl.tasks.tagging.tagger import Tagger
 from spacy_mbl.text.labelled_text import Text
 
-SEEN_SHARE = 0.995  # of known words, which only a tagger's own training text reaches
+SEEN_SHARE = 0.995  # a tagger knows this share of the words only in its own training text
 
 
 @dataclass
@@ -51,7 +51,7 @@ def held_out_tags(
 def cross_validate(
     tagger: Tagger, text: Text, labels: Symbols[str], *, width: int, n_folds: int = N_FOLDS
 ) -> Ranking:
-    """Held-out votes from new taggers with this one's settings, numbered by `labels`."""
+    """Return held-out votes from new taggers with this one's settings, numbered by `labels`."""
     if tagger.model.HOLDS_OUT:
         other = tagger.untrained()
         if (ranking := other.fit(text, silent)) is not None:

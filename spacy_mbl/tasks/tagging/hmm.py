@@ -53,7 +53,8 @@ class Hmm(CandidateModel[HmmSettings]):
         self._compile()
 
     def tag(self, sentences: Sentences, width: int) -> TagChoice:
-        """A tag's probability is the one that it has with the rest of the best path held fixed."""
+        """Tag some sentences. A tag's probability is the one that it has with the rest of the best
+        path held fixed."""
         lexical = self.candidates(sentences)
         path, _, scores = self._decode(lexical, sentences.starts)
         probs = softmax(np.log(lexical.probs.clip(1e-30)) + scores.sum(axis=0), lexical.labels >= 0)
@@ -80,7 +81,8 @@ class Hmm(CandidateModel[HmmSettings]):
         return SupportExplanation.of(names[path[focus]], "part of the likeliest path", candidates)
 
     def _decode(self, lexical: Ranking, starts: Ints) -> tuple[Ints, Ints, Floats]:
-        """The best path; each word's window of it; the transitions that each candidate is in."""
+        """Return the best path; each word's window of it; the transitions that each candidate is
+        in."""
         table, edge, order = self._table, len(self.tags), self.settings.context
         path = best_paths_in_context(*lexical, starts, table.scores, table.contexts)
         around = classes_of(windows_of_labels(path, starts, range(-order, order + 1)), edge)

@@ -25,7 +25,7 @@ from spacy_mbl.tasks.tagging.model import HELD_OUT_WIDTH, TagChoice
 from spacy_mbl.tasks.tagging.settings import sees_context
 from spacy_mbl.text.labelled_text import Text
 
-FULL_STAGES = 2  # of the context stages have the cutoff as it is set
+N_UNPRUNED_STAGES = 2  # later context stages use a higher cutoff
 
 
 class PartStage(ForestStage):
@@ -71,7 +71,7 @@ class JointTagging(ForestTagging):
             )
             self._counted.append((stage.forest, part))
             if sees_context(trees) or by_context:
-                growth = 1 if len(by_context) < FULL_STAGES else CUTOFF_GROWTH
+                growth = 1 if len(by_context) < N_UNPRUNED_STAGES else CUTOFF_GROWTH
                 stage.forest.cutoff = stage.forest.min_runner_up = min(
                     settings.cutoff * growth, MAX_THRESHOLD
                 )
@@ -96,7 +96,7 @@ class JointTagging(ForestTagging):
         return self.bundles.choose(self._rank(sentences), width)
 
     def explain(self, sentence: Sentences, focus: int) -> Explanation:
-        """The evidence is for bundles, and the label is the word's tag."""
+        """Explain a word's tag. The evidence is for bundles, and the label is the word's tag."""
         why = cast(ForestExplanation, super().explain(sentence, focus))
         if str(why.label).split("\t")[:2] != str(why.runner_up).split("\t")[:2]:
             why = replace(
@@ -106,7 +106,8 @@ class JointTagging(ForestTagging):
         return in_sequence(self.tags[self.tag(sentence, 1).labels[focus]], by_itself)
 
     def _on_tags(self, findings: Sequence[Finding]) -> list[Finding]:
-        """Where the tag is in doubt, those about features alone are beside the point."""
+        """Return the findings about tags. Where the tag is in doubt, those about features alone are
+        beside the point."""
         counted = [stage["label"] for stage in self.settings.joint_stages]
         return [one for one in findings if counted[one.stage - 1] in ("all", "TAG", "POS")]
 

@@ -52,7 +52,7 @@ def entries_of(words: Sequence[str], labels: Ints) -> list[Entry]:
 
 
 def entries_in(types: Sequence[str], numbers: Ints, labels: Ints) -> list[Entry]:
-    """Of words that are given as their numbers among some types."""
+    """Return the entries of words that are given as their numbers among some types."""
     pairs, firsts = distinct_rows(numbers[:, None], labels + 1)
     words = map(types.__getitem__, numbers[firsts].tolist())
     entries = zip(words, labels[firsts].tolist(), np.bincount(pairs).tolist(), strict=True)

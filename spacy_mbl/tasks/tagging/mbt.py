@@ -29,7 +29,8 @@ OPEN_SHARE = 0.1
 
 
 def open_classes(lexicon: Lexicon) -> list[str]:
-    """The tags that new words get. Words seen once stand for those, as in Good-Turing smoothing."""
+    """Return the tags that new words get. Words seen once stand for those, as in Good-Turing
+    smoothing."""
     uses, once = Counter[int](), Counter[int]()
     for counts in lexicon.counts.values():
         uses.update(counts)
@@ -94,7 +95,7 @@ class Mbt(TaggingModel[TaggerSettings]):
                 memory.add(sequences, labels, decided)
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
-        """Which case base each word goes to."""
+        """Return which case base each word goes to."""
         return [(~self.lexicon.knows(words) | self._numbers(words)).astype(np.int32)]
 
     def unpack_analysed(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:

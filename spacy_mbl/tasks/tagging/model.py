@@ -37,8 +37,8 @@ class TagChoice(NamedTuple):
     bundles: tuple[Symbols[str], Ranking] | None = None  # if it chose among those
 
     def chosen_first(self) -> Ranking:
-        """The ranking, changed so that where a decoder passed over a word's own best tag, the
-        chosen one takes its place."""
+        """Return the ranking, changed so that where a decoder passed over a word's own best tag,
+        the chosen one takes its place."""
         labels = self.ranking.labels
         for word in np.flatnonzero(labels[:, 0] != self.labels).tolist():
             labels[word, labels[word] == self.labels[word]] = labels[word, 0]
@@ -73,7 +73,7 @@ class TaggingModel(Stored, ABC, Generic[MethodSettings]):
         return choice.chosen_first()
 
     def taggers(self) -> Sequence[Any]:
-        """The `Tagger`s inside it."""
+        """Return the `Tagger`s inside it."""
         return ()
 
     def stacks(self) -> Mapping[str, Stack]:
@@ -101,7 +101,8 @@ class TaggingModel(Stored, ABC, Generic[MethodSettings]):
         """Add to the lexicon and the cases."""
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
-        """All that depends on a word alone and that `tag` needs, as arrays with a row per word."""
+        """Return all that depends on a word alone and that `tag` needs, as arrays with a row per
+        word."""
         return []
 
     def unpack_analysed(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
@@ -109,7 +110,7 @@ class TaggingModel(Stored, ABC, Generic[MethodSettings]):
         return []
 
     def listed_words(self) -> Iterable[str]:
-        """Those that it knows of, although training never met them."""
+        """Return the words that it knows of, although training never met them."""
         return ()
 
     def preload(self, key_of: Callable[[str], int]) -> None:

@@ -46,7 +46,8 @@ class NeighbourTagging(TaggingModel[NeighbourSettings]):
         return self.bundles.choose(memory.vote(found, 0, memory.k), width)
 
     def explain(self, sentence: Sentences, focus: int) -> EncoderExplanation:
-        """The neighbours have their bundles, and the label is the word's tag."""
+        """Explain a word's tag. The neighbours have their bundles, and the label is the word's
+        tag."""
         why = self.words.explain(sentence.tokens, focus)
         return replace(
             why,

@@ -28,7 +28,7 @@ BATCH = 256
 MIN_UPDATES = 60  # per epoch, so that a small corpus is gone through several times
 RATE = 0.01
 SELF_WEIGHT = 8.0  # with no hidden layer, from each of the focus's tags to itself at the start
-SENTENCES = 512  # that are tagged side by side
+SENTENCES = 512  # so many are tagged side by side
 
 
 class Net(CandidateModel[NetSettings]):
@@ -71,7 +71,7 @@ class Net(CandidateModel[NetSettings]):
         self.guesser.add(text, labels)
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
-        """The guess alone, since that is what the network can be shown held out."""
+        """Return the words' guess alone, since that is what the network can be shown held out."""
         if not self.settings.sees_word:
             return super().analyse(words, table)
         return self.narrow(self.guess(words, table))
@@ -81,7 +81,8 @@ class Net(CandidateModel[NetSettings]):
         return TagChoice(ranking.best, ranking.resize(min(width, self.width)))
 
     def explain(self, sentence: Sentences, focus: int) -> SupportExplanation:
-        """What a word adds is what a tag's score loses when that word's units are set to zero."""
+        """Explain a word's tag. What a word adds is what a tag's score loses when that word's units
+        are set to zero."""
         lexical, starts = self.candidates(sentence), sentence.starts
         outputs, (places,) = self._run(lexical, starts), self._places(starts)[[focus]]
         without = np.where(np.eye(len(places) + 1, len(places), dtype=np.bool_), -1, places)
@@ -100,7 +101,7 @@ class Net(CandidateModel[NetSettings]):
         return SupportExplanation.of(candidates[0].label, "the network's likeliest", candidates)
 
     def _places(self, starts: Ints) -> Ints:
-        """The words in each word's window, or -1."""
+        """Return the words in each word's window, or -1."""
         words = np.arange(starts[-1], dtype=np.int32)
         return (windows_of_labels(words, cut_long(starts), self.offsets) - FIRST).clip(-1)
 
@@ -117,12 +118,12 @@ class Net(CandidateModel[NetSettings]):
         return units.reshape(len(places), -1)
 
     def _history(self, lexical: Ranking, outputs: Ranking) -> Ranking:
-        """What is known of the words to the left. NETGRAM's own output ignores them, so it gets
-        their likeliest tags."""
+        """Return what is known of the words to the left. NETGRAM's own output ignores them, so it
+        gets their likeliest tags."""
         return outputs if self.settings.sees_word else Ranking.certain(lexical.best)
 
     def _run(self, lexical: Ranking, starts: Ints) -> Ranking:
-        """Left to right, through many sentences side by side."""
+        """Run the network from left to right, through many sentences side by side."""
         outputs = Ranking(np.full_like(lexical.labels, -1), np.zeros_like(lexical.probs))
         places, starts = self._places(starts), cut_long(starts)
         lengths, history = np.diff(starts), self._history(lexical, outputs)

@@ -43,15 +43,15 @@ class TaggingSettings(Settings):
         _refuse_votes("extra_features", parse_template(self.extra_features))
 
     def with_vectors(self) -> "TaggingSettings":
-        """The settings for a pipeline that has static word vectors."""
+        """Return the settings for a pipeline that has static word vectors."""
         return self
 
     def features(self) -> list[Feature]:
-        """Those of the method's templates."""
+        """Return the features of the method's templates."""
         return []
 
     def columns(self) -> list[str]:
-        """The columns of words that any template names."""
+        """Return the columns of words that any template names."""
         features = [*parse_template(self.extra_features), *self.features()]
         return sorted({column for column, _ in features} - {*DECISIONS})
 
@@ -131,7 +131,8 @@ class TaggerSettings(TaggingSettings, PresetSettings):
         return self._with_trees(presets.SIMILAR_TREES, [])
 
     def _with_trees(self, of_word: Sequence[str], of_context: Sequence[str]) -> "TaggerSettings":
-        """With more trees in the stages that see the word alone, and in the first that see more."""
+        """Return the settings with more trees in the stages that see the word alone, and in the
+        first that see more."""
         if not self.joint:
             first, *rest = self.context_trees or [[]]
             later = list(filter(None, [[*first, *of_context], *rest]))
@@ -179,7 +180,7 @@ class TaggerSettings(TaggingSettings, PresetSettings):
         return self.direction == "right_to_left"
 
     def memories(self) -> list[tuple[list[Feature], LearnerOptions]]:
-        """MBT's case bases: for known words, then for unknown ones."""
+        """Return MBT's case bases: for known words, then for unknown ones."""
         unknown = self.learner if self.unknown_learner is None else self.unknown_learner
         pairs = ((self.known_features, self.learner), (self.unknown_features, unknown))
         # Pruning keeps every prediction, but not the probabilities that a beam multiplies.

@@ -80,7 +80,7 @@ class Tagger(Task[TaggingSettings]):
         self.tags_are_pos = False  # whether its corpus had no tags but the universal ones
 
     def untrained(self) -> "Tagger":
-        """A new tagger of the tag alone, with these settings."""
+        """Return a new tagger of the tag alone, with these settings."""
         other = Tagger(self.settings, [self.main], type(self.model))
         return other.with_vectors(self.similar.vectors_of)
 
@@ -131,7 +131,8 @@ class Tagger(Task[TaggingSettings]):
     def tag(
         self, tokens: Tokens, *, width: int, extras: Collection[str] = (), given: Ints | None = None
     ) -> Tagging:
-        """`given` has, per token, a tag that the extras must follow in place of ours, or -1."""
+        """Tag a token table. `given` has, per token, a tag that the extras must follow in place of
+        ours, or -1."""
         sentences, corrections = self.reader.read(tokens), self.reader.corrections
         choice = self.model.tag(sentences, width)
         tags, ranking, is_corrected = choice.labels, choice.ranking, len(sentences.corrected.places)
@@ -174,13 +175,13 @@ class Tagger(Task[TaggingSettings]):
         return self._codes[layer]
 
     def vote(self, tokens: Tokens, width: int) -> Ranking:
-        """A ranking of just that width, in which each word's tag is first."""
+        """Return a ranking of just that width, in which each word's tag is first."""
         return self.ballot(tokens, width)[0]
 
     def ballot(
         self, tokens: Tokens, width: int
     ) -> tuple[Ranking, tuple[Symbols[str], Ranking] | None]:
-        """As `vote`, with the ranking of bundles if the method has one."""
+        """Vote as `vote` does, and add the ranking of bundles if the method has one."""
         tagging = self.tag(tokens, width=width)
         choice = TagChoice(tagging.labels[self.main], tagging.ranking.resize(width))
         return choice.chosen_first(), tagging.bundles
@@ -193,7 +194,7 @@ class Tagger(Task[TaggingSettings]):
         return self.model.explain(*sentences.around(word))
 
     def _analyse(self, words: Sequence[str], table: Ints) -> list[NDArray[Any]]:
-        """The method's arrays, and last whether each word is known."""
+        """Return the method's arrays, and last whether each word is known."""
         return [*self.model.analyse(words, table), self.lexicon.knows(words)]
 
     def _encode(self, text: Text) -> dict[str, Ints]:

@@ -24,7 +24,7 @@ LENGTHS = ("0", "1", "2", "3", "4", "5+")
 DISTANCES = ("0", "1", "2", "3-4", "5-8", "9-16", "17+")
 OPEN, CASES = ("nothing", "bracket", "quotation"), ("not known", "lower", "capital", "either")
 LONGEST_WORD = 20  # atoms of a word that the lexicon keeps
-RARE_CASE = 0.15  # of a word's uses
+RARE_CASE = 0.15  # a case is rare for a word under this share of its uses
 # The values of the columns that depend on a piece's place.
 PLACED = dict(
     zip(PLACED_COLUMNS, [GAPS, *[LENGTHS] * 3, *[DISTANCES] * 2, OPEN, CASES], strict=True)
@@ -96,7 +96,7 @@ class PieceColumns(Columns):
         return table
 
     def add(self, texts: list[str]) -> Ints:
-        """As `describe`, for texts to learn from."""
+        """Describe texts to learn from as `describe` does, and give their new values codes."""
         drop_cached(self, "stand_ins")
         self.spelling.add(texts)
         return self.describe(texts, texts)

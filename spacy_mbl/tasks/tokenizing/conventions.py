@@ -15,7 +15,8 @@ from spacy_mbl.text.kernels.atoms import Pieces
 from spacy_mbl.text.typography import STOPS
 
 ABBREVIATION, LIST_NUMBER = "abbreviation", "list number"
-WHOLE = frozenset(["decimal point", "decimal comma", "domain", ABBREVIATION])  # are inside a token
+# These kinds of stretch lie inside one token.
+WHOLE = frozenset(["decimal point", "decimal comma", "domain", ABBREVIATION])
 GO_ON = frozenset([ABBREVIATION, LIST_NUMBER])  # end no sentence
 KINDS = WHOLE | GO_ON
 # Those that scholars write in many languages. The list is model-written.
@@ -41,7 +42,8 @@ class Conventions(Stored):
         self.stops_end = False
 
     def fit(self, gold: Segmentation, atoms: Pieces, listed: Iterable[str]) -> None:
-        """`listed` are the language's abbreviations, each with its full stop."""
+        """Learn which conventions the corpus keeps. `listed` are the language's abbreviations, each
+        with its full stop."""
         words, candidates = Counter(gold.tokens()), {*listed, *LATIN}
         found = find_conventional(atoms, candidates, KINDS)
         spans = np.array([span for _, *span in found], np.int32).reshape(-1, 2)

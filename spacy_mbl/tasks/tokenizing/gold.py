@@ -34,7 +34,7 @@ POOR_ENDS = (
     "to a line."
 )
 THRESHOLDS = (0.5, 0.4, 0.33)
-LEAST_GAIN = 0.01  # in F1, for any but the first
+LEAST_GAIN = 0.01  # the F1 that a lower threshold must gain over the first
 N_STRETCHES = 100  # that a text is cut into so that it has folds, or five if it is very short
 
 

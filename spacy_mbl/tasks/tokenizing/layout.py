@@ -11,7 +11,8 @@ _PARAGRAPH = re.compile(r"^[^\S\n]*\S.*(?:\n[^\S\n]*\S.*)+", re.MULTILINE)  # of
 
 
 def deliberate_breaks(text: str) -> Iterator[int]:
-    """The places of the line breaks inside paragraphs that a writer chose, and no margin forced."""
+    """Yield the places of the line breaks inside paragraphs that a writer chose, and no margin
+    forced."""
     for paragraph in _PARAGRAPH.finditer(text):
         lines, at = paragraph[0].split("\n"), paragraph.start()
         width = max(len(line.rstrip()) for line in lines)

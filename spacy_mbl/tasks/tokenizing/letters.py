@@ -34,7 +34,7 @@ MAX_LABELS = 200  # the commonest
 CANDIDATES = 4
 PENALTY = 10.0
 MIN_RUNNER_UP = 0.002
-FEW_LETTERS = 40_000  # with fewer in unseen tokens, the seen ones are learned from too
+FEW_LETTERS = 40_000  # if unseen tokens have fewer, the seen ones are learned from too
 
 
 class LetterSplitter(Stored):

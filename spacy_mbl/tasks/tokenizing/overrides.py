@@ -27,7 +27,8 @@ AN_ADDRESS, SPECIAL_CASE, CORRECTION = "an address", "a special case", "a correc
 
 
 def one_token(text: str, pieces: Sequence[str] = ()) -> Segmentation:
-    """Text as one token, or as the given tokens that spell it, in any place of a sentence."""
+    """Return text as one token, or as the given tokens that spell it, in any place of a
+    sentence."""
     edges = starts_of(map(len, pieces or [text]))
     return Segmentation(text, edges[:-1], edges[1:], np.zeros(len(edges) - 1, np.int8), {})
 

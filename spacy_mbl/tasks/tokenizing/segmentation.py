@@ -27,7 +27,7 @@ class Segmentation:
 
     @classmethod
     def join(cls, parts: Sequence["Segmentation"], gaps: Sequence[str]) -> "Segmentation":
-        """One text of several, with whitespace after each."""
+        """Join several texts into one, with whitespace after each."""
         texts = [part.text + gap for part, gap in zip(parts, gaps, strict=True)]
         firsts = starts_of(len(part.starts) for part in parts)
         shifts = np.repeat(starts_of(map(len, texts))[:-1], np.diff(firsts))

@@ -55,7 +55,8 @@ def apply_split(label: str, text: str, usual: str) -> Split | None:
 
 @lru_cache(maxsize=2**16)
 def apply_form(form: str, text: str, usual: str) -> Split | None:
-    """As `apply_split`, given the words in lower case. It is None if they are not several."""
+    """Split a text as `apply_split` does, given the words in lower case. It is None if they are not
+    several."""
     kind = MULTIWORD if WORD_ENDS[0] in form else TOKENS
     return _as_written(words, kind, text, usual) if len(words := words_in(form)) > 1 else None
 

@@ -130,7 +130,7 @@ class Tokenizer(Task[TokenizerSettings]):
         abbreviations: Iterable[str] = (),
         tags: WordTags = dict,
     ) -> None:
-        """`abbreviations` are the language's."""
+        """Train on a text. `abbreviations` are the language's."""
         self.atomizer.points = usual_points(normalize({*written.tokens()}))
         gold = GoldText(written, self.atomizer, has_folds=True)
         self.special_cases.changed()
@@ -224,7 +224,8 @@ class Tokenizer(Task[TokenizerSettings]):
         return lowered(text, [(0, len(text))], self.dotless_i)
 
     def _pool_splits(self) -> None:
-        """Most ways to split are rare, so the later stages count only whether a token is split."""
+        """Pool the ways to split. Most ways to split are rare, so the later stages count only
+        whether a token is split."""
         is_split = np.arange(len(self.split_labels), dtype=np.int32).clip(max=1)
         for stage in cast(list[ForestStage], self.split_stack.stages[1:]):
             stage.window = replace(stage.window, labels=Symbols([WHOLE, "split"], first=0))
@@ -249,7 +250,8 @@ class Tokenizer(Task[TokenizerSettings]):
         return sequences
 
     def segment(self, written: str, texts: Sequence[int] = (0,)) -> Segmentation:
-        """`texts` are the starts of those that it was joined from."""
+        """Find a text's tokens, sentences and words. `texts` are the starts of those that it was
+        joined from."""
         text, places = plain_text(written, self.atomizer.points)
         if not text or text.isspace():
             none = np.empty(0, np.int32)
@@ -339,7 +341,7 @@ class Tokenizer(Task[TokenizerSettings]):
         }
 
     def restore(self, state: State) -> None:
-        """Format 2 has only the parts that every tokenizer has."""
+        """Restore a stored model. Format 2 has only the parts that every tokenizer has."""
         self.has_caseless_stack = "caseless_stack" in state
         self.types.letters = LetterSplitter(self.settings) if "letters" in state else None
         super().restore(state)

@@ -25,7 +25,7 @@ from spacy_mbl.text.kernels.word_types import WordTypes
 # The table's arrays: a text's stand-in, its row as an atom and as a token, the first stage's
 # ranking of the ways to split it, and what its letters make of it if they are asked.
 STAND_IN, AS_ATOM, AS_TOKEN, SPLIT_LABELS, SPLIT_PROBS, FORM = range(6)
-MOST_STORED = 20_000  # of the training tokens, the commonest
+MOST_STORED = 20_000  # the model stores the types of so many of the commonest tokens
 
 
 class PieceTypes(Stored):

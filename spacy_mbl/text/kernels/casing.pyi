@@ -3,8 +3,11 @@ from collections.abc import Callable
 from spacy_mbl.text.token_table import Tokens
 
 class CaseReader:
-    """`usual_of` gives a word's form inside a sentence and at its start. With None, no word is
-    changed. `starts_capitals` is whether the corpus's sentences start with a capital."""
+    """Respells the sentences of a token table that do not use case.
+
+    `usual_of` gives a word's form inside a sentence and at its start. With None, no word is
+    changed. `starts_capitals` is whether the corpus's sentences start with a capital.
+    """
 
     def __init__(
         self, usual_of: Callable[[str], tuple[str, str]] | None, starts_capitals: bool, stops: str

@@ -98,7 +98,8 @@ cdef class CaseReader:
         return respelled
 
     cdef inline bint uses_case(self, int traits) noexcept:
-        """Where sentences start in lower case, one that is all so is as usual."""
+        """Return whether a sentence uses case. Where sentences start in lower case, one that is all
+        so is as usual."""
         return traits & LOWER and (traits & UPPER or not self.starts_capitals)
 
     cdef int respell(

@@ -1,5 +1,6 @@
 cdef inline bint is_invisible(Py_UCS4 point) noexcept:
-    """Whether a character only steers the layout. The joiners are not, since they spell words."""
+    """Return whether a character only steers the layout. The joiners are not, since they spell
+    words."""
     return point >= 0xAD and (
         point in "\xad\u034f\u061c\u200b\u200e\u200f\ufeff"
         or 0x202A <= point <= 0x202E
@@ -8,7 +9,8 @@ cdef inline bint is_invisible(Py_UCS4 point) noexcept:
 
 
 cdef inline bint is_point(Py_UCS4 point) noexcept:
-    """Whether a character is a mark that writers may leave out: an accent or a vowel point."""
+    """Return whether a character is a mark that writers may leave out: an accent or a vowel
+    point."""
     return point >= 0x300 and (
         point <= 0x36F
         or 0x483 <= point <= 0x487

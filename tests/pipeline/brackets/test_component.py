@@ -121,7 +121,9 @@ def test_explain_follows_the_tree(best):
 
 def test_explain_takes_unseen_words_and_tags(nlp):
     doc = Doc(nlp.vocab, words=["Zorp", "the", "blick"], tags=["ODD", "DT", "NN"])
-    assert all(str(nlp.get_pipe("mbl_brackets").explain(doc, i)) for i in range(3))
+    assert all(
+        "before the word" in str(nlp.get_pipe("mbl_brackets").explain(doc, i)) for i in range(3)
+    )
 
 
 @pytest.mark.parametrize("preset", PRESETS)

@@ -37,7 +37,7 @@ def accuracy(nlp, words=NEW):
 def test_new_words_get_the_tags_of_those_like_them(folder):
     nlp = spacy.load(folder / "model")
     assert min(accuracy(nlp), accuracy(nlp, map(str.title, NEW))) > 0.9
-    assert tags(nlp("novector"))[0] in "XYZ"
+    assert tags(nlp("novector")) in (["X"], ["Y"], ["Z"])
     tagger = nlp.get_pipe("mbl_tagger")
     assert "similar[0]=" in tagger.explain(nlp(NEW[0]), 0).details()
     tagger.learn(example(nlp, "novector/W"))

@@ -61,7 +61,8 @@ cdef class SentenceWriter:
         return self.put("\n")
 
     cdef int put_row(self, Py_ssize_t word, Py_ssize_t number, bint is_inside) except -1:
-        """The spacing after a word that `is_inside` a multiword token stands in the token's row."""
+        """Write a word's row. The spacing after a word that `is_inside` a multiword token stands in
+        the token's row."""
         cdef Py_ssize_t before
         cdef list column
         self.put(str(number))

@@ -11,11 +11,13 @@ class CountScorer(Scorer):
     def __init__(
         self, trees: Sequence[CountTree | StoredTree], smoothing: float, is_fixed: bool = False
     ) -> None:
-        """If the trees' counts no longer change, `is_fixed` lets it propose more quickly."""
+        """Set up a scorer. If the trees' counts no longer change, `is_fixed` lets it propose more
+        quickly."""
     def propose(self, cases: Ints, n_classes: int, width: int) -> tuple[Ints, Floats]:
         """Rank classes by the first tree, backing off to the mean of the others."""
     def terms(self, cases: Ints, ranking: Ranking, positions: Indices) -> tuple[Floats, Indices]:
-        """A row per term and a column per candidate; and each case's number of candidates."""
+        """Return a row per term and a column per candidate; and each case's number of
+        candidates."""
 
 class GainScorer(CountScorer):
     """Gives the very bits of a `FrozenScorer` for that many classes, with no wait to freeze."""

@@ -268,7 +268,8 @@ cdef class GainScorer(CountScorer):
         self.n_classes = n_classes
 
     cdef void score_block(self) noexcept nogil:
-        """The gains of dense nodes and of others are summed apart, as the frozen trees do."""
+        """Score a block of cases. The gains of dense nodes and of others are summed apart, as the
+        frozen trees do."""
         cdef Walk* walk = &self.walk
         cdef void* tree
         cdef int t, level, j, k, term = 2

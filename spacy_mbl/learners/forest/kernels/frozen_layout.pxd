@@ -23,16 +23,16 @@ cdef union Cell:
     uint32_t number
 
 
-cdef struct Some:
+cdef struct SparseGains:
     # Gains for up to four classes. A spare lane has the class after the last.
     uint16_t labels[LANES]
     float gains[LANES]
 
 
-cdef struct Fork:
+cdef struct Children:
     # Where a node's children are. Values hash to 16 bands, and each band that has a child gets the
     # same room, which is one slot if the children are few. So those take no more than they are.
-    uint32_t where  # the first slot in the level below, and then SIZE_BITS that code the room
+    uint32_t first_slot  # in the level below, and then SIZE_BITS that code the room
     uint16_t bands
 
 
@@ -40,17 +40,17 @@ cdef struct Slot:
     # A node. In a narrow level only the first two fields exist, and the tag has the kind too.
     uint32_t tag  # PASSED, the value, and the level's `kind_bits`
     Cell cell
-    uint32_t where  # as in a Fork
+    uint32_t first_slot  # as in Children
     uint16_t bands
     # A `kind` that is not negative is the node's one class, and `cell` is its gain. Otherwise
     # `cell` is a place in the pool: for DENSE with a gain for every class, and else with
-    # DENSE - kind times Some.
+    # DENSE - kind times SparseGains.
     int16_t kind
 
 
 cdef struct Level:
     int64_t start  # of its slots, in bytes
-    Fork root  # in a tree's first level
+    Children root  # in a tree's first level
     uint32_t n_direct  # if not 0, the level has a slot for each value under this, and a free one
     int32_t feature
     bint is_first, has_gains
@@ -76,15 +76,16 @@ cdef inline uint32_t n_bits(uint32_t bands) noexcept nogil:
 
 
 cdef inline uint64_t quarters_per_band(uint32_t code) noexcept nogil:
-    """The room of a band, in quarters of a slot. Each code gives about a fifth more."""
+    """Return the room of a band, in quarters of a slot. Each code gives about a fifth more."""
     return <uint64_t>(4 + (code & 3)) << (code >> 2)
 
 
-cdef inline uint32_t home_of(uint32_t where, uint32_t bands, uint32_t value) noexcept nogil:
-    """The first slot in which to look for a child whose band is there."""
+cdef inline uint32_t home_of(uint32_t first_slot, uint32_t bands, uint32_t value) noexcept nogil:
+    """Return the first slot in which to look for a child whose band is there."""
     cdef uint64_t place = n_bits(bands & (band_of(value) - 1))
     place = place << 28 | hash_of(value) & 0x0FFFFFFF
-    return (where >> SIZE_BITS) + (place * quarters_per_band(where & ((1 << SIZE_BITS) - 1)) >> 30)
+    cdef uint32_t size_code = first_slot & ((1 << SIZE_BITS) - 1)
+    return (first_slot >> SIZE_BITS) + (place * quarters_per_band(size_code) >> 30)
 
 
 @cython.final
@@ -98,7 +99,7 @@ cdef class FrozenTrees:
     cdef float[::1] priors
     cdef int reserve(self, const Level* level, int64_t n_slots) except -1 nogil
     cdef int place(
-        self, const Level* level, const int32_t* values, int32_t n, int32_t* places, Fork* fork
+        self, const Level* level, const int32_t* values, int32_t n, int32_t* places, Children* fork
     ) except -1 nogil
     cdef int place_directly(
         self, Level* level, const int32_t* values, int32_t n, int32_t* places

@@ -8,7 +8,7 @@ class FrozenTrees:
     @property
     def n_classes(self) -> int: ...
     def __init__(self, n_classes: int, smoothing: float, n_nodes: int) -> None:
-        """`n_nodes` is about how many the trees will have."""
+        """Start an empty layout. `n_nodes` is about how many the trees will have."""
     def add(self, order: Sequence[int], has_gains: Sequence[bool], tree: Levels) -> None:
         """Add the next tree. A level without gains is only walked through."""
 

@@ -83,7 +83,7 @@ cdef class FrozenTrees:
             self.levels = <Level*>grown(self.levels, &self.level_room, self.n_levels, sizeof(Level))
             level = &self.levels[self.n_levels - 1]
             self.n_bytes += -self.n_bytes & (sizeof(Slot) - 1)  # or slots would cross cache lines
-            level[0] = Level(self.n_bytes, Fork(0, 0), 0, feature, 0, 0, 0, 0, sizeof(Slot))
+            level[0] = Level(self.n_bytes, Children(0, 0), 0, feature, 0, 0, 0, 0, sizeof(Slot))
             level.is_first, level.has_gains = depth == 0, has_gains[depth]
             values = values_of(tree.children[depth], tree.steps[depth])
             if 0 < depth == len(order) - 1:
@@ -113,7 +113,7 @@ cdef class FrozenTrees:
         cdef int32_t parent, child, at, start, size, first = 0
         cdef double total
         cdef float unseen, p
-        cdef Fork fork
+        cdef Children fork
         cdef Slot* slot
         with nogil:
             for parent in range(n_children.shape[0]):
@@ -127,7 +127,7 @@ cdef class FrozenTrees:
                 else:
                     self.place(level, &values[first], size, &places[first], &fork)
                     slot = slot_at(self.slots, level - 1, places_above[parent])
-                    slot.where, slot.bands = fork.where, fork.bands
+                    slot.first_slot, slot.bands = fork.first_slot, fork.bands
                 for at in range(above.starts[parent], above.starts[parent + 1]):
                     p_parent[above.labels[at]] = above.p[at]
                 for child in range(first, first + n_children[parent]):
@@ -152,7 +152,7 @@ cdef class FrozenTrees:
         return 0
 
     cdef int place(
-        self, const Level* level, const int32_t* values, int32_t n, int32_t* places, Fork* fork
+        self, const Level* level, const int32_t* values, int32_t n, int32_t* places, Children* fork
     ) except -1 nogil:
         """Give siblings their slots, counted from their level's start. Low values are the common
         ones, and choose first."""
@@ -166,19 +166,19 @@ cdef class FrozenTrees:
             code += 1
         if first + 4 * quarters_per_band(code) + n >= 1 << (32 - SIZE_BITS):
             out_of_memory()
-        fork[0] = Fork(first << SIZE_BITS | code, bands)
+        fork[0] = Children(first << SIZE_BITS | code, bands)
         end = first + (n_bits(bands) * quarters_per_band(code) + 3) // 4
         self.reserve(level, end + n)
         for at in range(first, end):
             clear(self.slots, level, at, VALUE)
         for child in range(n):
-            at = home_of(fork.where, bands, values[child])
+            at = home_of(fork.first_slot, bands, values[child])
             places[child] = at if is_free(self.slots, level, at) else -1
             if places[child] >= 0:
                 slot_at(self.slots, level, at).tag = <uint32_t>values[child] << level.kind_bits
         for child in range(n):
             if places[child] < 0:
-                at = home_of(fork.where, bands, values[child])
+                at = home_of(fork.first_slot, bands, values[child])
                 while at < end and not is_free(self.slots, level, at):
                     slot_at(self.slots, level, at).tag |= PASSED
                     at += 1
@@ -190,7 +190,7 @@ cdef class FrozenTrees:
     cdef int place_directly(
         self, Level* level, const int32_t* values, int32_t n, int32_t* places
     ) except -1 nogil:
-        """A root has most of its feature's values, so each is its own slot's number."""
+        """Place a root's children in the slots of their own values, since it has most of them."""
         cdef int64_t at
         level.n_direct = max_of(values, n) + 1
         self.reserve(level, level.n_direct + 1)
@@ -208,7 +208,7 @@ cdef class FrozenTrees:
         cdef bint dense = is_dense(size, self.n_classes)
         cdef int kind = labels[0] if size == 1 else DENSE if dense else DENSE - n_some
         cdef Cell* cells
-        cdef Some* some
+        cdef SparseGains* some
         if level.kind_bits:
             slot.tag |= kind - level.lowest_kind
         else:
@@ -226,7 +226,7 @@ cdef class FrozenTrees:
             for at in range(size):
                 cells[labels[at]].gain = gains[at]
             return 0
-        some = <Some*>cells
+        some = <SparseGains*>cells
         for at in range(LANES):
             some[n_some - 1].labels[at], some[n_some - 1].gains[at] = self.n_classes, 0
         for at in range(size):
@@ -253,7 +253,7 @@ cdef inline void clear(
     cdef Slot* slot = slot_at(slots, level, place)
     slot.tag, slot.cell.number = tag, 0
     if not level.kind_bits:
-        slot.where, slot.bands, slot.kind = 0, 0, 0
+        slot.first_slot, slot.bands, slot.kind = 0, 0, 0
 
 
 cdef inline bint is_free(const char* slots, const Level* level, uint32_t place) noexcept nogil:
@@ -276,7 +276,8 @@ cdef values_of(const int32_t[::1] n_children, const int32_t[::1] steps):
 
 
 cdef void make_narrow(Level* level, int n_classes, uint32_t highest_value) noexcept:
-    """Two values are kept free: that of a free slot, and one for any that is too high."""
+    """Move the slots to the narrower layout. Two values are kept free: that of a free slot, and one
+    for any that is too high."""
     cdef int bits = 1, lowest = DENSE - (n_classes + LANES - 1) // LANES
     while 1 << bits < n_classes - lowest:
         bits += 1

@@ -13,7 +13,8 @@ from libc.string cimport memset
 
 from spacy_mbl.arrays.kernels.key_table cimport prefetch
 from spacy_mbl.learners.forest.kernels.frozen_layout cimport (
-    DENSE, LANES, PASSED, VALUE, Cell, FrozenTrees, Level, Slot, Some, band_of, home_of, slot_at
+    DENSE, LANES, PASSED, VALUE, Cell, FrozenTrees, Level, Slot, SparseGains, band_of, home_of,
+    slot_at
 )
 from spacy_mbl.learners.forest.kernels.scorer cimport Block, Scorer
 from spacy_mbl.learners.trees.kernels.walk cimport BLOCK
@@ -35,7 +36,7 @@ cdef struct Gains:
     int16_t case
 
 
-cdef struct Lanes:
+cdef struct CandidateLanes:
     # Four of a case's candidates, with the sums of their gains at dense nodes.
     int32_t labels[LANES]
     float sums[LANES]
@@ -48,7 +49,7 @@ cdef struct Descent:
     Visit* live
 
 
-cdef struct Found:
+cdef struct GainsByKind:
     # The gains that the cases have found in one level, by the kind of node.
     Gains* single
     Gains* sparse
@@ -61,12 +62,12 @@ cdef class FrozenScorer(Scorer):
     cdef FrozenTrees trees
     cdef const int32_t[::1] first_levels  # of each tree, and then the number of levels
     cdef float[:, ::1] sums  # for each case of the block and each class, of the other nodes' gains
-    cdef Lanes* lanes
+    cdef CandidateLanes* lanes
     cdef int32_t first_lanes[BLOCK + 1]
     cdef int32_t by_width[BLOCK]
     cdef Descent walks[ABREAST]
     cdef Visit visits[BLOCK]
-    cdef Found* found  # by level
+    cdef GainsByKind* found  # by level
     cdef Gains* gains
 
     def __init__(self, FrozenTrees trees):
@@ -74,12 +75,14 @@ cdef class FrozenScorer(Scorer):
         self.sums = np.zeros((BLOCK, trees.n_classes + 1), np.float32)
         firsts = [number for number in range(trees.n_levels) if trees.levels[number].is_first]
         self.first_levels = np.array([*firsts, trees.n_levels], np.int32)
-        self.found = <Found*>self.buffers.reserve(NULL, trees.n_levels, sizeof(Found))
+        self.found = <GainsByKind*>self.buffers.reserve(NULL, trees.n_levels, sizeof(GainsByKind))
 
     cdef int make_room(self, const Block* block, int width) except -1 nogil:
         cdef Py_ssize_t n_lanes = block.size * <Py_ssize_t>(width // LANES + 1)
         cdef Py_ssize_t n_lists = 3 * (self.trees.n_levels if n_abreast(block.size) > 1 else 1)
-        self.lanes = <Lanes*>self.buffers.reserve(self.lanes, n_lanes, sizeof(Lanes))
+        self.lanes = <CandidateLanes*>self.buffers.reserve(
+            self.lanes, n_lanes, sizeof(CandidateLanes)
+        )
         self.gains = <Gains*>self.buffers.reserve(self.gains, n_lists * block.size, sizeof(Gains))
         return Scorer.make_room(self, block, width)
 
@@ -109,7 +112,7 @@ cdef class FrozenScorer(Scorer):
         cdef Gains* room = self.gains
         for t in range(n_trees):
             self.walks[t] = Descent(firsts[t], firsts[t + 1], 0, &self.visits[t * self.n_cases])
-        memset(self.found + firsts[0], 0, (firsts[n_trees] - firsts[0]) * sizeof(Found))
+        memset(self.found + firsts[0], 0, (firsts[n_trees] - firsts[0]) * sizeof(GainsByKind))
         while n_going:
             for t in range(n_going):
                 self.ask(&self.walks[t], &levels[self.walks[t].level])
@@ -136,7 +139,7 @@ cdef class FrozenScorer(Scorer):
     cdef void deal_lanes(self) noexcept nogil:
         """Clear the candidates' sums, and put cases with as many lanes next to each other."""
         cdef int32_t ends[LANES + 2]
-        cdef Lanes* lanes
+        cdef CandidateLanes* lanes
         cdef int i, k, size, filled = 0
         for k in range(LANES + 2):
             ends[k] = 0
@@ -162,7 +165,8 @@ cdef class FrozenScorer(Scorer):
         cdef Slot root
         cdef Py_ssize_t k
         if level.is_first:
-            walk.n_live, root.where, root.bands = self.n_cases, level.root.where, level.root.bands
+            walk.n_live = self.n_cases
+            root.first_slot, root.bands = level.root.first_slot, level.root.bands
             for k in range(self.n_cases):
                 walk.live[k].case, walk.live[k].slot = self.by_width[k], &root
         if level.n_direct:
@@ -171,7 +175,8 @@ cdef class FrozenScorer(Scorer):
             self.ask_by_hash(walk, level)
 
     cdef inline void ask_directly(self, Descent* walk, const Level* level) noexcept nogil:
-        """No case drops out here: a free slot leads nowhere and has no gain."""
+        """Look up the root's child for each case. No case drops out here: a free slot leads nowhere
+        and has no gain."""
         cdef const Slot* slots = slot_at(self.trees.slots, level, 0)
         cdef const uint32_t* values = <const uint32_t*>self.cases + level.feature
         cdef Py_ssize_t k, stride = self.n_features
@@ -195,7 +200,7 @@ cdef class FrozenScorer(Scorer):
             n_asked += visit.slot.bands & band_of(visit.value) != 0
         for k in range(n_asked):
             slot = live[k].slot
-            place = home_of(slot.where, slot.bands, live[k].value)
+            place = home_of(slot.first_slot, slot.bands, live[k].value)
             slot = live[k].slot = <const Slot*>(slots + place * size)
             prefetch(slot)
         walk.n_live = n_asked
@@ -224,15 +229,15 @@ cdef class FrozenScorer(Scorer):
             n_sparse = k + 1 - n_single - n_dense
         for k in range(n_sparse):
             prefetch(&pool[sparse[k].cell.number])
-            prefetch(<const char*>&pool[sparse[k].cell.number] + sizeof(Some) - 1)
+            prefetch(<const char*>&pool[sparse[k].cell.number] + sizeof(SparseGains) - 1)
         for k in range(n_dense):
             labels = self.lanes[self.first_lanes[dense[k].case]].labels
             for lane in range(LANES):
                 prefetch(&pool[dense[k].cell.number + labels[lane]])
-        self.found[walk.level] = Found(single, sparse, dense, n_single, n_sparse, n_dense)
+        self.found[walk.level] = GainsByKind(single, sparse, dense, n_single, n_sparse, n_dense)
 
     cdef void add_gains(self, int level) noexcept nogil:
-        cdef const Found* found = &self.found[level]
+        cdef const GainsByKind* found = &self.found[level]
         self.add_single(2 + level, found.single, found.n_single)
         self.add_sparse(2 + level, found.sparse, found.n_sparse)
         self.add_dense(2 + level, found.dense, found.n_dense)
@@ -249,20 +254,21 @@ cdef class FrozenScorer(Scorer):
 
     cdef inline void add_sparse(self, int term, const Gains* listed, Py_ssize_t n) noexcept nogil:
         cdef Py_ssize_t k, at, lane
-        cdef const Some* some
+        cdef const SparseGains* some
         cdef Gains gains
         cdef float* row
         cdef float weight
         for k in range(n):
             gains = listed[k]
-            some, row = <const Some*>&self.trees.pool[gains.cell.number], &self.sums[gains.case, 0]
+            some = <const SparseGains*>&self.trees.pool[gains.cell.number]
+            row = &self.sums[gains.case, 0]
             weight = self.weights[gains.case][term]
             for at in range(DENSE - gains.kind):
                 for lane in range(LANES):
                     row[some[at].labels[lane]] += weight * some[at].gains[lane]
 
     cdef inline void add_dense(self, int term, const Gains* listed, Py_ssize_t n) noexcept nogil:
-        cdef Lanes* lanes = self.lanes
+        cdef CandidateLanes* lanes = self.lanes
         cdef Py_ssize_t k, at, lane
         cdef const Cell* cells
         cdef Gains gains

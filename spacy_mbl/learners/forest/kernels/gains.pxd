@@ -14,5 +14,5 @@ cdef inline float smoothed(float count, float total, float unseen, float p_paren
 
 
 cdef inline bint is_dense(int size, int n_classes) noexcept nogil:
-    """Whether a frozen node with `size` classes has a gain for every class."""
+    """Return whether a frozen node with `size` classes has a gain for every class."""
     return size > 1 and (n_classes <= 6 or (size > 4 and 16 * size > n_classes))

@@ -10,6 +10,6 @@ class Branches(Classifier):
     labels: Ints
     probs: Floats
     def __init__(self, features: Ints, arcs: Ints) -> None:
-        """Each node's feature, or -1; and rows of a node, a value and a later node."""
+        """Take each node's feature, or -1, and rows of a node, a value and a later node."""
     def route(self, cases: Ints) -> Ints:
-        """The last node that each case reaches."""
+        """Return the last node that each case reaches."""

@@ -22,4 +22,4 @@ class PrunedTree(Classifier):
     @property
     def nbytes(self) -> int: ...
     def depths_of(self, case: Ints) -> tuple[int, int]:
-        """The number of features that match, and the depth of the node that answers."""
+        """Return the number of features that match, and the depth of the node that answers."""

@@ -15,5 +15,5 @@ class Searcher(Classifier):
         Adds to `record`, per entry, how often it was a neighbour of another class and of its own.
         """
     def trace(self, case: Ints) -> tuple[int, list[tuple[int, float, float]], bool, Doubles]:
-        """The features matched as a tree; each neighbour's pattern, distance and strength of vote;
-        whether a tie added a distance; and the votes."""
+        """Return the features matched as a tree; each neighbour's pattern, distance and strength of
+        vote; whether a tie added a distance; and the votes."""

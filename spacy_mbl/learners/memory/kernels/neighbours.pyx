@@ -115,7 +115,7 @@ cdef class Searcher(Classifier):
         )
 
     cdef double between(self, int metric, int32_t a, int32_t b) noexcept nogil:
-        """MVDM or Jeffrey divergence of two values' class distributions."""
+        """Return the MVDM or the Jeffrey divergence of two values' class distributions."""
         cdef int32_t i = self.profile_start[a], i_end = self.profile_start[a + 1]
         cdef int32_t j = self.profile_start[b], j_end = self.profile_start[b + 1]
         cdef double p, q, total = 0
@@ -134,7 +134,8 @@ cdef class Searcher(Classifier):
         return total / 2
 
     cdef double between_values(self, int metric, int32_t a, int32_t b) noexcept nogil:
-        """By their numbers or spellings, which learners.values.described lays out."""
+        """Return the distance of two values by their numbers or spellings, which
+        `value_metrics.described` lays out."""
         cdef int32_t i = self.profile_start[a], n = self.profile_start[a + 1] - i - 1
         cdef int32_t j = self.profile_start[b], m = self.profile_start[b + 1] - j - 1
         cdef const int32_t* points = &self.profile_label[0] + 1
@@ -146,7 +147,7 @@ cdef class Searcher(Classifier):
         return dice_distance(points + i, n, points + j, m) if metric == DICE else min(apart, 1e100)
 
     cdef inline double cost(self, int f, int32_t value) noexcept nogil:
-        """What feature f adds to the distance of a case that has this value."""
+        """Return what feature f adds to the distance of a case that has this value."""
         cdef int32_t wanted = self.query[f], at = self.profile_base[f] + value
         if value == wanted:
             return 0
@@ -207,7 +208,8 @@ cdef class Searcher(Classifier):
         return <int>min((self.bound - distance) * self.cost_scale, 255.0)
 
     cdef inline int32_t branch(self, int32_t node, int level) noexcept nogil:
-        """The node's child that matches the query and has a case that is not left out, or -1."""
+        """Return the node's child that matches the query and has a case that is not left out, or
+        -1."""
         cdef int32_t low = self.node_child[node], size = self.node_child[node + 1] - low, half
         while size > 1:
             half = size // 2

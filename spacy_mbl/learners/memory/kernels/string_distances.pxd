@@ -6,8 +6,8 @@ from libc.stdint cimport int32_t
 cdef inline double edit_distance(
     const int32_t* a, int n, const int32_t* b, int m, int32_t* rows
 ) noexcept nogil:
-    """Levenshtein's, in which a swap of neighbours after the first character costs 1 too. `rows`
-    has room for 3 * (m + 1) numbers."""
+    """Return Levenshtein's distance, in which a swap of neighbours after the first character costs
+    1 too. `rows` has room for 3 * (m + 1) numbers."""
     cdef int32_t* above = rows
     cdef int32_t* row = rows + m + 1
     cdef int32_t* second_above = rows + 2 * (m + 1)
@@ -25,7 +25,7 @@ cdef inline double edit_distance(
 
 
 cdef inline bint occurs(const int32_t* gram, int size, const int32_t* text, int n) noexcept nogil:
-    """Whether one or two characters start at any of the first n places of a text."""
+    """Return whether one or two characters start at any of the first n places of a text."""
     cdef int at
     for at in range(n):
         if text[at] == gram[0] and text[at + size - 1] == gram[size - 1]:
@@ -34,7 +34,7 @@ cdef inline bint occurs(const int32_t* gram, int size, const int32_t* text, int 
 
 
 cdef inline double dice_distance(const int32_t* a, int n, const int32_t* b, int m) noexcept nogil:
-    """Over the sets of bigrams or, if a string has none, of characters."""
+    """Return Dice's distance over the sets of bigrams or, if a string has none, of characters."""
     cdef int at, shared = 0, total = 0, size = 2 if min(n, m) > 1 else 1
     for at in range(n + 1 - size):
         if not occurs(a + at, size, a, at):

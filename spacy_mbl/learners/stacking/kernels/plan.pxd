@@ -8,7 +8,7 @@ from spacy_mbl.learners.stacking.kernels.case_cache cimport RecentRows
 from spacy_mbl.learners.stacking.kernels.steps cimport Step
 
 
-cdef struct Chosen:
+cdef struct ChosenItem:
     # An item that the step at hand ranks.
     int32_t item
     int32_t start, end  # of its sequence
@@ -25,8 +25,8 @@ cdef class Plan:
     cdef Buffers buffers
     cdef Decision* decisions  # by item
     cdef uint64_t* keys  # by item: of the cases that its ranking has come from so far
-    cdef Chosen* chosen
-    cdef Chosen* spare
+    cdef ChosenItem* chosen
+    cdef ChosenItem* spare
     cdef int32_t* cases
 
     cpdef bint is_stale(self) except -1

@@ -15,7 +15,8 @@ class Plan:
         self, steps: Sequence[Step], n_recalling: int = 0, labels: list[str] = ...
     ) -> None: ...
     def is_stale(self) -> bool:
-        """Whether it must be made anew, because a stage has changed or its `labels` have grown."""
+        """Return whether the plan must be made anew, because a stage has changed or its `labels`
+        have grown."""
     def rank(self, sequences: Sequences, start: Ranking | None, width: int) -> Ranking:
         """Run the steps, as `Stack.rank` describes."""
     def rank_rows(self, table: Ints, groups: Ints | None = None) -> Ranking:

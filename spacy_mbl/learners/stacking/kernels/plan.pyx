@@ -87,7 +87,7 @@ cdef class Plan:
         return ranking
 
     cdef int rank_items(self, const Items* items, const Ranks* start, Ranks* out) except -1:
-        """As `run`, in as many threads as are allowed and worth it."""
+        """Rank items as `run` does, in as many threads as are allowed and worth it."""
         if n_items_in(items) < THREADS_FROM or not self.rank_in_threads(items, start, out):
             with nogil:
                 self.run(items, start, out)
@@ -118,7 +118,9 @@ cdef class Plan:
         cdef void* step
         cdef int number
         self.decisions = <Decision*>self.buffers.reserve(self.decisions, n_items, sizeof(Decision))
-        self.chosen = <Chosen*>self.buffers.reserve(self.chosen, n_items + 1, sizeof(Chosen))
+        self.chosen = <ChosenItem*>self.buffers.reserve(
+            self.chosen, n_items + 1, sizeof(ChosenItem)
+        )
         self.keys = <uint64_t*>self.buffers.reserve(self.keys, n_items, sizeof(uint64_t))
         self.has_failed = True  # an error would leave the recent rows half written
         for number in range(self.n_steps):
@@ -152,16 +154,17 @@ cdef class Plan:
             for item in range(start, end):
                 if earlier:
                     doubt = step.decider.decide_item(earlier, item, &self.decisions[item])
-                self.chosen[n] = Chosen(item, start, end, 0)
+                self.chosen[n] = ChosenItem(item, start, end, 0)
                 n += doubt >= step.min_runner_up
         return n
 
     cdef int sort_chosen(self, Cutter lead, const Items* items, Py_ssize_t n) except -1 nogil:
-        """Cases that start down most trees alike find their nodes in the processor's cache."""
+        """Sort the chosen cases. Cases that start down most trees alike find their nodes in the
+        processor's cache."""
         cdef int32_t case[2]
-        cdef Chosen* one
+        cdef ChosenItem* one
         cdef Py_ssize_t i
-        self.spare = <Chosen*>self.buffers.reserve(self.spare, n, sizeof(Chosen))
+        self.spare = <ChosenItem*>self.buffers.reserve(self.spare, n, sizeof(ChosenItem))
         for i in range(n):
             one = &self.chosen[i]
             lead.cut_case(items, self.decisions, one.item, one.start, one.end, case)
@@ -179,7 +182,7 @@ cdef class Plan:
         cdef Block block = Block(self.cases, step.cutter.n_features, &positions[0], &groups[0], 0)
         cdef int32_t* case
         cdef uint64_t key
-        cdef Chosen* one
+        cdef ChosenItem* one
         cdef Py_ssize_t i
         step.expect(n)
         for i in range(n):
@@ -216,7 +219,9 @@ cdef new_ranking(Py_ssize_t n, int width):
     return tuple.__new__(Ranking, (new_table(INTS, n, width), new_table(FLOATS, n, width)))
 
 
-cdef void sort_by_byte(const Chosen* given, Chosen* out, Py_ssize_t n, int shift) noexcept nogil:
+cdef void sort_by_byte(
+    const ChosenItem* given, ChosenItem* out, Py_ssize_t n, int shift
+) noexcept nogil:
     cdef Py_ssize_t starts[257]
     cdef Py_ssize_t i, byte
     memset(starts, 0, sizeof(starts))

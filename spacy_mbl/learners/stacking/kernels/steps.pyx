@@ -18,7 +18,7 @@ cdef class Step:
         raise NotImplementedError
 
     cdef bint is_stale(self) except -1:
-        """Whether its stage has changed since it was made."""
+        """Return whether the step's stage has changed since it was made."""
         raise NotImplementedError
 
     cdef int expect(self, Py_ssize_t n_cases) except -1 nogil:

@@ -50,7 +50,7 @@ cdef inline float count_of(const Count* counts, uint32_t mask, int32_t label) no
 
 
 cdef inline float prior_of(const Count* counts, const Node* root, int32_t label) noexcept nogil:
-    """The root backs off to one imagined case of the class."""
+    """Return a class's prior. The root backs off to one imagined case of the class."""
     return (count_of(counts, root.mask, label) + 1) / (root.total + 1)
 
 

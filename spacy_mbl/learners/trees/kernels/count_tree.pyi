@@ -17,10 +17,11 @@ class CountTree:
     def add(self, cases: Ints, labels: Ints, weights: Floats) -> None:
         """Count cases. A negative weight takes a case out again."""
     def path(self, case: Ints) -> list[int]:
-        """The nodes that a case matches, root first."""
+        """Return the nodes that a case matches, root first."""
     def counts_at(self, number: int) -> dict[int, float]: ...
     def export(self) -> tuple[Ints, Ints, Ints, Ints, Floats]:
-        """Per node the parent, value and number of classes; then those classes and their counts."""
+        """Return each node's parent, value and number of classes, and then those classes and their
+        counts."""
     def restore(
         self, parents: Ints, values: Ints, sizes: Ints, labels: Ints, counts: Floats
     ) -> None:

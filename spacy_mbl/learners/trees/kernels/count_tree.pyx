@@ -71,7 +71,8 @@ cdef class CountTree:
         return 0
 
     cdef int add_exactly(self, uint64_t key, float* count, float weight) except -1 nogil:
-        """A large count is kept in double precision too, so that it can still go up by one."""
+        """Add to a count. A large count is kept in double precision too, so that it can still go up
+        by one."""
         cdef int32_t at = probe(&self.large.c, key).value
         if at < 0:
             at = self.large.c.size

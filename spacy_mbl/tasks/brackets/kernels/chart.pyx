@@ -69,8 +69,11 @@ cdef class Chart:
         return self.n_nodes - 1
 
     cdef int head_among(self, int32_t category, const int32_t* children, int n) noexcept nogil:
-        """Of equally good children the last is the head, but of those that have their parent's
-        category the first, and only if no other is as good."""
+        """Return the head among some children.
+
+        Of equally good children the last is the head, but of those that have their parent's
+        category the first, and only if no other is as good.
+        """
         cdef Py_ssize_t n_known = self.head_scores.shape[0]
         cdef const double* scores = &self.head_scores[category if category < n_known else UNSEEN, 0]
         cdef double score, best = 0

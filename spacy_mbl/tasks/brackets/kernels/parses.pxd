@@ -12,7 +12,7 @@ cdef struct Hypothesis:
     int32_t first_item, n_items  # where its nodes are in `Parses.items`
     int32_t n_idle  # the rounds in a row that have not made it shorter
     bint is_finished
-    float log  # of the probability of all its labels so far
+    float log_probability  # of all its labels so far
 
 
 @cython.final

@@ -66,7 +66,10 @@ cdef class Parses:
             sentence = tree.sentence
             self.trees[self.first_trees[sentence + 1]] = number
             self.first_trees[sentence + 1] += 1
-            if self.best[sentence] < 0 or tree.log > self.hypotheses[self.best[sentence]].log:
+            if (
+                self.best[sentence] < 0
+                or tree.log_probability > self.hypotheses[self.best[sentence]].log_probability
+            ):
                 self.best[sentence] = number
         return 0
 
@@ -98,7 +101,8 @@ cdef class Parses:
         self.n_members = 0
         for tree in range(n_trees):
             self.list_tree(self.trees[tree])
-            starts[tree + 1], logs[tree] = self.n_members, self.hypotheses[self.trees[tree]].log
+            starts[tree + 1] = self.n_members
+            logs[tree] = self.hypotheses[self.trees[tree]].log_probability
         members = copy_of(self.members, INTS, self.n_members)
         return members, starts, logs, copy_of(self.first_trees, INTS, self.n_sentences + 1)
 
@@ -138,7 +142,7 @@ cdef class Parses:
             for tree in range(self.first_trees[sentence], self.first_trees[sentence + 1]):
                 self.n_members = 0
                 self.list_tree(self.trees[tree])
-                score = weights[0] * self.hypotheses[self.trees[tree]].log
+                score = weights[0] * self.hypotheses[self.trees[tree]].log_probability
                 for i in range(self.n_members):
                     score += merits[self.members[i]]
                 if tree == self.first_trees[sentence] or score > top:

@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, log
 from libc.stdint cimport int32_t, uint32_t
 
 from spacy_mbl.arrays.kernels.buffers cimport Buffers
-from spacy_mbl.decoding.kernels.chunks cimport Meaning, begins_chunk
+from spacy_mbl.decoding.kernels.chunks cimport ChunkLabel, begins_chunk
 from spacy_mbl.decoding.kernels.paths cimport Path, PathFinder
 from spacy_mbl.decoding.kernels.viterbi cimport Transitions, Viterbi
 from spacy_mbl.learners.kernels.classifier cimport Ranks
@@ -119,7 +119,8 @@ cdef class Search:
         self.ranks.width = width
         for i in range(self.n_live):
             hypothesis = &self.parses.hypotheses[self.live[i]]
-            items, self.logs[i] = self.parses.items + hypothesis.first_item, hypothesis.log
+            items = self.parses.items + hypothesis.first_item
+            self.logs[i] = hypothesis.log_probability
             rows = self.table + self.starts[i] * n_columns
             self.reader.fill_rows(self.parses.chart, items, hypothesis.n_items, NULL, rows)
             for item in range(hypothesis.n_items):  # the commonest categories have a group each
@@ -178,7 +179,7 @@ cdef class Search:
         cdef float floor = self.best_finished[sentence] - self.margin
         for k in range(first_made, self.n_made):
             self.made[n_kept] = self.made[k]
-            n_kept += self.parses.hypotheses[self.made[k]].log > floor
+            n_kept += self.parses.hypotheses[self.made[k]].log_probability > floor
         self.n_made = n_kept
         return 0
 
@@ -188,7 +189,7 @@ cdef class Search:
         cdef int32_t number = self.parses.add_hypothesis(parent, score)
         cdef Hypothesis* old = &self.parses.hypotheses[parent]
         cdef Hypothesis* new = &self.parses.hypotheses[number]
-        cdef const Meaning* meanings = <const Meaning*>&self.meanings[0, 0]
+        cdef const ChunkLabel* meanings = <const ChunkLabel*>&self.meanings[0, 0]
         cdef const int32_t* items = self.parses.items + old.first_item
         cdef int32_t item, type, at = 0, end
         cdef bint makes_any = False
@@ -209,8 +210,10 @@ cdef class Search:
             return 0
         new.is_finished = True
         if not self.parses.has_root(number):
-            new.log -= ROOTLESS
-        self.best_finished[new.sentence] = max(self.best_finished[new.sentence], new.log)
+            new.log_probability -= ROOTLESS
+        self.best_finished[new.sentence] = max(
+            self.best_finished[new.sentence], new.log_probability
+        )
         return 0
 
 

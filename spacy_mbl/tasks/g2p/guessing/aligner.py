@@ -15,7 +15,7 @@ from spacy_mbl.tasks.g2p.writing import Entry
 
 MAX_LETTERS = 100
 MAX_RUN = 8
-COVERED = 0.98  # of the entries leave each letter room for half a phoneme more
+COVERED = 0.98  # this share of the entries must leave each letter room for half a phoneme more
 
 
 class Aligner(Stored):
@@ -31,7 +31,7 @@ class Aligner(Stored):
         self.longest = int(np.clip(np.ceil(np.quantile(ratios, COVERED) + 0.5), 2, MAX_RUN))
 
     def deal(self, entries: Sequence[Entry]) -> list[list[str]]:
-        """The labels of each entry's letters, by the known links alone. If it has too many
+        """Return the labels of each entry's letters, by the known links alone. If it has too many
         phonemes for that, its first letter gets them."""
         fits, labels = self.align(entries, weight=0)
         stream = iter(labels)
@@ -41,7 +41,8 @@ class Aligner(Stored):
         ]
 
     def align(self, entries: Sequence[Entry], weight: int = 1) -> tuple[list[bool], list[str]]:
-        """Whether each entry can be aligned, and the labels of the letters of those that can."""
+        """Return whether each entry can be aligned, and the labels of the letters of those that
+        can."""
         fits = [
             len(word) <= MAX_LETTERS and sounds.count(" ") < self.longest * len(word)
             for word, sounds in entries

@@ -79,18 +79,20 @@ class Guesser(Stored):
             self.reranker.add(self._paths(sequences.table[:, 0], labels, sequences.starts))
 
     def n_hypotheses(self, n: int) -> int:
-        """More than `n`, because several labellings may be one pronunciation."""
+        """Return the number of hypotheses to weigh. It is more than `n`, because several labellings
+        may be one pronunciation."""
         return max(3 * n - 2, self.settings.hypotheses if self.reranker.models else 1)
 
     def hypotheses(self, words: Sequence[str], n: int) -> Hypotheses:
-        """Enough labellings of each word to choose the best `n` from."""
+        """Return enough labellings of each word to choose the best `n` from."""
         sequences = self.columns.read(words)
         ranking = self.stack.rank(sequences, width=self.settings.candidates)
         letters, starts = sequences.table[:, 0], sequences.starts
         return self.reranker.search(letters, starts, ranking, self.n_hypotheses(n), n)
 
     def guess(self, words: Sequence[str], n: int) -> list[Scored]:
-        """The `n` likeliest pronunciations of each word, with all of each one's alignments."""
+        """Return the `n` likeliest pronunciations of each word, with all of each one's
+        alignments."""
         found = self.hypotheses(words, n)
         paths, probs = found.paths, self.reranker.probabilities(found)
         chosen, shares, sizes = best_distinct(

@@ -73,7 +73,7 @@ class LetterColumns(Columns):
         return super().say(feature, value)
 
     def read(self, words: Sequence[str]) -> Sequences:
-        """A sequence per word, and a row per letter."""
+        """Return a sequence per word, and a row per letter."""
         return Sequences.of(*self._table(words, self.relatives, grow=False))
 
     def store(self, words: Sequence[str], labels: Ints) -> Sequences:
@@ -135,7 +135,8 @@ class LetterColumns(Columns):
 
 
 def find_vowels(words: Sequence[str]) -> str:
-    """Sukhotin's algorithm: vowels are the letters that mostly stand next to the other letters."""
+    """Find the vowels by Sukhotin's algorithm: they are the letters that mostly stand next to the
+    other letters."""
     alphabet, letters, _, starts = number_letters(words)
     inside = np.ones(len(letters) + 1, np.bool_)
     inside[starts] = False

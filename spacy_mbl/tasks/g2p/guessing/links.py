@@ -19,7 +19,7 @@ _BASE = 0x9E3779B97F4A7C15
 
 
 class LinkTable(NamedTuple):
-    """A row for each link."""
+    """A table with a row for each link."""
 
     labels: Ints
     texts: NDArray[np.object_]  # its phonemes, each after a space
@@ -39,7 +39,7 @@ class Paths:
         return self.table.labels[self.links[self.starts[path] : self.starts[path + 1]]]
 
     def symbols(self, model: str) -> tuple[Ints, Ints]:
-        """What a model sees: its symbols end to end, and where each path starts."""
+        """Return what a model sees: its symbols end to end, and where each path starts."""
         links, starts = self.links, self.starts
         if model.endswith(BACKWARD):
             links, starts = links[::-1], starts[-1] - starts[::-1]
@@ -69,7 +69,7 @@ class Links:
         self._table = WordTypes()
 
     def look_up(self, letters: Ints, labels: Ints, *, grow: bool = False) -> tuple[Ints, LinkTable]:
-        """The row of each pair of a letter's code and a label."""
+        """Return the row of each pair of a letter's code and a label."""
         if grow:
             self._table.reset()
 
@@ -97,7 +97,8 @@ class Links:
         return arrays
 
     def _hash(self, label: str) -> tuple[int, int]:
-        """Equal pronunciations get one hash, however their phonemes are dealt out to letters."""
+        """Hash a label. Equal pronunciations get one hash, however their phonemes are dealt out to
+        letters."""
         factor, summand = 1, 0
         for code in self._phonemes.encode(label.split(), grow=True).tolist():
             factor, summand = factor * _BASE % 2**64, (summand * _BASE + code**3) % 2**64

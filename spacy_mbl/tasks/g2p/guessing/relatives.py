@@ -35,7 +35,7 @@ class Relatives(Stored):
         self.starts = np.zeros(1, np.int32)
 
     def add(self, letters: Ints, labels: Ints, starts: Ints) -> None:
-        """They come before those that are here, so that a correction counts."""
+        """Add words before those that are here, so that a correction counts."""
         self.letters, self.labels = np.append(letters, self.letters), np.append(labels, self.labels)
         self.starts = np.append(starts[:-1], self.starts + starts[-1])
         drop_cached(self, "_sides")
@@ -48,7 +48,7 @@ class Relatives(Stored):
         return others
 
     def describe(self, letters: Ints, starts: Ints) -> dict[str, Values]:
-        """The COLUMNS of some words' letters."""
+        """Return the COLUMNS of some words' letters."""
         if not len(self.labels):
             return dict.fromkeys(COLUMNS, ([""], np.zeros_like(letters)))
         values = cycle([[*self.names.symbols, ""], NUMBERS, NUMBERS, NUMBERS])  # by FACTS

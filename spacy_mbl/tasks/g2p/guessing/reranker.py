@@ -26,7 +26,7 @@ from spacy_mbl.tasks.g2p.views import BACKWARD
 LETTERS = "letters"
 PENALTY = 10.0
 LEAST_ODDS = 5e-3  # of a hypothesis against the best, during the search
-FIRST_WEIGHT = 0.5  # that the guiding models share before fitting
+FIRST_WEIGHT = 0.5  # the guiding models share this weight until it is fitted
 LEAST_WEIGHT = 0.1  # of the letters, in the search
 
 
@@ -69,7 +69,7 @@ class Reranker(Stored):
     def search(
         self, letters: Ints, starts: Ints, ranking: Ranking, size: int, n: int
     ) -> Hypotheses:
-        """Up to `size` labellings of each word, to choose the best `n` from."""
+        """Return up to `size` labellings of each word, to choose the best `n` from."""
         listed, links = np.flatnonzero(ranking.probs), np.zeros_like(ranking.labels, order="C")
         links.flat[listed], table = self.links.look_up(
             letters[listed // links.shape[1]], ranking.labels.flat[listed]
@@ -93,12 +93,12 @@ class Reranker(Stored):
         return np.asarray(odds / np.repeat(np.add.reduceat(odds, firsts), sizes))
 
     def shares(self, hypotheses: Hypotheses) -> dict[str, Floats]:
-        """What the letters and each model add to each hypothesis's score."""
+        """Return what the letters and each model add to each hypothesis's score."""
         own = {name: self._score(name, hypotheses.paths) for name in self.models}
         return {LETTERS: self.weights[0] * hypotheses.logs, **own}
 
     def terms(self, hypotheses: Hypotheses) -> Floats:
-        """A row per weight, and a column per hypothesis."""
+        """Return the terms, with a row per weight, and a column per hypothesis."""
         rows = [
             model.compile(np.ones(model.n, np.float32)).terms(*_as_read_by(name, hypotheses.paths))
             for name, model in self.models.items()

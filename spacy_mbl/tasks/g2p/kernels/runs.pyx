@@ -50,8 +50,11 @@ def find_runs(const uint16_t[::1] flags, tokens):
 
 
 cdef inline bint goes_on(int before, int own, bint has_space, int after) noexcept nogil:
-    """A run has no space, but for those after a number or a currency, and around a token that is
-    read in context. A silent mark may come between, as in "(555) 0142" and "St . Louis"."""
+    """Return whether a run goes on after a token.
+
+    A run has no space, but for those after a number or a currency, and around a token that is read
+    in context. A silent mark may come between, as in "(555) 0142" and "St . Louis".
+    """
     if (own | after) & BREAK:
         return False
     if not has_space or own & DIGITS or (own | after) & IN_CONTEXT:

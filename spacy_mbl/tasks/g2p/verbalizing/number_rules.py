@@ -188,7 +188,8 @@ def _in_xml(xml: str) -> Iterator[tuple[str, str, str]]:
 
 
 def _in_text(text: str) -> Iterator[tuple[str, str, str]]:
-    """A rule with no descriptor is for the number after that of the rule before."""
+    """Read the rules in a text. A rule with no descriptor is for the number after that of the rule
+    before."""
     name, number = "", 0
     for entry in filter(None, map(str.strip, re.sub("(?m)^#.*", "", text).split(";"))):
         if entry[0] == "%":

@@ -171,10 +171,11 @@ class Numerals:
     def units(self) -> dict[str, str]:
         """The unit of each symbol: the international ones, and those in the language's script."""
         found = {symbol: unit for unit, symbols in UNITS.items() for symbol in symbols.split()}
-        for unit in UNITS if self.locale else ():
-            symbol = format_unit(5, unit, "short", "0", self.locale).replace("5", "").strip()
-            if symbol and not re.search(r"[\sA-Za-z]", symbol):
-                found.setdefault(symbol, unit)
+        if self.locale:
+            for unit in UNITS:
+                symbol = format_unit(5, unit, "short", "0", self.locale).replace("5", "").strip()
+                if symbol and not re.search(r"[\sA-Za-z]", symbol):
+                    found.setdefault(symbol, unit)
         return {symbol: unit for symbol, unit in found.items() if not self._is_name(symbol, unit)}
 
     def _is_name(self, symbol: str, unit: str) -> bool:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 OwnFunction: TypeAlias = Callable[[str, str], str | None]
 Registered = TypeVar("Registered", bound=OwnFunction)
 
-MOST_PIECES = 8  # that a listed word is looked for in
+MOST_PIECES = 8  # a listed word may span so many pieces
 
 _registry = catalogue.create("spacy_mbl", "verbalizers", entry_points=True)
 

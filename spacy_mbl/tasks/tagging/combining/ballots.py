@@ -18,7 +18,7 @@ class Ballot(NamedTuple):
     bundles: Ranking | None = None
 
     def with_rows(self, places: Bools, other: "Ballot") -> "Ballot":
-        """`other` has a row for each of the places."""
+        """Return the ballot with the rows of `other` at some places."""
         tags = _with_rows(self.tags, places, other.tags)
         return Ballot(
             tags, self.bundles and other.bundles and _with_rows(self.bundles, places, other.bundles)
@@ -40,7 +40,7 @@ def of_bundles(ballots: Mapping[str, Ballot]) -> list[Ranking]:
 
 
 def in_doubt(ballot: Ballot, starts: Ints, least: float) -> Bools:
-    """The sentences in which the root mean square of 1 minus the confidence reaches `least`.
+    """Return the sentences in which the root mean square of 1 minus the confidence reaches `least`.
 
     Squares favour a few real doubts over many slight ones, which a second voter seldom overturns.
     """
@@ -49,7 +49,8 @@ def in_doubt(ballot: Ballot, starts: Ints, least: float) -> Bools:
 
 
 def leader(ballots: Mapping[str, Ballot], combined: Ints, gold: Ints) -> str | None:
-    """The best voter, unless the combined tags are better by more than chance, in a sign test."""
+    """Return the best voter, unless the combined tags are better by more than chance, in a sign
+    test."""
     right = {name: ballot.tags.best == gold for name, ballot in ballots.items()}
     best = max(right, key=lambda name: right[name].sum())
     changes = (combined == gold).astype(np.int32) - right[best]

@@ -140,7 +140,7 @@ class Combiner(TaggingModel[CombinerSettings]):
         return self.joint.bundles.choose(self.joint.reweigh(bundles, tags), width)
 
     def _record(self, votes: Votes, skipped: Bools) -> tuple[list[str], Ints]:
-        """Each voter's name, suggestion and its meaning. One that was not asked has none."""
+        """Return each voter's name, suggestion and its meaning. One that was not asked has none."""
         names: list[str] = []
         table = np.empty((len(skipped), len(self.names)), np.int32)
         for voter, (suggestions, chosen) in enumerate(votes.suggestions):
@@ -154,7 +154,8 @@ class Combiner(TaggingModel[CombinerSettings]):
         return names, table
 
     def explain(self, sentence: Sentences, focus: int) -> Explanation:
-        """For a sentence that is left to the forest, it is the forest's."""
+        """Explain a word's tag. For a sentence that is left to the forest, the explanation is the
+        forest's."""
         words, starts = sentence.tokens, sentence.starts
         ballots, skipped = self._poll(words, starts)
         if skipped.any():
@@ -177,8 +178,8 @@ class Combiner(TaggingModel[CombinerSettings]):
         )
 
     def _poll(self, words: Tokens, starts: Ints) -> tuple[dict[str, Ballot], Bools]:
-        """Each voter's ballot, and the words for which those with an encoder were not asked. There
-        they have the forest's."""
+        """Return each voter's ballot, and the words for which those with an encoder were not asked.
+        There they have the forest's."""
         ballots = {
             name: self._ballot(name, words) for name in self.voters if name not in self._slow
         }
@@ -204,7 +205,7 @@ class Combiner(TaggingModel[CombinerSettings]):
     def _collect(
         self, words: Tokens, starts: Ints, ballots: Mapping[str, Ballot]
     ) -> tuple[Votes, Ranking | None]:
-        """All voters' votes and, with `joint`, the pooled ranking of bundles."""
+        """Return all voters' votes and, with `joint`, the pooled ranking of bundles."""
         suggestions: list[tuple[Sequence[str], Ints]] = []
         for name in self.names:
             if name in ballots:

@@ -25,7 +25,7 @@ class JointPool(Stored):
         self.pool = Pool(len(voters), [self.bundles.views[layer] for layer in LAYERS])
 
     def numbered(self, names: Symbols[str], ranking: Ranking) -> Ranking:
-        """A voter's ranking, in our numbers."""
+        """Return a voter's ranking, in our numbers."""
         labels, probs = ranking.resize(HELD_OUT_BUNDLES)
         labels = np.append(self.bundles.names.encode(names.symbols), np.int32(-1))[labels]
         return Ranking(labels, probs * (labels >= 0))

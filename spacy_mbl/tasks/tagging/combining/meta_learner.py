@@ -57,7 +57,8 @@ class Votes:
     pooled: Ranking | None = None  # of the tags, if the voters' bundles were pooled instead
 
     def columns(self) -> list[tuple[Sequence[str], Ints]]:
-        """The words in lower case, then the suggestions, all in the form of the suggestions."""
+        """Return the words in lower case, then the suggestions, all in the form of the
+        suggestions."""
         rows, firsts = KeyTable().intern(self.words.keys)
         return [([word.lower() for word in self.words.words_at(firsts)], rows), *self.suggestions]
 
@@ -138,7 +139,7 @@ class MetaLearner(Stored):
         return ranking.resize(min(width, ranking.labels.shape[1]))
 
     def _start(self, method: str, suggested: Ints, votes: Votes) -> Ranking:
-        """What a method's stack improves on."""
+        """Return what a method's stack improves on."""
         if method == "forest" and votes.pooled is not None:
             return votes.pooled.copy()
         if method == "forest":
@@ -146,7 +147,7 @@ class MetaLearner(Stored):
         return self.counts.rank("majority", suggested, 1)
 
     def meanings(self, voter: int, suggestions: Sequence[str]) -> list[str]:
-        """The tag that each of a voter's suggestions stands for. One that training never met
+        """Return the tag that each of a voter's suggestions stands for. One that training never met
         stands for itself."""
         meant = self.counts.meanings[voter][self.suggestions[voter].encode(suggestions)].tolist()
         return [self.tags[t] if t >= 0 else s for t, s in zip(meant, suggestions, strict=True)]
@@ -204,8 +205,11 @@ class MetaLearner(Stored):
 
     def _read(self, votes: Votes, *, grow: bool = False) -> Sequences:
         columns = dict(zip(self.columns.names, votes.columns(), strict=True))
-        for name, (values, _) in columns.items() if grow else ():
-            self.columns.symbols[name].add(filter(None, values))  # "" abstains, and gets no code
+        if grow:
+            for name, (values, _) in columns.items():
+                self.columns.symbols[name].add(
+                    filter(None, values)
+                )  # "" abstains, and gets no code
         return Sequences.of(
             self.columns.table_of(columns, votes.starts[-1], grow=False), votes.starts
         )
@@ -228,7 +232,8 @@ class MetaLearner(Stored):
 def _voters_rankings(
     counts: VoteCounts, suggested: Ints, own: Mapping[int, Ranking]
 ) -> list[Ranking]:
-    """An outside voter's probabilities are those that its suggestion had on held-out text."""
+    """Return an outside voter's probabilities are those that its suggestion had on held-out
+    text."""
     return [
         own.get(voter) or Ranking.of_classes(confusion, WIDTH).take(suggested[:, voter])
         for voter, confusion in enumerate(counts.confusions)

@@ -9,7 +9,7 @@ from spacy_mbl.learners.forest.loglinear import fit_choices
 from spacy_mbl.tasks.tagging.bundles import Part
 
 WIDTH = 6  # candidates, of the pool and of each voter
-NAMED = 3  # of each voter's candidates can enter the pool
+NAMED = 3  # so many of each voter's candidates can enter the pool
 FLOOR = 0.002  # keeps one voter from ruling a tag out
 PENALTY = 25.0
 
@@ -38,7 +38,7 @@ class Pool:
         return Ranking.of(candidates, softmax(shares.sum(axis=0), candidates >= 0))
 
     def shares(self, rankings: Sequence[Ranking]) -> tuple[Ints, Floats]:
-        """The candidates, and what each voter adds to their scores."""
+        """Return the candidates, and what each voter adds to their scores."""
         candidates, terms = self._terms(rankings)
         terms *= self.weights[:, None, None]
         return candidates, terms.reshape(len(rankings), 2 + len(self.parts), *candidates.shape).sum(
@@ -46,7 +46,7 @@ class Pool:
         )
 
     def _terms(self, rankings: Sequence[Ranking]) -> tuple[Ints, Floats]:
-        """The candidates, as (words, WIDTH), and their terms, as (weights, words, WIDTH)."""
+        """Return the candidates, as (words, WIDTH), and their terms, as (weights, words, WIDTH)."""
         named = np.sort(np.hstack([ranking.labels[:, :NAMED] for ranking in rankings]), axis=1)
         named[:, 1:][named[:, 1:] == named[:, :-1]] = -1  # each tag once
         total = sum((probs_of(ranking, named) for ranking in rankings), np.zeros(named.shape))

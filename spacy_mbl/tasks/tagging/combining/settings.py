@@ -68,7 +68,8 @@ class CombinerSettings(TaggingSettings, EncoderSettings):
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "CombinerSettings":
-        """The combiner's settings of an encoder are those of its voters that leave them open."""
+        """Make settings from a user's values. The combiner's settings of an encoder are those of
+        its voters that leave them open."""
         shared = {n: config[n] for n in EncoderSettings.declarations() if config.get(n) is not None}
         if (voters := config.get("voters")) is None:
             voters = ENCODER_VOTERS if config.get("encoder") else DEFAULT_VOTERS
@@ -93,11 +94,10 @@ class CombinerSettings(TaggingSettings, EncoderSettings):
                 raise ValueError(f"The voter {name!r} has no setting {min(others)!r}.")
             check_choice(f"The attr of {name!r}", voter.get("attr"), (None, "TAG", "POS", "MORPH"))
         own = self.own()
-        for name in self.voters if self.joint else ():
-            if not (
-                isinstance(own.get(name), NeighbourSettings)
-                or getattr(own.get(name), "joint", False)
-            ):
+        for name in self.voters:
+            its = own.get(name)
+            ranks_bundles = isinstance(its, NeighbourSettings) or getattr(its, "joint", False)
+            if self.joint and not ranks_bundles:
                 raise ValueError(
                     f"With joint, each voter is a forest or an mbl_encoder_tagger, unlike {name!r}."
                 )
@@ -105,11 +105,11 @@ class CombinerSettings(TaggingSettings, EncoderSettings):
             raise ValueError("skip_below needs a voter with an encoder, and a forest without one.")
 
     def with_encoder(self) -> list[str]:
-        """The names of the voters that use an encoder."""
+        """Return the names of the voters that use an encoder."""
         return [name for name, own in self.own().items() if _uses_encoder(own)]
 
     def first_forest(self) -> str | None:
-        """The name of the voter whose confidence decides whether those are asked."""
+        """Return the name of the voter whose confidence decides whether those are asked."""
         forests = (
             name
             for name, own in self.own().items()
@@ -118,7 +118,7 @@ class CombinerSettings(TaggingSettings, EncoderSettings):
         return next(forests, None)
 
     def own(self) -> dict[str, TaggingSettings]:
-        """The voters that the combiner trains itself."""
+        """Return the voters that the combiner trains itself."""
         found = {}
         for name, voter in sorted(self.voters.items()):
             if "factory" in voter:

@@ -54,7 +54,7 @@ class VoteCounts:
         self._pairs: dict[tuple[int, int], tuple[KeyTable, Doubles]] = {}
 
     def rank(self, method: str, votes: Ints, width: int) -> Ranking:
-        """The probabilities are shares of the vote."""
+        """Rank each word's tags by a voting method. The probabilities are shares of the vote."""
         rows, firsts = distinct_rows(votes)
         scores = sum(
             (given for _, given in self.votes_given(method, votes[firsts])), TIE**2 * self.prior
@@ -64,7 +64,7 @@ class VoteCounts:
         return Ranking.of_classes(scores / scores.sum(axis=1, keepdims=True), width).take(rows)
 
     def votes_given(self, method: str, votes: Ints) -> Iterator[tuple[tuple[int, ...], Doubles]]:
-        """Each voter or pair of voters, and what it gives each tag of each case."""
+        """Yield each voter or pair of voters, and what it gives each tag of each case."""
         if method == "tag_pair":
             for pair in combinations(range(votes.shape[1]), 2):
                 yield pair, self._pair(pair, votes)

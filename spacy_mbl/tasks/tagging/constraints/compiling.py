@@ -66,6 +66,6 @@ def compile_rules(
 
 
 def _grouped(pairs: Sequence[tuple[int, int]], n_keys: int) -> tuple[Ints, Ints]:
-    """Where each key's values start, and the values."""
+    """Return where each key's values start, and the values."""
     keys, values = np.array(sorted(pairs), np.int32).reshape(-1, 2).T
     return starts_of(np.bincount(keys, minlength=n_keys)), values.copy()

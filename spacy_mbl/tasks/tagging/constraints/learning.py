@@ -27,8 +27,8 @@ LEAST_WEIGHT = 0.05
 def learn_rules(
     text: Text, labels: Ints, tags: Symbols[str], settings: RelaxSettings
 ) -> Iterator[Rule]:
-    """The rules of the classes with the most examples. A word is all of its case forms, and only
-    the commonest ones serve as context."""
+    """Yield the rules of the classes with the most examples. A word is all of its case forms, and
+    only the commonest ones serve as context."""
     lower = [word.lower() for word in text.words]
     words, rows = number_symbols(lower)
     forms: list[set[str]] = [set() for _ in words.symbols]
@@ -76,7 +76,8 @@ def _rules(
     macros: dict[frozenset[int], ItemSet] = {}
 
     def word_set(codes: frozenset[int]) -> ItemSet:
-        """UNSEEN stands for all words but the common ones."""
+        """Return the set of words with some codes. UNSEEN stands for all words but the common
+        ones."""
         if UNSEEN in codes:
             return replace(word_set(common - codes), negated=True)
         if codes not in macros:
@@ -109,7 +110,7 @@ def _rules(
 
 
 def _leaves(cases: CaseBase, prune: bool) -> Iterator[tuple[Doubles, dict[int, frozenset[int]]]]:
-    """Each one's class counts, and the values that each feature on its path may have."""
+    """Yield each leaf's class counts, and the values that each feature on its path may have."""
     nodes, paths = (
         grow_tree(cases, prune=prune),
         [{FOCUS: frozenset(cases.values[:, FOCUS].tolist())}],

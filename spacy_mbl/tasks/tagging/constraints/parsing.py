@@ -43,7 +43,7 @@ class RuleFile:
                 self.rules.append(self._rule())
 
     def unknown_tags(self, known: Collection[str]) -> Iterator[str]:
-        """A message for each tag that is not among the known ones."""
+        """Yield a message for each tag that is not among the known ones."""
         for tag, at in self._tags.items():
             if tag not in known:
                 yield f"{self._locate(at)}: {no_such_tag(tag, known)}"

@@ -136,24 +136,25 @@ class Relaxation(CandidateModel[RelaxSettings]):
         return lexical, symbols, probs, rounds
 
     def _ngrams(self, final: Ranking, focus: int) -> Iterator[tuple[int, Rule, float]]:
-        """Each n-gram that a candidate is in, as a rule, and how far it applies."""
+        """Yield each n-gram that a candidate is in, as a rule, and how far it applies."""
         edge, n_words = len(self.tags), len(final.labels)
         names = [*self.tags.symbols, EDGE_TAG]
         for n, (kind, share) in enumerate(self._shares.items(), 2):
             table = self.transitions.ngrams(**{**dict.fromkeys(self._shares, 0), kind: 1})
-            for last in range(focus, min(focus + n, n_words + 1)) if share else ():
-                places = range(last + 1 - n, last + 1)
-                choices = [final.row(at) if 0 <= at < n_words else {edge: 1.0} for at in places]
-                own = focus - places[0]
-                choices[own] = dict.fromkeys(choices[own], share)
-                for labels in product(*choices):
-                    degree = prod(some[c] for some, c in zip(choices, labels, strict=True))
-                    if degree >= NEGLIGIBLE:
-                        a, b, c = np.array([edge, *labels][-3:], np.int32)[:, None]
-                        weight = round(float(table.of(a, b, c)[0]) / BIT, 3)
-                        parts = [Element(tags=one_tag(names[label])) for label in labels]
-                        rule = Rule(weight, parts[:own], parts[own], parts[own + 1 :])
-                        yield labels[own], rule, degree
+            if share:
+                for last in range(focus, min(focus + n, n_words + 1)):
+                    places = range(last + 1 - n, last + 1)
+                    choices = [final.row(at) if 0 <= at < n_words else {edge: 1.0} for at in places]
+                    own = focus - places[0]
+                    choices[own] = dict.fromkeys(choices[own], share)
+                    for labels in product(*choices):
+                        degree = prod(some[c] for some, c in zip(choices, labels, strict=True))
+                        if degree >= NEGLIGIBLE:
+                            a, b, c = np.array([edge, *labels][-3:], np.int32)[:, None]
+                            weight = round(float(table.of(a, b, c)[0]) / BIT, 3)
+                            parts = [Element(tags=one_tag(names[label])) for label in labels]
+                            rule = Rule(weight, parts[:own], parts[own], parts[own + 1 :])
+                            yield labels[own], rule, degree
 
     def facts(self) -> Iterator[tuple[str, str]]:
         yield "Learned constraints", f"{len(self.learned.rules):,}"

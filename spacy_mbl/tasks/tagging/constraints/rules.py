@@ -58,7 +58,7 @@ class Rule:
         return " ".join([repr(self.weight), *left, f"<{self.focus}>", *right]) + ";"
 
     def elements(self) -> list[Element]:
-        """The focus, then each side from the focus outwards."""
+        """Return the focus, then each side from the focus outwards."""
         return [self.focus, *reversed(self.left), *self.right]
 
 
@@ -67,7 +67,7 @@ def one_tag(tag: str) -> ItemSet:
 
 
 def write_rules(rules: Iterable[Rule]) -> str:
-    """Each macro is defined before the first rule that has it."""
+    """Return each macro is defined before the first rule that has it."""
     lines: list[str] = []
     defined: dict[str, frozenset[str]] = {EDGE_MACRO: frozenset([EDGE_TAG])}
     for rule in rules:

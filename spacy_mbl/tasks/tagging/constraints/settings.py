@@ -71,5 +71,5 @@ class RelaxSettings(CandidateSettings):
 
 
 def read_file(path: str | Path) -> Sequence[str]:
-    """A file's name and text."""
+    """Return a file's name and text."""
     return str(path), "".join(f"{line}\n" for _, line in Source(Path(path)).lines())

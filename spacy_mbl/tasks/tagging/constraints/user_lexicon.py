@@ -19,7 +19,7 @@ class UserEntry:
     forbidden: set[int] = field(default_factory=set)
 
     def apply(self, probs: Mapping[int, float], n_tags: int) -> dict[int, float]:
-        """The word's candidates, with weights that need not add up to 1."""
+        """Return the word's candidates, with weights that need not add up to 1."""
         kept = {label: p for label, p in probs.items() if label in self.only or not self.only}
         kept |= {label: max(kept.get(label, 0), LEAST) for label in sorted(self.only | self.added)}
         for some in (kept, dict.fromkeys(range(n_tags), LEAST)):

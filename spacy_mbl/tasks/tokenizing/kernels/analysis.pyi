@@ -51,7 +51,8 @@ class Analysis:
         """The convention, for each token after which one said whether a sentence ends. It is None
         where an end that is not the best answer was likely enough."""
     def __init__(self, atoms: PieceTable, tokens: PieceTable, text: str, least: float) -> None:
-        """`text` is the tables' text in its own case. An end likelier than `least` counts."""
+        """Start from the stacks' decisions. `text` is the tables' text in its own case. An end
+        likelier than `least` counts."""
     def tokens_near(self, stretches: list[tuple[int, int]], text: str) -> Pieces:
         """Return the tokens in and around some stretches, of which there is at least one, as
         pieces of another text of the same length."""

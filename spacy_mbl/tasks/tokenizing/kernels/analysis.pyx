@@ -54,8 +54,10 @@ def join_atoms(PieceTable table, list caseless, list conventional, whole, list o
 
 
 cdef bint is_before_plain_stop(PieceTable table, Py_ssize_t atom) noexcept:
-    """Whether a word has a stop and a space after it, and is not known with that stop. The trees
-    take the lower case that follows as a sign of an abbreviation."""
+    """Return whether a word has a stop and a space after it, and is not known with that stop.
+
+    The trees take the lower case that follows as a sign of an abbreviation.
+    """
     cdef Piece* at = table.pieces.at
     if table.placed(atom + 1).role != STOP or at[atom + 1].gap == NO_GAP:
         return False

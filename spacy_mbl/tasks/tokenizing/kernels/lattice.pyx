@@ -101,15 +101,19 @@ cdef class Lattice:
         return table, result
 
     cdef float pair_cost(self, int32_t first, int32_t second) noexcept:
-        """An unseen pair costs what the second letter does, if that is known, after any."""
+        """Return the cost of a pair of letters. An unseen pair costs what the second letter does,
+        if that is known, after any."""
         cdef int32_t number = probe(&self.pairs.c, arc(first, second)).value
         if number < 0:
             number = probe(&self.pairs.c, arc(-1, second)).value
         return self.pair_costs[number if number >= 0 else self.pair_costs.shape[0] - 1]
 
     cdef int weigh_arcs(self, str token) except -1:
-        """An unknown word costs what its pairs of letters do. A word's role is 1 if it comes after
-        another, 2 if it comes before one, and the sum of these if both."""
+        """Give each arc its cost.
+
+        An unknown word costs what its pairs of letters do. A word's role is 1 if it comes after
+        another, 2 if it comes before one, and the sum of these if both.
+        """
         cdef Py_UCS4 letters[LONGEST]
         cdef Py_UCS4 bare[LONGEST]
         cdef float inner[LONGEST]  # the cost of the pairs up to each letter
@@ -216,7 +220,7 @@ cdef class Lattice:
             cell[0], cell = NOTHING, cell + 1
 
     cdef bint are_clitics(self, Py_ssize_t start) noexcept:
-        """Whether all words of the best cutting from a place have followed other words."""
+        """Return whether all words of the best cutting from a place have followed other words."""
         cdef int32_t word
         while start < self.n:
             word = self.arcs[start][self.first_end[start]].word
@@ -226,7 +230,8 @@ cdef class Lattice:
         return True
 
     cdef inline int32_t tag_of(self, const Arc* own) noexcept:
-        """Each tag has two values: for a word as it is, and for one without its accents."""
+        """Return the value for a word's tag. Each tag has two values: for a word as it is, and for
+        one without its accents."""
         return UNKNOWN if own.word < 0 else UNKNOWN + 1 + 2 * self.tags[own.word] + own.is_unaccented
 
 

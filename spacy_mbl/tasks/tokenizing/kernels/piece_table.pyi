@@ -36,6 +36,6 @@ class PieceTable:
     def rank(self, plan: Plan) -> None:
         """Run a plan. The table keeps its ranking for the next step."""
     def rerank(self, plan: Plan | None, labels: Ints, probs: Floats, /) -> None:
-        """As `rank`, with no groups, from a ranking that has a row per type."""
+        """Rank as `rank` does, with no groups, from a ranking that has a row per type."""
     def sequences(self) -> Sequences:
         """Return a copy, to learn from or to explain."""

@@ -137,7 +137,7 @@ cdef class PieceTable:
             plan.rank_items(&items, &self.ranks, &self.ranks)
 
     cdef bint says_yes(self, Py_ssize_t piece) noexcept nogil:
-        """Whether the latest plan gave a piece any but its first label."""
+        """Return whether the latest plan gave a piece any but its first label."""
         return self.ranks.labels[piece * self.ranks.width] > 0
 
     def sequences(self):

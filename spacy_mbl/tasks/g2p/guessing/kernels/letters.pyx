@@ -54,7 +54,8 @@ def place_among_vowels(list alphabet, letters, starts, str vowels):
 cdef void place_in_word(
     const int32_t* letters, Py_ssize_t length, int32_t none, int32_t* rows, Py_ssize_t stride
 ) noexcept nogil:
-    """A run of vowels is named by its first letter. A vowel's own run is on neither side of it."""
+    """Place each letter among its word's runs of vowels. A run of vowels is named by its first
+    letter. A vowel's own run is on neither side of it."""
     cdef const int32_t* is_vowel = rows + <int>IS_VOWEL * stride
     cdef int32_t n_runs = 0, nearest = none, latest = none
     cdef Py_ssize_t at
