@@ -77,6 +77,11 @@ def test_the_stretches_of_a_paragraph_that_have_no_case(runs):
     assert caseless_stretches(Atomizer().cut(text)) == expected
 
 
+def test_a_script_with_no_case_has_no_stretch_that_lacks_it():
+    text = "\u05d0\u05d1. " + " ".join(["\u05d2\u05d3"] * 20) + "."
+    assert caseless_stretches(Atomizer().cut(text)) == ([], [])
+
+
 @given(st.text("AIi\u0130\u03a3\u0391 ", max_size=8), st.booleans())
 def test_lowering_keeps_the_length(text, dotless_i):
     expected = text.replace("I", "\u0131" if dotless_i else "i").replace("\u0130", "i").lower()

@@ -47,7 +47,8 @@ def caseless_stretches(Pieces atoms):
         elif run.starts_upper:
             uses_case = True
         elif not run.n_upper and run.n_words >= LOWER_WORDS and stop_before == ".":
-            openings.append((run.start, run.start + 1))
+            if 2 * run.n_lower > run.n_letters:  # and not in a script that has no case
+                openings.append((run.start, run.start + 1))
         stop_before, n_runs, has_lower = run.stop, n_runs + 1, has_lower or run.n_lower
         n_capitals += run.n_upper if run.n_lower else 0
         if is_last:
