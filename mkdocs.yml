@@ -28,23 +28,21 @@ plugins:
             merge_init_into_class: true
             members_order: source
             heading_level: 3
+extra_css: [styles/wrapping.css]
 nav:
   - Start:
       - index.md
       - tutorial.md
       - memory-based-learning.md
-      - from-udpipe.md
-      - from-timbl.md
-      - from-phonetisaurus.md
+      - other-tools.md
   - Guides:
       - raw-text.md
       - explain-and-learn.md
-      - improving.md
       - working-with-docs.md
       - pipeline.md
       - annotating.md
-      - cli.md
-  - Components and their settings:
+  - Components:
+      - settings.md
       - tokenizer.md
       - tagger.md
       - lemmatizer.md
@@ -53,12 +51,11 @@ nav:
       - g2p.md
       - speech.md
       - relax.md
-      - other-taggers.md
       - combiner.md
       - encoder.md
       - classifier.md
   - Reference:
-      - commands.md
+      - cli.md
       - python.md
       - formats.md
       - limits.md

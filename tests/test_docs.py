@@ -73,5 +73,8 @@ def test_every_setting_is_in_the_manual():
 
 
 def test_the_reference_of_commands_and_the_picture_are_todays():
-    assert command_reference.PAGE.read_text("utf-8") == command_reference.page()
+    page = command_reference.PAGE.read_text("utf-8")
+    assert command_reference.updated(page) == page
+    names = {block[2] for block in command_reference.BLOCK.finditer(page)}
+    assert names == {"shared", *command_reference.commands()}
     assert draw_igtree.PICTURE.read_text("utf-8") == draw_igtree.picture()

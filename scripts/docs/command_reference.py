@@ -1,8 +1,13 @@
-"""Write docs/commands.md from the commands' declarations.
+"""Write the options in docs/cli.md from the commands' declarations.
 
-python -m scripts.docs.command_reference
+    python -m scripts.docs.command_reference
+
+A command's usage and options stand between `<!-- options NAME -->` and `<!-- end -->`. Those that
+many commands have alike stand once, under the name "shared".
 """
 
+import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -10,27 +15,52 @@ import typer
 
 from spacy_mbl.cli.app import app
 
-PAGE = Path(__file__).parents[2] / "docs/commands.md"
-START = """\
-# Commands and their options
-
-This page is generated from the code. [The command line](cli.md) tells how to use them.
-"""
+PAGE = Path(__file__).parents[2] / "docs/cli.md"
+BLOCK = re.compile(r"(<!-- options (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+MANY = 3  # commands
 
 
-def page() -> str:
+def commands() -> dict[str, Any]:
     group: Any = typer.main.get_command(app)
-    return START + "".join(_section(name, command) for name, command in group.commands.items())
+    return dict(group.commands)
 
 
-def _section(name: str, command: Any) -> str:
-    arguments = [own for own in command.params if own.param_type_name == "argument"]
-    usage = " ".join(["python -m spacy_mbl", name, *map(_name, arguments), "[OPTIONS]"])
-    rows = "".join(
-        f"| `{_name(own)}` | {_default(own)} | {own.help or ''} |\n" for own in command.params
-    )
-    table = f"| Argument or option | Default | Meaning |\n|---|---|---|\n{rows}"
-    return f"\n## `{name}`\n\n{' '.join(command.help.split())}\n\n```text\n{usage}\n```\n\n{table}"
+def updated(page: str) -> str:
+    by_name = commands()
+    uses = Counter(_row(own) for command in by_name.values() for own in command.params)
+    shared = [row for row, n_commands in uses.items() if n_commands >= MANY]
+
+    def replace(block: re.Match[str]) -> str:
+        start, name, end = block.groups()
+        text = _table(shared) if name == "shared" else _section(name, by_name[name], shared)
+        return start + text + end
+
+    return BLOCK.sub(replace, page)
+
+
+def _section(name: str, command: Any, shared: list[str]) -> str:
+    """Return the usage, which names the shared options, and a table of the command's own."""
+    usage = [name]
+    for own in command.params:
+        if own.param_type_name == "argument":
+            usage.append(_name(own))
+        elif _row(own) in shared:
+            usage.append(f"[{own.opts[0]}]")
+    rows = [row for row in map(_row, command.params) if row not in shared]
+    return f"`{' '.join(usage)}`\n\n{_table(rows)}"
+
+
+def _table(rows: list[str]) -> str:
+    return "".join(["| Option | Meaning |\n|---|---|\n", *rows])
+
+
+def _row(parameter: Any) -> str:
+    meaning = parameter.help or ""
+    if parameter.required and parameter.param_type_name == "option":
+        meaning += " Required."
+    elif parameter.default is not None and parameter.default is not False:
+        meaning += f" Default: `{parameter.default}`."
+    return f"| `{_name(parameter)}` | {meaning} |\n"
 
 
 def _name(parameter: Any) -> str:
@@ -40,13 +70,5 @@ def _name(parameter: Any) -> str:
     return str(name if parameter.required else f"[{name}]")
 
 
-def _default(parameter: Any) -> str:
-    if parameter.required:
-        return "required"
-    return (
-        "" if parameter.default is None or parameter.default is False else f"`{parameter.default}`"
-    )
-
-
 if __name__ == "__main__":
-    PAGE.write_text(page(), "utf-8")
+    PAGE.write_text(updated(PAGE.read_text("utf-8")), "utf-8")

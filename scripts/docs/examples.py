@@ -25,7 +25,7 @@ BLOCK = re.compile(
     r'(?:\n```text title="Output"\n(?P<output>.*?)```\n)?',
     re.DOTALL,
 )
-MOST_LINES = 24
+MOST_LINES = 12
 HELD_OUT = 6  # every sixth sentence or entry is in the files to test on
 _NEXT_BLOCK = "\N{SYMBOL FOR RECORD SEPARATOR}"
 _TIMED = re.compile(r".*\[ *[\d.]+ s\] .*\n")

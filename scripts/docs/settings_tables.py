@@ -5,7 +5,8 @@
 A table stands between `<!-- settings CLASS PART -->` and `<!-- end -->`. PART is "all"; "run" or
 "train" for those that take effect then; or "forest" or "learner" for those of that method alone.
 Settings that the class shares with one named after `except` are left out, and so are those of an
-encoder, which have tables of their own.
+encoder, which have tables of their own. The forests' common settings are described once, in the
+PART "shared", and other tables are followed by just their defaults.
 """
 
 import ast
@@ -21,6 +22,7 @@ from typing import Any
 
 import spacy_mbl.pipeline.tokenizer.factory  # noqa: F401  it imports its settings
 from spacy_mbl.features.encoding.settings import EncoderSettings
+from spacy_mbl.features.settings import SpanSettings
 from spacy_mbl.io.settings import Setting, Settings
 from spacy_mbl.pipeline.base.declaring import declarations
 from spacy_mbl.pipeline.base.options import EncoderOptions, ThreadOptions
@@ -61,36 +63,62 @@ def shown(value: Any) -> str:
 
 
 def default_of(kind: type[Settings], name: str, declared: Setting) -> str:
-    """Return a setting's default: one value, or each preset's. A preset with no forest has no value
-    for the forest."""
+    """Return a setting's default in the default preset, and in any other where it differs. A preset
+    with no forest has no value for the forest."""
     presets: dict[str, list[str]] = {}
     for preset, values in reversed([*kind.PRESETS.items()]):
         if declared.method != "forest" or "learner" not in values:
             presets.setdefault(shown(values.get(name, declared.default)), []).append(preset)
     if len(presets) < 2:
         return next(iter(presets), shown(declared.default))
-    return "; ".join(f"{value} in {' and '.join(names)}" for value, names in presets.items())
+    usual, *others = presets
+    return ", ".join(
+        [usual, *(f"but {value} in {' and '.join(presets[value])}" for value in others)]
+    )
 
 
 def range_of(declared: Setting) -> str:
     if declared.least is None:
         return ", ".join(map(shown, declared.choices))
-    return f"from {declared.least:,}" + (
-        "" if declared.most == math.inf else f" to {declared.most:,}"
-    )
+    if declared.most == math.inf:
+        return f"from {declared.least:,}"
+    return f"{declared.least:,} to {declared.most:,}"
+
+
+def is_common(kind: type[Settings], name: str) -> bool:
+    """Return whether a setting means what it does for all forests, and takes the same values."""
+    if (common := SpanSettings.declarations().get(name)) is None:
+        return False
+    same_range = range_of(common[1]) == range_of(kind.declarations()[name][1])
+    return name == "preset" or (same_range and help_of(kind, name) == help_of(SpanSettings, name))
+
+
+def row(kind: type[Settings], name: str, declared: Setting, *, with_default: bool) -> str:
+    older = f" Its older name, `{declared.formerly}`, works too." * bool(declared.formerly)
+    values = "" if name == "preset" else range_of(declared)
+    if with_default:
+        values = default_of(kind, name, declared) + f" ({values})" * bool(values)
+    return f"| `{name}` | {values} | {help_of(kind, name)}{older} |\n"
 
 
 def table(kind: type[Settings], part: str, shared: type[Settings]) -> str:
-    rows = ["| Setting | Default | Range | Meaning |", "|---|---|---|---|"]
+    own_pages = (EncoderSettings, EncoderOptions, ThreadOptions)
+    elsewhere = [shared, *(base for base in own_pages if not issubclass(base, kind))]
+    rows, defaults = [], []
     for name, (_, declared) in kind.declarations().items():
         its_part = declared.method or ("run" if declared.run_time else "train")
-        own_pages = (EncoderSettings, EncoderOptions, ThreadOptions)
-        elsewhere = [shared, *(b for b in own_pages if not issubclass(b, kind))]
-        if part in ("all", its_part) and not any(name in base.declarations() for base in elsewhere):
-            older = f" Its older name, `{declared.formerly}`, works too." * bool(declared.formerly)
-            cells = (default_of(kind, name, declared), range_of(declared), help_of(kind, name))
-            rows.append(f"| `{name}` | {' | '.join(cells)}{older} |")
-    return "\n".join(rows) + "\n"
+        is_elsewhere = any(name in base.declarations() for base in elsewhere)
+        if part not in ("all", "shared", its_part) or is_elsewhere:
+            continue
+        if part == "shared" or kind in own_pages or not is_common(kind, name):
+            rows.append(row(kind, name, declared, with_default=part != "shared"))
+        else:
+            default = default_of(kind, name, declared)
+            is_plain = default not in ("built in", "`null`", '`""`', "`[]`")
+            defaults.append(f"`{name}` = {default}" if is_plain else f"`{name}`")
+    heading = "Range" if part == "shared" else "Default (range)"
+    text = "".join([f"| Setting | {heading} | Meaning |\n|---|---|---|\n", *rows])
+    return text + f"\n[Shared settings](settings.md): {'; '.join(defaults)}.\n" * bool(defaults)
 
 
 def updated(page: str) -> str:

@@ -144,7 +144,9 @@ def strongest(findings: Iterable[Finding]) -> list[Finding]:
     kept: dict[str, Finding] = {}
     said: set[str] = set()  # two features may be put into the same words
     for finding in sorted(findings, key=lambda finding: -finding.weight):
-        if finding.is_plain and not (last := finding.conditions[-1]).is_own_guess:
+        last = finding.conditions[-1]
+        lacks_runner_up = last.feature.startswith(RUNNER_UP_COLUMNS) and last.value is None
+        if finding.is_plain and not (last.is_own_guess or lacks_runner_up):
             feature = _ALIKE.sub("", last.feature)
             if feature not in kept and last.words not in said:
                 kept[feature] = finding

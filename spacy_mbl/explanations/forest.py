@@ -79,7 +79,8 @@ class ForestExplanation(Explained):
 
     `findings` are the single levels of trees whose counts speak plainly for the label, and
     `objections` those against it, the strongest first. A stage in which only one candidate
-    was left changed nothing, and has no trees.
+    was left changed nothing, and has no trees. `stages` has every term of the forest's equations,
+    and `proposal` is the path in the tree that proposed the candidates.
     """
 
     label: Hashable
@@ -87,8 +88,8 @@ class ForestExplanation(Explained):
     probabilities: Mapping[Hashable, float]
     reasons: Sequence[Reason]
     stages: Sequence[StageEvidence]
-    proposal: Sequence[Step]  # the path in the tree that proposes the candidates
-    unmatched: Test | None = None  # that tree's first test, if no case passes it
+    proposal: Sequence[Step]
+    unmatched: Test | None = None  # the proposing tree's first test, if no case passes it
     findings: Sequence[Finding] = ()
     objections: Sequence[Finding] = ()
 
@@ -103,7 +104,7 @@ class ForestExplanation(Explained):
         findings = [one for one in self.findings[:N_FINDINGS] if one.weight >= LEAST_FINDING]
         if overturned := self._overturned():
             stage, guess = overturned
-            findings = self._with_one_from(stage, findings)
+            findings.sort(key=lambda one: one.stage != stage)
             outcome = "This overturned it:" if findings else "Many small terms overturned it."
             reasons.append(reason(f"An earlier guess was {guess}. {outcome}"))
         reasons += [reason(str(one), one.counts, one.conditions) for one in findings]
@@ -123,11 +124,6 @@ class ForestExplanation(Explained):
                 share = summed(stage.earlier, part)[part(guess)]
                 return number, f"{shown(part(guess))}, at {percent(share)}"
         return None
-
-    def _with_one_from(self, stage: int, findings: list[Finding]) -> list[Finding]:
-        """Return the findings with the strongest of a stage first, if that has any."""
-        first = [one for one in self.findings if one.stage == stage][:1]
-        return [*first, *(one for one in findings if one not in first)][:N_FINDINGS]
 
     def _terms(self) -> str:
         probabilities = format_counts(self.probabilities, ".3f")

@@ -29,7 +29,8 @@ N_NEIGHBOURS = 3
 class TreeExplanation(Explained):
     """The path that a case took down a tree. The label is the commonest at the last step.
 
-    `stopped_at` is the test that found no branch, if the path ends early.
+    `stopped_at` is the test that found no branch, if the path ends early. A pruned tree lacks the
+    branches that would change nothing.
     """
 
     label: Hashable
@@ -65,7 +66,8 @@ class Neighbour:
 
 @dataclass(frozen=True)
 class NeighbourExplanation(Explained):
-    """A vote of the nearest cases among those that pass the tests in `matched`."""
+    """A vote of the nearest cases among those that pass the tests in `matched`, which TRIBL applies
+    first. It is `widened` if a tie brought in the next distance."""
 
     label: Hashable
     case: Mapping[str, Hashable]
@@ -73,7 +75,7 @@ class NeighbourExplanation(Explained):
     matched: Sequence[Test]
     neighbours: Sequence[Neighbour]
     votes: Counts
-    widened: bool  # whether a tie brought in the next distance
+    widened: bool
 
     def outline(self, *, details: bool) -> Outline:
         if details:

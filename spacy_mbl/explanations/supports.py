@@ -45,7 +45,11 @@ class Candidate:
 
 @dataclass(frozen=True)
 class SupportExplanation(Explained):
-    """The candidates, the likeliest first, with what supported and opposed each."""
+    """The candidates, the likeliest first, with what supported and opposed each.
+
+    Relaxation, the HMM, the network and voting give these. A support has a `source`, such as a
+    rule's text, and the `amount` that it adds, in bits or votes.
+    """
 
     label: Hashable
     method: str
@@ -80,7 +84,8 @@ class VoteExplanation(Explained):
 
     `votes` has each voter's suggestion, and `precisions` how often that voter was right with
     it on held-out text. `trusted` are those that were followed, and `evidence` is the
-    method's own.
+    method's own. `pool` is the forest's starting point, and `neighbours` is the explanation of a
+    voter with an encoder.
     """
 
     label: Hashable

@@ -190,7 +190,8 @@ class MemoryClassifier:
         return float(np.average(right, weights=sample_weight))
 
     def leave_one_out(self) -> NDArray[Any]:
-        """Predict each stored row from all the others, without refitting."""
+        """Predict each stored row from all the others. Feature weights and value distances stay
+        those of all the rows."""
         with self._lock:
             if self._outputs:
                 return _side_by_side([output.leave_one_out() for output in self._outputs])

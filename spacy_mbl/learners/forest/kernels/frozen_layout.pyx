@@ -2,6 +2,9 @@
 
 A stored tree has only its leaves' counts. They are added up level by level, and then the gains are
 worked out from the root down. Both passes read and write in order.
+
+A node's children lie side by side, and a bit map of their hashes says where to look, or that there
+is no need. A node takes 16 bytes, and a leaf 8.
 """
 
 import numpy as np

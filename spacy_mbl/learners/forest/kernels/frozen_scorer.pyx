@@ -3,6 +3,8 @@
 Branches that depend on the data would cost more than the work. So each step is a short loop over
 the block, which sorts the cases into lists for the next steps and asks for their memory. The
 few cases of a sentence would still wait for each level, so they go down many trees side by side.
+
+The gains are added in the same order either way.
 """
 
 import numpy as np

@@ -4,6 +4,9 @@ The search is depth first and takes the matching branch first, so a tight bound 
 Where only overlap features remain, it does not walk the mismatching branches. It scans their
 cases' low bytes with vector instructions for a lower bound on the distance, and works out the
 real distance of the few that pass.
+
+MVDM and Jeffrey distances are worked out on demand from each value's class distribution, so there
+is no table of all pairs.
 """
 
 import numpy as np

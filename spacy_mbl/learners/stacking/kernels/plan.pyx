@@ -2,6 +2,10 @@
 
 For each step the plan chooses the items that are in doubt, cuts their cases a block at a time,
 and has the step rank them. Its buffers are reused, so a sentence costs its share of a batch.
+
+A step has its stage's window, trees, summed weights and cutoffs, so any change to a stage drops the
+plan. A first stage with a narrow window meets the same cases again and again, and so do all stages
+in a beam. Those steps keep their latest 8,192 results.
 """
 
 cimport cython

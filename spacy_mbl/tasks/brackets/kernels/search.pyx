@@ -1,6 +1,8 @@
 """The cascade's rounds: greedily, or with a beam of hypotheses for each sentence.
 
 All of a search's sentences go through a round together, so that the stack gets many cases at once.
+
+Words and constituents are nodes of a `Chart`, which a sentence's hypotheses share.
 """
 
 cimport cython

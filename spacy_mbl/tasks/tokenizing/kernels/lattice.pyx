@@ -1,4 +1,11 @@
-"""The likeliest ways to cut a token into known and unknown words, as columns of its letters."""
+"""The likeliest ways to cut a token into known and unknown words, as columns of its letters.
+
+A lattice has an arc for each stretch of an unseen token. A known word costs the negative log of its
+share among the words in that role: a whole token, or its first, middle or last word. Words of the
+same tag smooth that share. An unknown word pays for its pairs of letters. The best cuttings with
+and without a cut give each letter its columns, and a forest labels the letters. In training, a
+fold's tokens are described by the other folds' words.
+"""
 
 import unicodedata
 
