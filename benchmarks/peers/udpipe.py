@@ -29,7 +29,7 @@ class UdPipe:
         self.seconds = float(timing.read_text())
 
     def annotate(self, text: str) -> tuple[str, float]:
-        """Return raw text as CoNLL-U, and the seconds that it took once the model was loaded."""
+        """Return a raw text's CoNLL-U, and the seconds that it took once the model was loaded."""
         model = udpipe.Model.load(str(self.path))
         pipeline = udpipe.Pipeline(model, "tokenize", "", "none", "conllu")
         started = time.perf_counter()

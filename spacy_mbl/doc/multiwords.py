@@ -8,16 +8,15 @@ A gold Doc from a treebank has the words themselves for tokens, and the written 
 """
 
 from bisect import bisect_right
-from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
 from spacy.tokens import Doc, Span, Token
 
 from spacy_mbl.doc.extension_registry import register, register_per_token
-from spacy_mbl.doc.kernels.rows import multiwords_in, records
+from spacy_mbl.doc.kernels.rows import located, multiwords_in, records
 from spacy_mbl.doc.user_data import BASE_IDS
-from spacy_mbl.text.multiwords import Multiword, deal
+from spacy_mbl.text.multiwords import Multiword
 
 RECORD = "mbl_multiwords"  # a list of [first character, written form, words, {attribute: labels}]
 CONTRACTIONS = "mbl_contractions"  # in a gold Doc's `user_data`: (start, end, written form) of each
@@ -29,16 +28,6 @@ def stored_multiwords(doc: Doc) -> list[Multiword]:
         return []
     cells: Any = doc.to_array(BASE_IDS)
     return multiwords_in(doc, cells, RECORD)
-
-
-def _locate(doc: Doc, shift: int, entry: Sequence[Any]) -> Multiword | None:
-    """Return an entry's multiword token. It is None if the Doc is a part that lacks it, or if
-    `retokenize` has changed its tokens."""
-    start, text, words, extra = entry
-    span = doc.char_span(start + shift, start + shift + len(text)) if start + shift >= 0 else None
-    if span is None or len(span) != len(deal(text, tuple(words))):
-        return None
-    return Multiword(span.start, span.end, text, words, extra)
 
 
 def multiwords(doc: Doc) -> list[Multiword]:
@@ -53,9 +42,13 @@ def multiwords(doc: Doc) -> list[Multiword]:
 def _around(token: Token) -> Multiword | None:
     for shift, record in records(token.doc, RECORD):
         if at := bisect_right(record, token.idx - shift, key=itemgetter(0)):
-            found = _locate(token.doc, shift, record[at - 1])
-            if found is not None and token.i < found.end:
-                return found
+            offset, text, words, _ = entry = record[at - 1]
+            if token.idx - shift >= offset + len(text):
+                continue
+            near: Any = token.doc[max(token.i - len(words), 0) : token.i + len(words)]
+            for found in located(near.to_array(BASE_IDS), [(shift, [entry])]):
+                if token.i < (end := near.start + found.end):
+                    return found._replace(start=near.start + found.start, end=end)
     return None
 
 

@@ -70,7 +70,7 @@ def search_round(
     n_variants: int = VARIANTS,
     price: float = PRICE,
 ) -> dict[str, Any]:
-    """Return better trees, given and returned as `tree_settings` has them."""
+    """Return better trees. Both they and the given ones are as `tree_settings` has them."""
     trees = deepcopy(dict(trees))
     for stage, n_fixed in stages_in(trees):
         if len(stage) > n_fixed:  # more proposers would change which cases the later stages get

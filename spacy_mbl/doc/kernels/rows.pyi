@@ -17,6 +17,10 @@ def records(doc: Doc, name: str) -> Iterator[tuple[int, Any]]:
 def multiwords_in(doc: Doc, table: Keys, name: str) -> list[Multiword]:
     """Return the multiword tokens in the Doc's records of that name that its tokens still fit."""
 
+def located(table: Keys, shifted: list[tuple[int, list[Any]]]) -> list[Multiword]:
+    """Return the multiword tokens that fit the rows of a table, among the entries of some records.
+    Each record comes after what is to be added to its offsets."""
+
 def read_docs(
     docs: Sequence[Doc], ids: list[int], multiword_record: str
 ) -> tuple[Keys, Ints, list[tuple[int, Multiword]]]:

@@ -28,11 +28,16 @@ def records(doc, str name):
 
 
 cpdef list multiwords_in(doc, table, str name):
-    cdef list found = [], shifted = list(records(doc, name))
+    cdef list shifted = list(records(doc, name))
+    return located(table, shifted if len(shifted) < 2 else sorted(dict(shifted).items()))
+
+
+cpdef list located(table, list shifted):
+    cdef list found = []
     cdef const uint64_t* rows = keys_in(table)
     cdef Py_ssize_t start, first, end, n = len(table), width = width_of(table)
     cdef const uint64_t* last
-    for shift, record in shifted if len(shifted) < 2 else sorted(dict(shifted).items()):
+    for shift, record in shifted:
         for offset, text, words, extra in record:
             start = offset + shift
             first = first_from(rows + <int>IDX, n, width, start)

@@ -174,7 +174,7 @@ def _ends(items: Any, most: int) -> Any:
 
 
 def _batches(windows: Sequence[Window]) -> Iterator[list[Window]]:
-    """Yield batches of Windows of one length, so that none is padded."""
+    """Yield batches of windows of one length, so that none is padded."""
     by_length: dict[int, list[Window]] = {}
     for window in windows:
         by_length.setdefault(len(window.ids), []).append(window)

@@ -28,7 +28,7 @@ from spacy_mbl.pipeline.base.taggers import SetsTags
 from spacy_mbl.pipeline.tagger.factory import TaggerOptions
 from spacy_mbl.tasks.tagging.held_out import Training, cross_validate, held_out_tags
 from spacy_mbl.tasks.tagging.methods import method_of
-from spacy_mbl.tasks.tagging.model import TaggingModel
+from spacy_mbl.tasks.tagging.models.base import TaggingModel
 from spacy_mbl.tasks.tagging.settings import TaggingSettings
 from spacy_mbl.tasks.tagging.tagger import Tagger, Tagging
 from spacy_mbl.text.labelled_text import Text

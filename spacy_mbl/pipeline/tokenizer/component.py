@@ -30,8 +30,7 @@ from spacy_mbl.doc.spacing import has_real_spacing
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base.examples import Reader, reporter
 from spacy_mbl.pipeline.base.life_cycle import Trainable, take_batch
-from spacy_mbl.tasks.tokenizing.explaining import explain_token, reasons
-from spacy_mbl.tasks.tokenizing.explanation import TokenExplanation
+from spacy_mbl.tasks.tokenizing.explanation import TokenExplanation, explain_token, reasons
 from spacy_mbl.tasks.tokenizing.overrides import one_token
 from spacy_mbl.tasks.tokenizing.settings import TokenizerSettings
 from spacy_mbl.tasks.tokenizing.tokenizer import Tokenizer

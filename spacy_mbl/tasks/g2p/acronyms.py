@@ -76,7 +76,7 @@ class Acronyms(Stored):
             self.stack.fit(self._read(words, grow=True), labels, silent)
 
     def spelled_out(self, spelling: str) -> str | None:
-        """Return the names of a word's its letters, if all have one."""
+        """Return the names of a word's letters, if all have one."""
         known = self.names.keys() >= set(spelling)
         return " ".join(map(self.names.__getitem__, spelling)) if known else None
 

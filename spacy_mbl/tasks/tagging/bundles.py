@@ -9,7 +9,7 @@ from spacy_mbl.arrays.kernels.pointers import take
 from spacy_mbl.arrays.symbols import Symbols, number_symbols
 from spacy_mbl.decoding.kernels.marginals import choose_in_turn, marginals
 from spacy_mbl.io.state import Stored, require
-from spacy_mbl.tasks.tagging.model import TagChoice
+from spacy_mbl.tasks.tagging.models.base import TagChoice
 from spacy_mbl.tasks.tagging.settings import WHOLE
 from spacy_mbl.text.labelled_text import Text
 

@@ -4,13 +4,13 @@ from typing import Any
 
 from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
 from spacy_mbl.tasks.tagging.constraints.settings import RelaxSettings
-from spacy_mbl.tasks.tagging.forest import ForestTagging
-from spacy_mbl.tasks.tagging.hmm import Hmm
-from spacy_mbl.tasks.tagging.joint import JointTagging
-from spacy_mbl.tasks.tagging.mbt import Mbt
-from spacy_mbl.tasks.tagging.model import TaggingModel
-from spacy_mbl.tasks.tagging.neighbours import NeighbourTagging
-from spacy_mbl.tasks.tagging.net import Net
+from spacy_mbl.tasks.tagging.models.base import TaggingModel
+from spacy_mbl.tasks.tagging.models.forest import ForestTagging
+from spacy_mbl.tasks.tagging.models.hmm import Hmm
+from spacy_mbl.tasks.tagging.models.joint import JointTagging
+from spacy_mbl.tasks.tagging.models.mbt import Mbt
+from spacy_mbl.tasks.tagging.models.neighbours import NeighbourTagging
+from spacy_mbl.tasks.tagging.models.net import Net
 from spacy_mbl.tasks.tagging.settings import (
     HmmSettings,
     NeighbourSettings,

@@ -26,7 +26,7 @@ from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.learners.stacking.stages import Memory
 from spacy_mbl.tasks import N_LISTED, Task, counted
 from spacy_mbl.tasks.tagging.lexicon import WORDING, Lexicon
-from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
+from spacy_mbl.tasks.tagging.models.base import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import DECISIONS, SIMILAR_COLUMNS, TaggingSettings
 from spacy_mbl.tasks.tagging.similar import SimilarWords, WordVectors
 from spacy_mbl.text.labelled_text import Text

@@ -78,7 +78,8 @@ def test_learn_corrects_it(command):
 
 
 def test_tune_varies_it(command):
-    said = command("tune", "corpus.conllu", "--seconds", 2, "-o", "best.cfg")
+    # The search ends when it has tried every value, so the clock decides nothing.
+    said = command("tune", "corpus.conllu", "--seconds", 600, "-o", "best.cfg")
     assert "changes smoothing" in said
     assert "emphasis_acc" in said
     assert 'factory = "emphasis"' in (command.folder / "best.cfg").read_text()

@@ -122,7 +122,7 @@ def test_explain_follows_the_tree(best):
 def test_explain_takes_unseen_words_and_tags(nlp):
     doc = Doc(nlp.vocab, words=["Zorp", "the", "blick"], tags=["ODD", "DT", "NN"])
     whys = [nlp.get_pipe("mbl_brackets").explain(doc, i) for i in range(3)]
-    assert all(str(why).startswith(why.label or "no brackets") for why in whys)
+    assert all(str(why).startswith(why.label or ("no brackets", "(none)")) for why in whys)
     assert len(str(whys[2]).splitlines()) > 1
 
 

@@ -25,7 +25,7 @@ from spacy_mbl.tasks.tagging.combining.settings import CombinerSettings
 from spacy_mbl.tasks.tagging.held_out import cross_validate, renumber
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.methods import method_of
-from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
+from spacy_mbl.tasks.tagging.models.base import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.tagger import Tagger
 from spacy_mbl.text.labelled_text import OUTSIDE_PREFIX, TAGS, Text
 from spacy_mbl.text.token_table import Tokens

@@ -17,7 +17,6 @@ from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, unpack_ints
-from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.constraints.compiling import compile_rules, rule_words
 from spacy_mbl.tasks.tagging.constraints.learning import learn_rules
 from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
@@ -25,7 +24,8 @@ from spacy_mbl.tasks.tagging.constraints.rules import EDGE_TAG, Element, Rule, o
 from spacy_mbl.tasks.tagging.constraints.settings import RelaxSettings
 from spacy_mbl.tasks.tagging.constraints.user_lexicon import UserLexicon
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
-from spacy_mbl.tasks.tagging.model import TagChoice
+from spacy_mbl.tasks.tagging.models.base import TagChoice
+from spacy_mbl.tasks.tagging.models.candidates import CandidateModel
 from spacy_mbl.text.labelled_text import Text
 
 BIT = log(2)  # weights are written in bits, and the kernel works in natural logarithms

@@ -67,7 +67,7 @@ def one_tag(tag: str) -> ItemSet:
 
 
 def write_rules(rules: Iterable[Rule]) -> str:
-    """Return each macro is defined before the first rule that has it."""
+    """Return a rule file. Each macro is defined before the first rule that has it."""
     lines: list[str] = []
     defined: dict[str, frozenset[str]] = {EDGE_MACRO: frozenset([EDGE_TAG])}
     for rule in rules:

@@ -20,9 +20,9 @@ from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, pack, require, unpack_ints
 from spacy_mbl.learners.sequences import windows_of_labels
-from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
-from spacy_mbl.tasks.tagging.model import TagChoice
+from spacy_mbl.tasks.tagging.models.base import TagChoice
+from spacy_mbl.tasks.tagging.models.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.settings import HmmSettings
 from spacy_mbl.text.labelled_text import Text
 

@@ -18,9 +18,9 @@ from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, require
 from spacy_mbl.learners.sequences import cut_long, windows_of_labels
-from spacy_mbl.tasks.tagging.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
-from spacy_mbl.tasks.tagging.model import TagChoice
+from spacy_mbl.tasks.tagging.models.base import TagChoice
+from spacy_mbl.tasks.tagging.models.candidates import CandidateModel
 from spacy_mbl.tasks.tagging.settings import NetSettings
 from spacy_mbl.text.labelled_text import Text
 
@@ -71,7 +71,7 @@ class Net(CandidateModel[NetSettings]):
         self.guesser.add(text, labels)
 
     def analyse(self, words: Sequence[str], table: Ints) -> Sequence[NDArray[Any]]:
-        """Return the words' guess alone, since that is what the network can be shown held out."""
+        """Return the guess alone, since that is what the network can be shown held out."""
         if not self.settings.sees_word:
             return super().analyse(words, table)
         return self.narrow(self.guess(words, table))

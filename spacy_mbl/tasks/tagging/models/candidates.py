@@ -15,9 +15,9 @@ from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.state import State
 from spacy_mbl.learners.stacking.stack import Stack
-from spacy_mbl.tasks.tagging.forest import ForestTagging
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
-from spacy_mbl.tasks.tagging.model import TaggingModel
+from spacy_mbl.tasks.tagging.models.base import TaggingModel
+from spacy_mbl.tasks.tagging.models.forest import ForestTagging
 from spacy_mbl.tasks.tagging.settings import CandidateSettings, TaggerSettings
 
 GUESS_WEIGHT = 0.95

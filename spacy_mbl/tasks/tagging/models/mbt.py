@@ -20,7 +20,7 @@ from spacy_mbl.io.state import State, require, unpack_ints
 from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.learners.stacking.stages import Memory
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
-from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
+from spacy_mbl.tasks.tagging.models.base import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import AUTO, TaggerSettings
 from spacy_mbl.text.labelled_text import Text
 

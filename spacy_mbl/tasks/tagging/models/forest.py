@@ -30,7 +30,7 @@ from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.learners.stacking.stages import ForestStage
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_in, entries_of
-from spacy_mbl.tasks.tagging.model import TagChoice, TaggingModel
+from spacy_mbl.tasks.tagging.models.base import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import TaggerSettings
 from spacy_mbl.text.labelled_text import Text
 
