@@ -16,7 +16,6 @@ from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress, silent
 from spacy_mbl.io.state import State, require
 from spacy_mbl.learners.stacking.stack import Stack
-from spacy_mbl.tasks.tagging.bundles import LAYERS
 from spacy_mbl.tasks.tagging.combining.ballots import Ballot, in_doubt, leader, of_bundles
 from spacy_mbl.tasks.tagging.combining.joint_pool import JointPool
 from spacy_mbl.tasks.tagging.combining.meta_learner import MetaLearner, Votes
@@ -26,6 +25,7 @@ from spacy_mbl.tasks.tagging.held_out import cross_validate, renumber
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.methods import method_of
 from spacy_mbl.tasks.tagging.models.base import TagChoice, TaggingModel
+from spacy_mbl.tasks.tagging.models.bundles import LAYERS
 from spacy_mbl.tasks.tagging.tagger import Tagger
 from spacy_mbl.text.labelled_text import OUTSIDE_PREFIX, TAGS, Text
 from spacy_mbl.text.token_table import Tokens

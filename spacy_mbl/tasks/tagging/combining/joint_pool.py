@@ -9,9 +9,9 @@ from spacy_mbl.arrays.flat import Ranking
 from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.explanations.supports import Candidate, Support, SupportExplanation
 from spacy_mbl.io.state import Stored
-from spacy_mbl.tasks.tagging.bundles import LAYERS, Bundles
 from spacy_mbl.tasks.tagging.combining.pooling import Pool, probs_of
 from spacy_mbl.tasks.tagging.models.base import HELD_OUT_BUNDLES
+from spacy_mbl.tasks.tagging.models.bundles import LAYERS, Bundles
 
 FLOOR = 1e-6  # for a bundle whose tag the method leaves out
 

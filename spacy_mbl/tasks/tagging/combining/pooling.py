@@ -6,7 +6,7 @@ import numpy as np
 
 from spacy_mbl.arrays.flat import Floats, Ints, Ranking, softmax
 from spacy_mbl.learners.forest.loglinear import fit_choices
-from spacy_mbl.tasks.tagging.bundles import Part
+from spacy_mbl.tasks.tagging.models.bundles import Part
 
 WIDTH = 6  # candidates, of the pool and of each voter
 NAMED = 3  # so many of each voter's candidates can enter the pool

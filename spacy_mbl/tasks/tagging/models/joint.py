@@ -19,8 +19,8 @@ from spacy_mbl.io.state import State
 from spacy_mbl.learners.sequences import COARSE_LABEL
 from spacy_mbl.learners.stacking.kernels.decisions import Decider
 from spacy_mbl.learners.stacking.stages import ForestStage
-from spacy_mbl.tasks.tagging.bundles import LEAST, Bundles, Part
 from spacy_mbl.tasks.tagging.models.base import HELD_OUT_WIDTH, TagChoice
+from spacy_mbl.tasks.tagging.models.bundles import LEAST, Bundles, Part
 from spacy_mbl.tasks.tagging.models.forest import N_GROUPS, ForestTagging, WordStage
 from spacy_mbl.tasks.tagging.settings import sees_context
 from spacy_mbl.text.labelled_text import Text

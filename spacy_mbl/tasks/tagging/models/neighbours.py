@@ -11,9 +11,9 @@ from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.vectors.vector_memory import Neighbours
-from spacy_mbl.tasks.tagging.bundles import Bundles
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.models.base import HELD_OUT_WIDTH, TagChoice, TaggingModel
+from spacy_mbl.tasks.tagging.models.bundles import Bundles
 from spacy_mbl.tasks.tagging.settings import NeighbourSettings
 from spacy_mbl.text.labelled_text import Text
 
