@@ -29,6 +29,7 @@ ANNOTATE = ("-m", "spacy_mbl", "annotate")
 PIPE = """import spacy, sys
 for doc in spacy.load(sys.argv[1]).pipe(map(str.strip, open(sys.argv[2], encoding="utf-8"))): pass
 """
+DIGITS_AS_LETTERS = str.maketrans("0123456789", "iklmnorstu")
 
 
 def annotating(setup: Setup) -> None:
@@ -157,11 +158,17 @@ def _one_doc(model: Path, words: list[str], n_words: int) -> tuple[float, float]
     return timed(lambda: nlp(doc)), harness.peak_gigabytes()
 
 
+def _new_word(number: int) -> str:
+    """Return a word of its own for each number. One in a hundred has digits, to be read aloud."""
+    word = f"w{number:x}"
+    return word.translate(DIGITS_AS_LETTERS) if number % 100 else word
+
+
 def _stream(model: Path) -> list[list[str]]:
     nlp, rows = spacy.load(model), []
     for end in range(10_000, 10 * MILLION + 1, 10_000):
         with nlp.memory_zone():
-            nlp(Doc(nlp.vocab, words=[f"w{n:x}" for n in range(end - 10_000, end)]))
+            nlp(Doc(nlp.vocab, words=list(map(_new_word, range(end - 10_000, end)))))
         if end in (MILLION, 10 * MILLION):
             rows.append([f"{end:,}", f"{harness.peak_gigabytes():.3f}"])
     return rows

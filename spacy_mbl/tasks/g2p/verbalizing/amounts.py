@@ -186,8 +186,9 @@ def _rises(first: re.Match[str], second: re.Match[str]) -> bool:
 def _longest_at(written: Written, at: int, symbols: Iterable[str]) -> str | None:
     """Return the symbol that stands at a place, and that is not just the start of a word."""
 
-    def stands_here(symbol: str) -> bool:
+    def is_whole(symbol: str) -> bool:
         is_cut = written.kinds.startswith((LETTER, DIGIT, APOSTROPHE), at + len(symbol))
-        return written.text.startswith(symbol, at) and not (is_cut and symbol[-1].isalnum())
+        return not (is_cut and symbol[-1].isalnum())
 
-    return max(filter(stands_here, symbols), key=len, default=None)
+    found = (symbol for symbol in symbols if written.text.startswith(symbol, at))
+    return max(filter(is_whole, found), key=len, default=None)

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import chain
 from typing import Literal, TypeAlias
 
@@ -99,6 +99,8 @@ class Numerals:
         self.group_mark = get_group_symbol(self.locale or "en")
         self.rules = NumberRules(rules_of(language), self._plural)
         self.rules.sets |= NumberRules(rules_of(codes[0]), self._plural).sets if rest else {}
+        # A number is asked for in each gender, and the same ones come again and again.
+        self._whole = lru_cache(maxsize=2**12)(self.rules.whole)
 
     def number(self, whole: str, fraction: str = "", rules: str = COUNTING) -> Words:
         if not fraction and (len(whole) > MOST_DIGITS or not int(whole[0])):
@@ -108,10 +110,10 @@ class Numerals:
         rules = rules if rules in self.rules.sets and not fraction else COUNTING
         if fraction:
             return _said(self.rules.decimal, rules, int(whole), fraction, self.decimal_mark)
-        return _said(self.rules.whole, rules, int(whole))
+        return _said(self._whole, rules, int(whole))
 
     def digits(self, digits: str) -> Words:
-        names = {digit: _said(self.rules.whole, COUNTING, int(digit)) for digit in set(digits)}
+        names = {digit: _said(self._whole, COUNTING, int(digit)) for digit in set(digits)}
         return joined(map(names.__getitem__, digits))
 
     def has_gender(self, whole: str, fraction: str) -> bool:
@@ -123,10 +125,10 @@ class Numerals:
         return words and _said(self.rules.negative, COUNTING, " ".join(words))
 
     def year(self, digits: str) -> Words:
-        return _said(self.rules.whole, YEAR, int(digits)) or self.number(digits)
+        return _said(self._whole, YEAR, int(digits)) or self.number(digits)
 
     def ordinal(self, number: int) -> Words:
-        return next((_said(self.rules.whole, name, number) for name in self._ordinals), None)
+        return next((_said(self._whole, name, number) for name in self._ordinals), None)
 
     def ordinal_by_ending(self, number: int, ending: str) -> Words:
         """Return the ordinal that an ending marks: as the end of the word itself, or as the
@@ -136,7 +138,7 @@ class Numerals:
         # One letter may as well be a unit, as in "5h", unless other ordinals end with it too.
         others = (2, 3, 4, 5) if len(ending) == 1 else ()
         for name in self._ordinals:
-            said = [_said(self.rules.whole, name, n) for n in (number, *others)]
+            said = [_said(self._whole, name, n) for n in (number, *others)]
             if all(words and _bare(words[-1]).endswith(ending) for words in said):
                 return said[0]
         written = f"{number}."  # as in the languages that have no rules for it
