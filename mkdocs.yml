@@ -46,6 +46,7 @@ nav:
       - tokenizer.md
       - tagger.md
       - lemmatizer.md
+      - parser.md
       - chunker.md
       - brackets.md
       - g2p.md

@@ -9,8 +9,13 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-# Without fused multiply-adds, every processor rounds alike.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-g0"]
+# Without fused multiply-adds, every processor rounds alike. The next two flags change no result,
+# and let loops with square roots and limits be vectorised.
+FLAGS = (
+    ["/O2"]
+    if sys.platform == "win32"
+    else ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-g0"]
+)
 # scripts/sanitize builds with bounds checks and AddressSanitizer.
 CHECKED = bool(os.environ.get("SPACY_MBL_CHECKED"))
 SANITIZER = ["-fsanitize=address", "-fno-omit-frame-pointer", "-O1", "-g"] if CHECKED else []

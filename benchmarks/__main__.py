@@ -12,6 +12,7 @@ from benchmarks.components import (
     combiner,
     encoder,
     g2p,
+    parser,
     relax,
     tagger,
 )
@@ -37,6 +38,8 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "tagger-accuracy": tagger.accuracy,
     "tagger-speed": tagger.speed,
     "tagger-lessons": tagger.lessons,
+    "parser-accuracy": parser.accuracy,
+    "parser-speed": parser.speed,
     "doubts": doubts.measure,
     "classifier-agreement": classifier.agreement,
     "classifier-speed": classifier.speed,

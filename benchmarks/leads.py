@@ -73,7 +73,14 @@ def _raw_text(setup: Setup) -> Iterator[Contest]:
             raw, ours, theirs = (setup.work / f"lead.{end}" for end in ("txt", "ours", "theirs"))
             raw.write_text(text := treebanks.raw_text(test), "utf-8")
             harness.run(
-                *treebanks.COMMAND, "train", train, "-o", setup.work / "lead", "--lang", "xx"
+                *treebanks.COMMAND,
+                "train",
+                train,
+                "-o",
+                setup.work / "lead",
+                "--lang",
+                "xx",
+                "--no-parser",
             )
             options = ("--paragraphs", "--to", "conllu", "-o", ours)
             harness.run(*treebanks.COMMAND, "annotate", setup.work / "lead", raw, *options)

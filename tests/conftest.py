@@ -55,6 +55,16 @@ def toy(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def parsed(tmp_path_factory):
+    """A folder like `toy`, with real trees, and a model that has a parser."""
+    folder = tmp_path_factory.mktemp("parsed")
+    (folder / "train.conllu").write_text(treebank(200, trees=True), "utf-8")
+    (folder / "dev.conllu").write_text(treebank(60, seed=1, trees=True), "utf-8")
+    train_treebank(folder / "train.conllu", "parser").to_disk(folder / "model")
+    return folder
+
+
 @pytest.fixture
 def mirror(monkeypatch, tmp_path):
     with Mirror(monkeypatch) as server:

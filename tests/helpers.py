@@ -59,24 +59,25 @@ def train(corpus=SAMPLE, factory="mbl_tagger", **config):
     return nlp
 
 
-def train_treebank(path, **overrides):
-    """A pipeline trained as configs/ud.cfg says."""
-    config = spacy.util.load_config(ROOT / "configs/ud.cfg", overrides)
-    return retrain(config, list(read_docs(spacy.blank("xx").vocab, path, sentences_per_doc=10)))
+def train_treebank(path, config="ud", **overrides):
+    """A pipeline trained as one of the configs says."""
+    config = spacy.util.load_config(ROOT / f"configs/{config}.cfg", overrides)
+    vocab = spacy.blank(config["nlp"]["lang"]).vocab
+    return retrain(config, list(read_docs(vocab, path, sentences_per_doc=10)))
 
 
 def score(nlp, path, **options):
     return score_pipeline(nlp, list(read_docs(nlp.vocab, path, sentences_per_doc=10)), **options)
 
 
-def ud_scores(gold, system):
+def ud_scores(gold, system, measures=UD_MEASURES):
     """What UD's scorer gives two CoNLL-U texts, under our keys."""
     sides = (udeval.load_conllu(io.StringIO(text), "", {}) for text in (gold, system))
     scores = {name.lower(): score for name, score in udeval.evaluate(*sides).items()}
     scores["feats"] = scores["ufeats"]
     return {
         f"ud_{name}_{key[0]}": getattr(scores[name], key)
-        for name in UD_MEASURES
+        for name in measures
         for key in ("precision", "recall", "f1")
     }
 

@@ -12,6 +12,7 @@ import spacy
 
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
+from spacy_mbl.evaluation.attachment import TREE_MEASURES
 from spacy_mbl.evaluation.scores import score_pipeline
 from spacy_mbl.io.progress import silent
 from spacy_mbl.pipeline.base.examples import GoldExamples
@@ -215,4 +216,18 @@ def test_from_raw_text(data, split, tmp_path, name, floors):
     (tmp_path / "in.txt").write_text(text_of(gold := dev.read_text("utf-8")), "utf-8")
     command = ["annotate", tmp_path / "model", tmp_path / "in.txt", "--flat-tree"]
     theirs = ud_scores(gold.strip() + "\n\n", python("-m", "spacy_mbl", *command).stdout)
+    assert {key: scores[key] for key in theirs} == pytest.approx(theirs)
+
+
+@pytest.mark.parametrize(("name", "floor"), [("Tamil-TTB", 0.55), ("Wolof-WTB", 0.71)])
+def test_trees_from_raw_text(data, tmp_path, name, floor):
+    """LAS and the calibration of arcs, and UD's scorer agrees on all measures of trees."""
+    start, dev = (data / f"ud-2.5/{name}_{part}.conllu" for part in ("train", "dev"))
+    (nlp := train_treebank(start, "parser")).to_disk(tmp_path / "model")
+    scores = score(nlp, dev, raw=True)
+    assert scores["ud_las_f"] > floor
+    assert score(nlp, dev)["dep_ece"] < 0.06
+    (tmp_path / "in.txt").write_text(text_of(gold := dev.read_text("utf-8")), "utf-8")
+    output = python("-m", "spacy_mbl", "annotate", tmp_path / "model", tmp_path / "in.txt").stdout
+    theirs = ud_scores(gold.strip() + "\n\n", output, TREE_MEASURES)
     assert {key: scores[key] for key in theirs} == pytest.approx(theirs)

@@ -88,12 +88,33 @@ def sentence(rng):
     return [*tokens, token(mark := rng.choice("...?"), mark, "PUNCT", "_")]
 
 
-def treebank(n_sentences=300, seed=0, *, xpos=True, lemmas=True):
+def tree(words):
+    """The head and the relation of each word. The verb is the root."""
+    tags = [pos for _, _, pos, _ in words]
+    verb, arcs, last_noun, marker = tags.index("VERB") + 1, [], None, None
+    for n, (_, lemma, pos, _) in enumerate(words, 1):
+        if pos in ("DET", "ADP", "NUM"):
+            marker = lemma if pos == "ADP" else marker
+            relation = {"DET": "det", "ADP": "case", "NUM": "nummod"}[pos]
+            arcs.append((tags.index("NOUN", n) + 1, relation))
+        elif pos == "NOUN":
+            unmarked = (verb, "nsubj" if n < verb else "obj")
+            arcs.append({"de": (last_noun, "nmod"), "a": (verb, "obl:arg")}.get(marker, unmarked))
+            last_noun, marker = n, None
+        else:
+            others = {"VERB": (0, "root"), "PROPN": (n - 1, "flat"), "PRON": (verb, "obj")}
+            arcs.append(others.get(pos, (verb, "punct")))
+    return [[str(head), relation] for head, relation in arcs]
+
+
+def treebank(n_sentences=300, seed=0, *, xpos=True, lemmas=True, trees=False):
+    """Without `trees`, each word just hangs from the one before."""
     rng, lines = random.Random(seed), []
     for number in range(n_sentences):
         tokens, n = sentence(rng), 0
         text = "".join(form + " " * space for form, _, space in tokens).strip()
         lines += ["# newpar"] * (number % 7 == 0) + [f"# sent_id = {number}", f"# text = {text}"]
+        arcs = tree([word for _, words, _ in tokens for word in words]) if trees else None
         for form, words, space in tokens:
             misc = "_" if space else "SpaceAfter=No"
             if len(words) > 1:
@@ -102,6 +123,7 @@ def treebank(n_sentences=300, seed=0, *, xpos=True, lemmas=True):
                 n += 1
                 labels = [lemma if lemmas else "_", pos, SPECIFIC.get(pos, "X") if xpos else "_"]
                 head = ["0", "root"] if n == 1 else [str(n - 1), "dep"]
+                head = arcs[n - 1] if trees else head
                 last = ["_", misc if len(words) == 1 else "_"]
                 lines.append("\t".join([str(n), word, *labels, features, *head, *last]))
         lines.append("")

@@ -29,7 +29,7 @@ CORPORA = {
 SKIPPED_BELOW = (0, 0.07, 0.09, 0.12, 1)
 STAND_IN_LAYER, STAND_IN_WIDTH = 4, 300
 CONFIG = Path(__file__).parents[2] / "configs" / "tagger.cfg"
-TRAIN = (sys.executable, "-m", "spacy_mbl", "train", "--lang", "xx")
+TRAIN = (sys.executable, "-m", "spacy_mbl", "train", "--lang", "xx", "--no-parser")
 
 
 def accuracy(setup: Setup) -> None:

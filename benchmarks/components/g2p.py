@@ -128,7 +128,7 @@ def homographs(setup: Setup) -> None:
     train, test = (folder / f"homographs-{part}.conllu" for part in ("train", "test"))
     rows = []
     for name, tags in {"With": [setup.data / "ud-en-ewt/train.conllu"], "Without": []}.items():
-        options = ["-o", folder / name, "--tokenizer", "spacy"]
+        options = ["-o", folder / name, "--tokenizer", "spacy", "--no-parser"]
         harness.run(sys.executable, "-m", "spacy_mbl", "train", *tags, lexicon, train, *options)
         scores = harness.score(folder / name, test)
         rows.append([f"{name} a tagger", percent(scores["g2p_token_acc"]), scores["g2p_token_n"]])

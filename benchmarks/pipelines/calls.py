@@ -45,7 +45,7 @@ def beside_udpipe(setup: Setup) -> None:
         train, held_out, test = treebanks.files(setup, folder)
         warm_up, sentences = sentences_in(held_out or train), sentences_in(test)
         model = setup.work / f"{folder}-calls"
-        harness.run(*treebanks.COMMAND, "train", train, "-o", model, "--lang", "xx")
+        harness.run(*treebanks.COMMAND, "train", train, "-o", model, "--lang", "xx", "--no-parser")
         peer = UdPipe(setup.work / f"udpipe-{folder}", train, held_out)
         runners = {
             way: partial(seconds, model, way, warm_up, sentences) for way in ("call", "pipe")
@@ -69,7 +69,14 @@ def beside_udpipe(setup: Setup) -> None:
 
 def with_all_components(setup: Setup) -> None:
     model, corpora = setup.work / "all-components", [PATHS[key] for key in PATHS if key != "dev"]
-    harness.run(*treebanks.COMMAND, "train", *(setup.data / path for path in corpora), "-o", model)
+    harness.run(
+        *treebanks.COMMAND,
+        "train",
+        *(setup.data / path for path in corpora),
+        "-o",
+        model,
+        "--no-parser",
+    )
     _, dev, test = treebanks.files(setup, treebanks.NO_PEER)
     assert dev is not None
     warm_up, sentences = sentences_in(dev), sentences_in(test)

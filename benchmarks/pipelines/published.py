@@ -15,11 +15,10 @@ WITHOUT_CASE = ("French-Sequoia", "Turkish-IMST", "Wolof-WTB")
 
 
 def treebanks(setup: Setup) -> None:
-    with (setup.data / "ud-2.5/published.tsv").open(encoding="utf-8") as file:
-        published = {(r["treebank"], r["system"]): r for r in csv.DictReader(file, delimiter="\t")}
+    published = published_scores(setup)
     found: dict[str, list[list[str]]] = {}
     for name in dict.fromkeys(treebank for treebank, _ in published):
-        train, test = _files(setup, name)
+        train, test = files_of(setup, name)
         ours = _scores(setup, _trained(setup, train), test)
         theirs = [[published[name, peer][measure] for measure in SHOWN] for peer in PEERS]
         # Maltese has no features and no lemmas.
@@ -38,9 +37,9 @@ def treebanks(setup: Setup) -> None:
 def without_case(setup: Setup) -> None:
     rows = []
     for name in WITHOUT_CASE:
-        model, cells = _trained(setup, _files(setup, name)[0]), []
+        model, cells = _trained(setup, files_of(setup, name)[0]), []
         for case in CASES:
-            train, test = (_recased(setup, path, case) for path in _files(setup, name))
+            train, test = (_recased(setup, path, case) for path in files_of(setup, name))
             models = [model] if case == CASES[0] else [model, _trained(setup, train)]
             scores = (_scores(setup, its, test) for its in models)
             cells += [f"{float(own[0]):.1f}, {float(own[2]):.1f}" for own in scores]
@@ -49,7 +48,13 @@ def without_case(setup: Setup) -> None:
     setup.report("Sentences and UPOS without case", header, rows)
 
 
-def _files(setup: Setup, name: str) -> tuple[Path, Path]:
+def published_scores(setup: Setup) -> dict[tuple[str, str], dict[str, str]]:
+    """Return the scores of each treebank and peer."""
+    with (setup.data / "ud-2.5/published.tsv").open(encoding="utf-8") as file:
+        return {(r["treebank"], r["system"]): r for r in csv.DictReader(file, delimiter="\t")}
+
+
+def files_of(setup: Setup, name: str) -> tuple[Path, Path]:
     train, test = (setup.data / f"ud-2.5/{name}_{part}.conllu" for part in ("train", "test"))
     return train, test
 
@@ -62,7 +67,7 @@ def _recased(setup: Setup, treebank: Path, case: str) -> Path:
 
 def _trained(setup: Setup, train: Path) -> Path:
     model = setup.work / f"published-{train.stem}"
-    harness.run(*COMMAND, "train", train, "-o", model, "--lang", "xx")
+    harness.run(*COMMAND, "train", train, "-o", model, "--lang", "xx", "--no-parser")
     return model
 
 

@@ -5,6 +5,7 @@ import io
 import re
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -44,7 +45,10 @@ def measure(setup: Setup) -> None:
         (raw := setup.work / f"{folder}.txt").write_text(text := raw_text(test), "utf-8")
         runners, models = {}, {}
         for preset in PRESETS:
-            model, options = setup.work / f"{folder}-{preset}", ("--preset", preset, "--threads", 1)
+            model, options = (
+                setup.work / f"{folder}-{preset}",
+                ("--preset", preset, "--threads", 1, "--no-parser"),
+            )
             cost = harness.measure(*COMMAND, "train", train, "-o", model, "--lang", "xx", *options)
             models[preset] = harness.Trained(model, *cost)
             output = harness.run(*COMMAND, "annotate", model, raw, "--paragraphs", "--flat-tree")
@@ -141,7 +145,7 @@ def with_flat_tree(conllu: str) -> str:
     return "".join("\t".join(row) + "\n" for row in rows)
 
 
-def ud_scores(gold: Path, output: str) -> list[str]:
+def ud_scores(gold: Path, output: str, measures: Sequence[str] = MEASURES) -> list[str]:
     texts = (gold.read_text("utf-8"), output)
     scores = udeval.evaluate(*(udeval.load_conllu(io.StringIO(text), "", {}) for text in texts))
-    return [percent(scores[name].f1) for name in MEASURES]
+    return [percent(scores[name].f1) for name in measures]

@@ -32,8 +32,17 @@ def choose(name: str, options: argparse.Namespace) -> None:
     def train_all(trees: Mapping[str, Any]) -> list[Any]:
         return [train(name, {**preset, "price": 0.0, **trees}, docs)[1] for docs in samples]
 
+    def allows(trees: Mapping[str, Any]) -> bool:
+        try:
+            learners(name, {**preset, **trees})
+        except ValueError:
+            return False
+        return True
+
     for n_variants in [options.variants] * options.rounds + [0]:
-        trees = search_round(trees, train_all, chance, n_variants=n_variants, price=price)
+        trees = search_round(
+            trees, train_all, chance, n_variants=n_variants, price=price, allows=allows
+        )
     for corpus, (docs, dev) in corpora.items():
         for title, settings in (("the preset", preset), ("the new trees", preset | trees)):
             print(name, corpus, title, *measure(name, settings, docs, dev), sep="\t", flush=True)

@@ -3,7 +3,8 @@
     python -m scripts.presets.compare_settings chunker '{"price": 0}' '{"price": 1e-3}'
 
 Of `price`, `cutoff` and `min_runner_up`, an `accuracy` preset takes the highest value that costs
-less than 0.05.
+less than 0.05. The parser's `efficiency` has the same trees, at a price that keeps it ahead of
+UDPipe's parser.
 """
 
 import argparse

@@ -33,6 +33,17 @@ TREEBANKS = [
     *(f"ud-{name}/train.conllu" for name in ("en-ewt", "fr-sequoia", "tr-imst", "wo-wtb")),
     "ud-zh-gsdsimp/dev.conllu",
 ]
+PARSED = [
+    f"ud-2.5/{name}_train.conllu"
+    for name in (
+        "English-ParTUT",
+        "Irish-IDT",
+        "Latin-Perseus",
+        "Maltese-MUDT",
+        "Turkish-IMST",
+        "Wolof-WTB",
+    )
+]
 LEXICONS = [f"sigmorphon2021/{name}_train.tsv" for name in ("dut", "fre", "eng_us")]
 DERIVED = {"chunker": write_chunks, "brackets": write_trees}  # from a CoNLL-U file
 
@@ -53,6 +64,16 @@ PARTS = {
         [TAGGER | {"joint": True, "preset": "efficiency"}, {"factory": "mbl_lemmatizer"}],
         TREEBANKS,
         ["lemma_acc"],
+    ),
+    "parser": Part(
+        [
+            TAGGER | {"joint": True, "preset": "efficiency"},
+            {"factory": "mbl_lemmatizer"},
+            {"factory": "mbl_parser"},
+        ],
+        PARSED,
+        ["dep_uas", "dep_las"],
+        (1e-4, 2e-3),
     ),
     "chunker": Part(
         [{"factory": "mbl_chunker"}],
@@ -109,7 +130,10 @@ def train(part: str, settings: Mapping[str, Any], docs: Sequence[Doc]) -> tuple[
     """Return a pipeline, and the part's task."""
     nlp, some = learners(part, settings)
     for learner in some:
-        learner.initialize(lambda: GoldExamples(docs), nlp=nlp, progress=False)
+        if learner.select(docs):
+            learner.initialize(lambda: GoldExamples(docs), nlp=nlp, progress=False)
+        else:
+            nlp.remove_pipe(learner.name)
     return nlp, some[-1].task
 
 

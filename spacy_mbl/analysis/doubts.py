@@ -1,8 +1,9 @@
-"""Choosing the sentences whose labels would teach a tagger most for the words that they cost."""
+"""Choosing the sentences whose labels would teach a pipeline most for the words that they cost."""
 
 import heapq
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import prod
 from typing import Generic, NamedTuple, TypeVar
 
 from spacy.language import Language
@@ -11,9 +12,8 @@ from spacy.tokens import Doc, Token
 from spacy_mbl.corpus.writers.fields import Field
 from spacy_mbl.corpus.writers.proofreading import note, sentences_to_check
 from spacy_mbl.doc.extension_registry import sentences_or_whole
-from spacy_mbl.doc.extensions.tags import get_alternatives, get_confidence
 from spacy_mbl.pipeline.base.component import pipes_of
-from spacy_mbl.pipeline.base.taggers import SetsTags
+from spacy_mbl.pipeline.base.taggers import HasDoubts, SetsTags
 
 Payload = TypeVar("Payload")
 
@@ -29,8 +29,8 @@ class Doubtful(NamedTuple):
     doubts: Mapping[str, float]
 
     @classmethod
-    def of(cls, words: Sequence[Token], attr: str) -> "Doubtful":
-        ranked = sorted((_doubt(word, attr), word.lower_) for word in words)
+    def of(cls, words: Sequence[Token], judges: Sequence[HasDoubts]) -> "Doubtful":
+        ranked = sorted((_doubt(word, judges), word.lower_) for word in words)
         return cls(len(words), {word: doubt for doubt, word in ranked})
 
     def worth(self, chosen: Mapping[str, int]) -> float:
@@ -76,27 +76,39 @@ class Shortlist(Generic[Payload]):
             yield payload
 
 
-def tagged_attr(nlp: Language) -> str:
-    """Return the attribute that the pipeline's last tagger sets."""
-    if not (taggers := pipes_of(nlp, SetsTags)):
+def judges_of(nlp: Language) -> list[HasDoubts]:
+    """Return the components whose doubts count: the last tagger, and any parser."""
+    others = [pipe for pipe in pipes_of(nlp, HasDoubts) if not isinstance(pipe, SetsTags)]
+    if not (judges := [*pipes_of(nlp, SetsTags)[-1:], *others]):
         raise ValueError(
-            "Doubt is measured by a tagger's confidence, and the pipeline has no tagger."
+            "Doubt is measured by a tagger's or a parser's confidence, and the pipeline has no "
+            "tagger and no parser."
         )
-    return taggers[-1].attr
+    return judges
 
 
-def least_sure(docs: Iterable[Doc], attr: str, fields: Sequence[Field], n_words: int) -> list[str]:
+def least_sure(
+    docs: Iterable[Doc], judges: Sequence[HasDoubts], fields: Sequence[Field], n_words: int
+) -> list[str]:
     """Return the CoNLL-U of the chosen sentences, the most worth first."""
     shortlist = Shortlist[str](n_words)
     for doc in docs:
-        noted = [token for token in doc if _doubt(token, attr) >= DOUBTFUL]
-        for sentence in sentences_or_whole(doc):
-            noted += sorted(sentence, key=lambda token: _doubt(token, attr))[-1:]
-        notes = {token.i: note((get_alternatives(attr, token) or [])[:2]) for token in noted}
-        for conllu, words in sentences_to_check(doc, fields, notes):
-            shortlist.offer(Doubtful.of(words, attr), conllu)
+        notes: dict[int, list[tuple[str, float]]] = {}
+        for judge in judges:
+            doubts = [_doubt(token, [judge]) for token in doc]
+            noted = {i for i, doubt in enumerate(doubts) if doubt >= DOUBTFUL}
+            for sentence in filter(None, sentences_or_whole(doc)):
+                noted.add(
+                    max(reversed(range(sentence.start, sentence.end)), key=doubts.__getitem__)
+                )
+            for i in noted:
+                notes.setdefault(i, []).extend(judge.alternatives_for(doc[i])[:2])
+        written = {i: note(alternatives) for i, alternatives in notes.items()}
+        for conllu, words in sentences_to_check(doc, fields, written):
+            shortlist.offer(Doubtful.of(words, judges), conllu)
     return list(shortlist.best())
 
 
-def _doubt(token: Token, attr: str) -> float:
-    return 0 if token.is_space else 1 - (get_confidence(attr, token) or 0)
+def _doubt(token: Token, judges: Sequence[HasDoubts]) -> float:
+    """Return the chance that any of the judges is wrong about a token."""
+    return 0 if token.is_space else 1 - prod(judge.confidence(token) for judge in judges)

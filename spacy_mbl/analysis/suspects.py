@@ -8,8 +8,9 @@ from spacy.language import Language
 from spacy.tokens import Doc, Token
 
 from spacy_mbl.corpus.token_lines import Numbering, place_of
-from spacy_mbl.corpus.writers.fields import ATTRIBUTES, CHUNK, ENTITY, TAG, Field
+from spacy_mbl.corpus.writers.fields import ATTRIBUTES, CHUNK, DEP, ENTITY, HEAD, TAG, Field
 from spacy_mbl.corpus.writers.proofreading import note, sentences_to_check
+from spacy_mbl.doc.dependencies import with_arcs
 from spacy_mbl.doc.extensions.chunks import ENTITY_COPY
 from spacy_mbl.doc.span_repair import CHUNKS_KEY
 from spacy_mbl.doc.user_data import TREEBANK
@@ -62,4 +63,5 @@ def _fields(doc: Doc) -> list[Field]:
     has_xpos = doc.user_data.get(TREEBANK, {}).get("xpos", True)
     has_chunks = CHUNKS_KEY in doc.spans and ENTITY_COPY not in doc.spans[CHUNKS_KEY].attrs
     fields = [field for field in ATTRIBUTES if field != TAG or has_xpos]
+    fields += [HEAD, DEP] * bool(with_arcs([doc]))
     return fields + [CHUNK] * has_chunks + [ENTITY] * doc.has_annotation("ENT_IOB")

@@ -137,13 +137,15 @@ class _Source:
 
 
 def _config_for(nlp: Language, wanted: Collection[str] | None) -> dict[str, Any]:
-    """Return a config with the wanted components, and the taggers that they learn behind."""
+    """Return a config with the wanted components, and those that they learn behind."""
     own = {name: pipe for name, pipe in nlp.pipeline if isinstance(pipe, MemoryPipe)}
     if absent := sorted({*(wanted or ())} - {*own, "tokenizer"}):
         raise ValueError(f"The pipeline has no spacy-mbl component {absent[0]!r}.")
     names: list[str] = []
     for name, pipe in reversed(own.items()):
-        if wanted is None or name in wanted or (names and isinstance(pipe, SetsTags)):
+        needed = {what for later in names for what in nlp.get_pipe_meta(later).requires}
+        is_needed = isinstance(pipe, SetsTags) or needed & {*nlp.get_pipe_meta(name).assigns}
+        if wanted is None or name in wanted or (names and is_needed):
             names.insert(0, name)
     config = nlp.config.interpolate()
     settings = {"lang": nlp.lang, "pipeline": names}

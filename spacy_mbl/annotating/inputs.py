@@ -10,6 +10,7 @@ from spacy_mbl.corpus.formats import READERS, detect_format, list_files
 from spacy_mbl.corpus.readers import conllu, docbin, jsonl, text, token_lists
 from spacy_mbl.corpus.sentence import Sentence
 from spacy_mbl.corpus.writers.conllu import blocks_of
+from spacy_mbl.doc.extensions.tags import label_of
 from spacy_mbl.io.source import Source
 from spacy_mbl.text.labelled_text import OUTSIDE_PREFIX
 
@@ -53,6 +54,8 @@ def read_records(
                 "spaces": [bool(token.whitespace_) for token in doc],
                 "sent_starts": [token.is_sent_start for token in doc],
                 "tags": [token.tag_ for token in doc],
+                "pos": [token.pos_ for token in doc],
+                "morphs": [label_of(token, "MORPH") for token in doc],
             }
             yield Record(None, tokens)
     elif format == "conllu" and keep_lines and conllu.is_plain(source):
@@ -94,6 +97,8 @@ def _tokens(sentence: Sentence) -> dict[str, Any]:
         "spaces": sentence.spaces or [True] * length,
         "sent_starts": [i == 0 for i in range(length)],
         "tags": layers.get("tag"),
+        "pos": layers.get("pos"),
+        "morphs": layers.get("morph"),
         "outside": outside,
         "contractions": sentence.contractions,
     }

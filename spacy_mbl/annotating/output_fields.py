@@ -10,10 +10,25 @@ from spacy_mbl.pipeline.base.taggers import sets_no_xpos
 # Each of these is written if some component assigns that. Our components' own come between them.
 _FIRST = {fields.UPOS: "token.pos", fields.FEATS: "token.morph", fields.LEMMA: "token.lemma"}
 _LAST = {fields.ENTITY: "doc.ents", fields.HEAD: "token.dep", fields.DEP: "token.dep"}
+TAG_ARGUMENTS = {"tags": "token.tag", "pos": "token.pos", "morphs": "token.morph"}
 
 
 def assigned_by(nlp: Language) -> set[str]:
     return {what for name in nlp.pipe_names for what in nlp.get_pipe_meta(name).assigns}
+
+
+def given_tags(nlp: Language) -> list[str]:
+    """Return the arguments of a Doc by which a corpus's own labels go into the pipeline: its tags,
+    and whatever else a component needs, unless the pipeline sets them."""
+    needed = {what for name in nlp.pipe_names for what in nlp.get_pipe_meta(name).requires}
+    wanted = {"token.tag", *needed} - assigned_by(nlp)
+    return [argument for argument, what in TAG_ARGUMENTS.items() if what in wanted]
+
+
+def own_parsers(nlp: Language) -> list[str]:
+    """Return the names of our components that set dependency trees."""
+    ours = (name for name, pipe in nlp.pipeline if isinstance(pipe, MemoryPipe))
+    return [name for name in ours if "token.dep" in nlp.get_pipe_meta(name).assigns]
 
 
 def output_fields(nlp: Language, format: str) -> list[Field]:

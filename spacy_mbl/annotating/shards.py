@@ -57,7 +57,8 @@ def run(
     file that is already there is right."""
 
     def start(number: int, shard: Shard) -> tuple[Path, Callable[[], bytes | None] | None]:
-        decisive = f"{job.fingerprint} {job.format} {job.flat_tree} {shard.digest}"
+        options = f"{job.format} {job.flat_tree} {job.reparse}"
+        decisive = f"{job.fingerprint} {options} {shard.digest}"
         path = folder / f"{number:08}-{hashlib.sha256(decisive.encode()).hexdigest()[:32]}"
         return path, None if path.exists() else runner.submit(partial(shard.work, path))
 

@@ -1,6 +1,6 @@
 """What runs in a worker: a shard's records in, the shard's output out, both as bytes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import starmap
@@ -13,7 +13,13 @@ from spacy.tokens import Doc, DocBin
 
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.annotating.models import is_ours, load
-from spacy_mbl.annotating.output_fields import assigned_by, output_fields
+from spacy_mbl.annotating.output_fields import (
+    TAG_ARGUMENTS,
+    assigned_by,
+    given_tags,
+    output_fields,
+    own_parsers,
+)
 from spacy_mbl.annotating.tables import annotated_table
 from spacy_mbl.corpus.writers.by_format import HEADERS, write_docs
 from spacy_mbl.corpus.writers.output_words import (
@@ -44,6 +50,7 @@ class Job:
     code: str | None
     format: str
     flat_tree: bool = False
+    reparse: bool = False
 
 
 def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
@@ -53,7 +60,11 @@ def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
 def annotate_records(job: Job, records: Sequence[Record], first: bool) -> bytes:
     with _LOCK, no_collection():
         nlp = load(job.model, job.fingerprint, job.code, job.format != "spacy")
-        with nlp.memory_zone() if len(nlp.vocab.strings) > KEPT_WORDS else nullcontext():
+        idle = own_parsers(nlp) if job.flat_tree and job.format == "conllu" else []
+        with (
+            nlp.select_pipes(disable=idle),
+            nlp.memory_zone() if len(nlp.vocab.strings) > KEPT_WORDS else nullcontext(),
+        ):
             return _write(nlp, job, records, first=first)
 
 
@@ -68,12 +79,13 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
         docs: Sequence[Doc | None] = [None] * len(texts)
         columns = sentences_in(annotated_table(nlp, texts), fields)
     else:
-        docs = made = _annotated(nlp, records, keep_tags=keep_tags)
+        docs = made = _annotated(nlp, records)
         if job.format == "spacy":
             for doc, record in zip(made, records, strict=True):
                 doc.user_data.update({} if record.meta is None else {"meta": record.meta})
             return DocBin(store_user_data=True, docs=made).to_bytes()
         columns = [[]] * len(docs) if job.format == "brackets" else sentences_of(made, fields)
+    keeps_tree = bool(own_parsers(nlp)) and not job.reparse
     annotated = [
         AnnotatedDoc(
             doc,
@@ -81,7 +93,9 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
             record.number,
             record.tokens is None,
             record.meta,
-            Block(record.block[0], record.block[1], keep_tags) if record.block else None,
+            Block(record.block[0], record.block[1], keep_tags, keeps_tree)
+            if record.block
+            else None,
             job.flat_tree,
         )
         for doc, sentences, record in zip(docs, columns, records, strict=True)
@@ -95,22 +109,23 @@ def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -
     return text.encode("utf-8", "backslashreplace")
 
 
-def _annotated(nlp: Language, records: Sequence[Record], *, keep_tags: bool) -> list[Doc]:
+def _annotated(nlp: Language, records: Sequence[Record]) -> list[Doc]:
+    kept = given_tags(nlp)
     texts = [record.text for record in records if record.text is not None]
     tokenized: Iterator[Doc] = map(nlp.make_doc, texts)
     if isinstance(nlp.tokenizer, MemoryTokenizer):
         tokenized = nlp.tokenizer.pipe(texts)
     docs = nlp.pipe(
-        next(tokenized) if record.tokens is None else _doc(nlp, record.tokens, keep_tags=keep_tags)
+        next(tokenized) if record.tokens is None else _doc(nlp, record.tokens, kept)
         for record in records
     )
     return list(docs if is_ours(nlp) else map(mend_spans, docs))
 
 
-def _doc(nlp: Language, tokens: Mapping[str, Any], *, keep_tags: bool) -> Doc:
-    given = dict(tokens)
-    tags = given.pop("tags")
+def _doc(nlp: Language, tokens: Mapping[str, Any], tags: Collection[str]) -> Doc:
+    """Make a Doc of given tokens. Of their labels it gets the kinds in `tags`."""
+    given = {name: own for name, own in tokens.items() if name in tags or name not in TAG_ARGUMENTS}
     kept = {OUTSIDE_TAGS: given.pop("outside", None), CONTRACTIONS: given.pop("contractions", None)}
-    doc = Doc(nlp.vocab, tags=tags if keep_tags else None, **given)
+    doc = Doc(nlp.vocab, **given)
     doc.user_data.update({key: value for key, value in kept.items() if value})
     return doc

@@ -44,8 +44,11 @@ def annotate(
     flat_tree: Annotated[
         bool,
         typer.Option(
-            "--flat-tree", help="In CoNLL-U, give words a head if they lack one. It is no parse."
+            "--flat-tree", help="In CoNLL-U, do not parse, but give words any head that they lack."
         ),
+    ] = False,
+    reparse: Annotated[
+        bool, typer.Option("--reparse", help="Replace the trees that a CoNLL-U file has.")
     ] = False,
     workers: Annotated[int, typer.Option(min=1, help="The processes to share the work.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
@@ -79,13 +82,15 @@ def annotate(
     to = to or (SUFFIXES.get(output.suffix.lower(), "conllu") if output else "conllu")
     check_choice("--to", to, sorted(set(SUFFIXES.values())))
     check_choice("--format", format, (None, *readers.FORMATS))
+    if flat_tree and reparse:
+        raise typer.BadParameter("--flat-tree does not parse, so it cannot go with --reparse.")
     if shared_files and (output is None or Path("-") in (inputs or [Path("-")])):
         raise typer.BadParameter("--shared-files needs input files and --output.")
     columns = common.reading(format, encoding, column)["columns"]
     place = str(Path(model).resolve()) if Path(model).exists() else model
     learned = load_config(place, code)["nlp"]["tokenizer"].get("@tokenizers") == TOKENIZER
     code_file = str(code.resolve()) if code else None
-    job = Job(place, fingerprint(place, code_file), code_file, to, flat_tree)
+    job = Job(place, fingerprint(place, code_file), code_file, to, flat_tree, reparse)
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(TemporaryDirectory()))
         kept = output is not None and (output.is_file() or not output.exists())

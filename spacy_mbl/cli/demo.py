@@ -19,6 +19,7 @@ TREES = SAMPLE.with_name("trees.mrg")
 LEXICON = SAMPLE.with_name("lexicon.dict")
 TEXT = "They can can a can. The cats don't swim!"
 LESSON, LESSON_TAGS = "The old man the boats.", ["DT", "NNS", "VBP", "DT", "NNS", "."]
+COLUMNS = ["Word", "Tag", "POS", "Lemma", "Relation", "Chunk", "Phonemes", "Features"]
 
 
 def demo(text: Annotated[list[str] | None, typer.Argument(help="English text.")] = None) -> None:
@@ -37,6 +38,7 @@ def _train() -> Language:
         (nlp.tokenizer, TREEBANK),
         (nlp.add_pipe("mbl_tagger", config={"joint": True}), TREEBANK),
         (nlp.add_pipe("mbl_lemmatizer"), TREEBANK),
+        (nlp.add_pipe("mbl_parser"), TREEBANK),
         (nlp.add_pipe("mbl_chunker"), SAMPLE),
         (nlp.add_pipe("mbl_brackets"), TREES),
         (nlp.add_pipe("mbl_g2p"), LEXICON),
@@ -55,6 +57,7 @@ def _annotate(doc: Doc) -> None:
                     t.tag_,
                     t.pos_,
                     t.lemma_,
+                    t.dep_ if t.head == t else f"{t.dep_} of {t.head._.form}",
                     t._.chunk_tag,
                     " ".join(t._.phonemes),
                     str(t.morph),
@@ -62,7 +65,7 @@ def _annotate(doc: Doc) -> None:
                 for t in sentence
                 if not t.is_space
             ]
-            print_table(["Word", "Tag", "POS", "Lemma", "Chunk", "Phonemes", "Features"], rows, 7)
+            print_table(COLUMNS, rows, len(COLUMNS))
             print_text(f"{sentence._.drawing}\n")
 
 

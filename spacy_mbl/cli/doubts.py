@@ -24,7 +24,7 @@ def doubts(
     code: common.Code = None,
 ) -> None:
     """Write the sentences that the model is least sure of, to correct and give to learn."""
-    from spacy_mbl.analysis.doubts import least_sure, tagged_attr
+    from spacy_mbl.analysis.doubts import judges_of, least_sure
     from spacy_mbl.annotating.inputs import read_texts
     from spacy_mbl.annotating.output_fields import output_fields
     from spacy_mbl.corpus.writers.proofreading import numbered
@@ -39,7 +39,7 @@ def doubts(
     nlp = load_pipeline(model, code)
     learned = common.own_tokenizer(nlp, None) is not None
     texts = read_texts(text, format, encoding, paragraphs=paragraphs, learned=learned)
-    chosen = least_sure(nlp.pipe(texts), tagged_attr(nlp), output_fields(nlp, "conllu"), words)
+    chosen = least_sure(nlp.pipe(texts), judges_of(nlp), output_fields(nlp, "conllu"), words)
     if not chosen:
         raise ValueError(f"{text}: it holds no text")
     write_atomically(output, numbered(chosen))

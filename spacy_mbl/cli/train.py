@@ -30,6 +30,9 @@ def train(
     tokenizer: Annotated[
         str, typer.Option(help="learned or spacy. With auto, the one that does better on the data.")
     ] = "auto",
+    no_parser: Annotated[
+        bool, typer.Option("--no-parser", help="Train no parser, even if the data has trees.")
+    ] = False,
     encoder: Annotated[
         str | None, typer.Option(help="A pretrained encoder: its Hugging Face name, or its folder.")
     ] = None,
@@ -92,7 +95,9 @@ def train(
             "keep_sentences": not no_sentences,
         }
     given = list(starmap(Corpus, corpora.items()))
-    plan_for = partial(make_plan, given, preset, encoder=neighbours, language=lang)
+    plan_for = partial(
+        make_plan, given, preset, encoder=neighbours, language=lang, parses=not no_parser
+    )
     plan = plan_for(pipeline_language=known)
     if vectors is not None and not plan.reads_vectors:
         raise ValueError("--vectors serves a forest tagger, and there is none to train.")

@@ -10,6 +10,7 @@ from spacy_mbl.arrays.flat import Bools, Ints, starts_of
 from spacy_mbl.arrays.symbols import Symbols, number_symbols
 from spacy_mbl.corpus.sentence import Sentence, treebank_extras
 from spacy_mbl.doc.word_corpus import Extras, WordCorpus
+from spacy_mbl.text.labelled_text import DEP, HEAD
 
 ATTRS = {"tag": "TAG", "pos": "POS", "morph": "MORPH", "lemma": "LEMMA"}
 WAITING = 200  # sentences, which are coded together
@@ -26,7 +27,9 @@ class Packer:
 
     def __init__(self, vocab: Vocab) -> None:
         self.vocab = vocab
-        self._symbols = {attr: Symbols[str](first=0) for attr in ("ORTH", *ATTRS.values())}
+        self._symbols = {
+            attr: Symbols[str](first=0) for attr in ("ORTH", *ATTRS.values(), HEAD, DEP)
+        }
         self._numbers: dict[str, list[Ints]] = {attr: [] for attr in self._symbols}
         self._spaces: list[Bools] = []
         self._lengths: list[int] = []  # of the sentences
@@ -63,6 +66,8 @@ class Packer:
             attr: [s.layers.get(role) or [""] * len(s.words) for s in sentences]
             for role, attr in ATTRS.items()
         }
+        arcs = [sentence.arc_layers() for sentence in sentences]
+        cells |= {attr: [own[attr] for own in arcs] for attr in (HEAD, DEP)}
         for attr, lists in cells.items():
             self._numbers[attr].append(self._symbols[attr].encode(list(chain(*lists)), grow=True))
         spaces = chain(*(s.spaces or [True] * len(s.words) for s in sentences))

@@ -22,10 +22,11 @@ from spacy_mbl.doc.extensions.trees import add_tree_extensions
 from spacy_mbl.doc.multiwords import CONTRACTIONS
 from spacy_mbl.doc.pronunciation_entries import store_listing
 from spacy_mbl.doc.span_repair import CHUNKS_KEY, TOKENS, TREES_KEY, tokens_mark
-from spacy_mbl.doc.user_data import TREEBANK, treebank_record
+from spacy_mbl.doc.user_data import GIVEN_ARCS, TREEBANK, treebank_record
 from spacy_mbl.doc.word_corpus import Extras
 from spacy_mbl.io.source import CorpusError, Source
-from spacy_mbl.text.labelled_text import OUTSIDE_PREFIX
+from spacy_mbl.text.labelled_text import DEP, HEAD, OUTSIDE_PREFIX
+from spacy_mbl.text.trees import as_offsets
 
 MISSING = ("", "_")
 SPAN_LAYERS = ("chunk", "entity")
@@ -40,7 +41,8 @@ class Sentence:
     words: list[str]
     layers: dict[str, list[str]]  # by role; "" is no label
     spaces: list[bool] | None = None
-    heads: list[int] | None = None
+    heads: list[int] | None = None  # if they make a tree, whose root heads itself
+    some_heads: list[int] | None = None  # or else those that are known, with -1 for the others
     contractions: list[tuple[int, int, str]] = field(default_factory=list)
     pronunciations: list[str] | None = None  # of a lexicon's entry, which is one word
     ties: dict[str, str] | None = None  # those of them that go with a tag, by tag
@@ -57,6 +59,12 @@ class Sentence:
         """Return the layers of spans that are labelled. A Doc cannot say that only some of its
         sentences are."""
         return [name for name in SPAN_LAYERS if any(self.layers.get(name, ()))]
+
+    def arc_layers(self) -> dict[str, list[str]]:
+        """Return its heads and relations as a Text has them. They are "" if it has no head."""
+        if heads := self.heads or self.some_heads:
+            return {HEAD: as_offsets(heads), DEP: self.layers["dep"]}
+        return {HEAD: [""] * len(self.words), DEP: [""] * len(self.words)}
 
     def take_spacing(self, text: str) -> bool:
         """Return whether the tokens spell its text. If no SpaceAfter says where the spaces
@@ -164,6 +172,9 @@ def make_doc(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     else:
         layers.pop("deps", None)
     doc = Doc(vocab, words=words, spaces=spaces, sent_starts=firsts, **layers)
+    if any(sentence.some_heads for sentence in sentences):
+        arcs = [sentence.arc_layers() for sentence in sentences]
+        doc.user_data[GIVEN_ARCS] = [[x for own in arcs for x in own[name]] for name in (HEAD, DEP)]
     if (chunks := _spans(doc, sentences, "chunk")) is not None:
         doc.spans[CHUNKS_KEY] = chunks
         if sentences[0].chunks_are_entities:

@@ -15,6 +15,10 @@ BASE_IDS: Any = [IDS[name] for name in BASE_ATTRS]
 # In the `user_data` of a Doc from a treebank: {"paragraphs": the tokens that start one, "xpos":
 # whether its tags are the language's own and not just the universal ones}.
 TREEBANK = "mbl_treebank"
+# Each token's head and relation as a Text has them, for a gold Doc that cannot hold them itself:
+# with some heads missing, spaCy would lose its sentences.
+GIVEN_ARCS = "mbl_given_arcs"
+PARSE = "mbl_dep_details"  # the name of the record that our parser leaves in a Doc
 
 
 def record_key(name: str) -> Any:

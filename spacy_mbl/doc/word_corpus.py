@@ -13,7 +13,8 @@ from spacy.vocab import Vocab
 
 from spacy_mbl.arrays.flat import Bools, Ints
 from spacy_mbl.doc.multiwords import CONTRACTIONS
-from spacy_mbl.doc.user_data import TREEBANK
+from spacy_mbl.doc.user_data import GIVEN_ARCS, TREEBANK
+from spacy_mbl.text.labelled_text import DEP, HEAD
 
 DOC_ARGUMENTS = {"ORTH": "words", "TAG": "tags", "POS": "pos", "MORPH": "morphs", "LEMMA": "lemmas"}
 _GOES_WITH = np.uint64(get_string_id("goeswith"))
@@ -38,10 +39,11 @@ class Extras(NamedTuple):
 
 @dataclass(frozen=True)
 class WordCorpus(Sequence[Doc]):
-    """A compact stand-in for a list of Docs with no spans and no parse, which makes one only if
+    """A compact stand-in for a list of Docs with no spans, which makes one only if
     asked to.
 
-    `columns` has, for each of DOC_ARGUMENTS, the distinct strings and the number of each token's.
+    `columns` has, for each of DOC_ARGUMENTS and for HEAD and DEP, the distinct strings and the
+    number of each token's.
     """
 
     vocab: Vocab
@@ -62,10 +64,16 @@ class WordCorpus(Sequence[Doc]):
         if isinstance(chosen := range(len(self))[number], range):
             return [self[n] for n in chosen]
         part, (treebank, contractions) = self._part(chosen), self.extras[chosen]
-        given: dict[str, Any] = {DOC_ARGUMENTS[a]: self.strings(a, part) for a in self.columns}
+        given: dict[str, Any] = {
+            name: self.strings(attr, part)
+            for attr, name in DOC_ARGUMENTS.items()
+            if attr in self.columns
+        }
         given["sent_starts"] = (self.sent_starts[part] > 0).tolist()
         doc = Doc(self.vocab, spaces=self.spaces[part].tolist(), **given)
         records: dict[Any, Any] = {TREEBANK: treebank, CONTRACTIONS: contractions}
+        if any(heads := self.strings(HEAD, part)):
+            records[GIVEN_ARCS] = [heads, self.strings(DEP, part)]
         doc.user_data.update({key: value for key, value in records.items() if value})
         return doc
 

@@ -40,18 +40,18 @@ def draw_chunks(words: Sequence[str], chunks: Sequence[Bracket]) -> str:
         runs += [(words[done : chunk.start], None), (words[chunk.start : chunk.end], chunk)]
         done = chunk.end
     runs.append((words[done:], None))
-    return render("chunks.html", runs=runs, direction="rtl" if _reads_leftwards(words) else "ltr")
+    return render("chunks.html", runs=runs, direction="rtl" if reads_leftwards(words) else "ltr")
 
 
 def draw_tree(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket]) -> str:
     """Draw a sentence's tree as SVG. The brackets are in the order in which they open."""
-    widths = [GAP + LETTER * max(map(_width, pair)) for pair in zip(words, tags, strict=True)]
+    widths = [GAP + LETTER * max(map(width_of, pair)) for pair in zip(words, tags, strict=True)]
     for start, end, label, _ in brackets:
-        lacking = GAP + LETTER * _width(label) - sum(widths[start:end])
+        lacking = GAP + LETTER * width_of(label) - sum(widths[start:end])
         if lacking > 0:
             widths[start:end] = [width + lacking / (end - start) for width in widths[start:end]]
     middles = [edge - width / 2 for edge, width in zip(accumulate(widths), widths, strict=True)]
-    if _reads_leftwards(words):
+    if reads_leftwards(words):
         middles = [sum(widths) - middle for middle in middles]
     nodes = [Node(tag, word, x=x) for word, tag, x in zip(words, tags, middles, strict=True)]
     highest = dict(enumerate(nodes))  # by its first word, each node that has no parent yet
@@ -65,12 +65,12 @@ def draw_tree(words: Sequence[str], tags: Sequence[str], brackets: Sequence[Brac
     return render("tree.html", nodes=nodes, top=top, row=ROW, width=sum(widths), title=title)
 
 
-def _width(text: str) -> int:
+def width_of(text: str) -> int:
     """Return a text's width, in letters of a monospaced font."""
     spacing = (c for c in text if not unicodedata.combining(c))
     return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
 
 
-def _reads_leftwards(words: Sequence[str]) -> bool:
+def reads_leftwards(words: Sequence[str]) -> bool:
     kinds = [unicodedata.bidirectional(word[0]) for word in words if word]
     return kinds.count("R") + kinds.count("AL") > kinds.count("L")

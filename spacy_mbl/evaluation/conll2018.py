@@ -10,11 +10,13 @@ from spacy.language import Language
 from spacy.pipeline import Sentencizer
 from spacy.tokens import Doc
 
+from spacy_mbl.doc.dependencies import word_arcs
 from spacy_mbl.doc.multiwords import multiwords
 from spacy_mbl.doc.segmentation import running_text, written_in
 from spacy_mbl.doc.spacing import with_fewer_paragraphs
 from spacy_mbl.doc.user_data import TREEBANK
 from spacy_mbl.evaluation.alignment import PlacedWord, align_words, words_of
+from spacy_mbl.evaluation.attachment import TREE_MEASURES, Trees, tree_counts
 from spacy_mbl.pipeline.base.measures import prefixed, prf
 from spacy_mbl.pipeline.base.taggers import sets_no_xpos
 
@@ -35,6 +37,7 @@ class Annotation(NamedTuple):
     words: list[PlacedWord]
     labels: dict[str, list[str]]
     sentences: set[tuple[int, int]]
+    heads: list[int]  # among all its words, or -1
 
 
 def paragraphs_of(gold: Sequence[Doc]) -> list[str]:
@@ -51,7 +54,7 @@ def paragraphs_of(gold: Sequence[Doc]) -> list[str]:
 
 def score_raw_text(nlp: Language, gold: Sequence[Doc]) -> dict[str, Any]:
     """Return precision, recall and F1 of each of UD_MEASURES, as UD's scorer gives for our
-    CoNLL-U."""
+    CoNLL-U. Those of TREE_MEASURES follow if both sides have trees."""
     texts, limit = paragraphs_of(gold), nlp.max_length
     nlp.max_length = max(limit, *map(len, texts))
     try:
@@ -79,16 +82,23 @@ def score_raw_text(nlp: Language, gold: Sequence[Doc]) -> dict[str, Any]:
         # Any lemma will do where the corpus has none.
         n_right = sum(right[g] == given[p] or (name == "lemmas" and not right[g]) for g, p in pairs)
         counts[name] = (n_right, *counts["words"][1:])
+    if all(max(side.heads, default=-1) >= 0 for side in (wanted, found)):
+        counts |= tree_counts(
+            Trees(wanted.heads, wanted.labels), Trees(found.heads, found.labels), pairs
+        )
     return {
         key: value
-        for name in UD_MEASURES
+        for name in filter(counts.__contains__, (*UD_MEASURES, *TREE_MEASURES))
         for key, value in prefixed(f"ud_{name}", prf(*counts[name])).items()
     }
 
 
 def annotation_of(docs: Sequence[Doc], *, xpos: bool) -> Annotation:
-    side = Annotation([], {name: [] for name in LAYERS}, set())
+    side = Annotation([], {name: [] for name in (*LAYERS, "relations")}, set(), [])
     for doc in docs:
+        arcs, first = word_arcs(doc), len(side.words)
+        side.heads.extend(head if head < 0 else first + head for head in arcs.heads)
+        side.labels["relations"] += arcs.relations
         words = words_of(doc, side.words[-1].end if side.words else 0)
         side.words.extend(words)
         extra = {multiword.end - 1: multiword.extra for multiword in multiwords(doc)}

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from spacy_mbl.drawing.tables import Table, percent
+from spacy_mbl.evaluation.attachment import TREE_MEASURES
 from spacy_mbl.evaluation.scorers import headlines, scorers
 from spacy_mbl.pipeline.base.scoring import Row
 
@@ -15,6 +16,7 @@ UD_TITLES = {
     "xpos": "XPOS",
     "feats": "Features",
     "lemmas": "Lemmas",
+    **{name: name.upper() for name in TREE_MEASURES},
 }
 
 
@@ -37,6 +39,7 @@ def tables(scores: Mapping[str, Any]) -> Iterator[Table]:
         rows = [
             [title, *(percent(scores[f"ud_{name}_{key}"]) for key in "prf")]
             for name, title in UD_TITLES.items()
+            if f"ud_{name}_f" in scores
         ]
         yield Table(["CoNLL 2018, on running text", "Precision", "Recall", "F1"], rows)
     for scorer in scorers():

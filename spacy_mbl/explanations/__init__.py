@@ -14,14 +14,17 @@ if TYPE_CHECKING:
     from spacy_mbl.tasks.brackets.explanation import BracketExplanation
     from spacy_mbl.tasks.g2p.explanation import PronunciationExplanation
     from spacy_mbl.tasks.lemmatizing.explanation import LemmaExplanation
+    from spacy_mbl.tasks.parsing.explanation import ArcExplanation, HeadExplanation
     from spacy_mbl.tasks.tokenizing.explanation import TokenExplanation
 
 __all__ = [
+    "ArcExplanation",
     "BracketExplanation",
     "CorrectionExplanation",
     "EncoderExplanation",
     "Explanation",
     "ForestExplanation",
+    "HeadExplanation",
     "LemmaExplanation",
     "NeighbourExplanation",
     "PronunciationExplanation",
@@ -34,7 +37,9 @@ __all__ = [
 
 # A task's own type stands in its folder, a layer above this one, and is loaded on first use.
 _TASK_OF = {
+    "ArcExplanation": "parsing",
     "BracketExplanation": "brackets",
+    "HeadExplanation": "parsing",
     "LemmaExplanation": "lemmatizing",
     "PronunciationExplanation": "g2p",
     "TokenExplanation": "tokenizing",

@@ -90,6 +90,8 @@ class SentenceReader(Stored):
         self.usual_forms = UsualForms(self._is_taught)
         self.types = WordTypes()
         self.votes: VoteColumns | None = None
+        # A task that reads several kinds of tag takes their keys from the table's columns by this.
+        self.tag_keys: Callable[[Mapping[str, Keys]], Sequence[Keys]] | None = None
         self._analyse = analyse
         self._listed = listed
 
@@ -124,7 +126,9 @@ class SentenceReader(Stored):
         """Find the tokens in the table of types. `keys` are the tokens' own, or those with paired
         quotes in place of straight ones."""
         types = self.types if tokens.lasting else WordTypes()
-        tags = () if tokens.tags is None else (tokens.tags,)
+        tags: Sequence[Keys] = () if tokens.tags is None else (tokens.tags,)
+        if self.tag_keys is not None:
+            tags = self.tag_keys(tokens.columns)
         return types.look_up(keys, partial(self._describe_new, tokens, keys), tags)
 
     def _describe_new(self, tokens: Tokens, keys: Keys, places: Ints) -> list[NDArray[Any]]:
@@ -132,7 +136,10 @@ class SentenceReader(Stored):
         if keys is not tokens.keys:
             words = list(map(_QUOTES.get, keys[places].tolist(), words))
         usual = self.stand_ins(words)
-        return self._describe(words, usual, self.analyse(usual, tokens.tags_at(places)))
+        return self._describe(words, usual, self._analyse_at(usual, tokens, places))
+
+    def _analyse_at(self, words: Sequence[str], tokens: Tokens, places: Ints) -> list[NDArray[Any]]:
+        return self.analyse(words, tokens.tags_at(places))
 
     @cached_property
     def stand_ins(self) -> StandIns:

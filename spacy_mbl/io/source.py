@@ -61,6 +61,7 @@ class Source:
         self.name = name or str(path)
         self._measured = False
         self._said: set[str] = set()
+        self._lines_by_topic: dict[str, set[int]] = {}
         if encoding is not None:
             try:
                 "".encode(encoding)
@@ -82,6 +83,15 @@ class Source:
         if cause not in self._said:
             self._said.add(cause)
             self.warn(line, f"{cause}, here and below")
+
+    def warn_of_some(self, topic: str, most: int, line: int, cause: str) -> None:
+        """Warn of the first few lines that have some kind of fault, and say that there are more."""
+        lines = self._lines_by_topic.setdefault(topic, set())
+        if line in lines or len(lines) < most:
+            lines.add(line)
+            self.warn(line, cause)
+        else:
+            self.warn_once(line, f"further {topic} have faults")
 
     def pass_title(self, line: int, text: str) -> None:
         self.warn(line, f"passing over {text.strip()!r}, which looks like a title")

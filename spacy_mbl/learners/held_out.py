@@ -17,6 +17,7 @@ class HeldOutScore(NamedTuple):
     baseline: float = 0.0
     enough: int = 1000  # cases, with fewer of which a poor score is no surprise
     cause: str | None = None  # the likely one of a poor score, if this measure has its own
+    floor: float = 0.5  # under which the score has collapsed
 
 
 def accuracy(measure: str, labels: Ints, predicted: Ints) -> HeldOutScore:

@@ -11,6 +11,9 @@ from spacy_mbl.arrays.symbols import number_symbols
 from spacy_mbl.text.token_table import Tokens, sentence_marks
 
 TAGS = "tags"  # the layer of a Text that has its words' tags
+# The layers of a dependency tree. A head is the number of words to it, such as "-2", or "0".
+HEAD, DEP = "HEAD", "DEP"
+ROOT, PLAIN_RELATION = "ROOT", "dep"  # the root's relation, and the one that says nothing
 OUTSIDE_PREFIX = "outside."  # starts the name of a layer of tags that another tool gave
 
 

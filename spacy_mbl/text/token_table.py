@@ -5,7 +5,7 @@ to task, and makes no Docs at all.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,9 +65,10 @@ class Tokens:
         """Return a table with a row per token. It is this one if that has no others."""
         if isinstance(self.token_of_row, slice):
             return self
-        rows = np.flatnonzero(self.has_token())
-        starts = np.searchsorted(rows, self.starts).astype(np.int32)
-        return replace(self.select(rows, starts), sent_starts=self.sent_starts[rows])
+        rows = self.has_token().nonzero()[0]
+        tokens = self.select(rows, rows.searchsorted(self.starts).astype(np.int32))
+        tokens.sent_starts = self.sent_starts[rows]
+        return tokens
 
     def row_of(self, token: int) -> int:
         if isinstance(self.token_of_row, slice):

@@ -8,7 +8,6 @@ from spacy_mbl.io.progress import Progress
 from spacy_mbl.learners.held_out import HeldOutScore
 from spacy_mbl.pipeline.base.life_cycle import learners_of
 
-COLLAPSED = 0.5
 LEAST_GAIN = 0.1  # the share of the baseline's errors that learning must save
 GOOD = 0.9  # with such a score, a corpus is large enough
 OTHER_CAUSE = (
@@ -35,12 +34,12 @@ def check_training(nlp: Language, report: Progress) -> None:
 
 def problem_with(held_out: HeldOutScore) -> str | None:
     """Return what is wrong with a score and its likely cause, if anything is."""
-    measure, score, n_cases, baseline, enough, cause = held_out
+    measure, score, n_cases, baseline, enough, cause, floor = held_out
     if score >= GOOD and score > baseline:
         return None
     if n_cases < enough:
         return f"the corpus is too small to teach {measure} well. It has only {n_cases:,}."
-    if score < COLLAPSED:
+    if score < floor:
         outcome = f"its held-out score for {measure} is only {score:.0%}"
     elif score - baseline < LEAST_GAIN * (1 - baseline) or baseline == 1:
         outcome = f"its {measure} are hardly better than always giving the commonest"

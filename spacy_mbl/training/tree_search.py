@@ -32,6 +32,9 @@ FORESTS = (
     "sentence_trees",
     "split_trees",
     "letter_trees",
+    "head_trees",
+    "guess_trees",
+    "relation_trees",
 )
 SPELLING = ("lower", "shape", "case", "prefix1", "prefix2", "suffix1", "suffix2", "suffix3")
 MAX_LEVELS = 5  # of a variant
@@ -58,7 +61,7 @@ def stages_in(trees: Mapping[str, Any]) -> Iterator[tuple[list[str], int]]:
         for number, stage in enumerate(
             [stages] if stages and isinstance(stages[0], str) else stages
         ):
-            proposes = not number and name != "context_trees"
+            proposes = not number and name not in ("context_trees", "head_trees")
             yield stage["trees"] if isinstance(stage, dict) else stage, PROPOSERS * proposes
 
 
@@ -69,12 +72,17 @@ def search_round(
     *,
     n_variants: int = VARIANTS,
     price: float = PRICE,
+    allows: Callable[[Mapping[str, Any]], bool] = bool,
 ) -> dict[str, Any]:
-    """Return better trees. Both they and the given ones are as `tree_settings` has them."""
+    """Return better trees. Both they and the given ones are as `tree_settings` has them. A variant
+    is tried only if the component `allows` the trees with it."""
     trees = deepcopy(dict(trees))
     for stage, n_fixed in stages_in(trees):
         if len(stage) > n_fixed:  # more proposers would change which cases the later stages get
-            stage += variants(stage, n_variants, chance)
+            for variant in variants(stage, n_variants, chance):
+                stage.append(variant)
+                if not allows(trees):
+                    stage.pop()
     trained = [list(_forests(task)) for task in train(trees)]
     for stage, n_fixed in stages_in(trees):
         wanted = list(map(parse_template, stage))

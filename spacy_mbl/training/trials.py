@@ -71,7 +71,10 @@ class Trials:
             nlp = retrain(self._config({**changes, **whole, **trees}), self.docs)
             return [self._learner(nlp).task]
 
-        return search_round(tree_settings(settings), train, chance)
+        def allows(trees: Mapping[str, Any]) -> bool:
+            return self.allows({**changes, **trees})
+
+        return search_round(tree_settings(settings), train, chance, allows=allows)
 
     def _config(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         block = {**self.own, **changes}

@@ -58,6 +58,26 @@ def test_all_components_make_few_calls_whatever_the_length(whole):
     assert if_longer == ours
 
 
+def test_the_parser_adds_few_calls_whatever_the_length(parsed):
+    nlp = spacy.load(parsed / "model")
+    (in_all, ours), (_, if_longer) = calls(nlp, SHORT), calls(nlp, LONG)
+    nlp.remove_pipe("mbl_parser")
+    assert in_all - calls(nlp, SHORT)[0] <= 100
+    assert if_longer == ours
+
+
+@pytest.mark.parametrize("format", ["conllu", "columns"])
+def test_the_table_gives_the_trees_that_docs_give(parsed, monkeypatch, format):
+    model = str(parsed / "model")
+    job = worker.Job(model, fingerprint(model, None), None, format)
+    texts = [SHORT, "Le chat  lave.\n\nÀ pont à à\tà", "à", LONG, "le chat lave " * 100]
+    records = [Record(text, number=number) for number, text in enumerate(texts, 1)]
+    by_table = worker.annotate_records(job, records, True)
+    monkeypatch.setattr(worker, "is_ours", lambda nlp: False)
+    assert by_table == worker.annotate_records(job, records, True)
+    assert b"\tnsubj" in by_table
+
+
 def test_more_stages_make_no_more_calls(toy):
     stages = PRESETS["accuracy"]["joint_stages"]
     counts = []

@@ -80,6 +80,7 @@ def store_treebank_pipeline(folder):
 EFFICIENT = ("nlp.tokenizer", "components.mbl_tagger", "components.mbl_lemmatizer")
 # Since format 3, one more has what reads text as people type it.
 TYPED_TEXT = "SR. MORA PORTE 3.5 LIVRS. LE CHAT LAVE.\n\nfishumazzuuuny walikkooo. sr. bel lavelo."
+PARSED_TEXT = "L'ami des marins zorpavalo à pont. Le chat lave."
 
 
 def store_typed_pipeline(folder):
@@ -89,6 +90,31 @@ def store_typed_pipeline(folder):
         nlp = train_treebank(Path(scratch, "train.conllu"), **efficiency)
     nlp.to_disk(folder / "typed")
     (folder / "typed.json").write_text(json.dumps(describe_words(nlp(TYPED_TEXT))) + "\n")
+
+
+# And another parses, with a lesson.
+def describe_arcs(doc):
+    add_extensions()
+    labels = [
+        f"{t.text} {t.head.i} {t.dep_} {[sorted(w.items()) for w in t._.extra_words]}" for t in doc
+    ]
+    return {"labels": labels, "numbers": doc._.dep_confidence}
+
+
+def store_parsing_pipeline(folder):
+    with TemporaryDirectory() as scratch:
+        Path(scratch, "train.conllu").write_text(treebank(20, trees=True), "utf-8")
+        efficiency = {
+            f"{part}.preset": "efficiency" for part in (*EFFICIENT, "components.mbl_parser")
+        }
+        nlp = train_treebank(Path(scratch, "train.conllu"), "parser", **efficiency)
+    doc = nlp("Le chat lave.")
+    arcs = {"heads": [2, None, None, None], "deps": ["odd", None, None, None]}
+    nlp.get_pipe("mbl_parser").learn(Example.from_dict(doc, arcs))
+    nlp.to_disk(folder / "parsing")
+    doc = nlp(PARSED_TEXT)
+    DocBin(docs=[doc], store_user_data=True).to_disk(folder / "parsing.spacy")
+    (folder / "parsing.json").write_text(json.dumps(describe_arcs(doc)) + "\n")
 
 
 # And a third and a fourth have static vectors and an encoder. Each is a whole run of `train`.
@@ -173,3 +199,4 @@ if __name__ == "__main__":
     store_trained(folder, "encoder")
     store_speech_pipeline(folder)
     store_typed_pipeline(folder)
+    store_parsing_pipeline(folder)

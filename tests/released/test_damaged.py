@@ -11,7 +11,14 @@ import spacy
 
 from spacy_mbl.io.model_file import FORMAT_VERSION, dump, load
 from spacy_mbl.io.state import ModelError, pack
-from tests.released.make import COMPONENTS, SPEECH_TEXT, TEXT, TREEBANK_TEXT, TYPED_TEXT
+from tests.released.make import (
+    COMPONENTS,
+    PARSED_TEXT,
+    SPEECH_TEXT,
+    TEXT,
+    TREEBANK_TEXT,
+    TYPED_TEXT,
+)
 
 PIPELINE = Path(__file__).parent / f"format-{FORMAT_VERSION}" / "pipeline"
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 60))
@@ -64,6 +71,11 @@ def test_the_same_for_what_a_treebank_trains(stored, name):
 def test_the_same_for_speech(name):
     nlp = spacy.load(PIPELINE.with_name("speech"))
     check_refused_or_working(nlp.get_pipe(name), random.Random(name), nlp(SPEECH_TEXT).copy)
+
+
+def test_the_same_for_the_parser():
+    nlp = spacy.load(PIPELINE.with_name("parsing"))
+    check_refused_or_working(nlp.get_pipe("mbl_parser"), random.Random(0), nlp(PARSED_TEXT).copy)
 
 
 def check_refused_or_working(pipe, rng, new_input):

@@ -9,11 +9,13 @@ from spacy.tokens import DocBin
 
 from spacy_mbl.io.model_file import FORMAT_VERSION
 from tests.released.make import (
+    PARSED_TEXT,
     SPEECH_TEXT,
     TEXT,
     TREEBANK_TEXT,
     TYPED_TEXT,
     describe,
+    describe_arcs,
     describe_speech,
     describe_words,
     outputs,
@@ -68,3 +70,17 @@ def test_stored_pipelines_for_clitics_and_text_with_no_case_do_too(version):
     assert nlp.tokenizer.task.types.letters is not None
     assert describe_words(nlp(TYPED_TEXT)) == expected
     assert describe_words(nlp.from_bytes(nlp.to_bytes())(TYPED_TEXT)) == expected
+
+
+@pytest.mark.parametrize("version", range(3, FORMAT_VERSION + 1))
+def test_stored_parsers_and_their_docs_do_too(version):
+    folder = Path(__file__).parent / f"format-{version}"
+    expected, nlp = (
+        json.loads((folder / "parsing.json").read_text()),
+        spacy.load(folder / "parsing"),
+    )
+    expected["numbers"] = pytest.approx(expected["numbers"], abs=1e-3)
+    (stored,) = DocBin().from_disk(folder / "parsing.spacy").get_docs(nlp.vocab)
+    assert describe_arcs(stored) == expected
+    assert describe_arcs(nlp(PARSED_TEXT)) == expected
+    assert describe_arcs(nlp.from_bytes(nlp.to_bytes())(PARSED_TEXT)) == expected

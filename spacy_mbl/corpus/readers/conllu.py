@@ -10,6 +10,7 @@ from spacy.parts_of_speech import IDS as POS_IDS
 
 from spacy_mbl.corpus.detection.roles import ColumnChoices, choose, describe, plain, roles_in
 from spacy_mbl.corpus.detection.span_notations import Notation, notation_of, prefixed
+from spacy_mbl.corpus.heads import add_heads
 from spacy_mbl.corpus.readers.rows import Row
 from spacy_mbl.corpus.sentence import MISSING, SPAN_LAYERS, Reading, Sentence, read_layer
 from spacy_mbl.io.source import Source
@@ -305,15 +306,5 @@ def _sentence(
     if "goeswith" in cells[DEPREL]:
         parts = [i for i, relation in enumerate(cells[DEPREL]) if relation == "goeswith"]
         sentence.typos = sorted({*parts, *(i - 1 for i in parts if i)})
-    if set(cells[HEAD]).isdisjoint(MISSING):
-        sentence.heads = []
-        for i, head in enumerate(cells[HEAD]):
-            number = _USUAL_IDS.get(head) or (
-                int(head) if head.isdecimal() and len(head) < 10 else -1
-            )
-            if not 0 <= number <= len(words):
-                raise source.error(lines[i], f"the head {head!r} is no word of the sentence")
-            sentence.heads.append(number - 1 if number else i)
-        # spaCy's parser knows the root by this spelling.
-        sentence.layers["dep"] = ["ROOT" if d == "root" else d for d in sentence.layers["dep"]]
+    add_heads(source, sentence, cells[HEAD])
     return sentence

@@ -8,6 +8,7 @@ from spacy_mbl.corpus.detection import span_notations
 from spacy_mbl.corpus.detection.column_profiles import Column, columns_of, spread_sample
 from spacy_mbl.corpus.detection.role_guessing import Guesser
 from spacy_mbl.corpus.detection.roles import describe
+from spacy_mbl.corpus.heads import add_heads
 from spacy_mbl.corpus.readers.brackets import base_nps, rooted
 from spacy_mbl.corpus.sentence import SPAN_LAYERS, Sentence, read_layer
 from spacy_mbl.doc.extensions.trees import unescape
@@ -71,7 +72,7 @@ class Layout:
         }
         sentence = Sentence(words, layers, lines=lines)
         if "dep" in cells:
-            add_heads(sentence, cells["head"])
+            add_heads(source, sentence, cells["head"])
         if "tree" in cells:
             self._check_brackets(cells["tree"], lines)
             sentence.words = [unescape(w[1:] if w in ("/.", "/?", "/-") else w) for w in words]
@@ -85,12 +86,3 @@ class Layout:
             raise self.source.error(lines[at], f"the brackets do not match up at {cells[at]!r}")
         if span_notations.depth_of(cells) > MAX_DEPTH:
             raise self.source.error(lines[0], f"the tree is over {MAX_DEPTH:,} brackets deep")
-
-
-def add_heads(sentence: Sentence, cells: Sequence[str]) -> None:
-    """Give a sentence its heads. Only a tree with one root is kept, because spaCy would end a
-    sentence at each root."""
-    heads = [int(cell) if cell.isdecimal() and len(cell) < 10 else -1 for cell in cells]
-    if heads.count(0) == 1 and all(0 <= head <= len(heads) for head in heads):
-        sentence.heads = [head - 1 if head else i for i, head in enumerate(heads)]
-        sentence.layers["dep"][heads.index(0)] = "ROOT"

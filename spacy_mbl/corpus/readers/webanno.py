@@ -7,7 +7,8 @@ from itertools import groupby, pairwise
 from spacy.parts_of_speech import IDS as POS_IDS
 
 from spacy_mbl.corpus.detection.roles import HEADINGS, ColumnChoices, choose, describe, plain
-from spacy_mbl.corpus.readers.rows import Row, add_heads
+from spacy_mbl.corpus.heads import add_heads
+from spacy_mbl.corpus.readers.rows import Row
 from spacy_mbl.corpus.sentence import SPAN_LAYERS, Reading, Sentence, read_layer
 from spacy_mbl.io.source import Source
 
@@ -121,7 +122,9 @@ def _sentence(source: Source, roles: dict[str, int], rows: Sequence[Row]) -> Sen
     sentence.spaces = [int(own[1]) < int(after[0]) for own, after in pairwise(offsets)] + [True]
     if "head" in roles and "dep" in layers:
         heads = [re.split(r"[-\[|]", f"{cells[roles['head']]}-")[1] for _, cells in rows]
-        add_heads(sentence, ["0" if head == str(n) else head for n, head in enumerate(heads, 1)])
+        add_heads(
+            source, sentence, ["0" if head == str(n) else head for n, head in enumerate(heads, 1)]
+        )
     return sentence
 
 

@@ -153,6 +153,10 @@ def _rewritten(block: Block, sentences: Sequence[OutputSentence], *, flat_tree: 
         columns = _as_ud_has(sentence.columns)
         if block.keeps_tags:
             columns.pop("tag", None)
+        if block.keeps_tree and any(row[HEAD].strip() not in MISSING for row in rows):
+            columns = {
+                name: cells for name, cells in columns.items() if name not in ("head", "dep")
+            }
         if (
             flat_tree
             and "head" not in columns

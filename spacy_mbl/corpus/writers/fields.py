@@ -39,4 +39,4 @@ ATTRIBUTES = (WORD, TAG, UPOS, FEATS, LEMMA)
 CHUNK = Field("chunk", cells_of=_chunk_cells, misc_key="Chunk", stand_in="entity")
 PHONEMES = Field("phonemes", cells_of=phonemes_in, misc_key="Phonemes")
 ENTITY = Field("entity", cells_of=_entity_cells, misc_key="NER")
-HEAD, DEP = Field("head"), Field("dep")  # these two are worked out a sentence at a time
+HEAD, DEP = Field("head"), Field("dep")  # a Doc's are worked out a sentence at a time

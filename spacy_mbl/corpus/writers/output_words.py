@@ -15,11 +15,15 @@ from spacy_mbl.arrays.flat import Bools, Ints, Keys, starts_of
 from spacy_mbl.arrays.kernels.key_table import KeyTable
 from spacy_mbl.corpus.writers.fields import HEAD, Field
 from spacy_mbl.doc.batch import Batch
+from spacy_mbl.doc.dependencies import WordArcs, word_arcs
 from spacy_mbl.doc.multiwords import CONTRACTIONS, multiwords
+from spacy_mbl.doc.user_data import GIVEN_ARCS
 from spacy_mbl.text.kernels.strings import texts_of
+from spacy_mbl.text.labelled_text import PLAIN_RELATION, ROOT
 from spacy_mbl.text.multiwords import Multiword
 from spacy_mbl.text.sentence_guessing import FINAL, TRAILING, guessed_starts
 from spacy_mbl.text.token_table import Tokens
+from spacy_mbl.text.trees import UNKNOWN
 
 WORD, SPACE = 0, -1  # kinds of token, beside FINAL and TRAILING
 _FINAL_MARKS = frozenset(Sentencizer.default_punct_chars)
@@ -64,6 +68,7 @@ class Block(NamedTuple):
     lines: Sequence[str]
     words: Sequence[int]
     keeps_tags: bool = False  # whether the Doc's tags are the file's own, which may be its UPOS
+    keeps_tree: bool = False  # whether any heads that the lines have stay
 
 
 class AnnotatedDoc(NamedTuple):
@@ -96,7 +101,7 @@ def sentences_of(docs: Sequence[Doc], fields: Sequence[Field]) -> list[list[Outp
     ]
     found = sentences_in(tokens, fields, contractions)
     if HEAD in fields:
-        _add_trees(docs, tokens, found)
+        _add_trees(docs, found)
     return found
 
 
@@ -145,15 +150,13 @@ def _columns(tokens: Tokens, fields: Sequence[Field]) -> dict[str, list[str]]:
     return columns
 
 
-def _add_trees(
-    docs: Sequence[Doc], tokens: Tokens, found: Sequence[Sequence[OutputSentence]]
-) -> None:
+def _add_trees(docs: Sequence[Doc], found: Sequence[Sequence[OutputSentence]]) -> None:
     """Give the words that the Docs' sentences share their columns `head` and `dep`."""
-    is_word = [not text.isspace() for text in texts_of(tokens.keys, tokens.text_of)]
-    places = np.arange(sum(map(len, docs)), dtype=np.intp)[tokens.token_of_row][is_word]
-    for doc, offset, sentences in zip(docs, starts_of(map(len, docs)), found, strict=False):
+    for doc, sentences in zip(docs, found, strict=True):
+        arcs, first = word_arcs(doc), 0
         for words, part, _ in sentences:
-            for name, cells in _tree(doc, (places[part] - offset).tolist()).items():
+            own = range(first, first := first + part.stop - part.start)
+            for name, cells in _tree(arcs, own, is_gold=GIVEN_ARCS in doc.user_data).items():
                 words.columns.setdefault(name, []).extend(cells)
 
 
@@ -191,19 +194,23 @@ def _gaps(tokens: Tokens, texts: Sequence[str], is_word: Bools) -> list[str]:
     return list(compress(gaps, is_word.tolist()))
 
 
-def _tree(doc: Doc, tokens: Sequence[int]) -> dict[str, list[str]]:
-    """Return the heads and relations of a sentence's words, given the token of each. It has one
-    root."""
-    numbers = {token: number for number, token in reversed(list(enumerate(tokens, 1)))}
+def _tree(arcs: WordArcs, sentence: range, *, is_gold: bool) -> dict[str, list[str]]:
+    """Return the heads and relations of a sentence's words. It has one root, and any other word
+    with no head in the sentence hangs from that, unless a corpus has left the head open."""
     heads, relations, root = [], [], 0
-    for number, i in enumerate(tokens, 1):
-        head = next((numbers[t.i] for t in doc[i].ancestors if t.i in numbers), root)
-        if numbers[i] != number:  # a word with no token of its own
-            head = numbers[i]
-        root = root or (0 if head else number)
-        is_plain = numbers[i] == number and doc[i].dep_ not in ("", "ROOT")
-        heads.append(str(head))
-        relations.append("root" if not head else doc[i].dep_ if is_plain else "dep")
+    for number, word in enumerate(sentence, 1):
+        head, relation = arcs.heads[word], arcs.relations[word]
+        if number > 1 and head == UNKNOWN and arcs.tokens[word] == arcs.tokens[word - 1]:
+            head = arcs.tokens.index(arcs.tokens[word], sentence.start)  # it has no token
+        if head == UNKNOWN and is_gold:
+            heads.append("")
+            relations.append(relation)
+            continue
+        above = head - sentence.start + 1 if head in sentence and head != word else root
+        root = root or (0 if above else number)
+        heads.append(str(above))
+        relations.append(PLAIN_RELATION if relation in ("", ROOT) else relation)
+        relations[-1] = relations[-1] if above else "root"
     return {"head": heads, "dep": relations}
 
 

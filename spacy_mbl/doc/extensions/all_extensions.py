@@ -2,6 +2,7 @@
 
 from spacy.vocab import Vocab
 
+from spacy_mbl.doc.extensions.arcs import add_arc_extensions
 from spacy_mbl.doc.extensions.chunks import add_chunk_extensions, serve_noun_chunks
 from spacy_mbl.doc.extensions.heads import add_head_extension
 from spacy_mbl.doc.extensions.phonemes import add_phoneme_extensions
@@ -18,6 +19,7 @@ def add_extensions(vocab: Vocab | None = None) -> None:
     for attr in ("TAG", "POS", "MORPH"):
         add_tag_extensions(attr)
         add_vote_extensions(attr)
+    add_arc_extensions()
     add_chunk_extensions()
     add_tree_extensions()
     add_head_extension()

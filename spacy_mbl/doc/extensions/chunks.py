@@ -3,7 +3,7 @@
 import re
 import warnings
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 from typing import Any
@@ -12,7 +12,9 @@ from spacy.tokens import Doc, Span, Token
 from spacy.util import filter_spans
 
 from spacy_mbl.doc.extension_registry import register_per_span, register_per_token
+from spacy_mbl.doc.extensions.arcs import has_our_parse
 from spacy_mbl.doc.extensions.drawings import chunk_drawing
+from spacy_mbl.doc.extensions.noun_phrases import NounChunkIterator, ParsedNounChunks
 from spacy_mbl.doc.span_repair import CHUNKS_KEY, MARK, current_group, spans_from
 from spacy_mbl.drawing.notebooks import Drawing, Drawings
 
@@ -20,8 +22,6 @@ ENTITY_COPY = (
     "mbl_entities"  # in the attrs of a span group that a reader filled with a file's entities
 )
 _PHRASE_TYPE = re.compile(r"|[A-Z]{1,2}P|AD[JV]P|[NVP][CX]|VG[A-Z]*|SBAR|PRT|CONJP", re.IGNORECASE)
-
-NounChunkIterator = Callable[[Doc | Span], Iterable[tuple[int, int, int]]]
 
 
 def is_phrase_type(label: str) -> bool:
@@ -67,12 +67,12 @@ class NounChunks:
 
     key: str | None
     labels: Sequence[str]
-    from_parse: NounChunkIterator | None  # the language's own, to use on a parsed Doc
+    from_parse: NounChunkIterator | None  # the language's own, for a Doc of spaCy's parser
 
     def __call__(self, part: Doc | Span) -> Iterator[tuple[int, int, int]]:
         doc = part.doc
         unchunked = self.key is not None and self.key not in doc.spans
-        if self.from_parse is not None and doc.has_annotation("DEP"):
+        if self.from_parse is not None and doc.has_annotation("DEP") and not has_our_parse(doc):
             yield from self.from_parse(part)
         elif unchunked and len(doc):
             raise ValueError(
@@ -95,7 +95,15 @@ def serve_noun_chunks(
 ) -> None:
     present = vocab.get_noun_chunks
     from_parse = present.from_parse if isinstance(present, NounChunks) else present
+    if isinstance(from_parse, ParsedNounChunks):
+        from_parse = from_parse.of_language
     vocab.get_noun_chunks = NounChunks(key, labels, None if over_parse else from_parse)
+
+
+def serve_noun_chunks_from_trees(vocab: Any) -> None:
+    """Let our parser's trees give the noun chunks, unless a chunker does."""
+    if not isinstance(vocab.get_noun_chunks, NounChunks | ParsedNounChunks):
+        vocab.get_noun_chunks = ParsedNounChunks(vocab.get_noun_chunks)
 
 
 def written_chunks(doc: Doc, near: range | None = None) -> Any:

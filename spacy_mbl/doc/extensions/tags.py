@@ -38,6 +38,14 @@ def store_details(
 
 
 def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]] | None:
+    if (row := read_row(token, name)) is None:
+        return None
+    is_known, labels, ranked = row
+    return is_known, [(labels[n], p) for n, p in ranked if n >= 0]
+
+
+def read_row(token: Token, name: str) -> tuple[bool, Sequence[str], list[tuple[int, float]]] | None:
+    """Return whether a token is known, its record's labels, and its numbers with probabilities."""
     for shift, (labels, width, data) in records(token.doc, name):
         rows: Ints = np.frombuffer(data, "<i4").reshape(-1, N_FIELDS + 2 * width)
         at = bisect_left(rows[:, OFFSET], token.idx - shift)
@@ -47,7 +55,7 @@ def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]
                 return None
             numbers, probs = row[N_FIELDS:-width].tolist(), row[-width:].view("<f4").tolist()
             ranked = zip(numbers, probs, strict=True)
-            return bool(row[KNOWN]), [(labels[n], min(p, 1.0)) for n, p in ranked if n >= 0]
+            return bool(row[KNOWN]), labels, [(n, min(p, 1.0)) for n, p in ranked]
     return None
 
 

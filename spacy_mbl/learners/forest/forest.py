@@ -7,7 +7,7 @@ first one proposes the candidates itself. docs/architecture.md has the equations
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class Forest(Stored):
     log of the prior, and what each level of each tree adds. Classes are under `n_classes()`.
     Training keeps the first `depths` levels of the orders: those that are worth their `price`.
     """
+
+    OF_ODDS: ClassVar[bool] = False  # whether each candidate is a case of its own
 
     def __init__(
         self,
@@ -110,20 +112,25 @@ class Forest(Stored):
         """Return what a plan scores by. It holds until the forest changes."""
         if self._scorers is None or self._scorers.n_classes != self.n_classes():
             self._thaw()
-            # A level that several trees share is added once, with the sum of its weights.
-            sums = [np.bincount(self._twins, row, len(row)) for row in self.weights]
             is_first = iter((self._twins == np.arange(len(self._twins)))[FIRST_LEVEL:].tolist())
             self._scorers = Scorers(
                 self._trees,
                 [list(islice(is_first, len(tree.order))) for tree in self._trees],
-                np.array(sums, np.float32),
+                self.summed_weights(),
                 self._classes,
                 n_classes=self.n_classes(),
                 smoothing=self.smoothing,
                 cutoff=self.cutoff,
                 min_runner_up=self.min_runner_up,
+                of_odds=self.OF_ODDS,
             )
         return self._scorers
+
+    def summed_weights(self) -> Floats:
+        """Return the weights that prediction uses. A level that several trees share is added once,
+        with the sum of its weights."""
+        sums = [np.bincount(self._twins, row, len(row)) for row in self.weights]
+        return np.array(sums, np.float32)
 
     def propose(self, values: Ints, width: int) -> Ranking:
         trees = [tree.counts() for tree in self._trees[:PROPOSERS]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -52,6 +53,14 @@ class Choices:
     def keep(self, terms: Indices) -> None:
         """Drop the other terms."""
         self.margins = self.margins.take(terms, axis=1)
+
+    def select(self, wanted: Bools) -> "Choices":
+        """Return some of the cases."""
+        some = copy(self)
+        some.sizes, some.counts = self.sizes[wanted], self.counts[wanted]
+        some.edges = np.append(0, np.cumsum(some.sizes, dtype=np.intp))
+        some.margins = self.margins[np.repeat(wanted, self.sizes)]
+        return some
 
     def fit(self, prior: Floats, penalty: float, start: Floats | None = None) -> Fit:
         """Maximise the likelihood of the gold candidates, with a Gaussian prior on the weights.

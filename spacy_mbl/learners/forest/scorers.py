@@ -13,6 +13,7 @@ from spacy_mbl.arrays.flat import Floats, Ints
 from spacy_mbl.learners.forest.kernels.counting_scorer import CountScorer, GainScorer
 from spacy_mbl.learners.forest.kernels.frozen_layout import FrozenTrees
 from spacy_mbl.learners.forest.kernels.frozen_scorer import FrozenScorer
+from spacy_mbl.learners.forest.kernels.odds_scorer import OddsScorer
 from spacy_mbl.learners.forest.kernels.scorer import Scorer
 from spacy_mbl.learners.trees.levels import Levels
 from spacy_mbl.learners.trees.storage import PackedTree
@@ -38,7 +39,9 @@ class Scorers:
         smoothing: float,
         cutoff: float,
         min_runner_up: float,
+        of_odds: bool = False,
     ) -> None:
+        self.of_odds = of_odds
         self.trees, self.has_gains = trees, has_gains
         self.n_classes, self.smoothing, self.min_runner_up = n_classes, smoothing, min_runner_up
         self.is_stale = False
@@ -67,7 +70,11 @@ class Scorers:
             if self._frozen is not None and self._n_frozen == len(self.trees):
                 return FrozenScorer(self._frozen).weigh(*self._weighing), sys.maxsize
             trees = [t.paths(self.n_classes, counts_root=t is self.trees[0]) for t in self.trees]
-            scorer = GainScorer(trees, self.smoothing, self.n_classes)
+            scorer = (
+                OddsScorer(trees, self.smoothing)
+                if self.of_odds
+                else GainScorer(trees, self.smoothing, self.n_classes)
+            )
             return scorer.weigh(*self._weighing), self._n_cases_left
 
     def proposer(self) -> CountScorer:
@@ -84,7 +91,7 @@ class Scorers:
         frozen, first, self._frozen, self._n_frozen = self._frozen, self._n_frozen, None, 0
         if frozen is None:
             n_nodes = sum(tree.n_nodes for tree in self.trees)
-            frozen = FrozenTrees(self.n_classes, self.smoothing, n_nodes)
+            frozen = FrozenTrees(self.n_classes, self.smoothing, n_nodes, self.of_odds)
         end = min(first + n_trees, len(self.trees))
         for tree, has_gains in zip(self.trees[first:end], self.has_gains[first:end], strict=True):
             frozen.add(tree.order, has_gains, Levels.unpack(tree.packed()))

@@ -9,6 +9,7 @@ cdef struct Ranks:
 
 
 cdef Ranks ranks_of(ranking) except *
+cdef new_ranking(Py_ssize_t n, int width)
 
 
 cdef class Classifier:
@@ -31,3 +32,7 @@ cdef inline void rank(
         labels[last], probs[last] = labels[last - 1], probs[last - 1]
         last -= 1
     labels[last], probs[last] = label, prob
+
+
+cdef inline Ranks rows_from(const Ranks* ranks, Py_ssize_t first) noexcept nogil:
+    return Ranks(ranks.labels + first * ranks.width, ranks.probs + first * ranks.width, ranks.width)

@@ -2,13 +2,19 @@
 
 import numpy as np
 
-from spacy_mbl.arrays.kernels.pointers cimport floats, ints, width_of
+from spacy_mbl.arrays.flat import Ranking
+
+from spacy_mbl.arrays.kernels.pointers cimport FLOATS, INTS, floats, ints, new_table, width_of
 
 
 cdef Ranks ranks_of(ranking) except *:
     """Point to the arrays of a contiguous `Ranking`, which must outlive the result."""
     labels, probs = ranking
     return Ranks(ints(labels), floats(probs), width_of(labels))
+
+
+cdef new_ranking(Py_ssize_t n, int width):
+    return tuple.__new__(Ranking, (new_table(INTS, n, width), new_table(FLOATS, n, width)))
 
 
 cdef class Classifier:

@@ -68,6 +68,7 @@ class Plan:
     encoder: Mapping[str, Any] | None = None  # the settings of the neighbours, if they are wanted
     language: str | None = None  # the user's code
     pipeline_language: str | None = None  # spaCy's, which is "xx" for one that it lacks
+    parses: bool = True  # whether dependency trees are wanted, where a corpus has them
     steps: dict[str, Step] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # to tell the user
     labelled: set[Corpus] = field(default_factory=set)  # those that could teach some component

@@ -10,7 +10,7 @@ from spacy.tokens import Doc, SpanGroup
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from spacy_mbl.arrays.flat import Indices, Ints, Keys
+from spacy_mbl.arrays.flat import Indices, Ints
 from spacy_mbl.arrays.kernels.pointers import take
 from spacy_mbl.doc.batch import Batch, add_label
 from spacy_mbl.doc.extensions.heads import HEAD_RULES, add_head_extension
@@ -24,7 +24,7 @@ from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.base.examples import with_seen_tags
 from spacy_mbl.pipeline.base.options import SpanOptions
-from spacy_mbl.pipeline.base.taggers import held_out_tags_before
+from spacy_mbl.pipeline.base.taggers import held_out_tags_before, require_tags
 from spacy_mbl.tasks.chunking.span_task import SpanTask
 from spacy_mbl.text.labelled_text import TAGS, Text
 from spacy_mbl.text.token_table import Tokens
@@ -119,17 +119,5 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         task = self.task
         tokens.tags = tokens.columns[self.tag_attr] if task.needs_tags else None
         if tokens.tags is not None and has_gaps(tokens.tags):
-            self._check_tags(tokens, tokens.tags)
+            require_tags(self.name, self.tag_attr, tokens)
         return task.reader.read(tokens)
-
-    def _check_tags(self, tokens: Tokens, tags: Keys) -> None:
-        attr, name = self.tag_attr, self.name
-        for text in np.flatnonzero(np.maximum.reduceat(tags, tokens.starts[:-1]) == 0).tolist():
-            words = tokens.words_at(np.arange(*tokens.starts[text : text + 2], dtype=np.intp))
-            if not "".join(words).isspace():
-                raise ValueError(
-                    f"{name!r} needs tags, but the Doc {' '.join(words[:6])!r} has no {attr}. "
-                    f"Add a tagger before it, as with nlp.add_pipe('mbl_tagger', before={name!r}), "
-                    "or set the tags yourself. To use a corpus's own tags, give evaluate "
-                    "--gold-tags, or set gold_tags = true in the reader."
-                )

@@ -19,9 +19,10 @@ from spacy_mbl.doc.batch import Batch, read_text
 from spacy_mbl.doc.kernels.rows import keep_given
 from spacy_mbl.doc.word_corpus import annotated, typo_lemmas
 from spacy_mbl.io.progress import Progress
+from spacy_mbl.learners.folds import fold_slices
 from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.base.examples import Reader, with_seen_tags
-from spacy_mbl.pipeline.base.taggers import taggers_before
+from spacy_mbl.pipeline.base.taggers import SetsLemmas, held_out_before
 from spacy_mbl.pipeline.lemmatizer.factory import LemmatizerOptions
 from spacy_mbl.tasks.lemmatizing.explanation import LemmaExplanation
 from spacy_mbl.tasks.lemmatizing.guesser import Tagged, Word
@@ -37,7 +38,7 @@ ATTRS = ("POS", "TAG", "MORPH")  # in the order of a `Word`
 _TAGS_IN = itemgetter(*ATTRS)
 
 
-class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
+class MemoryLemmatizer(SetsLemmas, MemoryPipe[Lemmatizer]):
     """Looks up or guesses each word's lemma, by its tags. docs/lemmatizer.md has the settings.
 
     >>> import spacy
@@ -85,6 +86,11 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
             uses[token.text].append((token, token.lemma_))
         return uses
 
+    def held_out_lemmas(self, text: Text) -> list[str]:
+        with self._lock:
+            words, folds = _words(text.words, text.layers), fold_slices(text.starts)
+            return self.task.held_out_lemmas(words, text.layers["LEMMA"], folds)
+
     def _batch(self, docs: Sequence[Doc]) -> Batch:
         return Batch(docs, ATTRS if self.overwrite else (*ATTRS, "LEMMA"), all_words=True)
 
@@ -118,11 +124,7 @@ class MemoryLemmatizer(MemoryPipe[Lemmatizer]):
         self, task: Lemmatizer, docs: Sequence[Doc], nlp: Language | None, progress: Progress
     ) -> None:
         text = self._read(docs)
-        held_out: dict[str, Sequence[str]] = {}
-        for name, pipe in taggers_before(self.name, nlp):
-            if pipe.attr not in held_out:
-                progress(f"held-out tags from {name}")
-                held_out = pipe.held_out_layers(text) | held_out
+        held_out = held_out_before(self.name, text, nlp, progress)
         progress("edit scripts")
         gold, predicted = (
             _words(text.words, layers) for layers in (text.layers, {**text.layers, **held_out})

@@ -1,6 +1,7 @@
 """The component that all taggers share. Its settings say which method it uses."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -97,13 +98,19 @@ class MemoryTagger(MemoryPipe[Tagger], SetsTags):
 
     def held_out_layers(self, text: Text) -> dict[str, Sequence[str]]:
         found: dict[str, Sequence[str]] = {self.attr: self.held_out(text, text.layers[self.attr])}
-        if self._training is not None and self._training.text.words == text.words:
-            found |= {
-                a: self.task.model.held_out_extras[a]
-                for a in self.extras
-                if a in self.task.model.held_out_extras
-            }
-        return found
+        if self._training is None:
+            return found
+        extras = self.task.model.held_out_extras
+        own = replace(
+            self._training.text, layers={a: extras[a] for a in self.extras if a in extras}
+        )
+        if own.words != text.words:  # such as those of its sentences that have trees
+            places = {tuple(own.words[sentence]): sentence for sentence in own.sentences()}
+            wanted = [tuple(text.words[sentence]) for sentence in text.sentences()]
+            if not places.keys() >= {*wanted}:
+                return found
+            own = own.select([places[words] for words in wanted])
+        return {**found, **own.layers}
 
     def held_out(self, text: Text, gold: Sequence[str]) -> list[str]:
         with self._lock:

@@ -7,19 +7,16 @@ from spacy.language import Language
 from spacy.tokens import Token
 
 from spacy_mbl.doc.extensions.tags import label_of
-from spacy_mbl.explanations.base import Explained
 from spacy_mbl.pipeline.base.component import pipes_of
 from spacy_mbl.pipeline.base.scoring import (
     N_KINDS,
     Errors,
-    Mistake,
     Prediction,
 )
+from spacy_mbl.pipeline.base.word_errors import some_mistakes
 from spacy_mbl.pipeline.tagger.component import MemoryTagger
 
 N_TAGS = 20  # in the matrix
-N_EXAMPLES = 3  # of each kind of error
-CONTEXT = 25  # words on each side of an error
 
 
 def tag_errors(nlp: Language, predictions: Sequence[Prediction], attr: str) -> Errors:
@@ -37,20 +34,6 @@ def tag_errors(nlp: Language, predictions: Sequence[Prediction], attr: str) -> E
     tagger = {pipe.attr: pipe for pipe in pipes_of(nlp, MemoryTagger)}.get(attr)
     errors = []
     for (gold_tag, tag), n in wrong.most_common(N_KINDS):
-        examples = found[gold_tag, tag][:: max(n // N_EXAMPLES, 1)][:N_EXAMPLES]
-        mistakes = [
-            _in_context(t, tagger.explain(t.doc, t.i) if tagger else None) for t in examples
-        ]
+        mistakes = some_mistakes(found[gold_tag, tag], tagger)
         errors.append((f"{gold_tag} tagged as {tag or 'nothing'} ({n:,})", mistakes))
     return Errors(matrix, errors)
-
-
-def _in_context(token: Token, why: Explained | None) -> Mistake:
-    doc = token.doc
-    start, end = max(token.i - CONTEXT, 0), min(token.i + 1 + CONTEXT, len(doc))
-    if doc.has_annotation("SENT_START"):
-        start, end = max(start, token.sent.start), min(end, token.sent.end)
-    before, after = (
-        "".join(t.text_with_ws for t in s) for s in (doc[start : token.i], doc[token.i + 1 : end])
-    )
-    return Mistake(before, token.text, token.whitespace_ + after, why)

@@ -80,6 +80,7 @@ class LemmaGuesser(Stored):
         self.stack = Stack(stages)
         self.weights = np.array(list(EVIDENCE.values()), np.float32)
         self.known = KnownLemmas()
+        self.held_out_guesses: dict[Word, str] = {}  # for the rare words, straight after training
 
     def fit(
         self,
@@ -119,6 +120,7 @@ class LemmaGuesser(Stored):
         guesses = [
             max(some, key=dict(zip(some, scores, strict=False)).__getitem__) for some in found
         ]
+        self.held_out_guesses = {words[i]: guess for i, guess in zip(rare, guesses, strict=True)}
         n_right = sum(guess == pairs[i][1] for i, guess in zip(rare, guesses, strict=True))
         cause = "The column may hold something else, such as glosses or stems in another script."
         score = n_right / max(len(rare), 1)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from itertools import chain
+from operator import itemgetter
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -144,6 +145,33 @@ class Lemmatizer(Task[LemmatizerSettings]):
                 text = words[i][0]
                 lemmas[i] = self._unpointed(text) if lemma == word[0] and lemma != text else lemma
         return cast(list[str], lemmas)
+
+    def held_out_lemmas(
+        self, words: Sequence[Word], lemmas: Sequence[str], folds: Sequence[slice]
+    ) -> list[str]:
+        """Return each word's commonest lemma in the other folds, with its POS if it has that there.
+        A word that they lack gets its held-out guess, if it was a rare one in training."""
+        uses = list(zip(map(itemgetter(0), words), map(itemgetter(1), words), lemmas, strict=True))
+        by_word: dict[str, dict[tuple[str, str, str], int]] = {}
+        for use, n in Counter(uses).items():
+            if use[2]:
+                by_word.setdefault(use[0], {})[use] = n
+        found: list[str] = []
+        for fold in folds:
+            inside, chosen = Counter(uses[fold]), dict[Word, str]()
+            for word in dict.fromkeys(words[fold]):
+                others = [
+                    (use[1] == word.pos, n - inside[use], use[2])
+                    for use, n in by_word.get(word.text, {}).items()
+                    if n > inside[use]
+                ]
+                chosen[word] = (
+                    max(others)[2] if others else self.guesser.held_out_guesses.get(word, "")
+                )
+            unknown = [word for word, lemma in chosen.items() if not lemma]
+            chosen.update(zip(unknown, self.lemmatize(unknown), strict=True))
+            found += map(chosen.__getitem__, words[fold])
+        return found
 
     def explain(self, word: Word) -> LemmaExplanation:
         if found := self._lexicon.look_up(word, self._stand_in):

@@ -147,7 +147,6 @@ def test_folders_docbins_and_options(read, tmp_path):
         (conllu("1;a", "3;b"), "line 2: the ID is 3, but 2 comes next"),
         ("# text = a\n" + conllu("1;a;_;NOM"), "line 2: 'NOM' is not a universal part of speech"),
         ("# text = a\n" + conllu("1;a;_;X;X;Sing"), "line 2: the features 'Sing'"),
-        (conllu("1;a;_;X;X;_;7"), "line 1: the head '7'"),
         (conllu("1-2;ab", "1;a"), "line 1: the sentence has no words 1-2"),
         ("a/X b/Y\nc/Z d e/F\n", "line 2: 'd' is not word/tag"),
         ("a X\nb Y\nc\n", "line 3: it has 1 column"),

@@ -96,6 +96,7 @@ cdef class FrozenTrees:
     cdef int64_t n_bytes, n_cells, n_levels, slot_room, cell_room, level_room
     cdef readonly int n_classes
     cdef float smoothing
+    cdef bint of_odds
     cdef float[::1] priors
     cdef int reserve(self, const Level* level, int64_t n_slots) except -1 nogil
     cdef int place(

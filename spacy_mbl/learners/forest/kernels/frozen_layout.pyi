@@ -7,8 +7,11 @@ class FrozenTrees:
 
     @property
     def n_classes(self) -> int: ...
-    def __init__(self, n_classes: int, smoothing: float, n_nodes: int) -> None:
-        """Start an empty layout. `n_nodes` is about how many the trees will have."""
+    def __init__(
+        self, n_classes: int, smoothing: float, n_nodes: int, of_odds: bool = False
+    ) -> None:
+        """Start an empty layout. `n_nodes` is about how many the trees will have. In trees
+        `of_odds`, a node has one gain."""
     def add(self, order: Sequence[int], has_gains: Sequence[bool], tree: Levels) -> None:
         """Add the next tree. A level without gains is only walked through."""
 

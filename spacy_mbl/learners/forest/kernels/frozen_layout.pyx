@@ -14,6 +14,7 @@ from libc.stdlib cimport free, realloc
 
 from spacy_mbl.arrays.kernels.key_table cimport grown, out_of_memory
 from spacy_mbl.learners.forest.kernels.gains cimport gain_of, is_dense, smoothed
+from spacy_mbl.learners.forest.kernels.odds cimport RIGHT, odds_gain, smoothed_share, within_limits
 
 cdef enum:
     MAX_CLASSES = 32000
@@ -34,6 +35,13 @@ cdef class Counts:
     def __init__(self, starts, labels, counts):
         self.starts, self.labels, self.counts = starts, labels, counts
         self.p = np.empty(len(labels), np.float32)
+
+    cdef float n_right(self, int32_t node) noexcept nogil:
+        cdef int32_t at
+        for at in range(self.starts[node], self.starts[node + 1]):
+            if self.labels[at] == RIGHT:
+                return self.counts[at]
+        return 0
 
     cdef Counts above(self, const int32_t[::1] n_children, int n_classes):
         cdef int32_t[::1] starts = np.empty(n_children.shape[0] + 1, np.int32)
@@ -56,12 +64,14 @@ cdef class Counts:
 
 @cython.final
 cdef class FrozenTrees:
-    def __cinit__(self, int n_classes, float smoothing, int64_t n_nodes):
+    def __cinit__(self, int n_classes, float smoothing, int64_t n_nodes, bint of_odds=False):
         if n_classes > MAX_CLASSES:
             raise ValueError(f"A forest takes at most {MAX_CLASSES:,} labels.")
         self.n_classes, self.smoothing, self.priors = n_classes, smoothing, None
+        self.of_odds = of_odds
         self.slots = <char*>grown(NULL, &self.slot_room, n_nodes + 1, 2 * sizeof(Slot))
-        self.pool = <Cell*>grown(NULL, &self.cell_room, 4 * n_nodes + 1, sizeof(Cell))
+        n_cells = 1 if of_odds else 4 * n_nodes + 1
+        self.pool = <Cell*>grown(NULL, &self.cell_room, n_cells, sizeof(Cell))
 
     def __dealloc__(self):
         free(self.slots)
@@ -80,6 +90,8 @@ cdef class FrozenTrees:
             imagined = np.append(totals, totals.sum()).astype(np.float32) + np.float32(1)
             self.priors = imagined[: self.n_classes] / imagined[self.n_classes]
         root.p = np.asarray(self.priors)[np.asarray(root.labels)]
+        if self.of_odds:
+            root.p[:] = within_limits(self.priors[RIGHT])
         places = None
         for depth, feature in enumerate(order):
             self.n_levels += 1
@@ -115,7 +127,7 @@ cdef class FrozenTrees:
         cdef float[::1] gains = np.empty(self.n_classes, np.float32)
         cdef int32_t parent, child, at, start, size, first = 0
         cdef double total
-        cdef float unseen, p
+        cdef float unseen, p, n_right
         cdef Children fork
         cdef Slot* slot
         with nogil:
@@ -138,10 +150,16 @@ cdef class FrozenTrees:
                     total, unseen = 0, self.smoothing * size
                     for at in range(start, start + size):
                         total += here.counts[at]
-                    for at in range(start, start + size):
-                        p = p_parent[here.labels[at]]
-                        gains[at - start] = gain_of(here.counts[at], unseen, p)
-                        here.p[at] = smoothed(here.counts[at], total, unseen, p)
+                    if self.of_odds:  # a node's first count has its share, and its one gain
+                        p, size = above.p[above.starts[parent]], 1
+                        n_right = here.n_right(child)
+                        here.p[start] = smoothed_share(n_right, total, self.smoothing, p)
+                        gains[0] = odds_gain(here.p[start], p)
+                    else:
+                        for at in range(start, start + size):
+                            p = p_parent[here.labels[at]]
+                            gains[at - start] = gain_of(here.counts[at], unseen, p)
+                            here.p[at] = smoothed(here.counts[at], total, unseen, p)
                     if level.has_gains:
                         slot = slot_at(self.slots, level, places[child])
                         self.store(level, slot, &here.labels[start], &gains[0], size)

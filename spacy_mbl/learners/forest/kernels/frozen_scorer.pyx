@@ -18,6 +18,7 @@ from spacy_mbl.learners.forest.kernels.frozen_layout cimport (
     DENSE, LANES, PASSED, VALUE, Cell, FrozenTrees, Level, Slot, SparseGains, band_of, home_of,
     slot_at
 )
+from spacy_mbl.learners.forest.kernels.odds cimport fixed
 from spacy_mbl.learners.forest.kernels.scorer cimport Block, Scorer
 from spacy_mbl.learners.trees.kernels.walk cimport BLOCK
 
@@ -89,12 +90,9 @@ cdef class FrozenScorer(Scorer):
         return Scorer.make_room(self, block, width)
 
     cdef void score_block(self) noexcept nogil:
-        cdef int i, j, k, first = 0, n_trees = self.first_levels.shape[0] - 1
+        cdef int i, j, k
         self.deal_lanes()
-        while first < n_trees:
-            k = min(n_abreast(self.n_cases), n_trees - first)
-            self.score_by_trees(first, k)
-            first += k
+        self.score_by_all_trees()
         for j in range(self.n_candidates):
             i = self.owner[j]
             k = j - self.first[i]
@@ -103,6 +101,22 @@ cdef class FrozenScorer(Scorer):
             self.prior[j] = self.trees.priors[self.label[j]]
         self.emit(1, &self.prior[0], NULL)
         self.emit(0, &self.earlier[0], NULL)
+
+    cdef int sum_odds(self, const Block* block) except -1 nogil:
+        cdef int i
+        if not self.trees.of_odds:
+            return Scorer.sum_odds(self, block)
+        for i in range(block.size):
+            self.by_width[i] = i
+        self.score_by_all_trees()
+        return 0
+
+    cdef void score_by_all_trees(self) noexcept nogil:
+        cdef int n, first = 0, n_trees = self.first_levels.shape[0] - 1
+        while first < n_trees:
+            n = min(n_abreast(self.n_cases), n_trees - first)
+            self.score_by_trees(first, n)
+            first += n
 
     cdef void score_by_trees(self, int first, int n_trees) noexcept nogil:
         """Walk some trees side by side. Their gains are added in the order of the levels all the
@@ -123,7 +137,9 @@ cdef class FrozenScorer(Scorer):
                 walk = &self.walks[t]
                 if not levels[walk.level].n_direct:
                     keep_matches(walk, &levels[walk.level])
-                if levels[walk.level].has_gains:
+                if levels[walk.level].has_gains and self.trees.of_odds:
+                    self.add_odds(walk)
+                elif levels[walk.level].has_gains:
                     self.sort_gains(walk, &levels[walk.level], room)
                     if n_trees == 1:
                         self.add_gains(walk.level)
@@ -134,7 +150,7 @@ cdef class FrozenScorer(Scorer):
                     self.walks[n_left] = walk[0]
                     n_left += 1
             n_going = n_left
-        if n_trees > 1:
+        if n_trees > 1 and not self.trees.of_odds:
             for t in range(firsts[0], firsts[n_trees]):
                 self.add_gains(t)
 
@@ -237,6 +253,13 @@ cdef class FrozenScorer(Scorer):
             for lane in range(LANES):
                 prefetch(&pool[dense[k].cell.number + labels[lane]])
         self.found[walk.level] = GainsByKind(single, sparse, dense, n_single, n_sparse, n_dense)
+
+    cdef inline void add_odds(self, const Descent* walk) noexcept nogil:
+        cdef const Visit* live = walk.live
+        cdef Py_ssize_t k, case, term = 2 + walk.level
+        for k in range(walk.n_live):
+            case = live[k].case
+            self.odds[case] += fixed(self.weights[case][term] * live[k].slot.cell.gain)
 
     cdef void add_gains(self, int level) noexcept nogil:
         cdef const GainsByKind* found = &self.found[level]

@@ -1,3 +1,4 @@
+from libc.math cimport expf
 from libc.stdint cimport int32_t
 
 from spacy_mbl.arrays.kernels.buffers cimport Buffers
@@ -20,6 +21,20 @@ cdef extern from *:
     """
     float fast_log "mbl_log"(float x) noexcept nogil
     const float TINY "mbl_tiny"  # keeps a probability a normal number at any depth
+
+
+cdef inline void share_by_softmax(float* scores, float* probs, int size) noexcept nogil:
+    """Let some candidates share out their probability anew. Their scores are written over."""
+    cdef float top = scores[0], total = 0, mass = 0
+    cdef int k
+    for k in range(1, size):
+        top = max(top, scores[k])
+    for k in range(size):
+        scores[k] = expf(scores[k] - top)
+        total += scores[k]
+        mass += probs[k]
+    for k in range(size):
+        probs[k] = scores[k] * mass / total + TINY
 
 
 cdef struct Block:
@@ -49,9 +64,12 @@ cdef class Scorer:
     cdef float* p  # the smoothed probability at the level at hand
     cdef float* ratio
     cdef float* score
+    cdef int32_t odds[BLOCK]  # of each case that is a candidate: the sum of its levels' terms
 
     cdef int make_room(self, const Block* block, int width) except -1 nogil
     cdef int gather(self, const Block* block, const Ranks* ranks) except -1 nogil
     cdef void emit(self, int term, const float* ratio, float* out) noexcept nogil
     cdef void score_block(self) noexcept nogil
+    cdef int sum_odds(self, const Block* block) except -1 nogil
+    cdef int score_candidates(self, const Block* block, float* scores) except -1 nogil
     cdef int rescore_block(self, const Block* block, Ranks* ranks) except -1 nogil

@@ -17,3 +17,6 @@ class Scorer:
 
         Case `i` is weighed by the weights of `groups[i]`.
         """
+    def score_cases(self, cases: Ints, earlier: Floats, groups: Ints) -> Floats:
+        """Return the score of each case, for trees of odds. Each case is a candidate with an
+        `earlier` probability."""

@@ -1,7 +1,6 @@
 """Re-ranking each case's candidate classes, a block of cases at a time."""
 
-from libc.math cimport expf
-
+from spacy_mbl.learners.forest.kernels.odds cimport FIXED_ONE
 from spacy_mbl.learners.kernels.classifier cimport rank, ranks_of
 
 
@@ -78,6 +77,33 @@ cdef class Scorer:
             )
         return 0
 
+    cdef int sum_odds(self, const Block* block) except -1 nogil:
+        with gil:
+            raise TypeError("These trees count labels, and not whether a candidate is right.")
+
+    cdef int score_candidates(self, const Block* block, float* scores) except -1 nogil:
+        """Score cases that are each a candidate. `scores` comes with their earlier probabilities."""
+        cdef int i
+        self.cases, self.n_features, self.n_cases = block.cases, block.n_features, block.size
+        for i in range(block.size):
+            self.weights[i], self.odds[i] = &self.group_weights[block.groups[i], 0], 0
+        self.sum_odds(block)
+        for i in range(block.size):
+            scores[i] = self.weights[i][0] * fast_log(scores[i]) + self.odds[i] / <float>FIXED_ONE
+        return 0
+
+    def score_cases(self, const int32_t[:, ::1] cases, earlier, const int32_t[::1] groups):
+        cdef float[::1] scores = earlier.copy()
+        cdef Py_ssize_t start = 0, n = cases.shape[0]
+        cdef Block block
+        with nogil:
+            while start < n:
+                block = Block(&cases[start, 0], cases.shape[1], NULL, &groups[start], BLOCK)
+                block.size = min(BLOCK, n - start)
+                self.score_candidates(&block, &scores[start])
+                start += BLOCK
+        return scores.base
+
     def rescore(
         self,
         const int32_t[:, ::1] cases,
@@ -103,16 +129,8 @@ cdef inline void rank_by_softmax(
 ) noexcept nogil:
     """Let the first `size` candidates of a row share their probability by their scores. Those
     under the cutoff keep theirs."""
-    cdef float top = scores[0], total = 0, mass = 0
     cdef int k
-    for k in range(1, size):
-        top = max(top, scores[k])
-    for k in range(size):
-        scores[k] = expf(scores[k] - top)
-        total += scores[k]
-        mass += probs[k]
-    for k in range(size):
-        probs[k] = scores[k] * mass / total + TINY
+    share_by_softmax(scores, probs, size)
     for k in range(1, width):
         if k >= size and probs[k] <= probs[k - 1]:
             break  # the rest were in order

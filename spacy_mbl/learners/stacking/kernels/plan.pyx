@@ -11,12 +11,11 @@ in a beam. Those steps keep their latest 8,192 results.
 cimport cython
 from libc.string cimport memcpy, memset
 
-from spacy_mbl.arrays.flat import Ranking
 from spacy_mbl.arrays.threads import LEAST_SHARE, in_threads, shares
 
-from spacy_mbl.arrays.kernels.pointers cimport FLOATS, INTS, ints, new_array, new_table, width_of
+from spacy_mbl.arrays.kernels.pointers cimport INTS, ints, new_array, width_of
 from spacy_mbl.learners.forest.kernels.scorer cimport Block
-from spacy_mbl.learners.kernels.classifier cimport ranks_of
+from spacy_mbl.learners.kernels.classifier cimport new_ranking, ranks_of, rows_from
 from spacy_mbl.learners.kernels.windows cimport group_of, items_of, n_items_in
 from spacy_mbl.learners.stacking.kernels.case_cache cimport NEW, key_of_case
 from spacy_mbl.learners.trees.kernels.walk cimport BLOCK
@@ -219,10 +218,6 @@ cdef class Plan:
                 memcpy(out.probs + to, out.probs + source, out.width * sizeof(float))
 
 
-cdef new_ranking(Py_ssize_t n, int width):
-    return tuple.__new__(Ranking, (new_table(INTS, n, width), new_table(FLOATS, n, width)))
-
-
 cdef void sort_by_byte(
     const ChosenItem* given, ChosenItem* out, Py_ssize_t n, int shift
 ) noexcept nogil:
@@ -272,7 +267,3 @@ cdef class Share:
     def run(self):
         with nogil:
             self.plan.run(&self.items, &self.start if self.start.width else NULL, &self.out)
-
-
-cdef inline Ranks rows_from(const Ranks* ranks, Py_ssize_t first) noexcept:
-    return Ranks(ranks.labels + first * ranks.width, ranks.probs + first * ranks.width, ranks.width)

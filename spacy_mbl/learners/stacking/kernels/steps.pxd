@@ -16,3 +16,4 @@ cdef class Step:
     cdef bint is_stale(self) except -1
     cdef int expect(self, Py_ssize_t n_cases) except -1 nogil
     cdef int rank_block(self, Block* block, Ranks* ranks, bint is_ranked) except -1 nogil
+    cdef int score_candidates(self, const Block* block, float* scores) except -1 nogil

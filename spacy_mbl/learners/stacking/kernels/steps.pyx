@@ -29,6 +29,11 @@ cdef class Step:
         """Write the rows of the block's cases. The block's arrays may be written over."""
         return 0
 
+    cdef int score_candidates(self, const Block* block, float* scores) except -1 nogil:
+        """Turn the earlier probabilities of cases that are candidates into their scores."""
+        with gil:
+            raise TypeError("Only a forest of odds scores candidates that are cases.")
+
 
 @cython.final
 cdef class ForestStep(Step):
@@ -68,6 +73,9 @@ cdef class ForestStep(Step):
             self.proposer.propose_block(block, ranks, self.n_classes)
             keep_undecided(block, ranks, self.min_runner_up)
         return self.scorer.rescore_block(block, ranks) if block.size else 0
+
+    cdef int score_candidates(self, const Block* block, float* scores) except -1 nogil:
+        return self.scorer.score_candidates(block, scores)
 
 
 cdef void keep_undecided(Block* block, const Ranks* ranks, float min_runner_up) noexcept nogil:

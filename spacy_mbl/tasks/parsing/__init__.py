@@ -1,0 +1,1 @@
+"""Dependency trees, by ranking each word's candidate heads."""
