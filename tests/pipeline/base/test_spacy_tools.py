@@ -36,10 +36,10 @@ def corpora(tmp_path_factory):
 @pytest.mark.filterwarnings("ignore:Most of the held-out corpus")
 @pytest.mark.parametrize("config", sorted(ROOT.glob("configs/*.cfg")), ids=lambda path: path.stem)
 def test_debug_data_runs_on_every_config(config, corpora, tagger, tmp_path, capsys, request):
-    (tmp_path / "ud.conllu").write_text(treebank(), "utf-8")
+    (tmp_path / "ud.conllu").write_text(treebank(trees=True), "utf-8")
     (tmp_path / "x.dict").write_text("".join(f"ab{n} A B\n" for n in range(1000)))
     own = {"brackets": corpora / "b.mrg", "g2p": tmp_path / "x.dict", "pipeline": corpora}
-    own |= dict.fromkeys(("ud", "encoder"), tmp_path / "ud.conllu")
+    own |= dict.fromkeys(("ud", "parser", "encoder"), tmp_path / "ud.conllu")
     path = own.get(config.stem, corpora / "a.tsv")
     overrides = {"paths.train": str(path), "paths.dev": str(path)}
     if config.stem == "combiner-neural":
