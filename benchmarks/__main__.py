@@ -39,7 +39,6 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "tagger-speed": tagger.speed,
     "tagger-lessons": tagger.lessons,
     "parser-accuracy": parser.accuracy,
-    "parser-speed": parser.speed,
     "doubts": doubts.measure,
     "classifier-agreement": classifier.agreement,
     "classifier-speed": classifier.speed,

@@ -55,7 +55,9 @@ def test_it_says_why_this_head_and_not_the_runner_up_with_training_sentences(eng
     assert f"Its relation is {doc[6].dep_}: " in said
     cited = TrainingCorpus(english, TREEBANK, components=["mbl_parser"]).cite(why, limit=None)
     reasons = [part for part in cited if part.conditions]
-    assert {"right", "wrong", doc[6].dep_} <= {case.label for part in reasons for case in part.cases}
+    assert {"right", "wrong", doc[6].dep_} <= {
+        case.label for part in reasons for case in part.cases
+    }
     assert all(len(part.cases) == sum(part.counts.values()) for part in reasons)
 
 
