@@ -128,7 +128,7 @@ def model_of(data, run, tmp_path_factory):
         folder = tmp_path_factory.mktemp(lang)
         sentences = (data / TREEBANKS[lang]).read_text("utf-8").split("\n\n")[:SENTENCES]
         (folder / "train.conllu").write_text("\n\n".join(sentences) + "\n\n", "utf-8")
-        run("train", folder / "train.conllu", "-o", folder / "model", "--lang", lang)
+        run("train", folder / "train.conllu", "-o", folder / "model", "--lang", lang, "--no-parser")
         return folder / "model"
 
     return train

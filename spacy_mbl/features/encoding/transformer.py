@@ -62,7 +62,9 @@ class Transformer:
                 f"The encoder {name!r} takes only {self._room + 4} subwords at a time."
             )
         marked, bare = (self.tokenizer("a", add_special_tokens=s).input_ids for s in (True, False))
-        if not bare or bare[0] not in marked:
+        # Without its files, a tokenizer may still load, and then knows only its special marks.
+        is_empty = len(self.tokenizer) <= len(self.tokenizer.all_special_ids)
+        if is_empty or not bare or bare[0] not in marked:
             raise ValueError(
                 f"The encoder {name!r} has no fast tokenizer that can be used. Its folder needs "
                 "the file tokenizer.json, which AutoTokenizer's save_pretrained writes."

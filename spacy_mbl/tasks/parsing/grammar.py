@@ -85,7 +85,13 @@ class Grammar(Stored):
         return [pos for pos, own in self.traits.items() if own & sum(traits)]
 
     def to_state(self) -> State:
-        return dict(vars(self))
+        return {
+            "traits": self.traits,
+            "function_relations": self.function_relations,
+            "agreeing": self.agreeing,
+            "key_features": self.key_features,
+            "between_clauses": self.between_clauses,
+        }
 
     def restore(self, state: State) -> None:
         self.traits = {str(pos): int(own) & 127 for pos, own in state["traits"].items()}
