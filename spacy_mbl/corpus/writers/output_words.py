@@ -209,8 +209,8 @@ def _tree(arcs: WordArcs, sentence: range, *, is_gold: bool) -> dict[str, list[s
         above = head - sentence.start + 1 if head in sentence and head != word else root
         root = root or (0 if above else number)
         heads.append(str(above))
-        relations.append(PLAIN_RELATION if relation in ("", ROOT) else relation)
-        relations[-1] = relations[-1] if above else "root"
+        named = PLAIN_RELATION if relation in ("", ROOT) else relation
+        relations.append(named if above else "root")
     return {"head": heads, "dep": relations}
 
 

@@ -83,13 +83,13 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
 
     def _predict(self, tokens: Tokens) -> Found:
         sentences = self._sentences(tokens)
-        return sentences, self._parse(sentences)
+        return sentences, self.task.parse(sentences)
 
     def _sentences(self, tokens: Tokens) -> Sentences:
         for attr in self._layers:
             if attr != "MORPH" and has_gaps(tokens.columns[attr]):
                 require_tags(self.name, attr, tokens)
-        return self._read_words(tokens)
+        return self.task.reader.read(tokens)
 
     def _write(self, batch: Batch, found: Found) -> None:
         write_trees(batch, found[0].positions, *found[1], self._relations)
@@ -180,11 +180,7 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
         names = list(task.relations.symbols)
         keys = [add_label(vocab, name) for name in (*names, PLAIN_RELATION, ROOT)]
         self._relations = RelationKeys(names, np.array(keys, np.uint64))
-        self._layers, self._read_words, self._parse = (
-            task.reader.layers,
-            task.reader.read,
-            task.parse,
-        )
+        self._layers = task.reader.layers
         serve_noun_chunks_from_trees(vocab)
 
     def _add_extensions(self) -> None:

@@ -166,7 +166,7 @@ class Parser(Task[ParserSettings]):
                 impose_heads(heads, given, start, end)
         moved = np.flatnonzero(heads != before)
         is_given = np.zeros(len(moved)) if given is None else given[moved] == heads[moved]
-        joining = max(self.relations.codes.get(self.reader.grammar.between_clauses, 0), 0)
+        joining = self.relations.codes.get(self.reader.grammar.between_clauses, 0)
         _set_first(parsed.heads, moved, heads[moved], is_given)
         _set_first(parsed.relations, moved, np.where(heads[moved] == moved, -1, joining), 1)
 

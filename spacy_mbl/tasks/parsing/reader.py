@@ -77,9 +77,7 @@ class TaggedReader(SentenceReader):
         """Return the TAG_COLUMNS of some words with their TAG_LAYERS."""
         rows = []
         for word, pos, xpos, morph, lemma in zip(words, *layers, strict=True):
-            own, is_mark = pos or xpos or class_of(word, "", ""), False
-            if not word[:1].isalnum():
-                is_mark = is_punctuation(word)
+            own, is_mark = class_of(word, pos, xpos), is_punctuation(word)
             lemma = word if is_mark else lemma or word.lower()  # a mark's stand-in is its lemma too
             rows.append((own, lemma, word if is_mark else own, *self._of_morph(morph), xpos))
         return list(zip(*rows, strict=True)) or [()] * len(TAG_COLUMNS)
