@@ -4,7 +4,8 @@
 
 For each part, the search starts from the preset's trees, or with `--fresh` from the small ones of
 `efficiency`. It sees only the training data, of several corpora together. Then the old and the new
-trees are scored on development data, and the new ones are printed.
+trees are scored on development data, and the new ones are printed. `parser-encoder` runs only if it
+is named. Of its trees, those that name a neighbours' column are the ones that an encoder adds.
 """
 
 import argparse
@@ -15,7 +16,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from scripts.presets.parts import PARTS, PRESETS, learners, measure, read_corpora, sample, train
+from scripts.presets.parts import PARTS, PRESETS, encoding_once, learners, measure, read_corpora, sample, train
 from spacy_mbl.training.tree_search import VARIANTS, search_round, tree_settings
 
 WITH_TREES = [name for name in PARTS if name != "relax"]  # that one has the tagger's
@@ -61,8 +62,9 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := sorted({*options.parts} - {*WITH_TREES}):
         parser.error(f"there is no part {unknown[0]}")
-    for name in options.parts or WITH_TREES:
-        choose(name, options)
+    for name in options.parts or [name for name in WITH_TREES if name != "parser-encoder"]:
+        with encoding_once(name):
+            choose(name, options)
 
 
 if __name__ == "__main__":

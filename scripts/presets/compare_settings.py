@@ -11,7 +11,7 @@ import argparse
 import json
 from pathlib import Path
 
-from scripts.presets.parts import PARTS, measure, read_corpora
+from scripts.presets.parts import PARTS, encoding_once, measure, read_corpora
 
 
 def main() -> None:
@@ -20,10 +20,11 @@ def main() -> None:
     parser.add_argument("settings", type=json.loads, nargs="+", help="each as JSON")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     options = parser.parse_args()
-    for corpus, (docs, dev) in read_corpora(options.part, options.data).items():
-        for settings in options.settings:
-            found = measure(options.part, settings, docs, dev)
-            print(corpus, json.dumps(settings)[:80], *found, sep="\t", flush=True)
+    with encoding_once(options.part):
+        for corpus, (docs, dev) in read_corpora(options.part, options.data).items():
+            for settings in options.settings:
+                found = measure(options.part, settings, docs, dev)
+                print(corpus, json.dumps(settings)[:80], *found, sep="\t", flush=True)
 
 
 if __name__ == "__main__":

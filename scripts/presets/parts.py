@@ -1,7 +1,11 @@
 """The parts that have presets: their corpora, and how the choosing scripts train and score them."""
 
+from contextlib import contextmanager
+from spacy_mbl.features.encoding.encoder import Encoder, open_encoder
+from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
+from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -56,6 +60,7 @@ class Part(NamedTuple):
 
 
 TAGGER = {"factory": "mbl_tagger"}
+ENCODER = {"encoder": DEFAULT_ENCODER, "layer": 8}
 PARTS = {
     "tokenizer": Part([], TREEBANKS, ["ud_sentences_f", "ud_words_f"], (1e-5, 2e-3)),
     "tagger": Part([TAGGER], [*TAGGED, "brown/train.txt"], ["tag_acc"]),
@@ -74,6 +79,16 @@ PARTS = {
         PARSED,
         ["dep_uas", "dep_las"],
         (1e-4, 2e-3),
+    ),
+    "parser-encoder": Part(
+        [
+            {"factory": "mbl_combiner", "joint": True, "voters": ENCODER_VOTERS, **ENCODER},
+            {"factory": "mbl_lemmatizer"},
+            {"factory": "mbl_parser", **ENCODER},
+        ],
+        # The encoder has read neither of these.
+        [name for name in PARSED if "Maltese" not in name and "Wolof" not in name],
+        ["dep_uas", "dep_las"],
     ),
     "chunker": Part(
         [{"factory": "mbl_chunker"}],
@@ -108,6 +123,14 @@ def read_corpora(part: str, data: Path) -> dict[str, tuple[list[Doc], list[Doc]]
         has_dev = "train" in name and dev.exists()
         found[name] = (docs, read(dev)) if has_dev else next(split_docs(docs, 5))
     return found
+
+
+@contextmanager
+def encoding_once(part: str) -> Iterator[object]:
+    """Keep any encoder of a part open, with all the vectors that it gives."""
+    is_used = any("encoder" in component for component in PARTS[part].components)
+    with patch.object(Encoder, "trim"):
+        yield open_encoder(DEFAULT_ENCODER, None, "int8") if is_used else None
 
 
 def sample(docs: list[Doc]) -> list[Doc]:

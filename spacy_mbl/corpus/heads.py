@@ -9,7 +9,7 @@ from spacy_mbl.text.labelled_text import ROOT
 from spacy_mbl.text.trees import UNKNOWN, circles_in
 
 MAX_WARNINGS = 10  # in one file
-_USUAL = {str(number): number for number in range(500)}
+USUAL_NUMBERS = {str(number): number for number in range(1, 500)}  # of words; `int` is slower
 
 
 def add_heads(source: Source, sentence: Sentence, cells: Sequence[str]) -> None:
@@ -18,7 +18,7 @@ def add_heads(source: Source, sentence: Sentence, cells: Sequence[str]) -> None:
         return
     heads, faults = [], []
     for word, cell in enumerate(cells):
-        number = _USUAL.get(cell, UNKNOWN)
+        number = USUAL_NUMBERS.get(cell, UNKNOWN)
         if number == UNKNOWN and cell.isdecimal() and len(cell) < 10:
             number = int(cell)
         if number == word + 1:

@@ -10,7 +10,7 @@ from spacy.parts_of_speech import IDS as POS_IDS
 
 from spacy_mbl.corpus.detection.roles import ColumnChoices, choose, describe, plain, roles_in
 from spacy_mbl.corpus.detection.span_notations import Notation, notation_of, prefixed
-from spacy_mbl.corpus.heads import add_heads
+from spacy_mbl.corpus.heads import USUAL_NUMBERS, add_heads
 from spacy_mbl.corpus.readers.rows import Row
 from spacy_mbl.corpus.sentence import MISSING, SPAN_LAYERS, Reading, Sentence, read_layer
 from spacy_mbl.io.source import Source
@@ -18,7 +18,6 @@ from spacy_mbl.io.source import Source
 FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(len(FIELDS))
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
-_USUAL_IDS = {str(number): number for number in range(1, 500)}
 _TEXT = re.compile(r"#\s*text\s*=(.*)")
 _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)\b")
 _COLUMNS = re.compile(r"#\s*global\.columns\s*=(.*)")
@@ -197,7 +196,7 @@ def _blocks(source: Source) -> Iterator[tuple[list[Comment], list[Row], list[Row
     words: list[Row] = []
     tokens: list[Row] = []
     for line, fields in _rows(source, pending):
-        if _USUAL_IDS.get(fields[ID]) == len(words) + 1 and not pending:
+        if USUAL_NUMBERS.get(fields[ID]) == len(words) + 1 and not pending:
             words.append((line, fields))
             continue
         first, mark, _ = fields[ID].partition("-")
@@ -227,7 +226,7 @@ def _rows(source: Source, comments: list[Comment] | None = None) -> Iterator[Row
         fields = line.split("\t")
         if (
             len(fields) == usual_width
-            and fields[ID] in _USUAL_IDS
+            and fields[ID] in USUAL_NUMBERS
             and " " not in line
             and all(fields)
         ):

@@ -27,6 +27,7 @@ from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.base.examples import components_before, same_tokens, with_seen_tags
 from spacy_mbl.pipeline.base.taggers import HasDoubts, SetsLemmas, held_out_before, require_tags
+from spacy_mbl.pipeline.parser.planning import has_real_trees
 from spacy_mbl.tasks.parsing.explanation import ArcExplanation, explain_arc
 from spacy_mbl.tasks.parsing.gold import TAG_LAYERS, has_arcs, without_flat_trees
 from spacy_mbl.tasks.parsing.parser import Parsed, Parser
@@ -60,7 +61,7 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
 
     def select(self, docs: Sequence[Doc]) -> Sequence[Doc]:
         own = with_arcs(docs)
-        return own if has_arcs(without_flat_trees(read_trees(own, ()))) else []
+        return own if has_real_trees(own) else []
 
     def suspects(self) -> Sequence[Suspect]:
         return self.task.suspects
