@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from spacy_mbl.analysis.training_corpus import TrainingCorpus
     from spacy_mbl.doc.extensions.all_extensions import add_extensions
     from spacy_mbl.features.spelling import register_column
+    from spacy_mbl.ready.names import load
     from spacy_mbl.tasks.classifying.classifier import MemoryClassifier
     from spacy_mbl.tasks.g2p.verbalizing.verbalizer import register_verbalizer
 
@@ -16,6 +17,7 @@ __all__ = [
     "MemoryClassifier",
     "TrainingCorpus",
     "add_extensions",
+    "load",
     "register_column",
     "register_verbalizer",
 ]
@@ -25,6 +27,7 @@ _PUBLIC = {
     "MemoryClassifier": "tasks.classifying.classifier.MemoryClassifier",
     "TrainingCorpus": "analysis.training_corpus.TrainingCorpus",
     "add_extensions": "doc.extensions.all_extensions.add_extensions",
+    "load": "ready.names.load",
     "register_column": "features.spelling.register_column",
     "register_verbalizer": "tasks.g2p.verbalizing.verbalizer.register_verbalizer",
 }

@@ -1,5 +1,6 @@
 """Sharing the kernels' work among threads. No result depends on how many there are."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -44,3 +45,8 @@ def shares(n_cases: int) -> list[slice]:
     """Return a run of the cases for each thread that is worth using."""
     n = max(min(n_threads(), n_cases // LEAST_SHARE), 1)
     return [slice(*edges) for edges in pairwise(n_cases * i // n for i in range(n + 1))]
+
+
+def n_cores() -> int:
+    """Return the number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

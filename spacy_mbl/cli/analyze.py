@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.base.loading import load_config
+from spacy_mbl.pipeline.base.loading import load_config, new_vocab
 
 
 def analyze(
@@ -33,10 +33,10 @@ def analyze(
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.training.retraining import retrain
 
-    config = load_config(model, code)
+    config = load_config(common.find_model(model), code)
     data = common.corpus_path(data, "train")
     vocab, reading = (
-        common.new_vocab(config["nlp"]["lang"]),
+        new_vocab(config["nlp"]["lang"]),
         common.reading(format, encoding, column),
     )
     docs = read_placed(vocab, data, **reading)

@@ -87,6 +87,7 @@ def annotate(
     if shared_files and (output is None or Path("-") in (inputs or [Path("-")])):
         raise typer.BadParameter("--shared-files needs input files and --output.")
     columns = common.reading(format, encoding, column)["columns"]
+    model = common.find_model(model)
     place = str(Path(model).resolve()) if Path(model).exists() else model
     learned = load_config(place, code)["nlp"]["tokenizer"].get("@tokenizers") == TOKENIZER
     code_file = str(code.resolve()) if code else None

@@ -1,5 +1,6 @@
 """The commands, and how their errors and warnings reach the user."""
 
+from spacy_mbl.cli.languages import languages
 import gc
 import io
 import sys
@@ -51,7 +52,7 @@ def options(
 
 for command in (
     *(demo, train, evaluate, annotate, pronounce, explain, learn),
-    *(inspect, analyze, doubts, tune, classify),
+    *(inspect, analyze, doubts, tune, classify, languages),
 ):
     app.command()(command)
 

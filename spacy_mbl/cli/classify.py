@@ -1,5 +1,6 @@
 """`python -m spacy_mbl classify`."""
 
+from spacy_mbl.arrays.threads import n_cores
 import math
 from collections.abc import Sequence
 from itertools import compress
@@ -79,7 +80,7 @@ def classify(
         k=k,
         tribl_depth=tribl_depth,
         bootstrap=bootstrap,
-        n_jobs=common.n_cores(),
+        n_jobs=n_cores(),
         **options,
     ).fit(rows, known.labels)
     found = classifier.leave_one_out() if test is None else classifier.predict(questions)

@@ -1,5 +1,7 @@
 """Arguments and printing that several commands share."""
 
+from spacy_mbl.io.progress import escaped, to_stderr
+from spacy_mbl.pipeline.base.loading import load_pipeline, new_vocab
 import os
 import shutil
 import sys
@@ -7,7 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
-import spacy
 import typer
 from rich import box
 from rich.console import Console
@@ -15,7 +16,6 @@ from rich.table import Table
 from rich.text import Text
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.vocab import Vocab, create_vocab
 
 if TYPE_CHECKING:
     from spacy_mbl.corpus.public.fetching import Fetched
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from spacy_mbl.pipeline.base.component import MemoryPipe
     from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
-Model = Annotated[str, typer.Argument(help="A pipeline's folder or package name.")]
+Model = Annotated[str, typer.Argument(help="A pipeline's folder or package, or a language such as wo.")]
 Data = Annotated[
     Path,
     typer.Argument(
@@ -90,14 +90,26 @@ def public_corpus(path: Path) -> "Fetched | None":
     """Return the corpus of that name, unless a file has it. Its authors and licence are shown."""
     if path.exists():
         return None
-    from spacy_mbl.corpus.public.catalogue import is_name, suggestion
-    from spacy_mbl.corpus.public.fetching import fetch
+    from spacy_mbl.corpus.public import catalogue, fetching
 
-    if not is_name(name := str(path)):
-        raise ValueError(f"{path}: no such file or folder.{suggestion(name)}".removesuffix("."))
-    title, author, terms, _ = (fetched := fetch(name)).credit
-    progress(_escaped(f"{title}\n  By: {author}\n  Licence: {terms}"))
+    if (fetched := fetching.public_corpus(path)) is None:
+        hint = catalogue.suggestion(str(path))
+        raise ValueError(f"{path}: no such file or folder.{hint}".removesuffix("."))
+    progress(fetched.credit.shown())
     return fetched
+
+
+def find_model(name: str) -> str:
+    """Return what spaCy can load for a name. A language's model is made if need be."""
+    if Path(name).joinpath("config.cfg").is_file():
+        return name
+    from spacy_mbl.ready.names import locate
+
+    return locate(name)
+
+
+def load_model(name: str, code: Path | None) -> Language:
+    return load_pipeline(find_model(name), code)
 
 
 def corpus_path(path: Path, part: str) -> Path:
@@ -112,15 +124,6 @@ def check_output(folder: Path) -> None:
         raise ValueError(f"{folder} is there already, and is no pipeline. Choose another name.")
 
 
-def save_pipeline(nlp: Language, folder: Path, extras: Mapping[str, str] = {}) -> None:
-    from spacy_mbl.io.atomic import new_folder
-
-    with new_folder(folder) as fresh:
-        nlp.to_disk(fresh)
-        for name, text in extras.items():
-            (fresh / name).write_text(text, "utf-8")
-
-
 def reading(
     format: str | None, encoding: str | None, choices: Iterable[str] | None
 ) -> dict[str, Any]:
@@ -132,17 +135,6 @@ def reading(
             raise typer.BadParameter(f"{choice!r} is not like tag=3", param_hint="--column")
         columns[role] = int(column) if column.isdecimal() else column
     return {"format": format, "encoding": encoding, "columns": columns}
-
-
-def n_cores() -> int:
-    """Return the number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def new_vocab(lang: str) -> Vocab:
-    """Return the vocabulary of a blank pipeline, without the packages that its tokenizer may
-    need."""
-    return create_vocab(lang, spacy.util.get_lang_class(lang).Defaults)
 
 
 def read_corpus(nlp: Language, path: Path, settings: Mapping[str, Any], size: int) -> list[Doc]:
@@ -166,16 +158,11 @@ def standard_input(scratch: Path, encoding: str | None) -> "Source":
 
 
 def progress(step: str) -> None:
-    print(step, file=sys.stderr, flush=True)
+    to_stderr(step)
 
 
 def print_text(text: str) -> None:
-    print(_escaped(text))
-
-
-def _escaped(text: str) -> str:
-    """Escape a text so that no character of it is read as a terminal code."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    print(escaped(text))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], n_texts: int = 1) -> None:

@@ -36,7 +36,7 @@ def doubts(
         raise ValueError(
             f"{output} is there already, and may have corrections. Choose another name."
         )
-    nlp = load_pipeline(model, code)
+    nlp = common.load_model(model, code)
     learned = common.own_tokenizer(nlp, None) is not None
     texts = read_texts(text, format, encoding, paragraphs=paragraphs, learned=learned)
     chosen = least_sure(nlp.pipe(texts), judges_of(nlp), output_fields(nlp, "conllu"), words)

@@ -52,7 +52,7 @@ def evaluate(
     first: dict[str, Any] = {}  # per measure, the results of the first model that has it
     for model in dict.fromkeys(models):
         if folds:
-            config = load_config(model, code)
+            config = load_config(common.find_model(model), code)
             docs = common.read_sentences(config, data, reading)
             scores = cross_validate(
                 config, docs, folds, common.progress, raw=raw, gold_tags=gold_tags
@@ -62,7 +62,7 @@ def evaluate(
                 if first.setdefault(key, own) is not own:
                     scores[f"{key}_p_value"] = statistics.folds_p_value(own, first[key])
         else:
-            nlp = load_pipeline(model, code)
+            nlp = common.load_model(model, code)
             gold = common.read_corpus(nlp, data, reading, SENTENCES_PER_DOC)
             predictions, seconds = predict(nlp, gold, raw=raw, gold_tags=gold_tags)
             scores, tallies = score_predictions(

@@ -37,7 +37,7 @@ def explain(
         raise typer.BadParameter(
             "--corpus lists the cases behind the sentences, and not --details."
         )
-    nlp = load_pipeline(model, code)
+    nlp = common.load_model(model, code)
     pipes, doc = common.own_pipes(nlp, component, or_tokenizer=True), nlp(text)
     explainers: dict[str, Callable[[Doc, int], Any]] = {pipe.name: pipe.explain for pipe in pipes}
     if tokenizer := common.own_tokenizer(nlp, component):

@@ -21,7 +21,7 @@ def inspect(
     """Show a model's lexicon, feature weights and trees."""
     from spacy_mbl.analysis import inspection
 
-    pipes = common.own_pipes(load_pipeline(model, code), component)
+    pipes = common.own_pipes(common.load_model(model, code), component)
     if word:
         entries = ((some, pipe.name, pipe.task.look_up(some)) for some in word for pipe in pipes)
         rows = [[some, name, entry] for some, name, entry in entries if entry is not None]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.base.loading import load_pipeline
+from spacy_mbl.pipeline.base.loading import save_pipeline
 
 
 def learn(
@@ -27,7 +27,7 @@ def learn(
     from spacy_mbl.doc.word_corpus import treebank_records
 
     common.check_output(output)
-    nlp = load_pipeline(model, code)
+    nlp = common.load_model(model, code)
     docs = common.read_corpus(nlp, corrections, common.reading(format, encoding, column), 1)
     lessons = [
         (pipe, some)
@@ -46,4 +46,4 @@ def learn(
         seen = nlp.pipe(map(gold_tokens, some), disable=later)
         pipe.learn(map(Example, seen, some))
         common.progress(f"{pipe.name} learned {sum(map(len, some)):,} words")
-    common.save_pipeline(nlp, output)
+    save_pipeline(nlp, output)

@@ -43,7 +43,7 @@ def pronounce(
     from spacy_mbl.doc.extensions.phonemes import written_words
     from spacy_mbl.pipeline.g2p.component import MemoryG2P
 
-    nlp = load_pipeline(model, code)
+    nlp = common.load_model(model, code)
     pipe = next((pipe for _, pipe in nlp.components if isinstance(pipe, MemoryG2P)), None)
     if pipe is None:
         raise ValueError(f"{model} has no mbl_g2p, only: {', '.join(nlp.component_names)}")

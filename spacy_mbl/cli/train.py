@@ -1,5 +1,6 @@
 """`python -m spacy_mbl train`."""
 
+from spacy_mbl.pipeline.base.loading import import_code, save_pipeline
 import sys
 from functools import partial
 from importlib.metadata import version
@@ -11,8 +12,6 @@ import typer
 from spacy.language import Language
 
 from spacy_mbl.cli import common
-
-CONFIG_FILE = "train.cfg"
 
 
 def train(
@@ -54,39 +53,23 @@ def train(
     code: common.Code = None,
 ) -> None:
     """Train the components that fit what the data holds."""
-    from spacy.training.loop import train as train_loop
-
-    from spacy_mbl.arrays.threads import using_threads
-    from spacy_mbl.corpus.lexicons.vectors import add_vectors
-    from spacy_mbl.corpus.public.fetching import credited
+    from spacy_mbl.evaluation.summary import tables
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.pipeline.base.loading import import_code
-    from spacy_mbl.pipeline.base.planning import Corpus
-    from spacy_mbl.training.configs import spacy_language, write_config
-    from spacy_mbl.training.corpus_checks import take_in
-    from spacy_mbl.training.held_out_checks import check_training
-    from spacy_mbl.training.planning import describe, make_plan, tokenizer_plan
-    from spacy_mbl.training.retraining import train_config
-    from spacy_mbl.training.tokenizer_choice import choose_tokenizer
+    from spacy_mbl.training.provenance import record_scores, record_sources, score_from_text
+    from spacy_mbl.training.recipe import CONFIG_FILE, Recipe, train_pipeline
 
     check_choice("--tokenizer", tokenizer, ("auto", "learned", "spacy"))
     if encoder is None and (copy_encoder or no_sentences):
         raise typer.BadParameter("--copy-encoder and --no-sentences need --encoder.")
     common.check_output(output)
     import_code(code)
-    named = list(map(common.public_corpus, data))
-    data = [own.require("train") if own else path for own, path in zip(named, data, strict=True)]
-    dev, public = dev and common.corpus_path(dev, "dev"), list(filter(None, named))
-    lang = lang or (public[0].credit.lang if public else "en")
-    if (known := spacy_language(lang)) != lang:
-        common.progress(f"spaCy has no language {lang!r}, so the pipeline's is {known!r}")
-    reading, vocab = common.reading(format, encoding, column), common.new_vocab(known)
-    if vectors is not None:
-        common.progress(f"reading the vectors of {vectors}")
-        add_vectors(vocab, vectors)
-        vectors = str(output.resolve()) if Path(vectors).is_file() else vectors  # for the config
-    read = partial(take_in, reading=reading, report=common.progress, packed=True)
-    corpora = {path: read(common.new_vocab(known), path) for path in data}
+    parts = [(path, "train") for path in data] + ([(dev, "dev")] if dev else [])
+    files, public, names = [], [], {}
+    for path, part in parts:
+        if corpus := common.public_corpus(path):
+            names[path := corpus.require(part)] = corpus.name, part
+            public += [corpus] * (part == "train")
+        files.append(path)
     neighbours = None
     if encoder is not None:
         neighbours = {
@@ -94,57 +77,28 @@ def train(
             "copy_encoder": copy_encoder,
             "keep_sentences": not no_sentences,
         }
-    given = list(starmap(Corpus, corpora.items()))
-    plan_for = partial(
-        make_plan, given, preset, encoder=neighbours, language=lang, parses=not no_parser
-    )
-    plan = plan_for(pipeline_language=known)
-    if vectors is not None and not plan.reads_vectors:
-        raise ValueError("--vectors serves a forest tagger, and there is none to train.")
-    if dev is not None:  # so that a bad file shows before training
-        make_plan([Corpus(dev, read(common.new_vocab(known), dev))], preset)
-    if tokenizer == "spacy" and not plan.steps:
-        raise ValueError("The data has only words, so there is nothing to train but a tokenizer.")
-    with using_threads(threads or common.n_cores()):
-        wanted = tokenizer if plan.steps else "learned"
-        choice = choose_tokenizer(corpora, wanted, known, tokenizer_plan(preset))
-    common.progress(choice.description)
-    if choice.lang != known:
-        known, vectors_read, vocab = choice.lang, vocab.vectors, common.new_vocab(choice.lang)
-        vocab.vectors, plan = vectors_read, plan_for(pipeline_language=known)
-    for line in describe(plan):
-        common.progress(line)
-    text = write_config(
-        plan,
-        reading,
-        dev=dev,
-        lang=known,
-        tokenizer=choice.source,
-        tokenizer_settings=tokenizer_plan(preset),
-        with_sentencizer=choice.needs_sentencizer,
+    recipe = Recipe(
+        files[: len(data)],
+        lang or (public[0].credit.lang if public else "en"),
+        dev=dev and files[-1],
+        preset=preset,
+        tokenizer=tokenizer,
+        parses=not no_parser,
+        encoder=neighbours,
         vectors=vectors,
+        output=output,
+        threads=threads,
+        reading=common.reading(format, encoding, column),
+        public=names,
     )
-    taught = {name: step.docs for name, step in plan.steps.items()}
-    with using_threads(threads or common.n_cores()):
-        nlp = train_config(text, vocab, taught, choice.learned)
-    check_training(nlp, common.progress)
-    if dev is not None:
-        train_loop(nlp, stdout=sys.stderr, stderr=sys.stderr)
-    meta, licences = credited([own.credit for own in public])
-    # `spacy package` would otherwise shut out the next minor version, which opens the model too.
-    nlp.meta.update(meta, requirements=[f"spacy-mbl>={version('spacy-mbl')}"])
-    common.save_pipeline(nlp, output, {CONFIG_FILE: text, **licences})
+    trained = train_pipeline(recipe, common.progress)
+    record_sources(trained, public)
+    save_pipeline(trained.nlp, output, trained.files)
     common.progress(f"Saved {output}. To change its settings, edit {output / CONFIG_FILE}.")
     for corpus in public:
         if test := corpus.file("test"):
+            scores, is_treebank = score_from_text(trained.nlp, test), test.suffix == ".conllu"
+            if is_treebank:
+                record_scores(output, scores)
             common.print_text(f"The test file of {corpus.name}, from raw text:")
-            _print_scores(nlp, test)
-
-
-def _print_scores(nlp: Language, test: Path) -> None:
-    """Print the scores on a test file. For a treebank they are the measures of CoNLL 2018."""
-    from spacy_mbl.evaluation.scores import score_pipeline
-    from spacy_mbl.evaluation.summary import tables
-
-    scores = score_pipeline(nlp, common.read_corpus(nlp, test, {}, 10), raw=True)
-    common.print_table(*list(tables(scores))[test.suffix == ".conllu"])
+            common.print_table(*list(tables(scores))[is_treebank])  # those of CoNLL 2018

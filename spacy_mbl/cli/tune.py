@@ -37,7 +37,7 @@ def tune(
     from spacy_mbl.drawing.tables import percent
     from spacy_mbl.io.atomic import write_atomically
     from spacy_mbl.io.settings import check_choice
-    from spacy_mbl.pipeline.base.loading import import_code
+    from spacy_mbl.pipeline.base.loading import import_code, new_vocab
     from spacy_mbl.pipeline.base.planning import Corpus
     from spacy_mbl.training.configs import spacy_language, write_config
     from spacy_mbl.training.corpus_checks import take_in
@@ -56,7 +56,7 @@ def tune(
             lang or public.credit.lang,
         )
     dev, lang = dev and common.corpus_path(dev, "dev"), spacy_language(lang or "en")
-    docs = take_in(common.new_vocab(lang), data, reading, common.progress)
+    docs = take_in(new_vocab(lang), data, reading, common.progress)
     plan = make_plan([Corpus(data, docs)], preset)
     tokenizer_settings = tokenizer_plan(preset)
     if not plan.steps or has_real_spacing(docs):
@@ -73,7 +73,7 @@ def tune(
     own = tokenizer_settings if name == "tokenizer" else plan.steps[name].settings
     own |= {} if encoder is None else {"encoder": encoder}
 
-    nlp = Language(common.new_vocab(lang))  # spaCy's own tokenizer may need a package
+    nlp = Language(new_vocab(lang))  # spaCy's own tokenizer may need a package
     docs = common.read_corpus(nlp, data, reading, 1)
     parts = (docs, common.read_corpus(nlp, dev, reading, 1)) if dev else next(split_docs(docs, 5))
     trials = Trials(name, own, lang, *parts)

@@ -1,5 +1,6 @@
 """The entry point `spacy_mbl.Corpus.v1`. It stays light, as the factories do."""
 
+from spacy_mbl.io.settings import check_choice
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
@@ -20,8 +21,14 @@ class CorpusReader:
     """
 
     def __init__(
-        self, path: str | Path | None, settings: Mapping[str, Any], limit: int, gold_tags: bool
+        self,
+        path: str | Path | None,
+        settings: Mapping[str, Any],
+        limit: int,
+        gold_tags: bool,
+        part: str,
     ) -> None:
+        self.part = part
         self.path, self.settings, self.limit, self.gold_tags = path, settings, limit, gold_tags
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
@@ -36,7 +43,11 @@ class CorpusReader:
 
         if self.path is None:
             raise ValueError("The corpus has no path. Give --paths.train and --paths.dev.")
-        return islice(read_docs(vocab, Path(self.path), **self.settings), self.limit or None)
+        if not (path := Path(self.path)).exists():
+            from spacy_mbl.corpus.public.fetching import public_corpus
+
+            path = public.require(self.part) if (public := public_corpus(path)) else path
+        return islice(read_docs(vocab, path, **self.settings), self.limit or None)
 
 
 @registry.readers("spacy_mbl.Corpus.v1")  # type: ignore[untyped-decorator]
@@ -48,12 +59,14 @@ def create_corpus(
     sentences_per_doc: int = 1,
     limit: int = 0,
     gold_tags: bool = False,
+    part: str = "train",
 ) -> Callable[[Language], Iterator[Example]]:
     """Read a file or folder as Examples with gold tokens. docs/formats.md has the settings."""
+    check_choice("part", part, ("train", "dev", "test"))
     settings = {
         "format": format,
         "encoding": encoding,
         "columns": columns,
         "sentences_per_doc": sentences_per_doc,
     }
-    return CorpusReader(path, settings, limit, gold_tags)
+    return CorpusReader(path, settings, limit, gold_tags, part)

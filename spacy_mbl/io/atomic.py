@@ -1,11 +1,12 @@
 """Writing files and folders so that the old one or the new one is there, whatever happens."""
 
 import ctypes
+import glob
 import os
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -43,9 +44,7 @@ def new_folder(path: Path) -> Iterator[Path]:
     """Yield a folder to fill, which then takes the place of `path`. What only the old one has is
     kept."""
     path = path.resolve()
-    temporary = _beside(path)
-    try:
-        temporary.mkdir()
+    with _temporary_folder(path) as temporary:
         yield temporary
         if path.exists():
             for old in path.iterdir():
@@ -67,8 +66,42 @@ def new_folder(path: Path) -> Iterator[Path]:
                 temporary.rename(path)
             finally:
                 former.rename(temporary if path.exists() else path)
+
+
+@contextmanager
+def _temporary_folder(path: Path) -> Iterator[Path]:
+    """Yield a hidden folder beside a path. Any that a killed process left there is removed."""
+    remove_abandoned(path.parent, glob.escape(path.name))
+    temporary = _beside(path)
+    temporary.mkdir()
+    try:
+        with _claimed(temporary):
+            yield temporary
     finally:
         shutil.rmtree(temporary, ignore_errors=True)
+
+
+def remove_abandoned(parent: Path, pattern: str = "*") -> None:
+    """Remove the temporary folders in `parent` that no living process is filling."""
+    for folder in parent.glob(f".{pattern}.[0-9]*.tmp"):
+        with _claimed(folder) as is_free:
+            if is_free:
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _claimed(folder: Path) -> Iterator[bool]:
+    """Lock a folder until the block or the process ends, and yield whether that could be done."""
+    with ExitStack() as stack:
+        is_locked = False
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                is_locked = True
+        yield is_locked
 
 
 def _exchange(one: Path, other: Path) -> bool:

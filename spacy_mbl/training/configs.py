@@ -22,9 +22,11 @@ def write_config(
     tokenizer_settings: Mapping[str, Any] = {},
     with_sentencizer: bool = False,
     vectors: str | None = None,
+    public: Mapping[Path, tuple[str, str]] = {},
 ) -> str:
     """Return a config like those in configs/. `tokenizer` is the corpus to learn one from, and
-    `vectors` a pipeline that has word vectors."""
+    `vectors` a pipeline that has word vectors. `public` has the name and the part of each file that
+    is a public corpus's, so that the config serves on any machine."""
     components = {"sentencizer": {"factory": "sentencizer"}} if with_sentencizer else {}
     components |= plan.components
     sources = {name: step.corpus.path for name, step in plan.steps.items()}
@@ -38,6 +40,8 @@ def write_config(
 
     def reader(name: str) -> dict[str, Any]:
         options = {key: value for key, value in reading.items() if value}
+        if paths[name] in public and (part := public[paths[name]][1]) != "train":
+            options["part"] = part
         if paths[name] in lexicons or len(paths) > 2:
             options["sentences_per_doc"] = SENTENCES_PER_DOC
         return {"@readers": "spacy_mbl.Corpus.v1", "path": f"${{paths.{name}}}", **options}
@@ -48,8 +52,12 @@ def write_config(
     for name, step in plan.steps.items():
         for key in step.further:
             own.setdefault(name, {})[key] = f"${{paths.{key if key in paths else 'train'}}}"
+    places: dict[str, str | None] = {
+        name: public[path][0] if path in public else str(path.resolve())
+        for name, path in paths.items()
+    }
     config: dict[str, dict[str, Any]] = {
-        "paths": {name: str(path.resolve()) for name, path in paths.items()} | {"vectors": vectors},
+        "paths": places | {"vectors": vectors},
         "nlp": {"lang": lang, "pipeline": list(components)},
         "components": {name: dict(settings) for name, settings in components.items()},
         "corpora": {"train": reader("train"), "dev": reader("dev")},

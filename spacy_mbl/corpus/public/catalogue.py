@@ -1,6 +1,7 @@
 """The public corpora that commands take by name: where each is, whose it is, and how it is
 split."""
 
+from spacy_mbl.corpus.public.treebanks import UD, Release, default_for, is_treebank, release_named
 import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +13,6 @@ from zipfile import ZipFile
 from spacy_mbl.io.downloading import Download
 from spacy_mbl.io.source import Source
 
-UD, UD_RELEASE = "ud:", "r2.15"
 PARTS = ("train", "dev", "test")
 TREE_FILES = dict(zip(PARTS, (range(1, 160), range(160, 180), range(180, 200)), strict=True))
 _RAW = "https://raw.githubusercontent.com"
@@ -21,6 +21,8 @@ _NLTK = f"{_RAW}/nltk/nltk_data/5db857e6f7df11eabb5e5665836db9ec8df07e28/package
 _CMU = f"{_RAW}/cmusphinx/cmudict/0f8072f814306c5ee4fbf992ed853601b12c01f9"
 _HOMOGRAPHS = "google-research-datasets/WikipediaHomographData"
 _TREEBANK_FILE = re.compile(rf"([a-z]+)_\w+-ud-({'|'.join(PARTS)})[\w-]*\.conllu")
+
+NON_COMMERCIAL = "The licence forbids commercial use. Take that to hold for a model of it too."
 
 Pieces: TypeAlias = Iterator[tuple[str, bytes]]  # each adds to the file of that name
 
@@ -32,6 +34,15 @@ class Credit(NamedTuple):
     author: str
     license: str
     lang: str = "en"
+
+    @property
+    def is_non_commercial(self) -> bool:
+        return bool(re.search(r"\bNC\b|non-?commercial", self.license, re.IGNORECASE))
+
+    def shown(self) -> str:
+        """Return the lines that tell a user whose the corpus is, and on what terms."""
+        lines = [self.name, f"By: {self.author}", f"Licence: {self.license}"]
+        return "\n  ".join(lines + [NON_COMMERCIAL] * self.is_non_commercial)
 
 
 class PublicCorpus(NamedTuple):
@@ -96,7 +107,7 @@ def _treebank(files: Sequence[Path]) -> Pieces:
             yield f"{match[2]}.conllu", data.rstrip() + b"\n\n"
 
 
-def treebank_credit(name: str, archive: Path) -> Credit:
+def treebank_credit(release: Release, archive: Path) -> Credit:
     """Return a treebank's credit, from the metadata in its README and the names of its files."""
     with ZipFile(archive) as files:
         matches = (_TREEBANK_FILE.fullmatch(PurePosixPath(path).name) for path in files.namelist())
@@ -110,7 +121,7 @@ def treebank_credit(name: str, archive: Path) -> Credit:
     author, terms = (
         stated.get(key) or "not stated in its README" for key in ("Contributors", "License")
     )
-    return Credit(f"UD {name.removeprefix(UD)}, release {UD_RELEASE[1:]}", author, terms, lang)
+    return Credit(f"UD {release.treebank}, release {release.number}", author, terms, lang)
 
 
 CORPORA = {
@@ -174,26 +185,28 @@ HOMOGRAPHS = PublicCorpus(
 
 
 def is_name(text: str) -> bool:
-    return text in CORPORA or text.lower().startswith(UD)
+    return text in CORPORA or is_treebank(text)
+
+
+def usual_name(name: str) -> str:
+    """Return a public corpus's name as its own site spells it."""
+    return str(release_named(name)) if is_treebank(name) else name
 
 
 def look_up(name: str) -> PublicCorpus:
-    if name in CORPORA:
+    if (name := usual_name(name)) in CORPORA:
         return CORPORA[name]
-    if not re.fullmatch(r"(UD_)?[A-Za-z_]+-[A-Za-z0-9]+", treebank := name[len(UD) :]):
-        raise ValueError(
-            f"{name}: a treebank is named by its language and its own name, as in ud:Wolof-WTB."
-        )
-    if (plain := UD + treebank.removeprefix("UD_")) != name:
-        return look_up(plain)
-    url = f"https://github.com/UniversalDependencies/UD_{treebank}/archive/{UD_RELEASE}.zip"
-    return PublicCorpus(f"ud-{treebank}-{UD_RELEASE}", [Download(url)], _treebank)
+    treebank, number, _ = release_named(name)
+    url = f"https://github.com/UniversalDependencies/UD_{treebank}/archive/r{number}.zip"
+    return PublicCorpus(f"ud-{treebank}-r{number}", [Download(url)], _treebank)
 
 
 def suggestion(text: str) -> str:
     """Return a hint about public corpora, for a path that does not exist."""
     if re.fullmatch(r"(UD_)?[A-Z][A-Za-z_]+-[A-Za-z0-9]+", text):
         return f" For the treebank, write {UD}{text.removeprefix('UD_')}."
+    if treebank := default_for(text):
+        return f" For a treebank of {treebank.language}, write {UD}{treebank.name}."
     return "".join(
         f" Did you mean the corpus {name}?" for name in get_close_matches(text, CORPORA, 1, 0.8)
     )

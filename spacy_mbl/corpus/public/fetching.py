@@ -1,5 +1,6 @@
 """Fetching a public corpus into the cache, and crediting it in a pipeline."""
 
+from spacy_mbl.corpus.public.treebanks import release_named, why_absent
 import json
 import re
 import zlib
@@ -11,7 +12,9 @@ from typing import Any
 from zipfile import BadZipFile
 
 from spacy_mbl.corpus.public.catalogue import (
-    UD_RELEASE,
+    NON_COMMERCIAL,
+    is_name,
+    usual_name,
     Credit,
     PublicCorpus,
     look_up,
@@ -49,7 +52,7 @@ class Fetched:
 def fetch(name: str, corpus: PublicCorpus | None = None) -> Fetched:
     """Fetch a public corpus. The cache gets all of it or nothing. By default the corpus is the one
     of that name."""
-    corpus = corpus or look_up(name)
+    name, corpus = usual_name(name), corpus or look_up(name)
     if not ((folder := cache_folder() / corpus.key) / CREDIT_FILE).exists():
         with new_folder(folder) as fresh, TemporaryDirectory(dir=fresh) as scratch:
             try:
@@ -59,15 +62,17 @@ def fetch(name: str, corpus: PublicCorpus | None = None) -> Fetched:
             except NotFoundError as error:
                 if corpus.credit is not None:
                     raise
-                raise DownloadError(
-                    f"{error} Release {UD_RELEASE[1:]} of Universal Dependencies has no treebank "
-                    f"{name[3:]}. Write the name as its website does, as in ud:Wolof-WTB."
-                ) from None
+                raise DownloadError(f"{error} {why_absent(release_named(name))}") from None
             except (BadZipFile, EOFError, zlib.error) as error:
                 raise DownloadError(
                     f"{name}: the download is cut off or damaged ({error}). Try again."
                 ) from None
     return Fetched(name, folder)
+
+
+def public_corpus(path: Path) -> Fetched | None:
+    """Return the corpus that a path names, unless a file or folder has that name."""
+    return fetch(str(path)) if is_name(str(path)) and not path.exists() else None
 
 
 def _prepare(name: str, corpus: PublicCorpus, downloads: Sequence[Path], folder: Path) -> None:
@@ -80,7 +85,7 @@ def _prepare(name: str, corpus: PublicCorpus, downloads: Sequence[Path], folder:
         (folder / file).parent.mkdir(exist_ok=True)
         with (folder / file).open("ab") as output:
             output.write(data)
-    credit = corpus.credit or treebank_credit(name, downloads[0])
+    credit = corpus.credit or treebank_credit(release_named(name), downloads[0])
     (folder / CREDIT_FILE).write_text(json.dumps(credit._asdict()), "utf-8")
 
 
@@ -93,7 +98,8 @@ def credited(credits: Sequence[Credit]) -> tuple[dict[str, Any], dict[str, str]]
     sources = [{"name": c.name, "author": c.author, "license": c.license} for c in credits]
     files = {
         "LICENSE": "This pipeline holds text and labels from the corpora that LICENSES_SOURCES "
-        "lists.\nThe terms of each apply to it.\n",
+        "lists.\nThe terms of each apply to it.\n"
+        + "".join(f"{c.name}: {NON_COMMERCIAL}\n" for c in credits if c.is_non_commercial),
         "LICENSES_SOURCES": "\n".join(
             f"{c.name}\nBy: {c.author}\nTerms: {c.license}\n" for c in credits
         ),

@@ -1,5 +1,8 @@
-"""Loading a pipeline or its config by the name that a user gave."""
+"""Loading a pipeline or its config from where a user says that it is, and saving one."""
 
+from collections.abc import Mapping
+from spacy.vocab import Vocab, create_vocab
+from spacy_mbl.io.atomic import new_folder
 from pathlib import Path
 from typing import Any
 
@@ -28,3 +31,21 @@ def load_config(model: str, code: Path | None) -> Any:
 def import_code(code: Path | str | None) -> None:
     if code is not None:
         util.import_file("python_code", code)
+
+
+def new_vocab(lang: str) -> Vocab:
+    """Return the vocabulary of a blank pipeline, without the packages that its tokenizer may
+    need."""
+    return create_vocab(lang, util.get_lang_class(lang).Defaults)
+
+
+def save_pipeline(nlp: Language, folder: Path, files: Mapping[str, str] = {}) -> None:
+    """Save a pipeline with some further files, all at once or not at all."""
+    with new_folder(folder) as fresh:
+        write_pipeline(nlp, fresh, files)
+
+
+def write_pipeline(nlp: Language, folder: Path, files: Mapping[str, str]) -> None:
+    nlp.to_disk(folder)
+    for name, text in files.items():
+        (folder / name).write_text(text, "utf-8")
