@@ -19,7 +19,7 @@ from benchmarks.components import (
 from benchmarks.harness import Setup
 from benchmarks.pages import PAGES, measured_commit
 from benchmarks.papers import flat_brackets, systems
-from benchmarks.pipelines import all_components, calls, doubts, published, scale, treebanks
+from benchmarks.pipelines import all_components, calls, doubts, published, scale, serving, treebanks
 
 SECTIONS: dict[str, Callable[[Setup], None]] = {
     "calls-treebanks": calls.beside_udpipe,
@@ -59,6 +59,7 @@ SECTIONS: dict[str, Callable[[Setup], None]] = {
     "encoder-skipping": encoder.skipping,
     "encoder-static": encoder.static_vectors,
     "pipeline": all_components.measure,
+    "serving": serving.measure,
     "scale-annotating": scale.annotating,
     "scale-cluster": scale.cluster,
     "scale-reading": scale.reading,

@@ -1,3 +1,4 @@
+from spacy_mbl.io import downloading
 import shutil
 from importlib.util import find_spec
 from threading import Thread
@@ -72,6 +73,7 @@ def mirror(monkeypatch, tmp_path):
         monkeypatch.setenv("SPACY_MBL_MIRROR", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("SPACY_MBL_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(downloading, "PAUSES", (0, 0))
         yield server
         server.shutdown()
 

@@ -1,6 +1,7 @@
 """Reading what is to be annotated, as plain records that are cheap to send to a worker."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from spacy_mbl.annotating.given_labels import doc_with_labels, with_labels
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,10 +42,15 @@ def read_records(
     paragraphs: bool,
     learned: bool,
     keep_lines: bool,
+    keep_labels: bool = False,
 ) -> Iterator[Record]:
     """Read a file's records. `learned` is whether our tokenizer will get the text. With
-    `keep_lines`, a sentence of CoNLL-U brings its lines along."""
+    `keep_lines`, a sentence of CoNLL-U brings its lines along. With `keep_labels`, any sentence
+    brings all its labels."""
     format = format or detect(source, columns)
+    tokens_of = with_labels if keep_labels else _tokens
+    if keep_labels and format == "conllu" and conllu.is_plain(source):
+        columns = {"tag": "XPOS", **columns}  # a UPOS must not pass for a tag that is given
     if is_raw(source, format, columns):
         yield from read_raw(source, format, paragraphs=paragraphs, learned=learned)
     elif format == "spacy":
@@ -57,13 +63,13 @@ def read_records(
                 "pos": [token.pos_ for token in doc],
                 "morphs": [label_of(token, "MORPH") for token in doc],
             }
-            yield Record(None, tokens)
+            yield Record(None, doc_with_labels(doc) if keep_labels else tokens)
     elif format == "conllu" and keep_lines and conllu.is_plain(source):
         for sentence, block in blocks_of(source, READERS[format].read(source, columns).sentences):
-            yield Record(None, _tokens(sentence or Sentence([], {})), block=block[:2])
+            yield Record(None, tokens_of(sentence or Sentence([], {})), block=block[:2])
     else:
         sentences = READERS[format].read(source, columns).sentences
-        yield from (Record(None, _tokens(sentence), sentence.meta) for sentence in sentences)
+        yield from (Record(None, tokens_of(sentence), sentence.meta) for sentence in sentences)
 
 
 def read_raw(source: Source, format: str, *, paragraphs: bool, learned: bool) -> Iterator[Record]:
@@ -83,6 +89,23 @@ def read_texts(
             )
         for record in read_raw(source, found, paragraphs=paragraphs, learned=learned):
             yield record.text or ""
+
+
+def in_batches(records: Iterable[Record], words: int) -> Iterator[list[Record]]:
+    """Number records from 1, and yield runs of about so many words. There is always one run."""
+    batch: list[Record] = []
+    size = 0
+    for number, record in enumerate(records, 1):
+        if size >= words:
+            yield batch
+            batch, size = [], 0
+        batch.append(Record(*record[:-1], number))
+        size += record.size
+    yield batch
+
+
+def sentence_record(sentence: Sentence) -> Record:
+    return Record(None, _tokens(sentence))
 
 
 def _tokens(sentence: Sentence) -> dict[str, Any]:

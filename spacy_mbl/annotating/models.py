@@ -39,6 +39,11 @@ def load(model: str, expected: str, code: str | None, writes_text: bool) -> Lang
         nlp = load_pipeline(model, code)
     finally:
         check(model, expected, code)
+    return made_ready(nlp, writes_text=writes_text)
+
+
+def made_ready(nlp: Language, *, writes_text: bool) -> Language:
+    """Set a pipeline up for long texts. If it only `writes_text`, nobody reads its lexemes."""
     nlp.max_length = MAX_LINE
     if writes_text and is_ours(nlp):
         # spaCy would take longer over a new word's shape, norm and flags than we do to annotate it.

@@ -48,7 +48,7 @@ class _Pool:
     """Processes that start anew if one of them dies, as that takes the whole pool with it."""
 
     def __init__(self, workers: int) -> None:
-        self.start = partial(ProcessPoolExecutor, workers, get_context("spawn"), _follow_parent)
+        self.start = partial(ProcessPoolExecutor, workers, get_context("spawn"), follow_parent)
         self.executor = self.start()
         self.waiting: deque[list[Any]] = deque()  # each shard's work and future, in order
 
@@ -74,7 +74,7 @@ class _Pool:
         raise OSError(f"A worker died {ATTEMPTS} times over one shard. It may be out of memory.")
 
 
-def _follow_parent() -> None:
+def follow_parent() -> None:
     """End with the parent, even if that is killed."""
 
     def wait() -> None:

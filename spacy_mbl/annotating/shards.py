@@ -12,7 +12,7 @@ from typing import IO, Any, NamedTuple
 
 import srsly
 
-from spacy_mbl.annotating.inputs import Record
+from spacy_mbl.annotating.inputs import Record, in_batches
 from spacy_mbl.annotating.runners import Runner, ahead_of_use
 from spacy_mbl.annotating.worker import Job, annotate_shard
 from spacy_mbl.io.atomic import write_atomically
@@ -35,15 +35,7 @@ def cut(job: Job, records: Iterable[Record], words: int) -> Iterator[Shard]:
         payload, first = srsly.msgpack_dumps(some), not some or some[0].number == 1
         return Shard(hashlib.sha256(payload).hexdigest(), partial(_send_back, job, payload, first))
 
-    shard: list[Record] = []
-    size = 0
-    for number, record in enumerate(records, 1):
-        if size >= words:
-            yield shard_of(shard)
-            shard, size = [], 0
-        shard.append(Record(*record[:-1], number))
-        size += record.size
-    yield shard_of(shard)
+    return map(shard_of, in_batches(records, words))
 
 
 def _send_back(job: Job, payload: bytes, first: bool, _: Path) -> bytes:

@@ -21,16 +21,21 @@ from spacy_mbl.doc.segmentation import table_of
 from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 from spacy_mbl.text.kernels.word_types import WordTypes
-from spacy_mbl.text.token_table import Tokens
+from spacy_mbl.text.token_table import Tokens, sentence_marks
 
 _LONE_SPACE = re.compile(r"(?<=\S) (?=\S)")
 
 
-def annotated_table(nlp: Language, texts: Sequence[str]) -> Tokens:
-    """Run a pipeline that `is_ours`. No text starts or ends with whitespace."""
+def annotated_table(
+    nlp: Language, pipes: Sequence[Any], texts: Sequence[str], *, presegmented: bool
+) -> Tokens:
+    """Run some components of a pipeline that `is_ours`. No text starts or ends with whitespace. If
+    they are `presegmented`, each is one sentence."""
     own = nlp.tokenizer if isinstance(nlp.tokenizer, MemoryTokenizer) else _adapted(nlp.tokenizer)
     tokens = table_of(own.layouts(texts), nlp.vocab.strings)
-    for _, pipe in nlp.pipeline:
+    if presegmented:
+        tokens.sent_starts[:] = sentence_marks(tokens.starts)
+    for pipe in pipes:
         cast(MemoryPipe[Any], pipe).annotate_table(tokens, nlp.vocab)
     return tokens
 
@@ -78,4 +83,4 @@ class _SpacyTokenizer:
         return np.fromiter(found, object, len(chunks))
 
 
-_adapted = lru_cache(maxsize=1)(_SpacyTokenizer)
+_adapted = lru_cache(maxsize=16)(_SpacyTokenizer)

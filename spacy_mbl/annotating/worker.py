@@ -1,5 +1,6 @@
 """What runs in a worker: a shard's records in, the shard's output out, both as bytes."""
 
+from spacy_mbl.annotating.annotator import Annotator, level_memory
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -34,9 +35,6 @@ from spacy_mbl.doc.span_repair import mend_spans
 from spacy_mbl.io.garbage import no_collection
 from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
-# Until a vocabulary has this many strings, it keeps them and its tokenizer caches them. After that
-# it forgets each shard's new words, so that memory stays level.
-KEPT_WORDS = 50_000
 _LOCK = Lock()  # threads of one worker share a pipeline, whose memory zone is not thread-safe
 
 
@@ -51,6 +49,7 @@ class Job:
     format: str
     flat_tree: bool = False
     reparse: bool = False
+    keep_labels: bool = False
 
 
 def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
@@ -60,72 +59,23 @@ def annotate_shard(job: Job, payload: bytes, first: bool) -> bytes:
 def annotate_records(job: Job, records: Sequence[Record], first: bool) -> bytes:
     with _LOCK, no_collection():
         nlp = load(job.model, job.fingerprint, job.code, job.format != "spacy")
-        idle = own_parsers(nlp) if job.flat_tree and job.format == "conllu" else []
-        with (
-            nlp.select_pipes(disable=idle),
-            nlp.memory_zone() if len(nlp.vocab.strings) > KEPT_WORDS else nullcontext(),
-        ):
-            return _write(nlp, job, records, first=first)
-
-
-def _write(nlp: Language, job: Job, records: Sequence[Record], *, first: bool) -> bytes:
-    keep_tags, fields = "token.tag" not in assigned_by(nlp), output_fields(nlp, job.format)
-    texts = [text for record in records if (text := record.text) and text == text.strip()]
-    if (
-        job.format in ("conllu", "columns", "csv")
-        and is_ours(nlp)
-        and 0 < len(texts) == len(records)
-    ):
-        docs: Sequence[Doc | None] = [None] * len(texts)
-        columns = sentences_in(annotated_table(nlp, texts), fields)
-    else:
-        docs = made = _annotated(nlp, records)
-        if job.format == "spacy":
-            for doc, record in zip(made, records, strict=True):
-                doc.user_data.update({} if record.meta is None else {"meta": record.meta})
-            return DocBin(store_user_data=True, docs=made).to_bytes()
-        columns = [[]] * len(docs) if job.format == "brackets" else sentences_of(made, fields)
-    keeps_tree = bool(own_parsers(nlp)) and not job.reparse
-    annotated = [
-        AnnotatedDoc(
-            doc,
-            sentences,
-            record.number,
-            record.tokens is None,
-            record.meta,
-            Block(record.block[0], record.block[1], keep_tags, keeps_tree)
-            if record.block
-            else None,
-            job.flat_tree,
+        parsers = own_parsers(nlp)
+        replacing = parsers if job.reparse else []
+        annotator = Annotator(
+            nlp,
+            job.format,
+            idle=parsers if job.flat_tree and job.format == "conllu" else [],
+            keeping={*nlp.pipe_names} - {*replacing} if job.keep_labels else (),
+            flat_tree=job.flat_tree,
+            keeps_tree=not (job.reparse or job.keep_labels),
         )
-        for doc, sentences, record in zip(docs, columns, records, strict=True)
-    ]
-    header = (
-        HEADERS[job.format]([field.name for field in fields])
-        if first and job.format in HEADERS
-        else ""
-    )
-    text = "".join([header, *write_docs(job.format, annotated)])
-    return text.encode("utf-8", "backslashreplace")
+        with level_memory(nlp):
+            if job.format == "spacy":
+                return _doc_bin(annotator.docs(records), records)
+            return annotator.write(records, first=first).encode("utf-8", "backslashreplace")
 
 
-def _annotated(nlp: Language, records: Sequence[Record]) -> list[Doc]:
-    kept = given_tags(nlp)
-    texts = [record.text for record in records if record.text is not None]
-    tokenized: Iterator[Doc] = map(nlp.make_doc, texts)
-    if isinstance(nlp.tokenizer, MemoryTokenizer):
-        tokenized = nlp.tokenizer.pipe(texts)
-    docs = nlp.pipe(
-        next(tokenized) if record.tokens is None else _doc(nlp, record.tokens, kept)
-        for record in records
-    )
-    return list(docs if is_ours(nlp) else map(mend_spans, docs))
-
-
-def _doc(nlp: Language, tokens: Mapping[str, Any], tags: Collection[str]) -> Doc:
-    """Make a Doc of given tokens. Of their labels it gets the kinds in `tags`."""
-    given = {name: own for name, own in tokens.items() if name in tags or name not in TAG_ARGUMENTS}
-    kept = {OUTSIDE_TAGS: given.pop("outside", None), CONTRACTIONS: given.pop("contractions", None)}
-    doc = Doc(nlp.vocab, **given)
-    doc.user_data.update({key: value for key, value in kept.items() if value})
-    return doc
+def _doc_bin(docs: Sequence[Doc], records: Sequence[Record]) -> bytes:
+    for doc, record in zip(docs, records, strict=True):
+        doc.user_data.update({} if record.meta is None else {"meta": record.meta})
+    return DocBin(store_user_data=True, docs=docs).to_bytes()

@@ -50,6 +50,9 @@ def annotate(
     reparse: Annotated[
         bool, typer.Option("--reparse", help="Replace the trees that a CoNLL-U file has.")
     ] = False,
+    keep_labels: Annotated[
+        bool, typer.Option("--keep-labels", help="Keep the input's labels, and fill the gaps.")
+    ] = False,
     workers: Annotated[int, typer.Option(min=1, help="The processes to share the work.")] = 1,
     scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler's address.")] = None,
     wait: Annotated[
@@ -91,7 +94,7 @@ def annotate(
     place = str(Path(model).resolve()) if Path(model).exists() else model
     learned = load_config(place, code)["nlp"]["tokenizer"].get("@tokenizers") == TOKENIZER
     code_file = str(code.resolve()) if code else None
-    job = Job(place, fingerprint(place, code_file), code_file, to, flat_tree, reparse)
+    job = Job(place, fingerprint(place, code_file), code_file, to, flat_tree, reparse, keep_labels)
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(TemporaryDirectory()))
         kept = output is not None and (output.is_file() or not output.exists())
@@ -112,7 +115,7 @@ def annotate(
             cut = ranges.cut(job, list(chain(*parts)), runner)
             (folder := folder.resolve()).mkdir(parents=True, exist_ok=True)
         else:
-            reading["keep_lines"] = to == "conllu"
+            reading |= {"keep_lines": to == "conllu", "keep_labels": keep_labels}
             records = (readers.read_records(s, format, columns, **reading) for s in sources)
             is_joined = to == "conllu" and len(sources) > 1
             in_all = several_files.joined(records) if is_joined else chain.from_iterable(records)

@@ -1,5 +1,6 @@
 """The commands, and how their errors and warnings reach the user."""
 
+from spacy_mbl.cli.serve import serve
 from spacy_mbl.cli.languages import languages
 import gc
 import io
@@ -52,7 +53,7 @@ def options(
 
 for command in (
     *(demo, train, evaluate, annotate, pronounce, explain, learn),
-    *(inspect, analyze, doubts, tune, classify, languages),
+    *(inspect, analyze, doubts, tune, classify, languages, serve),
 ):
     app.command()(command)
 

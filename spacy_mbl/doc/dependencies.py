@@ -5,6 +5,8 @@ it. A word of a multiword token may have no token; its arc is then kept in that 
 in the Doc its children hang from the nearest word above that has one.
 """
 
+from itertools import pairwise
+from spacy.vocab import Vocab
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -16,18 +18,19 @@ from spacy.attrs import SENT_START
 from spacy.tokens import Doc
 
 from spacy_mbl.arrays.flat import Indices, Keys, Ranking
-from spacy_mbl.doc.batch import Batch, read_text
+from spacy_mbl.doc.batch import Batch, add_label, read_text
 from spacy_mbl.doc.kernels.arcs import CHILDREN, fold_extra_words, folded_heads, tree_columns
 from spacy_mbl.doc.kernels.details import store_rankings
 from spacy_mbl.doc.kernels.rows import write_docs
 from spacy_mbl.doc.multiwords import stored_multiwords
 from spacy_mbl.doc.user_data import GIVEN_ARCS, PARSE, record_key
 from spacy_mbl.doc.word_corpus import WordCorpus, annotated
-from spacy_mbl.text.labelled_text import DEP, HEAD, ROOT, Text
+from spacy_mbl.text.labelled_text import DEP, GIVEN_PREFIX, HEAD, PLAIN_RELATION, ROOT, Text
 from spacy_mbl.text.trees import UNKNOWN, as_offsets, circles_in
 
 _TREE_IDS: Any = [HEAD_ID, DEP_ID]
 _KEY = record_key(PARSE)
+GIVEN_HEADS, GIVEN_RELATIONS = GIVEN_PREFIX + HEAD, GIVEN_PREFIX + DEP
 
 
 class WordArcs(NamedTuple):
@@ -112,11 +115,30 @@ def with_arcs(docs: Sequence[Doc]) -> Sequence[Doc]:
     return [doc for doc in docs if GIVEN_ARCS in doc.user_data or doc.to_array(_TREE_IDS).any()]
 
 
+def add_given_arcs(batch: Batch) -> None:
+    """Give a batch's table the arcs that its Docs have, as layers with a cell for each word.
+
+    spaCy works out sentences from heads, and gets them wrong if some are missing. So the sentences
+    of such a Doc are left to be guessed.
+    """
+    tokens, arcs = batch.tokens, list(map(word_arcs, batch.docs))
+    tokens.layers[GIVEN_HEADS] = [offset for own in arcs for offset in as_offsets(own.heads)]
+    tokens.layers[GIVEN_RELATIONS] = [relation for own in arcs for relation in own.relations]
+    for doc, own, (start, end) in zip(batch.docs, arcs, pairwise(tokens.starts), strict=True):
+        if GIVEN_ARCS not in doc.user_data and any(own.relations) and UNKNOWN in own.heads:
+            tokens.sent_starts[start + 1 : end] = 0
+
+
 class RelationKeys(NamedTuple):
     """The relations' names, and their keys followed by those of PLAIN_RELATION and ROOT."""
 
     names: Sequence[str]
     keys: Keys
+
+    @classmethod
+    def of(cls, vocab: Vocab, names: Sequence[str]) -> "RelationKeys":
+        keys = [add_label(vocab, name) for name in (*names, PLAIN_RELATION, ROOT)]
+        return cls(list(names), np.array(keys, np.uint64))
 
 
 def write_trees(

@@ -221,6 +221,25 @@ class Source:
         return encoding
 
 
+class TextSource(Source):
+    """Text that is in memory, to be read as a file would be. It keeps its `warnings` to itself."""
+
+    def __init__(self, text: str, name: str) -> None:
+        super().__init__(Path(), "utf-8", name=name)
+        self.data = text.encode("utf-8", "surrogatepass")
+        self.warnings: dict[str, None] = {}
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        yield io.BytesIO(self.data)
+
+    def warn(self, line: int | None, cause: str, kind: type[Warning] = CorpusWarning) -> None:
+        self.warnings[self._locate(line, cause)] = None
+
+    def pass_title(self, line: int, text: str) -> None:
+        raise self.error(line, f"{text.strip()[:50]!r} is no row of the format")
+
+
 def _guess_code_page(sample: bytes) -> str:
     """Return Windows-1252, which includes Latin-1's letters, unless the text is plainly something
     else.

@@ -15,6 +15,7 @@ TAGS = "tags"  # the layer of a Text that has its words' tags
 HEAD, DEP = "HEAD", "DEP"
 ROOT, PLAIN_RELATION = "ROOT", "dep"  # the root's relation, and the one that says nothing
 OUTSIDE_PREFIX = "outside."  # starts the name of a layer of tags that another tool gave
+GIVEN_PREFIX = "given."  # starts that of a token table's layer of labels which are to be kept
 
 
 @dataclass(frozen=True)

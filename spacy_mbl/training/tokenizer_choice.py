@@ -24,6 +24,9 @@ FEW_TOKENS = 1000  # with fewer, most multiword tokens are unseen when they are 
 # What the learned tokenizer must gain over spaCy's. It finds sentences too, so it may lose a
 # little. But where its spacing is made up, real text will be harder for it than held-out text.
 WITH_REAL_SPACING, WITH_MADE_UP_SPACING = -0.02, 0.01
+# Where spacing is made up and spaCy's tokenizer is nearly right, only some conventions are left to
+# learn. A part of a large corpus shows those, and all of it would cost twice what the tagger does.
+NEARLY_RIGHT, ENOUGH_TOKENS = 0.9, 250_000
 
 
 class Choice(NamedTuple):
@@ -67,6 +70,8 @@ def choose_tokenizer(
         return Choice(learning, lang, _trained(docs, lang, settings), source)
     if least >= 1:
         return Choice(f"{keeping}, which gets {theirs:.1%} of the tokens right", lang)
+    if not is_real and theirs >= NEARLY_RIGHT and count_tokens(docs) > ENOUGH_TOKENS:
+        docs = docs[:: 1 + count_tokens(docs) // ENOUGH_TOKENS]
     learned = _trained(docs, lang, settings)
     ours = learned.task.held_out[0].score
     scores = f"held-out tokens right: {ours:.1%} if learned, {theirs:.1%} by spaCy's"

@@ -1,3 +1,4 @@
+from spacy_mbl.annotating import annotator
 import gzip
 import json
 import os
@@ -120,7 +121,7 @@ def test_bad_input_leaves_the_old_output(run, model, tmp_path, content, message)
 def test_the_vocabulary_stays_bounded(run, model, long, monkeypatch):
     path, expected = long
     models.load.cache_clear()
-    monkeypatch.setattr(worker, "KEPT_WORDS", 0)
+    monkeypatch.setattr(annotator, "KEPT_WORDS", 0)
     loaded = []
     monkeypatch.setattr(
         spacy, "load", lambda name, load=spacy.load: loaded.append(load(name)) or loaded[0]

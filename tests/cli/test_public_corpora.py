@@ -1,3 +1,4 @@
+from pathlib import Path
 import re
 
 import pytest
@@ -6,7 +7,7 @@ import spacy
 from spacy_mbl.cli.demo import LEXICON, SAMPLE
 from spacy_mbl.corpus.public.catalogue import CORPORA, look_up
 from spacy_mbl.corpus.public.fetching import fetch
-from tests.helpers import python
+from tests.helpers import BLANK, python
 from tests.mirror import zipped
 from tests.treebank import treebank
 
@@ -24,7 +25,7 @@ FILES = {
 
 
 def serve(mirror, files=FILES):
-    mirror.serve(look_up(NAME), zipped({f"UD_Wolof-WTB-r2.15/{n}": t for n, t in files.items()}))
+    mirror.serve_treebank(NAME, files)
 
 
 def test_one_command_fetches_credits_trains_and_scores(mirror, run, tmp_path):
@@ -40,6 +41,57 @@ def test_one_command_fetches_credits_trains_and_scores(mirror, run, tmp_path):
     assert upos in run("evaluate", tmp_path / "model", "ud:UD_Wolof-WTB", "--raw")
     assert mirror.asked == ["/UniversalDependencies/UD_Wolof-WTB/archive/r2.15.zip"]
     assert fetch(NAME).file("dev") is None
+    for file in filter(Path.is_file, (tmp_path / "model").rglob("*")):
+        assert bytes(tmp_path) not in file.read_bytes()
+
+
+def test_a_config_names_the_corpus_and_its_part(mirror, run, tmp_path):
+    serve(mirror, FILES | {"wo_wtb-ud-dev.conllu": treebank(7, seed=3)})
+    run("train", NAME, "--dev", NAME, "-o", tmp_path / "model", "--preset", "paper")
+    config = spacy.util.load_config(tmp_path / "model/train.cfg", interpolate=True)
+    readers = spacy.registry.resolve(config["corpora"])
+    assert config["paths"]["train"] == config["paths"]["dev"] == NAME
+    assert [len(list(readers[part](BLANK))) for part in ("train", "dev")] == [80, 7]
+
+
+@pytest.mark.parametrize(
+    ("name", "path"),
+    [
+        ("ud:wolof-wtb", "UD_Wolof-WTB/archive/r2.15.zip"),
+        ("UD:UD_Wolof-WTB@2.18", "UD_Wolof-WTB/archive/r2.18.zip"),
+        ("ud:Thai-TUD", "UD_Thai-TUD/archive/r2.18.zip"),
+        ("ud:Czech-PDT", "UD_Czech-PDT/archive/r2.15.zip"),
+        ("ud:English-EWT@r2.16", "UD_English-EWT/archive/r2.16.zip"),
+        ("ud:english-ewt", "15d613d8447b3478787d4c278730a1e48a945efb/en_ewt-ud-train.conllu"),
+    ],
+)
+def test_a_name_means_one_release(name, path):
+    assert look_up(name).downloads[0].url.endswith(path)
+
+
+def test_a_download_is_tried_again_when_the_server_says(mirror):
+    serve(mirror)
+    mirror.refusals += [(429, {"Retry-After": "1"}), (503, {"Retry-After": "soon"})]
+    assert fetch(NAME).file("train")
+    assert len(mirror.asked) == 3
+    assert mirror.times[1] - mirror.times[0] >= 1
+
+
+@pytest.mark.parametrize(
+    ("refusals", "n_attempts", "problem"),
+    [
+        ([(500, {})] * 9, 3, "answers 500"),
+        ([(403, {})], 1, "answers 403"),
+        ([(429, {"Retry-After": "3600"})], 1, "wait for 60 minutes"),
+        ([(429, {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"})], 1, "wait for"),
+    ],
+)
+def test_a_download_is_given_up(mirror, refusals, n_attempts, problem):
+    serve(mirror)
+    mirror.refusals += refusals
+    with pytest.raises(ValueError, match=problem):
+        fetch(NAME)
+    assert len(mirror.asked) == n_attempts
 
 
 def test_the_real_archives_have_their_checksums_and_split_as_the_benchmarks_do(mirror, data):
@@ -66,6 +118,10 @@ def test_a_file_comes_before_a_name(mirror, run, tmp_path, monkeypatch):
     ("name", "fault", "problem"),
     [
         ("ud:Wolof-XYZ", {}, "404. Release 2.15 .* has no treebank Wolof-XYZ"),
+        ("ud:Wolof-WBT", {}, "Did you mean ud:Wolof-WTB"),
+        ("ud:Thai-TUD@2.15", {}, "Those from 2.17 to 2.18 should have it"),
+        ("ud:Wolof-WTB@new", {}, "as in ud:Wolof-WTB or ud:Wolof-WTB@2.18"),
+        ("wo", {}, "For a treebank of Wolof, write ud:Wolof-WTB"),
         ("ud:Wolof", {}, "as in ud:Wolof-WTB"),
         ("ud:../Wolof-WTB", {}, "as in ud:Wolof-WTB"),
         ("Wolof-WTB", {}, "no such file or folder. For the treebank, write ud:Wolof-WTB"),

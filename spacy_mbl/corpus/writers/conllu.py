@@ -111,10 +111,13 @@ def _in_order(features: str) -> str:
 @lru_cache(maxsize=256)
 def _spacing(gap: str) -> str:
     """Return the entry for MISC of any whitespace after a word but one space."""
-    if not gap:
-        return "SpaceAfter=No"
-    escaped = (c if c.isprintable() else f"\\u{ord(c):04X}" for c in gap.translate(_ESCAPES))
-    return f"SpacesAfter={''.join(escaped)}"
+    return f"SpacesAfter={escaped_spaces(gap)}" if gap else "SpaceAfter=No"
+
+
+def escaped_spaces(text: str) -> str:
+    """Return text with whitespace as a value in MISC."""
+    escaped = text.translate(_ESCAPES)
+    return "".join(c if c.isprintable() or c > "\uffff" else f"\\u{ord(c):04X}" for c in escaped)
 
 
 def _notes(columns: Mapping[str, Sequence[str]], keys: Mapping[str, str]) -> dict[str, list[str]]:

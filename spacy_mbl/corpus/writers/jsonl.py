@@ -1,22 +1,27 @@
 """Writing JSON lines, with a Doc to a line."""
 
+from spacy.tokens import Doc
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from spacy_mbl.corpus.writers.output_words import AnnotatedDoc, OutputSentence
 
 
 def write(annotated: AnnotatedDoc) -> Iterator[str]:
-    doc, meta, sentences = annotated.doc, annotated.meta, list(map(_columns, annotated.sentences))
-    assert doc is not None
+    assert annotated.doc is not None
+    found = doc_as_json(annotated.doc, annotated.sentences)
+    line = {"text": found["text"], "meta": json.loads(annotated.meta or "{}"), **found}
+    yield json.dumps(line, ensure_ascii=False) + "\n"
+
+
+def doc_as_json(doc: Doc, sentences: Sequence[OutputSentence]) -> dict[str, Any]:
     groups = {**doc.spans, **({"ents": doc.ents} if doc.has_annotation("ENT_IOB") else {})}
     spans = {
         name: [[span.start_char, span.end_char, span.label_] for span in some]
         for name, some in groups.items()
     }
-    line = {"text": doc.text, "meta": json.loads(meta or "{}"), "sentences": sentences}
-    yield json.dumps({**line, "spans": spans}, ensure_ascii=False) + "\n"
+    return {"text": doc.text, "sentences": list(map(_columns, sentences)), "spans": spans}
 
 
 def _columns(sentence: OutputSentence) -> dict[str, Any]:

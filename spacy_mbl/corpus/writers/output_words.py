@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from spacy.lang.lex_attrs import is_punct
 from spacy.pipeline import Sentencizer
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Token
 
 from spacy_mbl.arrays.flat import Bools, Ints, Keys, starts_of
 from spacy_mbl.arrays.kernels.key_table import KeyTable
@@ -103,6 +103,14 @@ def sentences_of(docs: Sequence[Doc], fields: Sequence[Field]) -> list[list[Outp
     if HEAD in fields:
         _add_trees(docs, found)
     return found
+
+
+def tokens_of_words(doc: Doc) -> list[Token]:
+    """Return the token of each word that is written. The words of a multiword token may share one."""
+    if not doc:
+        return []
+    rows = np.arange(len(doc), dtype=np.intp)[Batch([doc], all_words=True).tokens.token_of_row]
+    return [token for token in map(doc.__getitem__, rows.tolist()) if not token.is_space]
 
 
 def sentences_in(

@@ -9,7 +9,7 @@ from spacy.tokens import Doc, Token
 
 from spacy_mbl.corpus.writers.conllu import write
 from spacy_mbl.corpus.writers.fields import Field
-from spacy_mbl.corpus.writers.output_words import AnnotatedDoc, sentences_of
+from spacy_mbl.corpus.writers.output_words import AnnotatedDoc, sentences_of, tokens_of_words
 from spacy_mbl.doc.batch import Batch
 
 
@@ -27,10 +27,7 @@ def sentences_to_check(
     (sentences,) = sentences_of([doc], fields)
     if not sentences:
         return
-    rows = np.arange(len(doc), dtype=np.intp)[
-        Batch([doc], all_words=True).tokens.token_of_row
-    ].tolist()
-    words = [doc[i] for i in rows if not doc[i].is_space]
+    words = tokens_of_words(doc)
     sentences[0].words.columns["check"] = [notes.get(word.i, "") for word in words]
     sentences[0].words.misc_keys["check"] = "Check"
     written = write([AnnotatedDoc(doc, sentences, 1, True, None, None, False)])

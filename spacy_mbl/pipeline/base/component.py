@@ -25,7 +25,7 @@ from spacy_mbl.pipeline.base.declaring import Declaration
 from spacy_mbl.pipeline.base.encoders import use_copies, with_shared_layer, write_copies
 from spacy_mbl.pipeline.base.life_cycle import TaskType, Trainable, take_batch
 from spacy_mbl.pipeline.base.metas import HasOwnMeta
-from spacy_mbl.pipeline.base.options import EncoderOptions, ThreadOptions
+from spacy_mbl.pipeline.base.options import EncoderOptions, LabelOptions, ThreadOptions
 from spacy_mbl.text.token_table import Tokens
 
 MODEL_FILE = "model"
@@ -60,6 +60,7 @@ class MemoryPipe(Trainable[TaskType], HasOwnMeta, Pipe):
         super().__init__(vocab, name, settings, options.threads)
         self.declaration = declaration
         self.copy_encoder = isinstance(options, EncoderOptions) and options.copy_encoder
+        self.keep_labels = isinstance(options, LabelOptions) and options.keep_labels
         self._folder: Path | None = None  # that it was loaded from
         self._prepared: Vocab | None = None
         self._take_options(options)

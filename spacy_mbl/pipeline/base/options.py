@@ -17,7 +17,16 @@ class ThreadOptions(Settings):
 
 
 @dataclass(frozen=True)
-class EncoderOptions(ThreadOptions):
+class LabelOptions(ThreadOptions):
+    """What all components take."""
+
+    keep_labels: bool = setting(False)
+    """[Keep the labels](annotating.md#keeping-labels) that a Doc has, let them guide the rest, and
+    fill the gaps."""
+
+
+@dataclass(frozen=True)
+class EncoderOptions(LabelOptions):
     """What a component with an encoder saves."""
 
     copy_encoder: bool = setting(False)

@@ -47,6 +47,10 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
     def _store(self, doc: Doc, spans: SpanGroup) -> None:
         raise NotImplementedError
 
+    def _has_spans(self, doc: Doc) -> bool:
+        """Return whether a Doc is labelled already with the kind of spans that it finds."""
+        return False
+
     @property
     def labels(self) -> tuple[str, ...]:
         return () if self._task is None else tuple(self._task.types.symbols)
@@ -72,7 +76,8 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
         groups = span_groups(batch, sentences.positions, firsts, lasts, take(self._keys, types))
         for doc, group in zip(batch.docs, groups, strict=True):
             group.attrs[HEAD_RULES] = (self.tag_attr, self.task.heads)
-            self._store(doc, group)
+            if not (self.keep_labels and self._has_spans(doc)):
+                self._store(doc, group)
         # A span group does not keep its Doc alive, and `nlp(text).spans[key]` should be of use.
         self._latest_doc = batch.docs[-1]
 

@@ -49,6 +49,9 @@ class MemoryBrackets(SpanLabeller[Parser]):
         spans.name = TREES_KEY
         doc.spans[TREES_KEY] = spans
 
+    def _has_spans(self, doc: Doc) -> bool:
+        return bool(doc.spans.get(TREES_KEY))
+
     def _read(self, docs: Sequence[Doc]) -> Text:
         marks = [m for doc in docs for m in gold_marks(doc, doc.spans.get(TREES_KEY, ()))]
         text = read_text(docs, {TAGS: self.tag_attr}, {SPANS: marks})

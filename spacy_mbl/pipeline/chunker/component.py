@@ -140,6 +140,11 @@ class MemoryChunker(SpanLabeller[Chunker]):
         # The Doc may be older than the vocabulary's iterator.
         doc.noun_chunks_iterator = doc.vocab.get_noun_chunks  # type: ignore[attr-defined]
 
+    def _has_spans(self, doc: Doc) -> bool:
+        if self.key is None:
+            return doc.has_annotation("ENT_IOB", require_complete=True)
+        return self.key in doc.spans
+
     def _read(self, docs: Sequence[Doc]) -> Text:
         labels = []
         for doc in docs:

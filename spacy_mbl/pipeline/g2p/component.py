@@ -1,5 +1,7 @@
 """The `mbl_g2p` component."""
 
+from spacy_mbl.doc.pronunciation_entries import marks_in
+from spacy_mbl.tasks.g2p.writing import USER
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -169,6 +171,9 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
             for owner, (place, spoken) in zip(owners, said.items(), strict=True):
                 in_context[owner - 1][str(offsets[place])] = (items[place][0], *spoken)
         for doc, (start, end), own in zip(docs, pairwise(starts), in_context, strict=True):
+            if self.keep_labels:
+                for i, sounds in marks_in(doc).items():
+                    own[str(doc[i].idx)] = (doc[i].text, USER, [(sounds, 1.0)], [doc[i].text])
             store_answers(doc, dict(items[start:end]), own)
 
     def _fill(self, tokens: Tokens) -> None:

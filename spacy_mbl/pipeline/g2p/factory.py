@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from spacy_mbl.io.settings import setting
 from spacy_mbl.pipeline.base.declaring import Declaration, declare
-from spacy_mbl.pipeline.base.options import TAG_ATTRS, ThreadOptions
+from spacy_mbl.pipeline.base.options import TAG_ATTRS, LabelOptions
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 
 MAX_N_BEST = 100
 
 
 @dataclass(frozen=True)
-class G2POptions(ThreadOptions):
+class G2POptions(LabelOptions):
     """What `mbl_g2p` reads and writes."""
 
     stress: bool = setting(True)

@@ -92,7 +92,8 @@ class MemoryLemmatizer(SetsLemmas, MemoryPipe[Lemmatizer]):
             return self.task.held_out_lemmas(words, text.layers["LEMMA"], folds)
 
     def _batch(self, docs: Sequence[Doc]) -> Batch:
-        return Batch(docs, ATTRS if self.overwrite else (*ATTRS, "LEMMA"), all_words=True)
+        keeps = self.keep_labels or not self.overwrite
+        return Batch(docs, (*ATTRS, "LEMMA") if keeps else ATTRS, all_words=True)
 
     def _write(self, batch: Batch, result: None) -> None:
         batch.write(["LEMMA"])
@@ -103,7 +104,7 @@ class MemoryLemmatizer(SetsLemmas, MemoryPipe[Lemmatizer]):
         columns, describe = tokens.columns, partial(self._describe, words)
         rows, (lemmas,) = self._types.look_up(words.keys, describe, _TAGS_IN(columns))
         column = keys_of(lemmas, rows, self._key_of)
-        if not self.overwrite:
+        if self.keep_labels or not self.overwrite:
             keep_given(column, columns["LEMMA"])
         columns["LEMMA"] = column
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from spacy_mbl.io.settings import setting
 from spacy_mbl.pipeline.base.declaring import Declaration, declare
-from spacy_mbl.pipeline.base.options import ThreadOptions
+from spacy_mbl.pipeline.base.options import LabelOptions
 from spacy_mbl.tasks.lemmatizing.settings import LemmatizerSettings
 
 
 @dataclass(frozen=True)
-class LemmatizerOptions(ThreadOptions):
+class LemmatizerOptions(LabelOptions):
     """What `mbl_lemmatizer` writes."""
 
     overwrite: bool = setting(False)

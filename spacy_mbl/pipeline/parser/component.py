@@ -1,5 +1,6 @@
 """The `mbl_parser` component."""
 
+from spacy_mbl.arrays.symbols import Symbols
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -11,7 +12,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from spacy_mbl.doc.batch import Batch, add_label
-from spacy_mbl.doc.dependencies import RelationKeys, read_trees, with_arcs, write_trees
+from spacy_mbl.doc.dependencies import GIVEN_HEADS, GIVEN_RELATIONS, add_given_arcs, RelationKeys, read_trees, with_arcs, write_trees
 from spacy_mbl.doc.extensions.arcs import (
     add_arc_extensions,
     get_dep_alternatives,
@@ -29,13 +30,13 @@ from spacy_mbl.pipeline.base.examples import components_before, same_tokens, wit
 from spacy_mbl.pipeline.base.taggers import HasDoubts, SetsLemmas, held_out_before, require_tags
 from spacy_mbl.pipeline.parser.planning import has_real_trees
 from spacy_mbl.tasks.parsing.explanation import ArcExplanation, explain_arc
-from spacy_mbl.tasks.parsing.gold import TAG_LAYERS, has_arcs, without_flat_trees
+from spacy_mbl.tasks.parsing.gold import GoldArcs, heads_in, TAG_LAYERS, has_arcs, without_flat_trees
 from spacy_mbl.tasks.parsing.parser import Parsed, Parser
 from spacy_mbl.tasks.parsing.settings import ParserSettings
-from spacy_mbl.text.labelled_text import PLAIN_RELATION, ROOT, Text
+from spacy_mbl.text.labelled_text import HEAD, ROOT, Text
 from spacy_mbl.text.token_table import Tokens
 
-Found: TypeAlias = tuple[Sentences, Parsed]
+Found: TypeAlias = tuple[Sentences, Parsed, Sequence[str]]  # with relations that only Docs had
 
 
 class MemoryParser(HasDoubts, MemoryPipe[Parser]):
@@ -80,11 +81,21 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
         return [found[0], *sorted(found[1:], key=lambda arc: -arc[1])]
 
     def _batch(self, docs: Sequence[Doc]) -> Batch:
-        return Batch(docs, self._layers, all_words=True)
+        batch = Batch(docs, self._layers, all_words=True)
+        if self.keep_labels and with_arcs(docs):
+            add_given_arcs(batch)
+        return batch
 
     def _predict(self, tokens: Tokens) -> Found:
         sentences = self._sentences(tokens)
-        return sentences, self.task.parse(sentences)
+        if GIVEN_HEADS not in tokens.layers:
+            return sentences, self.task.parse(sentences), ()
+        offsets, names = tokens.layers[GIVEN_HEADS], tokens.layers[GIVEN_RELATIONS]
+        heads = heads_in(Text(offsets, sentences.starts, {HEAD: offsets}))
+        own = self._relations.names
+        relations = Symbols([*own, *(name for name in names if name.upper() not in ("", ROOT))], first=0)
+        parsed = self.task.parse(sentences, GoldArcs(heads, relations.encode(names)))
+        return sentences, parsed, relations.symbols[len(own) :]
 
     def _sentences(self, tokens: Tokens) -> Sentences:
         for attr in self._layers:
@@ -93,12 +104,18 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
         return self.task.reader.read(tokens)
 
     def _write(self, batch: Batch, found: Found) -> None:
-        write_trees(batch, found[0].positions, *found[1], self._relations)
-        for doc in batch.docs:  # it may be older than the vocabulary's iterator
+        (sentences, parsed, further), relations = found, self._relations
+        if further:
+            relations = RelationKeys.of(batch.docs[0].vocab, [*relations.names, *further])
+        write_trees(batch, sentences.positions, *parsed, relations)
+        for doc in batch.docs:
+            if GIVEN_ARCS in doc.user_data:  # the Doc has a whole tree now
+                del doc.user_data[GIVEN_ARCS]
+            # The Doc may be older than the vocabulary's iterator.
             doc.noun_chunks_iterator = doc.vocab.get_noun_chunks  # type: ignore[attr-defined]
 
     def _fill(self, tokens: Tokens) -> None:
-        sentences, (heads, relations) = self._predict(tokens)
+        sentences, (heads, relations), _ = self._predict(tokens)
         rows = np.arange(len(tokens.keys), dtype=np.intp)[sentences.positions]
         starts, is_root = sentences.starts, heads.best == np.arange(len(rows))
         numbers = np.where(is_root, 0, heads.best + 1 - np.repeat(starts[:-1], np.diff(starts)))
@@ -114,7 +131,7 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
         tokens.sent_starts[rows[starts[:-1]]] = 1
 
     def _explain(self, doc: Doc, i: int) -> ArcExplanation:
-        tokens = self._batch([doc]).tokens
+        tokens = Batch([doc], self._layers, all_words=True).tokens
         sentences = self._sentences(tokens)
         if doc[i].is_space:
             raise ValueError(f"Token {i} is whitespace, which no learner sees.")
@@ -178,9 +195,7 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
 
     def _prepare(self, vocab: Vocab) -> None:
         task = self.task
-        names = list(task.relations.symbols)
-        keys = [add_label(vocab, name) for name in (*names, PLAIN_RELATION, ROOT)]
-        self._relations = RelationKeys(names, np.array(keys, np.uint64))
+        self._relations = RelationKeys.of(vocab, task.relations.symbols)
         self._layers = task.reader.layers
         serve_noun_chunks_from_trees(vocab)
 

@@ -1,5 +1,7 @@
 """The component that all taggers share. Its settings say which method it uses."""
 
+from spacy_mbl.tasks.tagging.given import GIVEN_LAYERS
+from spacy_mbl.text.kernels.strings import texts_of
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -118,19 +120,32 @@ class MemoryTagger(MemoryPipe[Tagger], SetsTags):
 
     def _predict(self, tokens: Tokens) -> Tagging:
         columns, given = tokens.columns, None
-        if not self.overwrite and has_labels(columns[self.attr]):
+        keeps = self.keep_labels or not self.overwrite
+        if keeps and has_labels(columns[self.attr]):
             given = self._numbers.get(columns[self.attr])
-        tagging = self.task.tag(tokens, width=self.alternatives, extras=self.extras, given=given)
+        guided = self._with_given_layers(tokens) if self.keep_labels else tokens
+        tagging = self.task.tag(guided, width=self.alternatives, extras=self.extras, given=given)
         positions, n_rows = tagging.sentences.positions, len(tokens.keys)
         for attr, labels in tagging.labels.items():
             column = label_column(self._keys[attr], labels, positions, n_rows)
-            if not self.overwrite:
+            if keeps:
                 keep_given(column, columns[attr])
             columns[attr] = column
         return tagging
 
     def _batch(self, docs: Sequence[Doc]) -> Batch:
-        return Batch(docs, () if self.overwrite else (self.attr, *self.extras), all_words=True)
+        keeps = self.keep_labels or not self.overwrite
+        return Batch(docs, (self.attr, *self.extras) if keeps else (), all_words=True)
+
+    def _with_given_layers(self, tokens: Tokens) -> Tokens:
+        """Return a table in which the labels that the words have already guide the task."""
+        own = {a: texts_of(tokens.columns[a], tokens.text_of) for a in (self.attr, *self.extras)}
+        tags, none = own.pop(self.attr), [""] * len(tokens.keys)
+        pos, morph = own.get("POS", none), own.get("MORPH", none)
+        if self.tags_are_pos:
+            tags = [tag or universal for tag, universal in zip(tags, pos, strict=True)]
+        given = dict(zip(GIVEN_LAYERS, (tags, pos, morph), strict=True))
+        return replace(tokens, layers={**tokens.layers, **given})
 
     def _explain(self, doc: Doc, i: int) -> Explanation:
         tokens = self._batch([doc]).tokens

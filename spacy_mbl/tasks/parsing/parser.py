@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spacy_mbl.arrays.flat import Bools, Floats, Ints, Ranking
+from spacy_mbl.arrays.flat import Bools, Floats, Indices, Ints, Ranking
 from spacy_mbl.arrays.symbols import FIRST, NO_LABEL, Symbols
 from spacy_mbl.arrays.threads import LEAST_SHARE, in_threads, shares
 from spacy_mbl.decoding.kernels.dependencies import Arcs, impose_heads
@@ -110,7 +110,8 @@ class Parser(Task[ParserSettings]):
             stage.as_pass().apply(parse)
         self.reader.remember(text, np.stack([places, gold.relations], axis=1))
 
-    def parse(self, sentences: Sentences) -> Parsed:
+    def parse(self, sentences: Sentences, kept: GoldArcs | None = None) -> Parsed:
+        """Parse sentences around the arcs of any corrections, and around those that are `kept`."""
         words, n_words = sentences.sequences, len(sentences.sequences.rows)
         shape = (n_words, N_ALTERNATIVES)
         parsed = Parsed(
@@ -118,6 +119,8 @@ class Parser(Task[ParserSettings]):
             Ranking(np.empty(shape, np.int32), np.empty(shape, np.float32)),
         )
         given = self.given_heads(sentences) if len(sentences.corrected.places) else None
+        if kept is not None:
+            given = _in_place_of(given, kept.heads, words.starts)
         pieces = in_pieces(words) if n_words > LONGEST else words
         plans, self._plans = self._plans or [self._compile()], []  # an error drops them
         if n_words < 2 * LEAST_SHARE:
@@ -132,7 +135,11 @@ class Parser(Task[ParserSettings]):
         if pieces is not words:
             self._join_pieces(parsed, words.starts, given)
         if given is not None:
-            self._correct_relations(parsed, sentences, given)
+            taught = self.reader.corrections.labelled(sentences.corrected, RELATION)
+            _set_relations(parsed, *taught, given)
+            if kept is not None:
+                places = np.flatnonzero(kept.relations >= 0)
+                _set_relations(parsed, places, kept.relations[places], kept.heads)
         return parsed
 
     def given_heads(self, sentences: Sentences) -> Ints:
@@ -148,12 +155,6 @@ class Parser(Task[ParserSettings]):
             (taught < 0) | (heads == places) & ~np.isin(places, whole), -1, heads
         )
         return within(given, sentences.starts)
-
-    def _correct_relations(self, parsed: Parsed, sentences: Sentences, given: Ints) -> None:
-        places, relations = self.reader.corrections.labelled(sentences.corrected, RELATION)
-        heads = parsed.heads.labels[places, 0]
-        holds = (heads != places) & ((given[places] == heads) | (given[places] < 0))
-        _set_first(parsed.relations, places[holds], relations[holds], 1)
 
     def _join_pieces(self, parsed: Parsed, starts: Ints, given: Ints | None) -> None:
         """Hang the roots of a long sentence's later pieces from that of its first."""
@@ -274,6 +275,21 @@ def _stages(settings: ParserSettings, columns: ArcColumns) -> Iterator[HeadStage
             yield RelationStage(settings, columns, is_last=False)
             guesses = False
     yield RelationStage(settings, columns, is_last=True)
+
+
+def _in_place_of(taught: Ints | None, kept: Ints, starts: Ints) -> Ints:
+    """Return the kept heads and, in the sentences that have none, any that corrections give."""
+    if taught is None or not len(kept):
+        return kept
+    has_kept = np.repeat(np.maximum.reduceat(kept, starts[:-1]) >= 0, np.diff(starts))
+    return np.where(has_kept, kept, taught)
+
+
+def _set_relations(parsed: Parsed, places: Indices, relations: Ints, given: Ints) -> None:
+    """Give some words their relations, unless the tree has another head than was given."""
+    heads = parsed.heads.labels[places, 0]
+    holds = (heads != places) & ((given[places] == heads) | (given[places] < 0))
+    _set_first(parsed.relations, places[holds], relations[holds], 1)
 
 
 def _set_first(ranking: Ranking, rows: Any, labels: Any, probs: Any) -> None:

@@ -1,5 +1,6 @@
 """The tagger: a lexicon, a method that picks tags, and the attributes that follow from the tags."""
 
+from spacy_mbl.tasks.tagging.given import Given, given_words
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -141,6 +142,9 @@ class Tagger(Task[TaggingSettings]):
             ranking.labels[certain], ranking.probs[certain] = NO_LABEL, 0
             tags[certain], ranking.labels[certain, 0], ranking.probs[certain, 0] = taught, taught, 1
 
+        if tokens.layers and (given_tags := given_words(sentences)):
+            tags = self._with_given(tags, ranking, given_tags)
+
         labels = {self.main: tags}
         if given is not None:
             tags = np.where(given[sentences.positions] < 0, tags, given[sentences.positions])
@@ -152,6 +156,17 @@ class Tagger(Task[TaggingSettings]):
                     labels[layer][places] = taught
         known = take(sentences.analysed[-1], sentences.sequences.rows)
         return Tagging(sentences, labels, ranking, known, choice.votes, choice.bundles)
+
+    def _with_given(
+        self, tags: Ints, ranking: Ranking, given: Mapping[Given, Sequence[int]]
+    ) -> Ints:
+        """Return the tags with the given ones that it knows, and make those certain."""
+        tags = tags.copy()
+        for labels, words in given.items():
+            if (tag := self.tags.codes.get(labels.tag)) is not None:
+                ranking.labels[words], ranking.probs[words] = NO_LABEL, 0
+                tags[words], ranking.labels[words, 0], ranking.probs[words, 0] = tag, tag, 1
+        return tags
 
     def _extra(self, layer: str, sentences: Sentences, tags: Ints, choice: TagChoice) -> Ints:
         """Return the method's own labels where it gives them and its tag stands, and else the

@@ -1,5 +1,6 @@
 """What the tagger asks of a method that chooses among a word's tags."""
 
+from spacy_mbl.tasks.tagging.given import Given, fitting_labels
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -7,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.flat import Bools, Ints, Ranking
 from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.explanations.overruled import Explanation
 from spacy_mbl.features.columns import WordColumns
@@ -71,6 +72,10 @@ class TaggingModel(Stored, ABC, Generic[MethodSettings]):
             names, ranking = choice.bundles
             self.held_out_bundles = names, ranking.resize(HELD_OUT_BUNDLES).copy()
         return choice.chosen_first()
+
+    def fitting(self, given: Given) -> Bools:
+        """Return which of the classes that it ranks fit a word's given labels."""
+        return fitting_labels(self.tags, given.tag)
 
     def taggers(self) -> Sequence[Any]:
         """Return the `Tagger`s inside it."""

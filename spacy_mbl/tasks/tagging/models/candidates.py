@@ -4,6 +4,7 @@ A forest over the word alone guesses the tags of any word. For a known word, the
 less than one more use of it, so its likeliest tag stays its commonest.
 """
 
+from spacy_mbl.tasks.tagging.given import narrowed
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -68,6 +69,6 @@ class CandidateModel(TaggingModel[WithCandidates]):
     def unpack_analysed(self, packed: Sequence[State], n_words: int) -> Sequence[NDArray[Any]]:
         return Ranking.unpack(packed, [n_words, self.width], len(self.tags))
 
-    @staticmethod
-    def candidates(sentences: Sentences) -> Ranking:
-        return Ranking(*sentences.analysed[:2]).take(sentences.sequences.rows)
+    def candidates(self, sentences: Sentences) -> Ranking:
+        ranking = Ranking(*sentences.analysed[:2]).take(sentences.sequences.rows)
+        return narrowed(ranking, sentences, self.fitting) if sentences.tokens.layers else ranking

@@ -4,6 +4,7 @@ The first stage sees only the word, so it runs once per word type. The later one
 candidates that are still likely, so their cost does not grow with the tag set.
 """
 
+from spacy_mbl.tasks.tagging.given import narrowed
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -154,6 +155,8 @@ class ForestTagging(TaggingModel[TaggerSettings]):
     def _rank(self, sentences: Sentences) -> Ranking:
         (groups, labels, probs, *_), words = sentences.analysed, sentences.sequences
         by_word = Ranking(take(labels, words.rows), take(probs, words.rows))
+        if sentences.tokens.layers:
+            by_word = narrowed(by_word, sentences, self.fitting)
         return self.by_context.rank(
             Sequences(words.table, words.rows, words.starts, groups), by_word
         )

@@ -4,11 +4,12 @@ The forests rank bundles: the three labels as one. Most bundles are rare, so som
 a part of each, such as its POS or its Case, and score all bundles with that part alike.
 """
 
+from spacy_mbl.tasks.tagging.given import Given, fitting_all, fitting_labels
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.flat import Bools, Ints, Ranking
 from spacy_mbl.explanations.findings import Finding
 from spacy_mbl.explanations.forest import ForestExplanation
 from spacy_mbl.explanations.overruled import Explanation, in_sequence
@@ -20,7 +21,7 @@ from spacy_mbl.learners.sequences import COARSE_LABEL
 from spacy_mbl.learners.stacking.kernels.decisions import Decider
 from spacy_mbl.learners.stacking.stages import ForestStage
 from spacy_mbl.tasks.tagging.models.base import HELD_OUT_WIDTH, TagChoice
-from spacy_mbl.tasks.tagging.models.bundles import LEAST, Bundles, Part
+from spacy_mbl.tasks.tagging.models.bundles import LAYERS, LEAST, Bundles, Part
 from spacy_mbl.tasks.tagging.models.forest import N_GROUPS, ForestTagging, WordStage
 from spacy_mbl.tasks.tagging.settings import sees_context
 from spacy_mbl.text.labelled_text import Text
@@ -91,6 +92,11 @@ class JointTagging(ForestTagging):
 
     def fit(self, text: Text, labels: Ints, progress: Progress) -> Ranking:
         return self.hold(self.bundles.choose(super().fit(text, labels, progress), HELD_OUT_WIDTH))
+
+    def fitting(self, given: Given) -> Bools:
+        views = (self.bundles.views[layer] for layer in LAYERS)
+        pairs = zip(views, given, strict=True)
+        return fitting_all([fitting_labels(v.values, label)[v.of_bundle] for v, label in pairs])
 
     def tag(self, sentences: Sentences, width: int) -> TagChoice:
         return self.bundles.choose(self._rank(sentences), width)

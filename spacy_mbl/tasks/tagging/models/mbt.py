@@ -1,5 +1,7 @@
 """MBT (Daelemans et al. 1996): a case base for known words and one for unknown words."""
 
+from spacy_mbl.tasks.tagging.given import given_words
+from spacy_mbl.learners.sequences import Sequences
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -103,6 +105,8 @@ class Mbt(TaggingModel[TaggerSettings]):
 
     def tag(self, sentences: Sentences, width: int) -> TagChoice:
         sequences, choices = sentences.sequences, sentences.analysed[0]
+        if sentences.tokens.layers and "ambitag" in self.columns.numbers:
+            sequences, choices = self._with_given_tags(sentences)
         beam = Beam(
             sequences.table,
             sequences.rows,
@@ -116,6 +120,16 @@ class Mbt(TaggingModel[TaggerSettings]):
             self.settings.beam, width, self.settings.decoder == "stack"
         )
         return TagChoice(best, Ranking(labels, probs))
+
+    def _with_given_tags(self, sentences: Sentences) -> tuple[Sequences, Ints]:
+        """Describe each word with a given tag as a known word that can have no other."""
+        words, ambitags = sentences.sequences, self.columns.symbols["ambitag"].codes
+        table, choices = words.table[words.rows], sentences.analysed[0][words.rows]
+        for given, places in given_words(sentences).items():
+            if given.tag and given.tag in ambitags:
+                table[places, self.columns.numbers["ambitag"]] = ambitags[given.tag]
+                choices[places] = 0
+        return Sequences.of(table, words.starts), choices
 
     def explain(self, sentence: Sentences, focus: int) -> Explanation:
         labels, sequences = self.tag(sentence, 1).labels, sentence.sequences

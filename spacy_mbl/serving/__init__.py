@@ -1,0 +1,1 @@
+"""The web service. One process answers HTTP, and workers hold the models and do the work."""

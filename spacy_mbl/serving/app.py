@@ -1,0 +1,91 @@
+"""The routes."""
+
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.responses import PlainTextResponse
+from fastapi_offline import FastAPIOffline
+
+from spacy_mbl.serving import annotations, schemas
+from spacy_mbl.serving.guard import Guard, Rules
+from spacy_mbl.serving.udpipe.parameters import Message
+from spacy_mbl.serving.udpipe.process import process
+from spacy_mbl.serving.workers import WorkerLostError, Workers
+
+HEALTH = "/health"
+BAD_REQUEST: dict[int | str, dict[str, Any]] = {
+    "4XX": {"description": "What is wrong with the request.", "content": {"text/plain": {}}}
+}
+
+
+class Json(Response):
+    """JSON that a worker has written already."""
+
+    media_type = "application/json"
+
+
+def make_app(workers: Workers, listing: Mapping[str, Any], rules: Rules) -> FastAPI:
+    app: FastAPI = FastAPIOffline(
+        title="spacy-mbl",
+        version=version("spacy-mbl"),
+        redoc_url=None,
+        responses=BAD_REQUEST,
+        swagger_ui_parameters={"validatorUrl": None},  # it would call another host
+    )
+
+    async def run_steps(request: Request) -> Response:
+        """Tokenize, tag and parse, as UDPipe's service does."""
+        kind = request.headers.get("content-type", "")
+        message = Message(request.scope["query_string"], kind, await request.body())
+        return Json(await workers.run(process, message))
+
+    async def list_models() -> Any:
+        """List the models, as UDPipe's service does."""
+        return listing
+
+    for method, parameters in schemas.PROCESS.items():
+        own: dict[str, Any] = {"methods": [method], "tags": ["UDPipe"]}
+        app.add_api_route(
+            "/process", run_steps, response_model=schemas.Result, openapi_extra=parameters, **own
+        )
+        app.add_api_route("/models", list_models, response_model=schemas.Listing, **own)
+
+    @app.post("/annotate", response_model=schemas.Annotation, tags=["JSON"])
+    async def annotate(asked: schemas.Text) -> Response:
+        """Give all that a model finds in a text."""
+        return Json(await workers.run(annotations.annotate, asked.model, asked.text))
+
+    @app.post("/explain", response_model=schemas.Explanations, tags=["JSON"])
+    async def explain(asked: schemas.Question) -> Response:
+        """Say why a word gets its labels."""
+        question = (asked.model, asked.text, asked.start, asked.component, asked.details)
+        return Json(await workers.run(annotations.explain, *question))
+
+    @app.get(HEALTH, tags=["JSON"])
+    async def health() -> dict[str, str]:
+        """Answer at once, however busy the workers are."""
+        return {"status": "ok"}
+
+    for kind in (ValueError, RequestValidationError, OSError):
+        app.add_exception_handler(kind, _as_plain_text)
+    app.add_middleware(Guard, rules=rules, always=[HEALTH])
+    if rules.origins:  # outermost, so that a page that is let in can read a refusal
+        methods = ["GET", "POST"]
+        app.add_middleware(CORSMiddleware, allow_origins=[*rules.origins], allow_methods=methods)
+    return app
+
+
+async def _as_plain_text(request: Request, error: Exception) -> Response:
+    """Answer an error as UDPipe does."""
+    status, message = 400, str(error)
+    if isinstance(error, RequestValidationError):
+        faults = (f"{'.'.join(map(str, one['loc']))}: {one['msg']}." for one in error.errors())
+        message = "\n".join(faults)
+    elif not isinstance(error, ValueError):
+        status = 503 if isinstance(error, WorkerLostError) else 500
+    text = f"{message}\n".encode("utf-8", "replace")
+    return PlainTextResponse(text, status, {"X-Content-Type-Options": "nosniff"})

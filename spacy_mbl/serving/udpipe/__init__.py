@@ -1,0 +1,1 @@
+"""UDPipe's REST protocol: its parameters, its steps and its formats."""
