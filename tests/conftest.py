@@ -1,4 +1,3 @@
-from spacy_mbl.io import downloading
 import shutil
 from importlib.util import find_spec
 from threading import Thread
@@ -8,6 +7,7 @@ from typer.testing import CliRunner
 
 from spacy_mbl.cli.app import app
 from spacy_mbl.features.encoding.encoder import open_encoder
+from spacy_mbl.io import downloading
 from tests.helpers import ENCODER, ROOT, train_treebank
 from tests.mirror import Mirror
 from tests.treebank import treebank

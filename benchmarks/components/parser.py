@@ -1,8 +1,7 @@
 """Dependency trees from raw text: their accuracy beside published scores, and their costs."""
 
-from collections.abc import Mapping, Sequence
-from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
 import re
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, mean
@@ -13,6 +12,7 @@ from benchmarks.peers.udpipe import UdPipe
 from benchmarks.pipelines import calls, treebanks
 from benchmarks.pipelines.published import PEERS, files_of, published_scores
 from benchmarks.pipelines.treebanks import COMMAND, PRESETS, conllu_seconds, raw_text, ud_scores
+from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
 
 NOT_IN_MEAN = "Coptic-Scriptorium"  # where the peers' scores are mostly those of their tokenizers
 KNOWN_TO_ENCODER = (

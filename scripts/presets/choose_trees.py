@@ -16,7 +16,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from scripts.presets.parts import PARTS, PRESETS, encoding_once, learners, measure, read_corpora, sample, train
+from scripts.presets.parts import (
+    PARTS,
+    PRESETS,
+    encoding_once,
+    learners,
+    measure,
+    read_corpora,
+    sample,
+    train,
+)
 from spacy_mbl.training.tree_search import VARIANTS, search_round, tree_settings
 
 WITH_TREES = [name for name in PARTS if name != "relax"]  # that one has the tagger's

@@ -15,9 +15,9 @@ import typer
 from spacy.util import load_config
 
 from benchmarks.pipelines.treebanks import CASES, recased
-from spacy_mbl.pipeline.base.loading import new_vocab
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.evaluation.conll2018 import score_raw_text
+from spacy_mbl.pipeline.base.loading import new_vocab
 from spacy_mbl.training.retraining import retrain
 
 MEASURES = ("sentences", "words", "upos", "feats", "lemmas")

@@ -1,11 +1,8 @@
 """The parts that have presets: their corpora, and how the choosing scripts train and score them."""
 
-from contextlib import contextmanager
-from spacy_mbl.features.encoding.encoder import Encoder, open_encoder
-from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
-from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import accumulate, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,10 +15,13 @@ from scripts.data.derived_corpora import write_chunks, write_trees
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.doc.pronunciation_entries import entries_in
 from spacy_mbl.evaluation.scores import score_pipeline
+from spacy_mbl.features.encoding.encoder import Encoder, open_encoder
+from spacy_mbl.features.encoding.settings import DEFAULT_ENCODER
 from spacy_mbl.learners.forest.kernels.scorer import Scorer
 from spacy_mbl.learners.forest.loglinear import Choices, Fit
 from spacy_mbl.learners.forest.scorers import Scorers
 from spacy_mbl.pipeline.base.examples import GoldExamples
+from spacy_mbl.tasks.tagging.combining.settings import ENCODER_VOTERS
 from spacy_mbl.tasks.tokenizing.settings import TOKENIZER
 from spacy_mbl.training.retraining import split_docs
 

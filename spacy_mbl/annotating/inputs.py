@@ -1,12 +1,12 @@
 """Reading what is to be annotated, as plain records that are cheap to send to a worker."""
 
-from spacy_mbl.annotating.given_labels import doc_with_labels, with_labels
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from spacy.vocab import Vocab
 
+from spacy_mbl.annotating.given_labels import doc_with_labels, with_labels
 from spacy_mbl.corpus.formats import READERS, detect_format, list_files
 from spacy_mbl.corpus.readers import conllu, docbin, jsonl, text, token_lists
 from spacy_mbl.corpus.sentence import Sentence

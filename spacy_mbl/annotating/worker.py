@@ -1,39 +1,20 @@
 """What runs in a worker: a shard's records in, the shard's output out, both as bytes."""
 
-from spacy_mbl.annotating.annotator import Annotator, level_memory
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import starmap
 from threading import Lock
-from typing import Any
 
 import srsly
-from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 
+from spacy_mbl.annotating.annotator import Annotator, level_memory
 from spacy_mbl.annotating.inputs import Record
-from spacy_mbl.annotating.models import is_ours, load
+from spacy_mbl.annotating.models import load
 from spacy_mbl.annotating.output_fields import (
-    TAG_ARGUMENTS,
-    assigned_by,
-    given_tags,
-    output_fields,
     own_parsers,
 )
-from spacy_mbl.annotating.tables import annotated_table
-from spacy_mbl.corpus.writers.by_format import HEADERS, write_docs
-from spacy_mbl.corpus.writers.output_words import (
-    AnnotatedDoc,
-    Block,
-    sentences_in,
-    sentences_of,
-)
-from spacy_mbl.doc.batch import OUTSIDE_TAGS
-from spacy_mbl.doc.multiwords import CONTRACTIONS
-from spacy_mbl.doc.span_repair import mend_spans
 from spacy_mbl.io.garbage import no_collection
-from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
 _LOCK = Lock()  # threads of one worker share a pipeline, whose memory zone is not thread-safe
 

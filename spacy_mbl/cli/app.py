@@ -1,7 +1,5 @@
 """The commands, and how their errors and warnings reach the user."""
 
-from spacy_mbl.cli.serve import serve
-from spacy_mbl.cli.languages import languages
 import gc
 import io
 import sys
@@ -20,8 +18,11 @@ from spacy_mbl.cli.doubts import doubts
 from spacy_mbl.cli.evaluate import evaluate
 from spacy_mbl.cli.explain import explain
 from spacy_mbl.cli.inspect import inspect
+from spacy_mbl.cli.languages import languages
 from spacy_mbl.cli.learn import learn
+from spacy_mbl.cli.lessons import lessons
 from spacy_mbl.cli.pronounce import pronounce
+from spacy_mbl.cli.serve import serve
 from spacy_mbl.cli.train import train
 from spacy_mbl.cli.tune import tune
 
@@ -52,7 +53,7 @@ def options(
 
 
 for command in (
-    *(demo, train, evaluate, annotate, pronounce, explain, learn),
+    *(demo, train, evaluate, annotate, pronounce, explain, learn, lessons),
     *(inspect, analyze, doubts, tune, classify, languages, serve),
 ):
     app.command()(command)

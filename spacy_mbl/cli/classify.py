@@ -1,6 +1,5 @@
 """`python -m spacy_mbl classify`."""
 
-from spacy_mbl.arrays.threads import n_cores
 import math
 from collections.abc import Sequence
 from itertools import compress
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spacy_mbl.arrays.threads import n_cores
 from spacy_mbl.cli import common
 
 if TYPE_CHECKING:

@@ -1,8 +1,5 @@
 """Arguments and printing that several commands share."""
 
-from spacy_mbl.io.progress import escaped, to_stderr
-from spacy_mbl.pipeline.base.loading import load_pipeline, new_vocab
-import os
 import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,13 +14,18 @@ from rich.text import Text
 from spacy.language import Language
 from spacy.tokens import Doc
 
+from spacy_mbl.io.progress import escaped, to_stderr
+from spacy_mbl.pipeline.base.loading import load_pipeline, new_vocab
+
 if TYPE_CHECKING:
     from spacy_mbl.corpus.public.fetching import Fetched
     from spacy_mbl.io.source import Source
     from spacy_mbl.pipeline.base.component import MemoryPipe
     from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
-Model = Annotated[str, typer.Argument(help="A pipeline's folder or package, or a language such as wo.")]
+Model = Annotated[
+    str, typer.Argument(help="A pipeline's folder or package, or a language such as wo.")
+]
 Data = Annotated[
     Path,
     typer.Argument(

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.base.loading import load_config, load_pipeline
+from spacy_mbl.pipeline.base.loading import load_config
 
 SENTENCES_PER_DOC = 10
 

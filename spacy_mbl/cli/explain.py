@@ -9,7 +9,6 @@ import typer
 from spacy.tokens import Doc
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.base.loading import load_pipeline
 
 
 def explain(

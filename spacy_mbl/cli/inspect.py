@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.base.loading import load_pipeline
 
 
 def inspect(

@@ -20,30 +20,17 @@ def learn(
     code: common.Code = None,
 ) -> None:
     """Add corrections to a model, with no retraining."""
-    from spacy.training import Example
-
-    from spacy_mbl.doc.batch import gold_tokens
-    from spacy_mbl.doc.spacing import has_real_spacing
-    from spacy_mbl.doc.word_corpus import treebank_records
+    from spacy_mbl.training.teaching import teach
 
     common.check_output(output)
     nlp = common.load_model(model, code)
+    common.own_pipes(nlp, component, or_tokenizer=True)
     docs = common.read_corpus(nlp, corrections, common.reading(format, encoding, column), 1)
-    lessons = [
-        (pipe, some)
-        for pipe in common.own_pipes(nlp, component, or_tokenizer=True)
-        if (some := pipe.select(docs))
-    ]
-    tokenizer = common.own_tokenizer(nlp, component)
-    if tokenizer and (component or has_real_spacing(docs) or any(treebank_records(docs))):
-        tokenizer.learn(map(Example, docs, docs))
-        common.progress(f"the tokenizer learned {sum(map(len, docs)):,} words")
-    elif not lessons:
+    if not (learners := list(teach(nlp, docs, component))):
         raise ValueError(f"{corrections}: it has none of the labels that {model} sets")
-    for pipe, some in lessons:
-        # A component learns with the tags that it will get, from a tagger that has just learned.
-        later = nlp.pipe_names[nlp.pipe_names.index(pipe.name) :]
-        seen = nlp.pipe(map(gold_tokens, some), disable=later)
-        pipe.learn(map(Example, seen, some))
-        common.progress(f"{pipe.name} learned {sum(map(len, some)):,} words")
+    for learned in learners:
+        name = "the tokenizer" if learned.name == "tokenizer" else learned.name
+        common.progress(f"{name} learned {learned.n_words:,} words")
+    for warning in (warning for learned in learners for warning in learned.warnings()):
+        common.progress(f"{warning} If that is a slip, mend the file and learn it again.")
     save_pipeline(nlp, output)

@@ -10,7 +10,6 @@ from typing import Annotated
 import typer
 
 from spacy_mbl.cli import common
-from spacy_mbl.pipeline.base.loading import load_pipeline
 from spacy_mbl.tasks.g2p.writing import UNRELIABLE, trimmed
 
 BATCH = 2000

@@ -11,7 +11,9 @@ from spacy_mbl.cli import common
 def serve(
     models: Annotated[
         list[str],
-        typer.Argument(metavar="MODEL...", help="Pipelines or languages. The first is the default."),
+        typer.Argument(
+            metavar="MODEL...", help="Pipelines or languages. The first is the default."
+        ),
     ],
     port: Annotated[int, typer.Option(min=0, max=65535, help="With 0, any that is free.")] = 8001,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
@@ -31,7 +33,9 @@ def serve(
         from spacy_mbl.serving import server
         from spacy_mbl.serving.guard import Rules
     except ImportError as error:
-        raise ImportError(f"serve needs an extra: pip install 'spacy-mbl[serve]' ({error})") from None
+        raise ImportError(
+            f"serve needs an extra: pip install 'spacy-mbl[serve]' ({error})"
+        ) from None
 
     origins = [origin.lower().removesuffix("/") for origin in allow_origin or ()]
     for origin in origins:

@@ -1,17 +1,12 @@
 """`python -m spacy_mbl train`."""
 
-from spacy_mbl.pipeline.base.loading import import_code, save_pipeline
-import sys
-from functools import partial
-from importlib.metadata import version
-from itertools import starmap
 from pathlib import Path
 from typing import Annotated
 
 import typer
-from spacy.language import Language
 
 from spacy_mbl.cli import common
+from spacy_mbl.pipeline.base.loading import import_code, save_pipeline
 
 
 def train(

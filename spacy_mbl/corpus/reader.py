@@ -1,6 +1,5 @@
 """The entry point `spacy_mbl.Corpus.v1`. It stays light, as the factories do."""
 
-from spacy_mbl.io.settings import check_choice
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
@@ -12,6 +11,8 @@ from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.util import registry
 from spacy.vocab import Vocab
+
+from spacy_mbl.io.settings import check_choice
 
 
 class CorpusReader:

@@ -94,6 +94,10 @@ def gold_tagged(doc: Doc) -> Doc:
     return bare_copy(doc, [SENT_START, TAG, POS, MORPH])
 
 
+def same_words(one: Doc, other: Doc) -> bool:
+    return np.array_equal(one.to_array("ORTH"), other.to_array("ORTH"))
+
+
 def add_label(vocab: Vocab, label: str) -> int:
     """Add a string that outlives any memory zone."""
     return vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]

@@ -5,10 +5,9 @@ it. A word of a multiword token may have no token; its arc is then kept in that 
 in the Doc its children hang from the nearest word above that has one.
 """
 
-from itertools import pairwise
-from spacy.vocab import Vocab
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from spacy.attrs import DEP as DEP_ID
 from spacy.attrs import HEAD as HEAD_ID
 from spacy.attrs import SENT_START
 from spacy.tokens import Doc
+from spacy.vocab import Vocab
 
 from spacy_mbl.arrays.flat import Indices, Keys, Ranking
 from spacy_mbl.doc.batch import Batch, add_label, read_text
@@ -113,6 +113,20 @@ def with_arcs(docs: Sequence[Doc]) -> Sequence[Doc]:
     if isinstance(docs, WordCorpus):
         return annotated(docs, HEAD)
     return [doc for doc in docs if GIVEN_ARCS in doc.user_data or doc.to_array(_TREE_IDS).any()]
+
+
+def with_open_arcs(doc: Doc) -> Doc:
+    """Return a Doc that has only some arcs as a copy with those under GIVEN_ARCS, and with no
+    sentences. Any other Doc is returned as it is."""
+    if GIVEN_ARCS in doc.user_data or not with_arcs([doc]):
+        return doc
+    heads, relations = _token_arcs(doc)
+    if UNKNOWN not in heads:
+        return doc
+    none: Any = np.zeros((len(doc), 2), np.uint64)
+    copy = doc.copy().from_array(_TREE_IDS, none).from_array([SENT_START], none[:, 0].copy())
+    copy.user_data[GIVEN_ARCS] = [as_offsets(heads), relations]
+    return copy
 
 
 def add_given_arcs(batch: Batch) -> None:

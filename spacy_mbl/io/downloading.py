@@ -1,19 +1,20 @@
 """Downloading files, and the folder in which what was made of them is kept."""
 
-import time
-from http import HTTPStatus
-from zipfile import is_zipfile
-from urllib3.exceptions import InvalidHeader
-from urllib3.util import Retry
-from spacy_mbl.io.progress import to_stderr
 import os
 import sys
+import time
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
+from zipfile import is_zipfile
 
 import pooch
 import requests
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
+
+from spacy_mbl.io.progress import to_stderr
 
 MIRROR, CACHE = "SPACY_MBL_MIRROR", "SPACY_MBL_CACHE"
 PAUSES = (0.5, 1.0, 2.0, 4.0)  # seconds before each further attempt, unless the server wants more

@@ -32,8 +32,12 @@ def _checksum(payload: bytes | memoryview, version: int) -> int:
     return zlib.crc32(payload, version if version >= 3 else 0)
 
 
+def pack_state(state: State) -> bytes:
+    return bytes(msgpack.packb(state, use_bin_type=True))
+
+
 def dump(state: State) -> bytes:
-    payload: bytes = msgpack.packb(state, use_bin_type=True)
+    payload = pack_state(state)
     return HEADER.pack(MAGIC, FORMAT_VERSION, _checksum(payload, FORMAT_VERSION)) + payload
 
 
@@ -50,6 +54,13 @@ def load(data: bytes, build: Callable[[State], Model], *, source: str) -> Model:
     payload = memoryview(data)[HEADER.size :]
     if _checksum(payload, version) != checksum:
         raise ModelError(f"{source}: the model is truncated or damaged (wrong checksum)")
+    return unpack_state(payload, build, source=source)
+
+
+def unpack_state(
+    payload: bytes | memoryview, build: Callable[[State], Model], *, source: str
+) -> Model:
+    """Hand what `pack_state` wrote to `build`."""
     try:
         with no_collection():
             # The hook turns off srsly's object decoders, which a model has no need of.

@@ -54,7 +54,9 @@ class Workers:
             return await asyncio.wrap_future(future)
         except BrokenProcessPool:
             self._replace(number)
-            raise WorkerLostError("The worker died over this request. It may lack memory.") from None
+            raise WorkerLostError(
+                "The worker died over this request. It may lack memory."
+            ) from None
         finally:
             self._free.put_nowait(number)
 

@@ -15,6 +15,7 @@ from spacy_mbl.corpus.formats import as_doc, read_files
 from spacy_mbl.corpus.packing import Packer, has_only_words, join_corpora
 from spacy_mbl.corpus.sentence import Sentence
 from spacy_mbl.doc.batch import Batch
+from spacy_mbl.doc.dependencies import read_trees, with_arcs
 from spacy_mbl.doc.extensions.chunks import ENTITY_COPY
 from spacy_mbl.doc.pronunciation_entries import entries_in, marks_in
 from spacy_mbl.doc.span_repair import CHUNKS_KEY, TREES_KEY
@@ -22,6 +23,7 @@ from spacy_mbl.doc.word_corpus import WordCorpus, made_docs
 from spacy_mbl.io.garbage import no_collection
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.source import Ambiguity, CorpusError, Source
+from spacy_mbl.text.labelled_text import HEAD
 
 SENTENCES_PER_DOC = 10  # a Doc for each would only be slower
 SHOWN_WORDS = 6
@@ -70,11 +72,12 @@ class Contents:
         self.docs, self.first = made_docs(docs), docs[0]
         if isinstance(docs, WordCorpus):
             self.labels = {attr: docs.counts(attr) for attr in ("ORTH", *_LAYERS)}
-            sent_starts = docs.sent_starts
+            sent_starts, self.n_heads = docs.sent_starts, docs.counts(HEAD).total()
         else:
             batch = Batch(docs, list(_LAYERS))
             self.labels = {a: Counter(filter(None, batch.strings(a))) for a in ("ORTH", *_LAYERS)}
             sent_starts = batch.tokens.sent_starts
+            self.n_heads = sum(map(bool, read_trees(with_arcs(docs), ()).layers[HEAD]))
         self.words = self.labels["ORTH"]
         self.n_sentences = int(np.count_nonzero(sent_starts == 1))
         self.listing = entries_in(self.docs)
@@ -102,9 +105,20 @@ class Contents:
             "different tags": len(self.labels["TAG"] or self.labels["POS"]),
             "different lemmas": len(self.labels["LEMMA"]),
             "pronunciations": sum(len(marks_in(doc)) for doc in self.docs),
+            **{f"words with no {name}": n for name, n in self._unlabelled().items()},
             "chunks": sum(len(group) for group in chunks if ENTITY_COPY not in group.attrs),
             "entities": sum(len(doc.ents) for doc in self.docs),
             "constituents": sum(len(doc.spans.get(TREES_KEY, ())) for doc in self.docs),
+        }
+
+    def _unlabelled(self) -> dict[str, int]:
+        """Count the words that lack each kind of label that others have."""
+        found = {name: self.labels[attr].total() for attr, name in _LAYERS.items()}
+        if self.labels["POS"] == self.labels["TAG"]:
+            del found[_LAYERS["POS"]]
+        n_words = sum(n for word, n in self.words.items() if not word.isspace())
+        return {
+            name: max(n_words - n, 0) for name, n in (found | {"head": self.n_heads}).items() if n
         }
 
     def warn(self, source: Source) -> None:

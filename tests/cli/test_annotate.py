@@ -1,4 +1,3 @@
-from spacy_mbl.annotating import annotator
 import gzip
 import json
 import os
@@ -17,7 +16,7 @@ from hypothesis import strategies as st
 from spacy.pipeline import Sentencizer
 from spacy.tokens import DocBin
 
-from spacy_mbl.annotating import models, worker
+from spacy_mbl.annotating import annotator, models, worker
 from spacy_mbl.annotating.ranges import ranges_of
 from spacy_mbl.annotating.tables import annotated_table
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES

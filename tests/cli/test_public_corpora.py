@@ -1,5 +1,5 @@
-from pathlib import Path
 import re
+from pathlib import Path
 
 import pytest
 import spacy
@@ -8,7 +8,6 @@ from spacy_mbl.cli.demo import LEXICON, SAMPLE
 from spacy_mbl.corpus.public.catalogue import CORPORA, look_up
 from spacy_mbl.corpus.public.fetching import fetch
 from tests.helpers import BLANK, python
-from tests.mirror import zipped
 from tests.treebank import treebank
 
 NAME = "ud:Wolof-WTB"

@@ -150,7 +150,7 @@ def test_a_kill_leaves_no_model_and_the_next_call_tidies_up(wolof, run, tmp_path
 
 
 def test_a_model_of_an_earlier_release_is_used_as_it_is(mirror, tmp_path):
-    released = next((ROOT / "tests/released").glob("format-2/*/config.cfg")).parent
+    released = ROOT / "tests/released/format-2/treebank"
     shutil.copytree(released, tmp_path / "cache/models/ud-Wolof-WTB-r2.15")
     meta = json.loads((released / "meta.json").read_text("utf-8"))
     assert spacy_mbl.load("wo").pipe_names == meta["pipeline"]

@@ -140,7 +140,10 @@ def test_only_the_named_origins_are_let_in(server):
 def test_a_large_body_is_refused_before_it_is_read(server):
     connection = server.connect()
     connection.request("POST", "/process", headers={"Content-Length": "10001", **FORM})
-    assert answer_on(connection)[::2] == (413, "The body has over 10,000 bytes. Send the text in parts.\n")
+    assert answer_on(connection)[::2] == (
+        413,
+        "The body has over 10,000 bytes. Send the text in parts.\n",
+    )
     assert server.request("POST", "/process", iter([b"a" * 6000] * 2), **FORM).status == 413
     assert server.request("POST", "/process", b"a" * 10**7, Connection="close").status == 413
     assert server.udpipe("a " * 4900, tokenizer="").status == 200

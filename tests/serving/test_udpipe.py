@@ -126,11 +126,41 @@ def test_presegmented_text_has_a_sentence_per_line(ask):
         assert [line[9:] for line in result.splitlines() if "# text" in line] == [
             *filter(None, text.split("\n"))
         ]
-    assert [head for (head,) in columns(ask(text, **ALL | {"tokenizer": "presegmented"}), 6)].count("0") == 3
+    assert [head for (head,) in columns(ask(text, **ALL | {"tokenizer": "presegmented"}), 6)].count(
+        "0"
+    ) == 3
 
 
-PIECES = ["du", "à", "Le", "e\u0301", "12 000", "12\n000", "a@b.org", ".", "|", "\\", "#", "_", "𐌰", "猫"]
-SPACES = [" ", "  ", "\n", "\r\n", "\n\n", "\t", "\xa0", "\u200b", "\xad", "\u2028", "\x0c", "\u0301"]
+PIECES = [
+    "du",
+    "à",
+    "Le",
+    "e\u0301",
+    "12 000",
+    "12\n000",
+    "a@b.org",
+    ".",
+    "|",
+    "\\",
+    "#",
+    "_",
+    "𐌰",
+    "猫",
+]
+SPACES = [
+    " ",
+    "  ",
+    "\n",
+    "\r\n",
+    "\n\n",
+    "\t",
+    "\xa0",
+    "\u200b",
+    "\xad",
+    "\u2028",
+    "\x0c",
+    "\u0301",
+]
 
 
 @settings(max_examples=150)
@@ -138,7 +168,9 @@ SPACES = [" ", "  ", "\n", "\r\n", "\n\n", "\t", "\xa0", "\u200b", "\xad", "\u20
 def test_ranges_and_spacing_restore_any_text(ask, pieces, model):
     text = unicodedata.normalize("NFC", "".join(["Le", *pieces]))
     assert ask(text, model=model, tokenizer="", output="plaintext") == text
-    for row in (line.split("\t") for line in ask(text, model=model, tokenizer="ranges").split("\n")):
+    for row in (
+        line.split("\t") for line in ask(text, model=model, tokenizer="ranges").split("\n")
+    ):
         if "TokenRange=" in row[-1]:
             start, end = map(int, row[-1].rpartition("=")[2].split(":"))
             assert "".join(text[start:end].split()) == "".join(row[1].split())
@@ -213,4 +245,6 @@ def test_new_words_and_labels_do_not_stay_in_the_vocabulary(models, ask, monkeyp
     given = "1\tzorps\tzorp\tNOUN\tZZ\tZorp=Yes\t_\t_\t_\t_\n"
     results = [(ask("Le blick mange.", **ALL), ask(given, parser="")) for _ in range(2)]
     assert results[0] == results[1]
-    assert [word for word in ("blick", "zorp", "ZZ") if word in models.find("").nlp.vocab.strings] == []
+    assert [
+        word for word in ("blick", "zorp", "ZZ") if word in models.find("").nlp.vocab.strings
+    ] == []

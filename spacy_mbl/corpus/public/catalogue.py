@@ -1,7 +1,6 @@
 """The public corpora that commands take by name: where each is, whose it is, and how it is
 split."""
 
-from spacy_mbl.corpus.public.treebanks import UD, Release, default_for, is_treebank, release_named
 import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple, TypeAlias
 from zipfile import ZipFile
 
+from spacy_mbl.corpus.public.treebanks import UD, Release, default_for, is_treebank, release_named
 from spacy_mbl.io.downloading import Download
 from spacy_mbl.io.source import Source
 

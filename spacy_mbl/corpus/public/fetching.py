@@ -1,6 +1,5 @@
 """Fetching a public corpus into the cache, and crediting it in a pipeline."""
 
-from spacy_mbl.corpus.public.treebanks import release_named, why_absent
 import json
 import re
 import zlib
@@ -13,13 +12,14 @@ from zipfile import BadZipFile
 
 from spacy_mbl.corpus.public.catalogue import (
     NON_COMMERCIAL,
-    is_name,
-    usual_name,
     Credit,
     PublicCorpus,
+    is_name,
     look_up,
     treebank_credit,
+    usual_name,
 )
+from spacy_mbl.corpus.public.treebanks import release_named, why_absent
 from spacy_mbl.io.atomic import new_folder
 from spacy_mbl.io.downloading import DownloadError, NotFoundError, cache_folder
 

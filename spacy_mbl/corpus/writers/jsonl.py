@@ -1,9 +1,10 @@
 """Writing JSON lines, with a Doc to a line."""
 
-from spacy.tokens import Doc
 import json
 from collections.abc import Iterator, Sequence
 from typing import Any
+
+from spacy.tokens import Doc
 
 from spacy_mbl.corpus.writers.output_words import AnnotatedDoc, OutputSentence
 

@@ -4,13 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 from spacy.tokens import Doc, Token
 
 from spacy_mbl.corpus.writers.conllu import write
 from spacy_mbl.corpus.writers.fields import Field
 from spacy_mbl.corpus.writers.output_words import AnnotatedDoc, sentences_of, tokens_of_words
-from spacy_mbl.doc.batch import Batch
 
 
 class ToCheck(NamedTuple):

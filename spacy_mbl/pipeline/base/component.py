@@ -7,7 +7,6 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
 from spacy.language import Language
 from spacy.pipeline import Pipe
 from spacy.tokens import Doc
@@ -16,7 +15,7 @@ from spacy.vocab import Vocab
 
 from spacy_mbl.arrays.threads import using_threads
 from spacy_mbl.corpus.writers.fields import Field
-from spacy_mbl.doc.batch import Batch
+from spacy_mbl.doc.batch import Batch, same_words
 from spacy_mbl.explanations.base import Explained
 from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.encoding.word_memory import WordMemory
@@ -260,4 +259,4 @@ def pipes_of(nlp: Language, kind: type[Component]) -> list[Component]:
 
 
 def _are_alike(one: Doc, other: Doc) -> bool:
-    return one.vocab is other.vocab and np.array_equal(one.to_array("ORTH"), other.to_array("ORTH"))
+    return one.vocab is other.vocab and same_words(one, other)

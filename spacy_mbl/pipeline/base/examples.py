@@ -6,16 +6,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import Any, TypeAlias
 
-import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab, create_vocab
 
 from spacy_mbl.corpus.reader import CorpusReader
+from spacy_mbl.doc.batch import same_words
 from spacy_mbl.doc.multiwords import RECORD, multiwords
 from spacy_mbl.doc.user_data import record_key
 from spacy_mbl.io.progress import Progress, silent
+from spacy_mbl.pipeline.lessons.sentences import with_true_sentences
 
 Reader: TypeAlias = Callable[[Language], Iterable[Example]]
 PREVIEW = 100  # the examples that spaCy hands to `initialize` when it streams a corpus
@@ -76,7 +77,7 @@ def lessons_in(examples: Iterable[Example] | Example) -> list[Example]:
     examples = [examples] if isinstance(examples, Example) else list(examples)
     if not all(isinstance(example, Example) for example in examples):
         raise TypeError("learn takes Example objects, such as Example.from_dict(doc, labels).")
-    return list(map(_with_multiwords, examples))
+    return [with_true_sentences(_with_multiwords(example)) for example in examples]
 
 
 def _with_multiwords(example: Example) -> Example:
@@ -89,7 +90,7 @@ def _with_multiwords(example: Example) -> Example:
 
 
 def same_tokens(example: Example) -> bool:
-    return np.array_equal(example.predicted.to_array("ORTH"), example.reference.to_array("ORTH"))
+    return same_words(example.predicted, example.reference)
 
 
 def with_seen_tags(example: Example, attrs: Iterable[str]) -> Doc:

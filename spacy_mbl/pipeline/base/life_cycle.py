@@ -1,6 +1,7 @@
 """The life cycle that the components and the tokenizer share: training, lessons and saving."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Sized
+from contextlib import contextmanager
 from pathlib import Path
 from threading import RLock
 from typing import Any, Generic, TypeVar
@@ -18,6 +19,9 @@ from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.settings import Settings
 from spacy_mbl.io.state import State
 from spacy_mbl.pipeline.base.examples import Reader, lessons_in, reporter, training_docs
+from spacy_mbl.pipeline.lessons.book import LessonBook
+from spacy_mbl.pipeline.lessons.lesson import Lesson
+from spacy_mbl.pipeline.lessons.sentences import by_sentence
 from spacy_mbl.tasks import Task
 
 TaskType = TypeVar("TaskType", bound=Task[Any])
@@ -42,6 +46,7 @@ class Trainable(Generic[TaskType]):
         self._task: TaskType | None = None
         self._lock = RLock()
         self._initialized = False
+        self._book: LessonBook | None = None  # if it has lessons that can be taken back
 
     # What a subclass says about itself.
 
@@ -71,6 +76,26 @@ class Trainable(Generic[TaskType]):
 
     def _learn(self, examples: Sequence[Example]) -> None:
         raise NotImplementedError
+
+    def _lessons_of(self, example: Example) -> Iterable[tuple[Example, str]]:
+        """Return the parts of an Example that teach it something, each with the condition of its
+        `Lesson`."""
+        return [(part, "") for part in by_sentence(example) if self.select([part.reference])]
+
+    def _also_replaced(self, new: Iterable[Lesson], earlier: Iterable[Lesson]) -> Iterable[Lesson]:
+        """Return any earlier lessons that new ones contradict, though their text is another."""
+        return ()
+
+    def _lessons_for_good(self) -> Iterable[Lesson]:
+        """Return the corrections that the task itself holds."""
+        return ()
+
+    def _known_labels(self) -> Mapping[str, Collection[str]]:
+        """Return the labels that the task has, by a name for their kind."""
+        return {"label": getattr(self, "labels", ())}
+
+    def _carry_over(self, old: TaskType, new: TaskType) -> None:
+        """Give a task that is made anew whatever was added to the old one besides lessons."""
 
     def _install(self, task: TaskType | None) -> None:
         """Start to use a task that is new or has changed."""
@@ -109,21 +134,104 @@ class Trainable(Generic[TaskType]):
             self._fit(task, docs, nlp, report)
             self._ready(task)
         self._install(task)
-        self._initialized = True
+        self._initialized, self._book = True, None
         report(f"learned from {count_tokens(docs):,} tokens")
 
-    def learn(self, examples: Iterable[Example] | Example) -> None:
-        """Add corrected examples to the memory. They will come out as corrected."""
+    def learn(self, examples: Iterable[Example] | Example) -> dict[str, list[str]]:
+        """Add corrected examples to the memory. They will come out as corrected.
+
+        Each sentence is a lesson, and takes the place of any earlier one on that sentence.
+
+        Returns:
+            The labels that are new to the model, by their kind. One may be a slip of the pen.
+        """
         examples = lessons_in(examples)
         with self._lock:
-            task = self.task
-            if examples:
-                self._learn(examples)
-                self._install(task)
+            task, known = self.task, {kind: {*own} for kind, own in self._known_labels().items()}
+            if not examples:
+                return {}
+            book = self._book or LessonBook(
+                model_file.pack_state(task.to_state()), list(self._lessons_for_good())
+            )
+            taught, new = set(book.taught), self._as_lessons(examples)
+            if new := {lesson: own for lesson, own in new.items() if lesson not in taught}:
+                keys = {key for lesson in new for key in lesson.keys}
+                replaced = [earlier for earlier in taught if not keys.isdisjoint(earlier.keys)]
+                replaced += self._also_replaced(new, taught)
+                with self._starting_from(book.without(replaced) if replaced else None):
+                    self._learn(list(new.values()))
+                self._book = book.without(replaced).with_batch(new)
+            found = {
+                kind: [label for label in labels if label not in known[kind]]
+                for kind, labels in self._known_labels().items()
+                if known.get(kind)
+            }
+        return {kind: labels for kind, labels in found.items() if labels}
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        """The lessons that it has had, the oldest first."""
+        with self._lock:
+            if self._book is not None:
+                return [*self._book.for_good, *self._book.taught]
+            return [] if self._task is None else list(self._lessons_for_good())
+
+    def forget(self, lessons: Lesson | str | Iterable[Lesson | str]) -> None:
+        """Take back lessons, each given as one of `lessons` or by its text. Predictions are then
+        those of a model that never had them."""
+        with self._lock:
+            gone, had = [], self.lessons
+            for wanted in [lessons] if isinstance(lessons, Lesson | str) else lessons:
+                text = " ".join(wanted.split()) if isinstance(wanted, str) else wanted.text
+                meant = [
+                    one
+                    for one in had
+                    if wanted == one or (text == one.text and isinstance(wanted, str))
+                ]
+                if not (own := [lesson for lesson in meant if lesson.can_forget]):
+                    problem = "cannot take back its" if meant else "has no"
+                    cause = " The model was stored with no record of it. Train anew." * bool(meant)
+                    raise ValueError(f"{self.name!r} {problem} lesson on {text!r}.{cause}")
+                gone += own
+            if self._book is not None and gone:
+                with self._starting_from(book := self._book.without(gone)):
+                    self._book = book if book.batches else None
+
+    def _as_lessons(self, examples: Sequence[Example]) -> dict[Lesson, Example]:
+        """Return the last lesson on each sentence. If none teaches, `_learn` says what they lack."""
+        parts = [part for example in examples for part in self._lessons_of(example)]
+        found, keys = {}, set[Any]()
+        for example, condition in reversed(parts or [(example, "") for example in examples]):
+            if keys.isdisjoint((lesson := Lesson.of(example, condition)).keys):
+                found[lesson] = example
+                keys.update(lesson.keys)
+        return dict(reversed(found.items()))
+
+    @contextmanager
+    def _starting_from(self, book: LessonBook | None) -> Iterator[None]:
+        """Let a block change the task, which is first made anew from any book. After an error, the
+        task is the one that it was."""
+        former = self.task
+        try:
+            if book is not None:
+                source = f"The lessons of {self.name!r}"
+                self._task = model_file.unpack_state(book.before, self._restored, source=source)
+                self._carry_over(former, self._task)
+                for batch in book.batches:
+                    self._learn([lesson.example(self.vocab) for lesson in batch])
+            yield
+        except BaseException:
+            self._task = former
+            raise
+        finally:
+            self._install(self._task)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         with self._lock:
-            return model_file.dump({"task": None if self._task is None else self._task.to_state()})
+            state: State = {"task": None if self._task is None else self._task.to_state()}
+            if self._book is not None:
+                state["lessons"] = self._book.to_state(state["task"])
+            return model_file.dump(state)
 
     def from_bytes(self: Self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
         return self._load(data, f"The bytes of {self.name!r}")
@@ -137,15 +245,21 @@ class Trainable(Generic[TaskType]):
 
     def _load(self: Self, data: bytes, source: str) -> Self:
         def build(state: State) -> None:
-            task = None
-            if (stored := state["task"]) is not None:
-                task = self._new_task(self.settings.restored(stored["settings"]))
-                task.restore(stored)
-                self._ready(task)
-            self._install(task)
+            stored, lessons = state["task"], state.get("lessons")
+            book = None if lessons is None else LessonBook.from_state(lessons, stored)
+            task = None if stored is None else self._restored(stored)
+            with self._lock:
+                self._install(task)
+                self._book = book
 
         model_file.load(data, build, source=source)
         return self
+
+    def _restored(self, state: State) -> TaskType:
+        task = self._new_task(self.settings.restored(state["settings"]))
+        task.restore(state)
+        self._ready(task)
+        return task
 
 
 def learners_of(nlp: Language) -> list[Trainable[Any]]:

@@ -1,14 +1,15 @@
 """Loading a pipeline or its config from where a user says that it is, and saving one."""
 
 from collections.abc import Mapping
-from spacy.vocab import Vocab, create_vocab
-from spacy_mbl.io.atomic import new_folder
 from pathlib import Path
 from typing import Any
 
 import spacy
 from spacy import util
 from spacy.language import Language
+from spacy.vocab import Vocab, create_vocab
+
+from spacy_mbl.io.atomic import new_folder
 
 
 def load_pipeline(model: str, code: Path | str | None) -> Language:

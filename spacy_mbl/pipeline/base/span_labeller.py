@@ -1,6 +1,6 @@
 """The base of the components that read tags and write spans."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -25,6 +25,7 @@ from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.base.examples import with_seen_tags
 from spacy_mbl.pipeline.base.options import SpanOptions
 from spacy_mbl.pipeline.base.taggers import held_out_tags_before, require_tags
+from spacy_mbl.pipeline.lessons.lesson import Lesson
 from spacy_mbl.tasks.chunking.span_task import SpanTask
 from spacy_mbl.text.labelled_text import TAGS, Text
 from spacy_mbl.text.token_table import Tokens
@@ -99,6 +100,9 @@ class SpanLabeller(MemoryPipe[SpanTaskType]):
 
     def _learn(self, examples: Sequence[Example]) -> None:
         self.task.learn(self._read([with_seen_tags(eg, [self.tag_attr]) for eg in examples]))
+
+    def _lessons_for_good(self) -> Iterable[Lesson]:
+        return map(Lesson.for_good, self.task.reader.corrections.sentences)
 
     def _add_extensions(self) -> None:
         add_head_extension()

@@ -1,10 +1,8 @@
 """The `mbl_g2p` component."""
 
-from spacy_mbl.doc.pronunciation_entries import marks_in
-from spacy_mbl.tasks.g2p.writing import USER
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import chain, pairwise
@@ -28,6 +26,7 @@ from spacy_mbl.doc.pronunciation_entries import (
     entries_in,
     has_marks,
     marked_words,
+    marks_in,
     store_listing,
     ties_in,
 )
@@ -38,15 +37,17 @@ from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.base.examples import Reader, with_seen_tags
 from spacy_mbl.pipeline.base.taggers import held_out_tags_before
 from spacy_mbl.pipeline.g2p.factory import MAX_N_BEST, G2POptions
+from spacy_mbl.pipeline.lessons.lesson import Lesson
+from spacy_mbl.pipeline.lessons.sentences import by_sentence
 from spacy_mbl.tasks.g2p.explanation import PronunciationExplanation
 from spacy_mbl.tasks.g2p.homographs import SOUNDS
-from spacy_mbl.tasks.g2p.pronouncer import ANY_TAG, Lesson, Pronouncer
+from spacy_mbl.tasks.g2p.pronouncer import ANY_TAG, Pronouncer, Pronunciations
 from spacy_mbl.tasks.g2p.settings import G2PSettings
 from spacy_mbl.tasks.g2p.speaker import Speaker
 from spacy_mbl.tasks.g2p.verbalizing.phrases import Phrases, supplied_table
 from spacy_mbl.tasks.g2p.verbalizing.verbalizer import Verbalizer, find_verbalizer
 from spacy_mbl.tasks.g2p.views import without_stress
-from spacy_mbl.tasks.g2p.writing import Answer, best_of, spell
+from spacy_mbl.tasks.g2p.writing import USER, Answer, best_of, spell
 from spacy_mbl.text.labelled_text import TAGS
 from spacy_mbl.text.token_table import Tokens
 
@@ -115,11 +116,33 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
         self._sentences = []
         self.add_spoken_forms(forms)
 
-    def learn(self, examples: Iterable[Example] | Example | Entries) -> None:
+    def learn(self, examples: Iterable[Example] | Example | Entries) -> dict[str, list[str]]:
         """Add the user's own: Examples, or a mapping from words or (word, tag) to phonemes."""
         if isinstance(examples, Mapping):
             examples = [Example(doc, doc) for doc in [self._lexicon(examples)] if doc]
-        super().learn(examples)
+        return super().learn(examples)
+
+    def _lessons_of(self, example: Example) -> Iterable[tuple[Example, str]]:
+        """Return the sentences with pronunciations, or else each entry of a lexicon."""
+        if has_marks(example.reference):
+            parts = by_sentence(example)
+            return [(part, "") for part in parts if marks_in(part.reference)]
+        ties, found = ties_in([example.reference]), []
+        for word, listed in entries_in([example.reference]).items():
+            doc, tags = Doc(self.vocab, [word]), ties.get(word, {})
+            store_listing(doc, {word: listed}, {word: tags} if tags else {})
+            found.append((Example(doc, doc), "" if ANY_TAG in tags else " ".join(sorted(tags))))
+        return found
+
+    def _lessons_for_good(self) -> Iterable[Lesson]:
+        return (Lesson.for_good([word]) for word in self.task.converter.listed[USER])
+
+    def _known_labels(self) -> dict[str, Collection[str]]:
+        own = self.task.converter.listed[USER].values()
+        return {"phoneme": dict.fromkeys([*self.labels, *" ".join(own).split()])}
+
+    def _carry_over(self, old: Pronouncer, new: Pronouncer) -> None:
+        new.spoken_forms = old.spoken_forms
 
     def add_spoken_forms(self, table: Mapping[str, str] | str | Path) -> None:
         """Add the words to say for symbols and abbreviations, from a mapping or a file."""
@@ -220,7 +243,7 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
     def _learn(self, examples: Sequence[Example]) -> None:
         self.task.learn(self._read([with_seen_tags(eg, [self.tag_attr]) for eg in examples]))
 
-    def _read(self, docs: Sequence[Doc]) -> Lesson:
+    def _read(self, docs: Sequence[Doc]) -> Pronunciations:
         lesson = self._lesson(docs)
         if not (lesson.listing or lesson.marked):
             raise ValueError(
@@ -230,7 +253,7 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
             )
         return lesson
 
-    def _lesson(self, docs: Sequence[Doc]) -> Lesson:
+    def _lesson(self, docs: Sequence[Doc]) -> Pronunciations:
         sentences, marked = list(filter(has_marks, docs)), defaultdict(list)
         layers = [[""] * len(doc) for doc in sentences]
         for doc, layer in zip(sentences, layers, strict=True):
@@ -238,7 +261,7 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
                 marked[word].append(sounds)
                 layer[tokens[0]] = sounds if len(tokens) == 1 else ""
         text = read_text(sentences, {TAGS: self.tag_attr}, {SOUNDS: list(chain(*layers))})
-        return Lesson(entries_in(docs), ties_in(docs), marked, text if sentences else None)
+        return Pronunciations(entries_in(docs), ties_in(docs), marked, text if sentences else None)
 
     def _lexicon(self, entries: Entries) -> Doc:
         by_tag: dict[str, dict[str, str]] = defaultdict(dict)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from operator import itemgetter
 from pathlib import Path
@@ -16,6 +16,7 @@ from spacy.vocab import Vocab
 from spacy_mbl.arrays.flat import Ints
 from spacy_mbl.corpus.lexicons.lemmas import read_lemmas
 from spacy_mbl.doc.batch import Batch, read_text
+from spacy_mbl.doc.extensions.tags import label_of
 from spacy_mbl.doc.kernels.rows import keep_given
 from spacy_mbl.doc.word_corpus import annotated, typo_lemmas
 from spacy_mbl.io.progress import Progress
@@ -24,6 +25,7 @@ from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.base.examples import Reader, with_seen_tags
 from spacy_mbl.pipeline.base.taggers import SetsLemmas, held_out_before
 from spacy_mbl.pipeline.lemmatizer.factory import LemmatizerOptions
+from spacy_mbl.pipeline.lessons.lesson import Lesson
 from spacy_mbl.tasks.lemmatizing.explanation import LemmaExplanation
 from spacy_mbl.tasks.lemmatizing.guesser import Tagged, Word
 from spacy_mbl.tasks.lemmatizing.lemmatizer import Lemmatizer
@@ -70,12 +72,25 @@ class MemoryLemmatizer(SetsLemmas, MemoryPipe[Lemmatizer]):
         self._own = {} if user_lexicon is None else read_lemmas(Path(user_lexicon))
         super().initialize(get_examples, nlp=nlp, corpus=corpus, progress=progress)
 
-    def learn(self, examples: Iterable[Example] | Example | Mapping[str, str]) -> None:
+    def learn(
+        self, examples: Iterable[Example] | Example | Mapping[str, str]
+    ) -> dict[str, list[str]]:
         """Add corrections: Examples, or a mapping from words to their lemmas with any tags."""
         if isinstance(examples, Mapping):
-            words = Doc(self.vocab, words=list(examples), lemmas=list(examples.values()))
-            examples = [Example(words, words)] if words else []
-        super().learn(examples)
+            docs = [Doc(self.vocab, [word], lemmas=[lemma]) for word, lemma in examples.items()]
+            examples = list(map(Example, docs, docs))
+        return super().learn(examples)
+
+    def _lessons_of(self, example: Example) -> Iterator[tuple[Example, str]]:
+        """Yield the sentences with lemmas. A word alone may have a lemma for each of its tags."""
+        for part, _ in super()._lessons_of(example):
+            tags = [label_of(part.reference[0], attr) for attr in ATTRS]
+            yield part, " ".join(filter(None, tags)) if len(part.reference) == 1 else ""
+
+    def _lessons_for_good(self) -> Iterator[Lesson]:
+        for (word, *tags), lemma in self.task.own.items():
+            known = zip(ATTRS, tags, strict=True) if len(tags) == len(ATTRS) else ()
+            yield Lesson.for_good([word], {"LEMMA": [lemma], **{a: [tag] for a, tag in known}})
 
     def select(self, docs: Sequence[Doc]) -> Sequence[Doc]:
         return annotated(docs, "LEMMA")

@@ -1,7 +1,6 @@
 """The `mbl_parser` component."""
 
-from spacy_mbl.arrays.symbols import Symbols
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -11,8 +10,17 @@ from spacy.tokens import Doc, Token
 from spacy.training import Example
 from spacy.vocab import Vocab
 
-from spacy_mbl.doc.batch import Batch, add_label
-from spacy_mbl.doc.dependencies import GIVEN_HEADS, GIVEN_RELATIONS, add_given_arcs, RelationKeys, read_trees, with_arcs, write_trees
+from spacy_mbl.arrays.symbols import Symbols
+from spacy_mbl.doc.batch import Batch
+from spacy_mbl.doc.dependencies import (
+    GIVEN_HEADS,
+    GIVEN_RELATIONS,
+    RelationKeys,
+    add_given_arcs,
+    read_trees,
+    with_arcs,
+    write_trees,
+)
 from spacy_mbl.doc.extensions.arcs import (
     add_arc_extensions,
     get_dep_alternatives,
@@ -26,11 +34,19 @@ from spacy_mbl.explanations.suspects import Suspect
 from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base.component import MemoryPipe
-from spacy_mbl.pipeline.base.examples import components_before, same_tokens, with_seen_tags
+from spacy_mbl.pipeline.base.examples import components_before, with_seen_tags
 from spacy_mbl.pipeline.base.taggers import HasDoubts, SetsLemmas, held_out_before, require_tags
+from spacy_mbl.pipeline.lessons.lesson import Lesson
+from spacy_mbl.pipeline.lessons.sentences import by_sentence
 from spacy_mbl.pipeline.parser.planning import has_real_trees
 from spacy_mbl.tasks.parsing.explanation import ArcExplanation, explain_arc
-from spacy_mbl.tasks.parsing.gold import GoldArcs, heads_in, TAG_LAYERS, has_arcs, without_flat_trees
+from spacy_mbl.tasks.parsing.gold import (
+    TAG_LAYERS,
+    GoldArcs,
+    has_arcs,
+    heads_in,
+    without_flat_trees,
+)
 from spacy_mbl.tasks.parsing.parser import Parsed, Parser
 from spacy_mbl.tasks.parsing.settings import ParserSettings
 from spacy_mbl.text.labelled_text import HEAD, ROOT, Text
@@ -93,7 +109,9 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
         offsets, names = tokens.layers[GIVEN_HEADS], tokens.layers[GIVEN_RELATIONS]
         heads = heads_in(Text(offsets, sentences.starts, {HEAD: offsets}))
         own = self._relations.names
-        relations = Symbols([*own, *(name for name in names if name.upper() not in ("", ROOT))], first=0)
+        relations = Symbols(
+            [*own, *(name for name in names if name.upper() not in ("", ROOT))], first=0
+        )
         parsed = self.task.parse(sentences, GoldArcs(heads, relations.encode(names)))
         return sentences, parsed, relations.symbols[len(own) :]
 
@@ -174,7 +192,8 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
         return replace(text, layers=layers | absent)
 
     def _learn(self, examples: Sequence[Example]) -> None:
-        text = without_flat_trees(read_trees(list(map(self._lesson, examples)), TAG_LAYERS))
+        docs = [with_seen_tags(example, self._layers) for example in examples]
+        text = without_flat_trees(read_trees(docs, TAG_LAYERS))
         if not any(text.layers["HEAD"]) and not any(text.layers["DEP"]):
             raise ValueError(
                 f"{self.name!r} has no labels to learn from: no word of the {len(examples)} "
@@ -183,15 +202,14 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
         absent = dict.fromkeys({*TAG_LAYERS} - {*self._layers}, [""] * len(text.words))
         self.task.learn(replace(text, layers={**text.layers, **absent}))
 
-    def _lesson(self, example: Example) -> Doc:
-        """Return a lesson with the tags that the pipeline gave it. Where it has only some arcs,
-        spaCy has lost its sentences, and it gets the pipeline's."""
-        doc, seen = with_seen_tags(example, self._layers), example.predicted
-        is_whole = GIVEN_ARCS in doc.user_data or doc.has_annotation("DEP", require_complete=True)
-        if is_whole or not same_tokens(example):
-            return doc
-        marks: Any = seen.to_array(["SENT_START"])
-        return doc.copy().from_array(["SENT_START"], marks)
+    def _lessons_of(self, example: Example) -> list[tuple[Example, str]]:
+        return [(part, "") for part in by_sentence(example) if _says_anything(part.reference)]
+
+    def _lessons_for_good(self) -> Iterable[Lesson]:
+        return map(Lesson.for_good, self.task.reader.corrections.sentences)
+
+    def _known_labels(self) -> dict[str, Collection[str]]:
+        return {"relation": self.labels}
 
     def _prepare(self, vocab: Vocab) -> None:
         task = self.task
@@ -201,3 +219,9 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
 
     def _add_extensions(self) -> None:
         add_arc_extensions()
+
+
+def _says_anything(doc: Doc) -> bool:
+    """Return whether a Doc has a head or a relation outside a flat tree."""
+    layers = without_flat_trees(read_trees(with_arcs([doc]), ())).layers
+    return any(map(any, layers.values()))

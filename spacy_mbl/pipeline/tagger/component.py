@@ -1,8 +1,6 @@
 """The component that all taggers share. Its settings say which method it uses."""
 
-from spacy_mbl.tasks.tagging.given import GIVEN_LAYERS
-from spacy_mbl.text.kernels.strings import texts_of
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,12 +26,15 @@ from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.base.encoders import StaticVectors, has_vectors
 from spacy_mbl.pipeline.base.options import TAG_ATTRS
 from spacy_mbl.pipeline.base.taggers import SetsTags
+from spacy_mbl.pipeline.lessons.lesson import Lesson
 from spacy_mbl.pipeline.tagger.factory import TaggerOptions
+from spacy_mbl.tasks.tagging.given import GIVEN_LAYERS
 from spacy_mbl.tasks.tagging.held_out import Training, cross_validate, held_out_tags
 from spacy_mbl.tasks.tagging.methods import method_of
 from spacy_mbl.tasks.tagging.models.base import TaggingModel
 from spacy_mbl.tasks.tagging.settings import TaggingSettings
 from spacy_mbl.tasks.tagging.tagger import Tagger, Tagging
+from spacy_mbl.text.kernels.strings import texts_of
 from spacy_mbl.text.labelled_text import Text
 from spacy_mbl.text.token_table import Tokens
 
@@ -179,6 +180,23 @@ class MemoryTagger(MemoryPipe[Tagger], SetsTags):
 
     def _learn(self, examples: Sequence[Example]) -> None:
         self.task.learn(self._read([example.reference for example in examples]))
+
+    def _lessons_for_good(self) -> Iterator[Lesson]:
+        corrections = self.task.reader.corrections
+        for words, start in zip(corrections.sentences, corrections.starts.tolist(), strict=False):
+            rows, kinds = corrections.labels[start : start + len(words)], self.task.labels.items()
+            yield Lesson.for_good(
+                words, {a: own.names(rows[:, n]) for n, (a, own) in enumerate(kinds)}
+            )
+
+    def _known_labels(self) -> dict[str, Collection[str]]:
+        found = {attr: labels.symbols for attr, labels in self.task.labels.items()}
+        features = [feature for morph in found.get("MORPH", ()) for feature in morph.split("|")]
+        return {
+            "tag": found.get("TAG", ()),
+            "POS": () if self.tags_are_pos else found.get("POS", ()),
+            "feature": [feature for feature in dict.fromkeys(features) if feature != "_"],
+        }
 
     @property
     def _layers(self) -> list[str]:

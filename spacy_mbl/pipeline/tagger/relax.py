@@ -4,13 +4,14 @@ import unicodedata
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from spacy_mbl.pipeline.tagger.component import MemoryTagger
 from spacy_mbl.tasks.tagging.constraints.parsing import RuleFile
 from spacy_mbl.tasks.tagging.constraints.relaxation import Relaxation
 from spacy_mbl.tasks.tagging.constraints.rules import write_rules
 from spacy_mbl.tasks.tagging.constraints.settings import read_file
+from spacy_mbl.tasks.tagging.tagger import Tagger
 
 
 class RelaxTagger(MemoryTagger):
@@ -38,10 +39,12 @@ class RelaxTagger(MemoryTagger):
             model.warn([file])
             if "H" not in model.settings.constraints:
                 warnings.warn("The rules have no effect until constraints has an H.", stacklevel=2)
-            texts = [*model.settings.rule_texts, (file.name, file.text)]
-            self.task.settings = model.settings = replace(model.settings, rule_texts=texts)
-            self.task.forget()
-            model.compile()
+            _set_rules(self.task, [*model.settings.rule_texts, (file.name, file.text)])
+
+    def _carry_over(self, old: Tagger, new: Tagger) -> None:
+        texts = cast(Relaxation, old.model).settings.rule_texts
+        if len(texts) > len(cast(Relaxation, new.model).settings.rule_texts):
+            _set_rules(new, texts)
 
     def export_rules(self, constraints: str = "C") -> str:
         """Return the text of a rule file with the learned constraints (C), the rules (H), or
@@ -52,3 +55,10 @@ class RelaxTagger(MemoryTagger):
             model = cast(Relaxation, self.task.model)
             files = [model.learned] * ("C" in constraints) + model.written * ("H" in constraints)
             return write_rules(rule for file in files for rule in file.rules)
+
+
+def _set_rules(task: Tagger, texts: Any) -> None:
+    model = cast(Relaxation, task.model)
+    task.settings = model.settings = replace(model.settings, rule_texts=texts)
+    task.forget()
+    model.compile()

@@ -30,6 +30,7 @@ from spacy_mbl.doc.spacing import has_real_spacing
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base.examples import Reader, reporter
 from spacy_mbl.pipeline.base.life_cycle import Trainable, take_batch
+from spacy_mbl.pipeline.lessons.lesson import Lesson
 from spacy_mbl.tasks.tokenizing.explanation import TokenExplanation, explain_token, reasons
 from spacy_mbl.tasks.tokenizing.overrides import one_token
 from spacy_mbl.tasks.tokenizing.settings import TokenizerSettings
@@ -131,6 +132,7 @@ class MemoryTokenizer(Trainable[Tokenizer]):
     def take_over(self, other: "MemoryTokenizer") -> None:
         """Use what another tokenizer has learned."""
         self._install(other.task)
+        self._book = other._book
 
     def _new_task(self, settings: TokenizerSettings) -> Tokenizer:
         return Tokenizer(settings)
@@ -160,6 +162,31 @@ class MemoryTokenizer(Trainable[Tokenizer]):
         task, docs = self._trained(), [example.reference for example in examples]
         if lessons := [lesson for lesson in map(segmentation_of, written_in(docs)) if lesson.text]:
             task.learn(lessons)
+
+    def _lessons_of(self, example: Example) -> list[tuple[Example, str]]:
+        """Return the Example whole, since it also teaches where its sentences meet."""
+        self._trained()
+        return [(example, "")] if example.reference.text.strip() else []
+
+    def _also_replaced(self, new: Iterable[Lesson], earlier: Iterable[Lesson]) -> list[Lesson]:
+        """Return the longer lessons that cut a new sentence otherwise, and would overrule it."""
+        parts = [(f" {one.text} ", "\t".join(one.words)) for one in new if len(one.words) > 1]
+        return [
+            longer
+            for longer in earlier
+            if any(
+                text in f" {longer.text} " and words not in "\t".join(longer.words)
+                for text, words in parts
+            )
+        ]
+
+    def _lessons_for_good(self) -> Iterator[Lesson]:
+        for text, own in self._task.corrections.known.items():
+            yield Lesson.for_good(own.tokens(), text=" ".join(text.split()))
+
+    def _carry_over(self, old: Tokenizer, new: Tokenizer) -> None:
+        new.special_cases.known = old.special_cases.known
+        new.special_cases.changed()
 
     def add_special_case(self, string: str, substrings: Sequence[Mapping[Any, str]]) -> None:
         """Always cut `string` into tokens with these ORTH and, if given, NORM, as spaCy's tokenizer

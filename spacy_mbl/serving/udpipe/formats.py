@@ -69,7 +69,9 @@ def place_in_text(sentences: Sequence[Sentence], text: str, options: Collection[
         if row is sentence.rows[0] and _BLANK_LINE.search(gap):
             sentence.comments.insert(0, "# newpar")
         gap = text[end:gap_end]
-        notes = [note for note in row[MISC].split("|") if note != "_" and not note.startswith(_SPACING)]
+        notes = [
+            note for note in row[MISC].split("|") if note != "_" and not note.startswith(_SPACING)
+        ]
         if not gap and (is_exact or gap_end < len(text)):
             notes.append("SpaceAfter=No")
         elif is_exact and gap != " ":
@@ -123,7 +125,9 @@ def write(sentences: Sequence[Sentence], format: str, options: Collection[str]) 
         elif format == "vertical":
             parts += ["\n".join(sentence.words()), "\n\n"]
         elif "normalized_spaces" in options:
-            spaced = (row[FORM] + " " * ("SpaceAfter" not in _notes(row)) for row in sentence.tokens())
+            spaced = (
+                row[FORM] + " " * ("SpaceAfter" not in _notes(row)) for row in sentence.tokens()
+            )
             parts += ["".join(spaced).removesuffix(" "), "\n"]
         else:
             parts += map(_as_written, sentence.tokens())

@@ -111,7 +111,10 @@ def _parts(message: Message) -> Iterator[tuple[str, bytes]]:
     if not form.is_multipart() or form.defects:
         raise ValueError("The multipart form is cut off, or does not have its boundary.")
     for part in list(form.walk())[1:]:
-        name, value = part.get_param("name", header="content-disposition"), part.get_payload(None, True)
+        name, value = (
+            part.get_param("name", header="content-disposition"),
+            part.get_payload(None, True),
+        )
         if name is None or not isinstance(value, bytes):
             raise ValueError("A part of the multipart form has no name, or is no text.")
         yield collapse_rfc2231_value(name), value

@@ -18,7 +18,7 @@ ANY_TAG = ""
 
 
 @dataclass(frozen=True)
-class Lesson:
+class Pronunciations:
     """What some Docs teach. `listing` has the entries of lexicons, and `ties` the pronunciation
     of some of their words by tag. `marked` has those that were set on tokens, and `text` the
     sentences of these, with the layers TAGS and SOUNDS."""
@@ -44,7 +44,7 @@ class Pronouncer(Task[G2PSettings]):
         self.ties: dict[str, dict[str, str]] = {}
         self.spoken_forms: dict[str, str] = {}
 
-    def fit(self, lesson: Lesson, own: Lesson, progress: Progress) -> None:
+    def fit(self, lesson: Pronunciations, own: Pronunciations, progress: Progress) -> None:
         """Train on a lesson. `own` has the user's entries, which come first."""
         listing = dict(lesson.listing)
         for word, some in lesson.marked.items():
@@ -63,7 +63,7 @@ class Pronouncer(Task[G2PSettings]):
             progress("homographs")
             self.homographs.fit(text)
 
-    def learn(self, lesson: Lesson) -> None:
+    def learn(self, lesson: Pronunciations) -> None:
         """Add corrections.
 
         An entry replaces all that was known of its word. So does a token's pronunciation, unless
@@ -86,7 +86,7 @@ class Pronouncer(Task[G2PSettings]):
         n_readings = len(self.homographs.of_word.get(spelling, ()))
         return n_readings > (spelling in self.converter.listed[USER])
 
-    def _tie(self, lesson: Lesson, listed: Mapping[str, str]) -> dict[str, str]:
+    def _tie(self, lesson: Pronunciations, listed: Mapping[str, str]) -> dict[str, str]:
         """Keep a lexicon's ties and return its entries. If all lines of a word have a tag, they
         leave its other uses to what is `listed`."""
         entries = by_spelling(lesson.listing)

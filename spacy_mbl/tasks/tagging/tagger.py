@@ -1,6 +1,5 @@
 """The tagger: a lexicon, a method that picks tags, and the attributes that follow from the tags."""
 
-from spacy_mbl.tasks.tagging.given import Given, given_words
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,6 +25,7 @@ from spacy_mbl.learners.memory.options import LearnerOptions
 from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.learners.stacking.stages import Memory
 from spacy_mbl.tasks import N_LISTED, Task, counted
+from spacy_mbl.tasks.tagging.given import Given, given_words
 from spacy_mbl.tasks.tagging.lexicon import WORDING, Lexicon
 from spacy_mbl.tasks.tagging.models.base import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import DECISIONS, SIMILAR_COLUMNS, TaggingSettings

@@ -1,6 +1,5 @@
 """What the tagger asks of a method that chooses among a word's tags."""
 
-from spacy_mbl.tasks.tagging.given import Given, fitting_labels
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -18,6 +17,7 @@ from spacy_mbl.features.votes import VoteColumns
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, Stored
 from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.tasks.tagging.given import Given, fitting_labels
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.settings import TaggingSettings
 from spacy_mbl.text.labelled_text import Text

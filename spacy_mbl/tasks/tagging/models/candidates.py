@@ -4,7 +4,6 @@ A forest over the word alone guesses the tags of any word. For a known word, the
 less than one more use of it, so its likeliest tag stays its commonest.
 """
 
-from spacy_mbl.tasks.tagging.given import narrowed
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -16,6 +15,7 @@ from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.state import State
 from spacy_mbl.learners.stacking.stack import Stack
+from spacy_mbl.tasks.tagging.given import narrowed
 from spacy_mbl.tasks.tagging.lexicon import Lexicon
 from spacy_mbl.tasks.tagging.models.base import TaggingModel
 from spacy_mbl.tasks.tagging.models.forest import ForestTagging

@@ -4,7 +4,6 @@ The first stage sees only the word, so it runs once per word type. The later one
 candidates that are still likely, so their cost does not grow with the tag set.
 """
 
-from spacy_mbl.tasks.tagging.given import narrowed
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -30,6 +29,7 @@ from spacy_mbl.learners.forest.fitting import Cases, fit_forest
 from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.learners.stacking.stages import ForestStage
+from spacy_mbl.tasks.tagging.given import narrowed
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_in, entries_of
 from spacy_mbl.tasks.tagging.models.base import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import TaggerSettings

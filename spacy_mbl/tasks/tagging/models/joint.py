@@ -4,7 +4,6 @@ The forests rank bundles: the three labels as one. Most bundles are rare, so som
 a part of each, such as its POS or its Case, and score all bundles with that part alike.
 """
 
-from spacy_mbl.tasks.tagging.given import Given, fitting_all, fitting_labels
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
@@ -20,6 +19,7 @@ from spacy_mbl.io.state import State
 from spacy_mbl.learners.sequences import COARSE_LABEL
 from spacy_mbl.learners.stacking.kernels.decisions import Decider
 from spacy_mbl.learners.stacking.stages import ForestStage
+from spacy_mbl.tasks.tagging.given import Given, fitting_all, fitting_labels
 from spacy_mbl.tasks.tagging.models.base import HELD_OUT_WIDTH, TagChoice
 from spacy_mbl.tasks.tagging.models.bundles import LAYERS, LEAST, Bundles, Part
 from spacy_mbl.tasks.tagging.models.forest import N_GROUPS, ForestTagging, WordStage

@@ -1,7 +1,5 @@
 """MBT (Daelemans et al. 1996): a case base for known words and one for unknown words."""
 
-from spacy_mbl.tasks.tagging.given import given_words
-from spacy_mbl.learners.sequences import Sequences
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,8 +17,10 @@ from spacy_mbl.features.columns import WordColumns
 from spacy_mbl.features.sentence_reader import Sentences
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.io.state import State, require, unpack_ints
+from spacy_mbl.learners.sequences import Sequences
 from spacy_mbl.learners.stacking.stack import Stack
 from spacy_mbl.learners.stacking.stages import Memory
+from spacy_mbl.tasks.tagging.given import given_words
 from spacy_mbl.tasks.tagging.lexicon import Lexicon, entries_of
 from spacy_mbl.tasks.tagging.models.base import TagChoice, TaggingModel
 from spacy_mbl.tasks.tagging.settings import AUTO, TaggerSettings
