@@ -23,8 +23,14 @@ class Answer(NamedTuple):
 
 
 class Server:
-    def __init__(self, *arguments):
-        command = [sys.executable, "-m", "spacy_mbl", "serve", *map(str, arguments), "--port", "0"]
+    def __init__(self, *arguments, port=0):
+        command = [
+            sys.executable,
+            "-m",
+            "spacy_mbl",
+            "serve",
+            *map(str, (*arguments, "--port", port)),
+        ]
         self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
         self.said = ""
         for line in self.process.stderr:
@@ -34,6 +40,10 @@ class Server:
         assert self.said.rstrip().rpartition("\n")[2].startswith("Serving"), self.said
         self.port = int(re.findall(r":(\d+)", self.said)[-1])
         self.url = f"http://127.0.0.1:{self.port}"
+
+    @property
+    def token(self):
+        return re.findall(r"#token=(.*)", self.said)[0]
 
     def __enter__(self):
         return self

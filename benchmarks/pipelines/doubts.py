@@ -10,7 +10,7 @@ from spacy.tokens import Doc
 from benchmarks import harness, plots
 from benchmarks.harness import Setup, percent
 from benchmarks.pipelines import treebanks
-from spacy_mbl.analysis.doubts import Doubtful, Shortlist, judges_of
+from spacy_mbl.analysis.doubts import Doubtful, Shortlist, doubts_in, judges_of
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.doc.batch import gold_tokens
 
@@ -72,7 +72,7 @@ def _curve(sentences: Sequence[Doc], test: Sequence[Doc], way: str, seed: int) -
 def _doubted(nlp: Language, pool: Sequence[Doc], n_words: int) -> Iterable[Doc]:
     shortlist = Shortlist[Doc](n_words)
     for doc, tagged in zip(pool, nlp.pipe(map(gold_tokens, pool)), strict=True):
-        shortlist.offer(Doubtful.of(list(tagged), judges_of(nlp)), doc)
+        shortlist.offer(Doubtful.of(list(tagged), doubts_in(tagged, judges_of(nlp))), doc)
     return shortlist.best()
 
 

@@ -29,8 +29,9 @@ class Doubtful(NamedTuple):
     doubts: Mapping[str, float]
 
     @classmethod
-    def of(cls, words: Sequence[Token], judges: Sequence[HasDoubts]) -> "Doubtful":
-        ranked = sorted((_doubt(word, judges), word.lower_) for word in words)
+    def of(cls, words: Sequence[Token], doubts: Sequence[float]) -> "Doubtful":
+        """Describe some words of a Doc, whose tokens have these `doubts`."""
+        ranked = sorted((doubts[word.i], word.text.lower()) for word in words)
         return cls(len(words), {word: doubt for doubt, word in ranked})
 
     def worth(self, chosen: Mapping[str, int]) -> float:
@@ -95,7 +96,7 @@ def least_sure(
     for doc in docs:
         notes: dict[int, list[tuple[str, float]]] = {}
         for judge in judges:
-            doubts = [_doubt(token, [judge]) for token in doc]
+            doubts = doubts_in(doc, [judge])
             noted = {i for i, doubt in enumerate(doubts) if doubt >= DOUBTFUL}
             for sentence in filter(None, sentences_or_whole(doc)):
                 noted.add(
@@ -104,11 +105,14 @@ def least_sure(
             for i in noted:
                 notes.setdefault(i, []).extend(judge.alternatives_for(doc[i])[:2])
         written = {i: note(alternatives) for i, alternatives in notes.items()}
+        doubts = doubts_in(doc, judges)
         for conllu, words in sentences_to_check(doc, fields, written):
-            shortlist.offer(Doubtful.of(words, judges), conllu)
+            shortlist.offer(Doubtful.of(words, doubts), conllu)
     return list(shortlist.best())
 
 
-def _doubt(token: Token, judges: Sequence[HasDoubts]) -> float:
-    """Return the chance that any of the judges is wrong about a token."""
-    return 0 if token.is_space else 1 - prod(judge.confidence(token) for judge in judges)
+def doubts_in(doc: Doc, judges: Sequence[HasDoubts]) -> list[float]:
+    """Return the chance that any of the judges is wrong, for each token of a Doc that they have
+    just annotated."""
+    rows = zip(doc, *(judge.confidences(doc) for judge in judges), strict=True)
+    return [0 if token.is_space else 1 - prod(sure) for token, *sure in rows]

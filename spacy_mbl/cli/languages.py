@@ -22,7 +22,7 @@ def languages(
     ] = False,
 ) -> None:
     """List the languages that have a model by name, and fill or clear the cache."""
-    from spacy_mbl.corpus.public.treebanks import UD, treebanks
+    from spacy_mbl.corpus.public.treebanks import UD, by_code
     from spacy_mbl.ready import cache
     from spacy_mbl.ready.making import make_model
     from spacy_mbl.ready.names import advice, releases_for
@@ -39,8 +39,7 @@ def languages(
         if cache.cached_model(releases, whole=whole) is None:
             make_model(releases, whole=whole)
     if not names and not cached:
-        defaults = (treebank for treebank in treebanks().values() if treebank.is_default)
-        rows = [[own.code, own.language, UD + own.name] for own in defaults]
+        rows = [[code, own.language, UD + own.name] for code, own in by_code().items()]
         common.print_table(["Code", "Language", "Treebank"], rows, 3)
     _list_cache()
 

@@ -104,6 +104,13 @@ def _claimed(folder: Path) -> Iterator[bool]:
         yield is_locked
 
 
+def flush_folder(folder: Path) -> None:
+    """Put a folder's list of names on the disk, where the system has a way to."""
+    with suppress(OSError), ExitStack() as stack:
+        stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+        os.fsync(handle)
+
+
 def _exchange(one: Path, other: Path) -> bool:
     """Swap two names in one step, where the system can. Python has no call for it."""
     if sys.platform not in ("linux", "darwin"):

@@ -34,9 +34,9 @@ def make_model(releases: Sequence[Release], *, whole: bool) -> Path:
         if (made := cached_model([release], whole=whole)) is not None:  # while this one waited
             return made
         to_stderr(f"Making a model, which later calls will load. {corpus.credit.shown()}")
-        with new_folder(folder := model_folder(release)) as fresh:
-            with TemporaryDirectory(dir=fresh) as scratch:
-                _train(corpus, fresh, Path(scratch), whole=whole)
+        folder = model_folder(release)
+        with new_folder(folder) as fresh, TemporaryDirectory(dir=fresh) as scratch:
+            _train(corpus, fresh, Path(scratch), whole=whole)
     to_stderr(f"Saved {folder}.")
     return folder
 

@@ -38,7 +38,8 @@ def load(name: str | Path, *, whole: bool = False, **options: Any) -> Language:
 
 def locate(name: str, *, whole: bool = False) -> str:
     """Return the folder or the package for a name."""
-    path, releases = Path(name), []
+    path = Path(name)
+    releases: Sequence[Release] = ()
     if not path.is_dir() and name not in spacy.util.get_installed_models():
         releases = releases_for(name)
     elif path.is_dir() and not (path / "config.cfg").exists() and (meant := default_for(name)):

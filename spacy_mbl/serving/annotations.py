@@ -22,17 +22,20 @@ def annotate(models: Models, name: str, text: str) -> dict[str, Any]:
     """Return what `annotate --to jsonl` writes, with each word's place and confidences."""
     model = models.find(name)
     with level_memory(model.nlp):
-        doc = doc_for(model, text)
+        doc = model.nlp(checked_text(model, text))
         (sentences,) = sentences_of([doc], output_fields(model.nlp, "jsonl"))
         found, tokens = doc_as_json(doc, sentences), tokens_of_words(doc)
-        judges = {n: pipe for n, pipe in model.nlp.pipeline if isinstance(pipe, HasDoubts)}
+        judges: dict[str, Any] = {
+            n: pipe for n, pipe in model.nlp.pipeline if isinstance(pipe, HasDoubts)
+        }
+        sure = {name: judge.confidences(doc) for name, judge in judges.items()}
         for sentence, columns in zip(sentences, found["sentences"], strict=True):
             own = tokens[sentence.part]
             columns["start"] = [token.idx for token in own]
             columns["end"] = [token.idx + len(token) for token in own]
             columns["confidence"] = {
-                name: [round(judge.confidence(token), 4) for token in own]
-                for name, judge in judges.items()
+                name: [round(by_token[token.i], 4) for token in own]
+                for name, by_token in sure.items()
             }
             if TREES_KEY in doc.spans:
                 columns["brackets"] = get_parse_string(doc[own[0].i : own[-1].i + 1])
@@ -49,7 +52,7 @@ def explain(
         have = ", ".join(learners) or "none"
         raise ValueError(f"No component {component!r} explains itself. These do: {have}.")
     with level_memory(model.nlp):
-        token = _token_at(doc_for(model, text), start)
+        token = token_at(model.nlp(checked_text(model, text)), start)
         outlines = {
             name: learner.explain(token.doc, token.i).outline(details=details)  # type: ignore[attr-defined]
             for name, learner in learners.items()
@@ -64,14 +67,15 @@ def as_json(outline: Outline) -> dict[str, str]:
     return {"text": str(outline), "html": outline._repr_html_()}
 
 
-def doc_for(model: Served, text: str) -> Doc:
+def checked_text(model: Served, text: str) -> str:
+    """Return a text, unless it is past a limit or is no text at all."""
     source = TextSource(text, "text")
     for number, line in source.lines(as_written=True):
         checked(source, number, line, learned=model.has_learned_tokenizer)
-    return model.nlp(text)
+    return text
 
 
-def _token_at(doc: Doc, start: int) -> Token:
+def token_at(doc: Doc, start: int) -> Token:
     for token in doc:
         if token.idx <= start < token.idx + len(token) and not token.is_space:
             return token

@@ -9,9 +9,12 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import PlainTextResponse
 from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
 
 from spacy_mbl.serving import annotations, schemas
 from spacy_mbl.serving.guard import Guard, Rules
+from spacy_mbl.serving.page.routes import page_routes
+from spacy_mbl.serving.schemas import Json
 from spacy_mbl.serving.udpipe.parameters import Message
 from spacy_mbl.serving.udpipe.process import process
 from spacy_mbl.serving.workers import WorkerLostError, Workers
@@ -22,13 +25,9 @@ BAD_REQUEST: dict[int | str, dict[str, Any]] = {
 }
 
 
-class Json(Response):
-    """JSON that a worker has written already."""
-
-    media_type = "application/json"
-
-
-def make_app(workers: Workers, listing: Mapping[str, Any], rules: Rules) -> FastAPI:
+def make_app(
+    workers: Workers, listing: Mapping[str, Any], rules: Rules, token: str | None
+) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="spacy-mbl",
         version=version("spacy-mbl"),
@@ -70,7 +69,8 @@ def make_app(workers: Workers, listing: Mapping[str, Any], rules: Rules) -> Fast
         """Answer at once, however busy the workers are."""
         return {"status": "ok"}
 
-    for kind in (ValueError, RequestValidationError, OSError):
+    app.include_router(page_routes(workers, token))
+    for kind in (ValueError, RequestValidationError, OSError, HTTPException):
         app.add_exception_handler(kind, _as_plain_text)
     app.add_middleware(Guard, rules=rules, always=[HEALTH])
     if rules.origins:  # outermost, so that a page that is let in can read a refusal
@@ -85,6 +85,10 @@ async def _as_plain_text(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         faults = (f"{'.'.join(map(str, one['loc']))}: {one['msg']}." for one in error.errors())
         message = "\n".join(faults)
+    elif isinstance(error, HTTPException):
+        status, message = error.status_code, error.detail
+    elif isinstance(error, schemas.ConflictError):
+        status = 409
     elif not isinstance(error, ValueError):
         status = 503 if isinstance(error, WorkerLostError) else 500
     text = f"{message}\n".encode("utf-8", "replace")

@@ -52,7 +52,7 @@ class Served:
         """Yield the first words of its name, and its language's code."""
         words = self.name.split("-")
         yield from ("-".join(words[:n]) for n in range(len(words) - 1, 0, -1))
-        yield from {self.treebank.get("language", "xx"), self.nlp.lang} - {"xx", None}
+        yield from {self.treebank.get("language", "xx"), self.nlp.lang or "xx"} - {"xx"}
 
 
 class Models:

@@ -3,8 +3,19 @@
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
+from starlette.responses import Response
 
 from spacy_mbl.serving.udpipe.parameters import INPUTS, OUTPUTS, TOKENIZER_OPTIONS
+
+
+class ConflictError(ValueError):
+    """A request was made with lessons in mind that have changed since."""
+
+
+class Json(Response):
+    """JSON that a worker has written already."""
+
+    media_type = "application/json"
 
 
 class Body(BaseModel):

@@ -1,11 +1,10 @@
 """Starting the workers and the web server, and stopping them."""
 
+import secrets
 import signal
 import socket
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import closing
-from functools import partial
-from pathlib import Path
 
 import uvicorn
 
@@ -19,14 +18,14 @@ LONGEST_HEAD = 2**20  # bytes of a request's line and headers; a GET has its tex
 
 
 def serve(
-    models: Sequence[tuple[str, str]], code: Path | None, rules: Rules, port: int, n_workers: int
+    load: Callable[[], Models], rules: Rules, port: int, n_workers: int, *, teaches: bool
 ) -> None:
     """Serve until SIGTERM or SIGINT, and then finish the requests that have begun."""
-    workers = Workers(n_workers, partial(Models, models, code))
+    workers, token = Workers(n_workers, load), secrets.token_urlsafe(18) if teaches else None
     with _bound(rules.host, port) as listener, closing(workers):
         listing = workers.start(Models.listing)
         config = uvicorn.Config(
-            make_app(workers, listing, rules),
+            make_app(workers, listing, rules, token),
             http="h11",
             ws="none",
             log_level="warning",
@@ -43,6 +42,8 @@ def serve(
         address = f"http://{host}:{listener.getsockname()[1]}"
         if not is_loopback(rules.host):
             to_stderr("Anyone who can reach this machine can use the models, with no password.")
+        if token is not None:
+            to_stderr(f"To teach, open {address}/#token={token}")
         to_stderr(f"Serving {', '.join(listing['models'])} at {address}")
         server.run([listener])
 

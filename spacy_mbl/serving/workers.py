@@ -1,4 +1,4 @@
-"""The processes that hold the models. The server's own only passes bytes on, so it always answers."""
+"""The processes that hold the models. The server's own only passes bytes on, and is never busy."""
 
 import asyncio
 import gc
@@ -38,9 +38,10 @@ class Workers:
         """Have all workers load, wait for that, and return what a job gives then."""
         started = [pool.submit(_run, self._load, job) for pool in self._pools]
         try:
-            return json.loads([future.result() for future in started][0])
+            results = [future.result() for future in started]
         except BrokenProcessPool:
             raise WorkerLostError("A worker died while loading. It may lack memory.") from None
+        return json.loads(results[0])
 
     async def run(self, job: Callable[..., Any], *arguments: Any) -> bytes:
         """Return a job's result as JSON."""

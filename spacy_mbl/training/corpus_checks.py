@@ -102,10 +102,10 @@ class Contents:
         return {
             "sentences": self.n_sentences,
             "words": self.words.total(),
+            **{f"with no {name}": n for name, n in self._unlabelled().items()},
             "different tags": len(self.labels["TAG"] or self.labels["POS"]),
             "different lemmas": len(self.labels["LEMMA"]),
             "pronunciations": sum(len(marks_in(doc)) for doc in self.docs),
-            **{f"words with no {name}": n for name, n in self._unlabelled().items()},
             "chunks": sum(len(group) for group in chunks if ENTITY_COPY not in group.attrs),
             "entities": sum(len(doc.ents) for doc in self.docs),
             "constituents": sum(len(doc.spans.get(TREES_KEY, ())) for doc in self.docs),

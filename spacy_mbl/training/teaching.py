@@ -30,17 +30,19 @@ class Learned(NamedTuple):
             yield f"The {subject} new to {self.name}."
 
 
-def teach(nlp: Language, docs: Sequence[Doc], only: str | None = None) -> Iterator[Learned]:
-    """Give each learner, or `only` one, the Docs that have its labels. A tokenizer takes those with
-    real spacing."""
+def teach(
+    nlp: Language, docs: Sequence[Doc], only: str | None = None, texts: Sequence[Doc] = ()
+) -> Iterator[Learned]:
+    """Give each learner, or `only` one, the Docs that have its labels. A tokenizer takes the
+    `texts`, or else the Docs if they have real spacing."""
     for learner in learners_of(nlp):
         if only not in (None, learner.name):
             continue
-        if learner is nlp.tokenizer:  # type: ignore[comparison-overlap]
+        if learner is nlp.tokenizer:
             is_text = only or has_real_spacing(docs) or any(treebank_records(docs))
-            some = seen = docs if is_text else ()
+            some = seen = texts or (docs if is_text else ())
         else:
-            # A component learns with the tags that it will get, from a tagger that has just learned.
+            # It learns with the tags that it will get, from a tagger that has just learned.
             some, later = learner.select(docs), nlp.pipe_names[nlp.pipe_names.index(learner.name) :]
             seen = list(nlp.pipe(map(gold_tokens, some), disable=later))
         if some:

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import spacy_mbl
-from spacy_mbl.corpus.public.treebanks import default_for, treebanks
+from spacy_mbl.corpus.public.treebanks import by_code, default_for
 from spacy_mbl.ready import excerpts
 from spacy_mbl.ready.names import locate
 from tests.helpers import ROOT
@@ -94,10 +94,11 @@ def test_a_near_miss_gets_a_suggestion_and_no_download(mirror, name, advice):
 
 
 def test_every_language_has_its_code_and_its_name():
-    defaults = [own for own in treebanks().values() if own.is_default]
-    assert len(defaults) == 93
-    for own in defaults:
-        assert default_for(own.code) == default_for(own.name.partition("-")[0]) == own
+    defaults = by_code().values()
+    assert len({*defaults}) == 93
+    for code, own in by_code().items():
+        assert default_for(code) == own
+        assert default_for(own.name.partition("-")[0]).code == own.code
 
 
 def test_a_language_whose_training_file_came_later_takes_the_latest_release(mirror):

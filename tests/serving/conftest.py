@@ -1,4 +1,7 @@
+import shutil
+
 import pytest
+from playwright.sync_api import sync_playwright
 
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREEBANK, TREES
 
@@ -13,3 +16,14 @@ def english(run, tmp_path_factory):
     chunks.write_text("".join("\t".join(row[:1] + row[place:][:1]) + "\n" for row in rows), "utf-8")
     run("train", TREEBANK, chunks, TREES, LEXICON, "-o", folder)
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser(need):
+    need(
+        path := shutil.which("chromium") or shutil.which("google-chrome"),
+        "Chromium is not installed",
+    )
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)

@@ -1,6 +1,7 @@
 """UDPipe's protocol, with its own readers and writers as the judges of the formats."""
 
 import unicodedata
+from base64 import b64encode
 from email.message import EmailMessage
 from email.policy import HTTP
 from urllib.parse import urlencode
@@ -82,7 +83,8 @@ def test_only_the_steps_that_are_asked_for_are_written(ask, steps, filled):
 
 
 def test_the_parser_alone_uses_the_given_tags_and_changes_only_the_tree(ask):
-    lines = "1\tmange\tchat\tNOUN\tN\tNumber=Sing\t_\t_\t_\tMy=1\n2\tchat\tmangar\tVERB\tV\tTense=Pres\t1\tx\t_\t_"
+    lines = "1\tmange\tchat\tNOUN\tN\tNumber=Sing\t_\t_\t_\tMy=1\n"
+    lines += "2\tchat\tmangar\tVERB\tV\tTense=Pres\t1\tx\t_\t_"
     result = ask(f"# mine\n{lines}\n", parser="")
     assert columns(result, 6, 7) == [["2", "nsubj"], ["0", "root"]]
     assert columns(result, 0, 1, 2, 3, 4, 5, 9) == columns(lines, 0, 1, 2, 3, 4, 5, 9)
@@ -227,11 +229,8 @@ def test_a_multipart_form_whose_fields_have_their_own_headers(models, ask, encod
     form.set_type("multipart/form-data")
     for name, value in {"data": "Le chat à pont.", "input": "conllu", **ALL}.items():
         form.attach(part := EmailMessage(HTTP))
-        part.set_payload(value.encode())
-        if encoding == "base64":
-            part.set_content(value.encode(), "text", "plain", cte=encoding)
-        else:
-            part["Content-Type"], part["Content-Transfer-Encoding"] = "text/plain", encoding
+        part.set_payload(b64encode(value.encode()) if encoding == "base64" else value.encode())
+        part["Content-Type"], part["Content-Transfer-Encoding"] = "text/plain", encoding
         part.add_header("Content-Disposition", "form-data", name=name, filename="text.txt")
     body = form.as_bytes().partition(b"\r\n\r\n")[2]
     message = Message(b"", str(form["Content-Type"]), body)

@@ -95,15 +95,17 @@ def similar_treebanks(text: str) -> str:
     return f" Did you mean {' or '.join(UD + name for name in names)}?" if names else ""
 
 
+def by_code() -> dict[str, Treebank]:
+    """Return each language's default treebank under its code, in the order of their names."""
+    found = {own.code: own for own in treebanks().values() if own.is_default}
+    found |= {code: treebanks()[name.lower()] for code, name in FURTHER_CODES.items()}
+    return dict(sorted(found.items(), key=lambda item: item[1].name))
+
+
 @cache
 def languages() -> Mapping[str, Treebank]:
     """Return each language's default treebank, under its code and its name in lower case."""
-    defaults = [treebank for treebank in treebanks().values() if treebank.is_default]
-    return (
-        {treebank.language.lower(): treebank for treebank in defaults}
-        | {code: treebanks()[name.lower()] for code, name in FURTHER_CODES.items()}
-        | {treebank.code: treebank for treebank in defaults}
-    )
+    return {own.language.lower(): own for own in by_code().values() if own.is_default} | by_code()
 
 
 def default_for(language: str) -> Treebank | None:

@@ -106,7 +106,7 @@ def sentences_of(docs: Sequence[Doc], fields: Sequence[Field]) -> list[list[Outp
 
 
 def tokens_of_words(doc: Doc) -> list[Token]:
-    """Return the token of each word that is written. The words of a multiword token may share one."""
+    """Return the token of each word that is written. Some words may share one."""
     if not doc:
         return []
     rows = np.arange(len(doc), dtype=np.intp)[Batch([doc], all_words=True).tokens.token_of_row]

@@ -1,11 +1,12 @@
 """How sure the parser was: `token._.head_confidence`, `dep_confidence` and their alternatives."""
 
+import numpy as np
 from spacy.tokens import Doc, Token
 
 from spacy_mbl.doc.extension_registry import register_per_token
-from spacy_mbl.doc.extensions.tags import read_row
+from spacy_mbl.doc.extensions.tags import KNOWN, N_FIELDS, WHITESPACE, read_row
 from spacy_mbl.doc.kernels.rows import records
-from spacy_mbl.doc.user_data import PARSE
+from spacy_mbl.doc.user_data import PARSE, record_key
 from spacy_mbl.text.labelled_text import ROOT
 
 
@@ -55,6 +56,18 @@ def get_dep_confidence(token: Token) -> float | None:
         return 0.0 if has_our_parse(token.doc) else None
     is_as_parsed = token.head.i == _token_at(token, row[2][0][0])
     return dict(get_dep_alternatives(token) or ()).get(token.dep_, 0.0) * is_as_parsed
+
+
+def dep_confidences(doc: Doc) -> list[float]:
+    """Return what `get_dep_confidence` gives each token of a Doc that was just parsed."""
+    if (record := doc.user_data.get(record_key(PARSE))) is None:
+        return [0.0] * len(doc)
+    _, width, data = record
+    rows = np.frombuffer(data, "<i4").reshape(len(doc), -1)
+    probs, is_root = rows.view("<f4")[:, -width:].clip(max=1), rows[:, N_FIELDS] == 0
+    with np.errstate(all="ignore"):  # the rows of whitespace are not filled
+        both = probs[:, 0].astype(float) * np.where(is_root, 1, probs[:, width // 2])
+    return list(np.where(rows[:, KNOWN] == WHITESPACE, 0, both).tolist())
 
 
 def add_arc_extensions() -> None:

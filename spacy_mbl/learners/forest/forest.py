@@ -108,6 +108,10 @@ class Forest(Stored):
         self._thaw()
         in_threads(PackedTree.put_away, self._trees)
 
+    def take_out(self) -> None:
+        """Unpack the counts, since more are expected."""
+        in_threads(PackedTree.counts, [tree for tree in self._trees if tree.is_packed])
+
     def scorers(self) -> Scorers:
         """Return what a plan scores by. It holds until the forest changes."""
         if self._scorers is None or self._scorers.n_classes != self.n_classes():

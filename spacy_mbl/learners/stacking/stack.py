@@ -68,6 +68,12 @@ class Stack(Stored):
             if isinstance(stage, ForestStage):
                 stage.forest.put_away()
 
+    def take_out(self) -> None:
+        """Unpack the forests' counts, since more are expected."""
+        for stage in self.stages:
+            if isinstance(stage, ForestStage):
+                stage.forest.take_out()
+
     def inputs(self, sequences: Sequences, start: Ranking | None = None) -> list[Ranking | None]:
         """Return the ranking that each stage is given."""
         inputs = [start]

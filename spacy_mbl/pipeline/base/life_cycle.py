@@ -46,7 +46,7 @@ class Trainable(Generic[TaskType]):
         self._task: TaskType | None = None
         self._lock = RLock()
         self._initialized = False
-        self._book: LessonBook | None = None  # if it has lessons that can be taken back
+        self._book: LessonBook | None = None  # once it has had a lesson
 
     # What a subclass says about itself.
 
@@ -90,7 +90,7 @@ class Trainable(Generic[TaskType]):
         """Return the corrections that the task itself holds."""
         return ()
 
-    def _known_labels(self) -> Mapping[str, Collection[str]]:
+    def known_labels(self) -> Mapping[str, Collection[str]]:
         """Return the labels that the task has, by a name for their kind."""
         return {"label": getattr(self, "labels", ())}
 
@@ -147,12 +147,10 @@ class Trainable(Generic[TaskType]):
         """
         examples = lessons_in(examples)
         with self._lock:
-            task, known = self.task, {kind: {*own} for kind, own in self._known_labels().items()}
+            book = self.book()
+            known = {kind: {*own} for kind, own in self.known_labels().items()}
             if not examples:
                 return {}
-            book = self._book or LessonBook(
-                model_file.pack_state(task.to_state()), list(self._lessons_for_good())
-            )
             taught, new = set(book.taught), self._as_lessons(examples)
             if new := {lesson: own for lesson, own in new.items() if lesson not in taught}:
                 keys = {key for lesson in new for key in lesson.keys}
@@ -163,7 +161,7 @@ class Trainable(Generic[TaskType]):
                 self._book = book.without(replaced).with_batch(new)
             found = {
                 kind: [label for label in labels if label not in known[kind]]
-                for kind, labels in self._known_labels().items()
+                for kind, labels in self.known_labels().items()
                 if known.get(kind)
             }
         return {kind: labels for kind, labels in found.items() if labels}
@@ -194,11 +192,32 @@ class Trainable(Generic[TaskType]):
                     raise ValueError(f"{self.name!r} {problem} lesson on {text!r}.{cause}")
                 gone += own
             if self._book is not None and gone:
-                with self._starting_from(book := self._book.without(gone)):
-                    self._book = book if book.batches else None
+                self.go_back_to(self._book.without(gone))
+
+    def go_back_to(self, book: LessonBook) -> None:
+        """Have just the lessons of a book that it had, or of one that was made from that."""
+        with self._lock:
+            if book is not self._book:
+                with self._starting_from(book):
+                    self._book = book
+
+    def expect_lessons(self) -> None:
+        """Do now what would make the first lesson slow."""
+        with self._lock:
+            self.book()
+            for stack in self.task.cited_stacks():
+                stack.take_out()
+
+    def book(self) -> LessonBook:
+        """Return its lessons as they are now, with all that it takes to go back to them."""
+        with self._lock:
+            if self._book is None:
+                before = model_file.pack_state(self.task.to_state())
+                self._book = LessonBook(before, list(self._lessons_for_good()))
+            return self._book
 
     def _as_lessons(self, examples: Sequence[Example]) -> dict[Lesson, Example]:
-        """Return the last lesson on each sentence. If none teaches, `_learn` says what they lack."""
+        """Return the last lesson on each sentence. If none teaches, `_learn` will say why."""
         parts = [part for example in examples for part in self._lessons_of(example)]
         found, keys = {}, set[Any]()
         for example, condition in reversed(parts or [(example, "") for example in examples]):
@@ -229,7 +248,7 @@ class Trainable(Generic[TaskType]):
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         with self._lock:
             state: State = {"task": None if self._task is None else self._task.to_state()}
-            if self._book is not None:
+            if self._book is not None and self._book.batches:
                 state["lessons"] = self._book.to_state(state["task"])
             return model_file.dump(state)
 

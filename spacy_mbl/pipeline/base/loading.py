@@ -1,5 +1,6 @@
 """Loading a pipeline or its config from where a user says that it is, and saving one."""
 
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,9 @@ def save_pipeline(nlp: Language, folder: Path, files: Mapping[str, str] = {}) ->
     """Save a pipeline with some further files, all at once or not at all."""
     with new_folder(folder) as fresh:
         write_pipeline(nlp, fresh, files)
+        if nlp.path is not None:  # it was loaded, and its terms go with it
+            for terms in filter(Path.is_file, nlp.path.glob("LICENSE*")):
+                shutil.copyfile(terms, fresh / terms.name)
 
 
 def write_pipeline(nlp: Language, folder: Path, files: Mapping[str, str]) -> None:

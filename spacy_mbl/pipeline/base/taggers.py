@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from spacy.language import Language
-from spacy.tokens import Token
+from spacy.tokens import Doc, Token
 
 from spacy_mbl.doc.extensions.tags import get_alternatives, get_confidence
 from spacy_mbl.io.progress import Progress
@@ -18,6 +18,10 @@ class HasDoubts:
 
     def confidence(self, token: Token) -> float:
         raise NotImplementedError
+
+    def confidences(self, doc: Doc) -> list[float]:
+        """Return that of each token, in a Doc that it has just annotated."""
+        return list(map(self.confidence, doc))
 
     def alternatives_for(self, token: Token) -> list[tuple[str, float]]:
         """Return the likeliest labels with their probabilities, the one that it gave first."""

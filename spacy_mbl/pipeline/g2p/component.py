@@ -137,7 +137,7 @@ class MemoryG2P(MemoryPipe[Pronouncer]):
     def _lessons_for_good(self) -> Iterable[Lesson]:
         return (Lesson.for_good([word]) for word in self.task.converter.listed[USER])
 
-    def _known_labels(self) -> dict[str, Collection[str]]:
+    def known_labels(self) -> dict[str, Collection[str]]:
         own = self.task.converter.listed[USER].values()
         return {"phoneme": dict.fromkeys([*self.labels, *" ".join(own).split()])}
 

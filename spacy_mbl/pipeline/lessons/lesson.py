@@ -88,7 +88,7 @@ class Lesson:
 
 
 def _packed_notes(doc: Doc) -> list[bytes]:
-    """Pack each entry of a Doc's `user_data`. Another's extension may hold what cannot be stored."""
+    """Pack each entry of a Doc's `user_data` that can be stored. Another's extension may not."""
     notes = []
     for entry in doc.user_data.items():
         with suppress(TypeError, ValueError, OverflowError):

@@ -46,7 +46,7 @@ def by_sentence(example: Example) -> Iterator[Example]:
 def _part(doc: Doc, start: int, end: int) -> Doc:
     """Return some of a gold Doc's tokens, with their share of the notes that count tokens."""
     part, notes = as_doc(doc[start:end]), doc.user_data
-    marks: Any = doc[start:end].to_array(["SENT_START"])
+    marks: Any = doc.to_array("SENT_START")[start:end]
     part.from_array(["SENT_START"], marks)
     if GIVEN_ARCS in notes:
         part.user_data[GIVEN_ARCS] = [list(layer[start:end]) for layer in notes[GIVEN_ARCS]]

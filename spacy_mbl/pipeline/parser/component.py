@@ -23,6 +23,7 @@ from spacy_mbl.doc.dependencies import (
 )
 from spacy_mbl.doc.extensions.arcs import (
     add_arc_extensions,
+    dep_confidences,
     get_dep_alternatives,
     get_dep_confidence,
     get_head_alternatives,
@@ -85,6 +86,9 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
 
     def confidence(self, token: Token) -> float:
         return get_dep_confidence(token) or 0
+
+    def confidences(self, doc: Doc) -> list[float]:
+        return dep_confidences(doc)
 
     def alternatives_for(self, token: Token) -> list[tuple[str, float]]:
         """Return the likeliest arcs, as in "obj>saw". A runner-up head has no relation."""
@@ -208,7 +212,7 @@ class MemoryParser(HasDoubts, MemoryPipe[Parser]):
     def _lessons_for_good(self) -> Iterable[Lesson]:
         return map(Lesson.for_good, self.task.reader.corrections.sentences)
 
-    def _known_labels(self) -> dict[str, Collection[str]]:
+    def known_labels(self) -> dict[str, Collection[str]]:
         return {"relation": self.labels}
 
     def _prepare(self, vocab: Vocab) -> None:

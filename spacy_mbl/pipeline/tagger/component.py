@@ -189,7 +189,7 @@ class MemoryTagger(MemoryPipe[Tagger], SetsTags):
                 words, {a: own.names(rows[:, n]) for n, (a, own) in enumerate(kinds)}
             )
 
-    def _known_labels(self) -> dict[str, Collection[str]]:
+    def known_labels(self) -> dict[str, Collection[str]]:
         found = {attr: labels.symbols for attr, labels in self.task.labels.items()}
         features = [feature for morph in found.get("MORPH", ()) for feature in morph.split("|")]
         return {

@@ -58,7 +58,8 @@ def read_parameters(message: Message) -> Parameters:
         given.get("model", ""),
         tokenizer,
         "text" if "tokenizer" in given else _format("input", given, INPUTS)[0],
-        *steps.values(),
+        steps["tagger"],
+        steps["parser"],
         *_format("output", given, OUTPUTS),
     )
 
