@@ -33,14 +33,17 @@ nav:
   - Start:
       - index.md
       - tutorial.md
+      - languages.md
       - memory-based-learning.md
       - other-tools.md
   - Guides:
       - raw-text.md
       - explain-and-learn.md
+      - page.md
       - working-with-docs.md
       - pipeline.md
       - annotating.md
+      - serving.md
   - Components:
       - settings.md
       - tokenizer.md

@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import shutil
 import subprocess
 import time
 from collections.abc import Iterator, Sequence
@@ -10,11 +11,15 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from functools import partial
 from http.client import HTTPConnection
-from itertools import cycle, islice
+from itertools import accumulate, cycle, islice
 from pathlib import Path
+from statistics import median
 from string import ascii_lowercase
 from typing import NamedTuple
 from urllib.parse import urlencode
+
+import spacy
+from playwright.sync_api import sync_playwright
 
 from benchmarks import harness
 from benchmarks.harness import Setup, rate, timed
@@ -24,6 +29,21 @@ TREEBANK = "ud-fr-sequoia"
 N_CLIENTS, SECONDS = 32, 60
 N_WORDS, PER_REQUEST = 1_000_000, 2000  # distinct ones
 SENTENCES_PER_TEXT = 20
+PAGE_WORDS, N_LESSONS = 2000, 20
+CHROMIUM_OPTIONS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+]
+# Presses a button, and gives the milliseconds until the page has drawn what came of it.
+_TIMED_CLICK = """async (selector) => {
+    const started = performance.now();
+    document.querySelector(selector).click();
+    do await new Promise(requestAnimationFrame); while (document.body.matches(".busy"));
+    await new Promise((resolve) => setTimeout(resolve));
+    if (document.querySelector("#status.error")) throw new Error(selector);
+    return performance.now() - started;
+}"""
 
 
 class Server(NamedTuple):
@@ -91,6 +111,35 @@ def measure(setup: Setup) -> None:
     header = ["A request has", "One worker", "Two", "Ratio", "Errors", "Other results"]
     setup.report("32 clients, in requests a second", header, rows)
     setup.report("The server's memory", ["Distinct words", "GB"], list(_memory(model)))
+
+
+def lessons(setup: Setup) -> None:
+    """Time a lesson in Chromium, from the click until the page shows what else changed."""
+    model, _, sentences = trained(setup)
+    (setup.work / "served.lessons.jsonl").unlink(missing_ok=True)
+    nlp = spacy.load(model)
+    n_words = accumulate(len(nlp.make_doc(sentence)) for sentence in sentences)
+    text = " ".join(sentences[: 1 + sum(n < PAGE_WORDS for n in n_words)])
+    with running(model, "--teach") as (_, said), sync_playwright() as playwright:
+        chromium = shutil.which("chromium")
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_OPTIONS)
+        (page := browser.new_page()).goto(re.findall(r"http\S+", said)[0])
+        page.fill("#text", text)
+        page.evaluate(_TIMED_CLICK, "#source button")
+        learning = []
+        for _ in range(N_LESSONS):
+            page.evaluate(_TIMED_CLICK, "#next")
+            page.wait_for_timeout(500)  # for the drawings and the reasons
+            learning.append(page.evaluate(_TIMED_CLICK, ".open .primary"))
+        undoing = page.evaluate(_TIMED_CLICK, "#lessons li button")
+    times = {
+        "The first lesson": learning[0],
+        f"The median of {N_LESSONS}": median(learning),
+        "The slowest": max(learning),
+        f"Undoing one of the {N_LESSONS}": undoing,
+    }
+    rows = [[name, f"{ms / 1000:.2f}"] for name, ms in times.items()]
+    setup.report("A lesson on the page", ["", "Seconds"], rows)
 
 
 def _one_client(model: Path, route: str, warm_up: Sequence[str], sentences: Sequence[str]) -> float:

@@ -39,7 +39,7 @@ def test_a_slip_is_named_and_its_mended_lesson_replaces_it(run, english, tmp_pat
     assert "is new" not in said("learn", model, TYPED / "typo-mended.conllu", "-o", model)
     assert tags(spacy.load(model)("Zip it."))[0] == "VB"
     (line,) = run("lessons", model).splitlines()[2:-1]
-    assert line.split("   ")[-1].strip() == "tokenizer, mbl_tagger, mbl_lemmatizer"
+    assert line.strip().endswith("  tokenizer, mbl_tagger, mbl_lemmatizer")
     assert "They can zip fast." in line
     with pytest.raises(ValueError, match=r"no lesson '2'\. The model has 1"):
         run("lessons", model, "--forget", 2)
@@ -103,12 +103,12 @@ def test_a_whole_annotation_comes_out_as_it_went_in(run, english, tmp_path, to):
 
 
 def test_some_arcs_are_kept_and_the_tree_is_built_around_them(run, english, tmp_path):
-    arcs = [("They", "_", "_"), ("can", "0", "_"), ("swim", "_", "odd"), ("fast", "1", "_")]
+    arcs = [("They", "_", "_"), ("can", "0", "_"), ("swim", "_", "xcomp:odd"), ("fast", "1", "_")]
     lines = [f"{n}\t{w}\t_\t_\t_\t_\t{h}\t{dep}\t_\t_\n" for n, (w, h, dep) in enumerate(arcs, 1)]
     (path := tmp_path / "some.conllu").write_text("".join(lines), "utf-8")
     run("annotate", english, path, "--keep-labels", "-o", output := tmp_path / "all.conllu")
     found = rows(output.read_text("utf-8"))
-    assert (found[1][6:8], found[2][7], found[3][6]) == (["0", "root"], "odd", "1")
+    assert (found[1][6:8], found[2][7], found[3][6]) == (["0", "root"], "xcomp:odd", "1")
     assert invalid_in(output) == []
 
 

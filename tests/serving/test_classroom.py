@@ -12,7 +12,8 @@ from spacy_mbl.serving.page import jobs, journal
 from spacy_mbl.serving.page.classroom import Change
 from spacy_mbl.serving.page.desk import Desk
 
-WORDS = [{"word": "Le", "upos": "DET", "tag": "D", "lemma": "mine"}, {"word": "chat", "head": 0}]
+LE = {"word": "Le", "upos": "DET", "tag": "D", "lemma": "mine", "head": 2, "dep": "det"}
+WORDS = [LE, {"word": "chat", "head": 0}]
 LESSON = Change(learn=[{"words": WORDS}])
 
 

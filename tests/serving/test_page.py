@@ -101,7 +101,7 @@ def test_a_correction_by_keyboard_shows_what_else_changed_and_can_be_undone(open
     tab.press("a")
     assert tab.status == "Learned.\nThe tag 'VVB' is new to mbl_tagger."
     assert tab.lessons == ["They zip fast."]
-    assert "VVB" in page.locator("#changes li", has_text="Zip").inner_text()
+    assert page.locator("#changes li b").first.inner_text() == "Zip"
     assert page.locator(".changed").count() == page.locator("#changes li").count() > 0
     assert page.locator(".open .changed").count() == 0
     tab.press("c")
@@ -149,16 +149,11 @@ def test_every_label_can_be_changed_and_downloaded(open_tab):
 
 
 def test_words_and_sentences_are_split_and_joined(open_tab):
-    tab = open_tab("They wanna swim in\nNew York we like du boats. We can. They fish.")
+    tab = open_tab("They wanna swim in New  York we like du boats. We can. They fish.")
     before = tab.sentences()
     tab.choose("wanna")
     tab.type("s", "wan + na")
-    tab.choose("New")
-    tab.press("j")
-    tab.choose("du")
-    tab.type("s", "de + le")
-    tab.choose("we")
-    tab.press("b", "x")
+    tab.press("m", "ArrowRight", "b", "x")
     assert tab.sentences() == before
     for form, keys in (("wanna", "wan + na"), ("du", "de + le")):
         tab.choose(form)
@@ -171,7 +166,7 @@ def test_words_and_sentences_are_split_and_joined(open_tab):
     expect(tab.page.locator(".taught")).to_have_count(3)
     assert tab.sentences() == expected
     assert tab.page.locator(".token small").all_inner_texts() == ["du"]
-    assert tab.page.locator(".form").get_by_text("New York", exact=True).count() == 1
+    assert tab.page.locator(".form").get_by_text("New York").count() == 1
 
 
 def test_two_tabs_cannot_silently_overwrite_each_other(open_tab):

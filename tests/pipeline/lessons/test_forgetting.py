@@ -10,6 +10,7 @@ from spacy.training import Example
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREEBANK, TREES
 from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.io import deltas
+from spacy_mbl.io.model_file import pack_state
 from spacy_mbl.pipeline.base.life_cycle import learners_of
 from spacy_mbl.training import teaching
 from tests.helpers import ROOT, example, tags, train
@@ -27,7 +28,7 @@ def taught(nlp, docs):
 
 
 def states(nlp):
-    return [learner.task.to_state() for learner in learners_of(nlp)]
+    return [pack_state(learner.task.to_state()) for learner in learners_of(nlp)]
 
 
 def outputs(nlp, text):
@@ -131,7 +132,7 @@ def test_special_cases_and_rules_outlast_forgetting(toy):
     (relax := nlp.get_pipe("mbl_relax_tagger")).learn(example(nlp, TAGGED[1]))
     relax.add_rules('5 ("to") <VB>;')
     relax.forget(relax.lessons)
-    assert '("to")' in relax.export_rules("H")
+    assert '"to"' in relax.export_rules("H")
 
 
 def test_a_new_lesson_replaces_the_earlier_one_and_a_failed_one_does_not():

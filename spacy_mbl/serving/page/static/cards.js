@@ -3,8 +3,8 @@
 import { drawn, element, isolated } from "./dom.js";
 import { numberOf, tokensOf } from "./sentences.js";
 
-export const UNSURE = 0.2;
-const DOUBTFUL = 0.45;
+export const UNSURE = 0.25;
+const DOUBTFUL = 0.5;
 const BRIEF = ["upos", "tag", "lemma"];
 const FULL = [...BRIEF, "dep", "feats", "phonemes"];
 
@@ -38,7 +38,8 @@ function wordElement(word, sentence, isOpen, view) {
     node.append(element("span", { className: "number" }, sentence.words.indexOf(word) + 1));
   }
   node.append(isolated(word.word, "form"));
-  for (const name of (isOpen ? FULL : BRIEF).filter((name) => word[name] !== undefined)) {
+  for (const name of isOpen ? FULL : BRIEF) {
+    if (word[name] === undefined || (name === "tag" && word.tag === word.upos)) continue;
     node.append(isolated(shown(word, name, sentence), name));
   }
   const [change] = view.changes.get(word) ?? [];

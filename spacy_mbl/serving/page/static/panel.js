@@ -24,7 +24,7 @@ const TITLES = {
   tokenizer: "Why this token",
 };
 const LEAST_SHOWN = 0.005; // the probability of an alternative
-const unfolded = new Set(["mbl_tagger", "mbl_combiner"]);
+const unfolded = new Map(); // what the user chose for a component's reasons
 
 export function buildFields(view) {
   const { fields, labels, teaches, learns_words } = view.model;
@@ -124,15 +124,18 @@ function notes(name, view) {
   return found;
 }
 
-export function showReasons({ reasons }) {
-  const all = reasons?.explanations ?? [];
-  const ordered = [true, false].flatMap((isLater) => {
-    return all.filter(({ component }) => (component !== "tokenizer") === isLater);
-  });
-  const parts = ordered.map(({ component, html }) => {
+// The reasons for the label that is most in doubt come first, and unfolded.
+export function showReasons({ reasons: { alternatives, explanations } }) {
+  const sureOf = (...names) => names.map((name) => alternatives[name]?.[0]?.[1]).find(Boolean) ?? 1;
+  const isTreeInDoubt = sureOf("dep", "head") < Math.min(sureOf("tag", "upos"), 0.8);
+  const rank = ({ component }) => {
+    return component === "tokenizer" ? 1 : -(isTreeInDoubt && component === "mbl_parser");
+  };
+  const parts = explanations.toSorted((a, b) => rank(a) - rank(b)).map(({ component, html }, n) => {
     const summary = element("summary", {}, TITLES[component] ?? `Why, by ${component}`);
-    const part = element("details", { open: unfolded.has(component) }, summary, drawn("div", html));
-    part.ontoggle = () => (part.open ? unfolded.add(component) : unfolded.delete(component));
+    const open = unfolded.get(component) ?? n === 0;
+    const part = element("details", { open }, summary, drawn("div", html));
+    summary.onclick = () => unfolded.set(component, !part.open);
     return part;
   });
   $("#reasons").replaceChildren(...parts);

@@ -59,10 +59,13 @@ export function textOf({ words }) {
   return spelled.join("").trim().replace(/\s+/g, " ");
 }
 
-// Set a label. The labels that follow from it are left to the model again, unless the user set them.
-export function setLabel(word, name, value) {
+// Set a label. Those that follow from a tag are left to the model again, unless the user set them.
+// So is the tree, until the user has touched that.
+export function setLabel({ words }, word, name, value) {
   const following = { upos: ["tag", "feats", "lemma"], tag: ["upos", "feats", "lemma"] };
   for (const other of following[name] ?? []) if (!word.edited.includes(other)) word[other] = "";
+  const isChecked = words.some(({ edited }) => edited.includes("head") || edited.includes("dep"));
+  if (following[name] && !isChecked) words.forEach(loosen);
   word[name] = name === "feats" ? value || "_" : value;
   word.edited = [...word.edited.filter((own) => own !== name), ...(word[name] ? [name] : [])];
 }
@@ -82,7 +85,7 @@ export function setHead(sentence, word, head) {
 
 function loosen(word) {
   if (!word) return;
-  Object.assign(word, { head: null, dep: "" });
+  Object.assign(word, { head: null, dep: word.dep && "" });
   word.edited = word.edited.filter((name) => name !== "head" && name !== "dep");
 }
 

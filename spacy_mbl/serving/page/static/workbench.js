@@ -198,6 +198,9 @@ export class Workbench {
         .sort((a, b) => b.originals[0].worth - a.originals[0].worth);
       if (!best) return say("Every sentence is a lesson.");
       this.#visited.add(startOf(best));
+      this.cause = null;
+      showChanges(this);
+      say("");
       this.#choose(wordsOf(best).reduce((a, b) => (b.doubt > a.doubt ? b : a)));
     });
   };
@@ -239,7 +242,7 @@ export class Workbench {
         const forms = value.split(edits.PLUS).map((form) => form.trim());
         return edits.setWords(sentence, word, forms.filter(Boolean), areOneToken || !!word.token);
       }
-      if (name !== "head") return edits.setLabel(word, name, value);
+      if (name !== "head") return edits.setLabel(sentence, word, name, value);
       const head = value === "0" ? edits.ROOT : sentence.words[value - 1];
       if (!head) throw new Error(`A head is a number from 0 to ${sentence.words.length}.`);
       edits.setHead(sentence, word, head);
