@@ -25,7 +25,7 @@ from spacy_mbl.features.encoding.settings import EncoderSettings
 from spacy_mbl.features.settings import SpanSettings
 from spacy_mbl.io.settings import Setting, Settings
 from spacy_mbl.pipeline.base.declaring import declarations
-from spacy_mbl.pipeline.base.options import EncoderOptions, ThreadOptions
+from spacy_mbl.pipeline.base.options import EncoderOptions, LabelOptions
 
 DOCS = Path(__file__).parents[2] / "docs"
 BLOCK = re.compile(
@@ -102,7 +102,7 @@ def row(kind: type[Settings], name: str, declared: Setting, *, with_default: boo
 
 
 def table(kind: type[Settings], part: str, shared: type[Settings]) -> str:
-    own_pages = (EncoderSettings, EncoderOptions, ThreadOptions)
+    own_pages = (EncoderSettings, EncoderOptions, LabelOptions)
     elsewhere = [shared, *(base for base in own_pages if not issubclass(base, kind))]
     rows, defaults = [], []
     for name, (_, declared) in kind.declarations().items():

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from spacy.pipeline import Sentencizer
 from spacy.tokens import DocBin
 
-from spacy_mbl.annotating import annotator, models, worker
+from spacy_mbl.annotating import annotator, models
 from spacy_mbl.annotating.ranges import ranges_of
 from spacy_mbl.annotating.tables import annotated_table
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
@@ -148,9 +148,9 @@ ODD_LINES = [
 def test_lines_come_out_the_same_together_as_apart(run, model, monkeypatch, pipeline, to):
     if pipeline is not None:
         model = ROOT / "tests/released" / pipeline
-        monkeypatch.setattr(worker, "is_ours", lambda nlp: True)  # its combiner's voters are
+        monkeypatch.setattr(annotator, "is_ours", lambda nlp: True)  # its combiner's voters are
     together = run("annotate", model, "--to", to, "--format", "text", input="\n".join(ODD_LINES))
-    monkeypatch.setattr(worker, "is_ours", lambda nlp: False)
+    monkeypatch.setattr(annotator, "is_ours", lambda nlp: False)
     assert together == run(
         "annotate", model, "--to", to, "--format", "text", input="\n".join(ODD_LINES)
     )
@@ -159,7 +159,7 @@ def test_lines_come_out_the_same_together_as_apart(run, model, monkeypatch, pipe
 @given(st.lists(st.lists(st.sampled_from(PIECES), max_size=9).map("".join), min_size=1, max_size=3))
 def test_a_table_has_the_tokens_of_spacys_tokenizer(texts):
     texts = [text.strip() or "a" for text in texts]
-    table = annotated_table(SPANISH, texts)
+    table = annotated_table(SPANISH, [], texts, presegmented=False)
     pairs = zip(table.keys.tolist(), table.columns["SPACY"].tolist(), strict=True)
     found = [table.text_of(key) + " " * space for key, space in pairs]
     assert [found[start:end] for start, end in pairwise(table.starts)] == [

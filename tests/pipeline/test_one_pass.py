@@ -6,7 +6,7 @@ import pstats
 import pytest
 import spacy
 
-from spacy_mbl.annotating import worker
+from spacy_mbl.annotating import annotator, worker
 from spacy_mbl.annotating.fingerprints import fingerprint
 from spacy_mbl.annotating.inputs import Record
 from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
@@ -73,7 +73,7 @@ def test_the_table_gives_the_trees_that_docs_give(parsed, monkeypatch, format):
     texts = [SHORT, "Le chat  lave.\n\nÀ pont à à\tà", "à", LONG, "le chat lave " * 100]
     records = [Record(text, number=number) for number, text in enumerate(texts, 1)]
     by_table = worker.annotate_records(job, records, True)
-    monkeypatch.setattr(worker, "is_ours", lambda nlp: False)
+    monkeypatch.setattr(annotator, "is_ours", lambda nlp: False)
     assert by_table == worker.annotate_records(job, records, True)
     assert b"\tnsubj" in by_table
 
@@ -101,7 +101,7 @@ def test_the_table_gives_what_docs_give(toy, tmp_path, monkeypatch, format, chun
     texts = [SHORT, "The cat saw 2 dogs.  They\tcan (swim).\n\nÀ pont", "?", LONG]
     records = [Record(text, number=number) for number, text in enumerate(texts, 1)]
     by_table = worker.annotate_records(job, records, True)
-    monkeypatch.setattr(worker, "is_ours", lambda nlp: False)
+    monkeypatch.setattr(annotator, "is_ours", lambda nlp: False)
     assert by_table == worker.annotate_records(job, records, True)
     assert b"B-NP" in by_table
 

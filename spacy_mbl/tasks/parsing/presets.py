@@ -216,31 +216,57 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
 }
 
-# What an encoder adds: to the first stage that ranks heads, to each later one, and for relations.
-ENCODER_TREES = (
-    [
-        "neighbour_head[0] side[0] head_pos[0] neighbour_head_share[0] like_head_between[0]",
-        "neighbour_distance[0] side[0] distance[0] neighbour_distance_share[0]",
-        "neighbour[0] side[0] head_neighbour[0] distance[0]",
+# What an encoder adds to each forest. For relations they come first, so that the votes propose.
+ENCODER_TREES: dict[str, Any] = {
+    "head_trees": [
+        [
+            "like_word_between[0] neighbour_distance_share[1] lower[-1]",
+            "neighbour[0] side[0] head_neighbour[0] distance[0] like_head_between[0]",
+            "neighbour[0] side[0] prefix1[0] pos[1]",
+            "neighbour_distance[0] side[0] distance[0] neighbour_distance_share[0]",
+            "neighbour_head[0] pair[0]",
+            "neighbour_head[0] side[0] head_pos[0] neighbour_head_share[0] pair[0]",
+        ],
+        [
+            "head_neighbour[0] side[0] neighbour[0] head_neighbour_share[0]",
+            "head_neighbour_distance[0] side[0] neighbour_distance[0] distance[0]",
+            "head_neighbour_head[0] side[0] neighbour[0]",
+            "head_pos[0] side[0] head_capital[0] head_neighbour_head[0]",
+            "head_pos[0] side[0] head_neighbour[0]",
+            "neighbour[0] side[0] head_pos[0] neighbour_share[0]",
+            "neighbour[0] side[0] neighbour[-1] head_neighbour[1]",
+            "neighbour[0] side[0] neighbour[1] head_neighbour[-1]",
+            "neighbour_distance[0] side[0] distance[0]",
+            "neighbour_distance_runner_up[0] side[0] distance[0]",
+            "neighbour_head_runner_up[0] side[0] head_pos[0] head_key_features[0] head_lower[-1]",
+            "pair[0] lemma[0] distance[0] neighbour[-1]",
+        ],
+        [
+            "guess[0] head_after[0] outer_relation[0] head_neighbour[0]",
+            "head_neighbour[0] side[0] neighbour[0] head_neighbour_share[0]",
+            "head_neighbour_head[0] kin[0] after[0]",
+            "head_neighbour_head[0] marker[0] lower[0]",
+        ],
+        [
+            "kin[0] sibling_functions[0] neighbour_head[0]",
+            "sibling_functions[0] head_neighbour_share[0]",
+        ],
     ],
-    [
-        "neighbour_head[0] side[0] head_pos[0] neighbour_head_share[0] like_head_between[0]",
-        "neighbour_head_runner_up[0] side[0] head_pos[0] neighbour_head_share[0]",
-        "neighbour_distance[0] side[0] distance[0] neighbour_distance_share[0]",
-        "neighbour_distance_runner_up[0] side[0] distance[0] neighbour_distance_share[0]",
-        "neighbour[0] side[0] head_neighbour[0] distance[0]",
-        "neighbour[0] side[0] head_pos[0] neighbour_share[0]",
-        "neighbour_runner_up[0] side[0] head_pos[0]",
-        "head_neighbour[0] side[0] neighbour[0] head_neighbour_share[0]",
-        "head_neighbour_distance[0] side[0] neighbour_distance[0] distance[0]",
-        "head_neighbour_head[0] side[0] neighbour[0]",
-        "neighbour[0] side[0] neighbour[-1] head_neighbour[1]",
-        "neighbour[0] side[0] neighbour[1] head_neighbour[-1]",
-    ],
-    [
+    "guess_trees": [
         "neighbour[0] neighbour_share[0] neighbour_runner_up[0] side[0]",
         "neighbour[0] side[0] head_pos[0] pos[0] neighbour_share[0]",
         "pair[0] neighbour[0] head_neighbour[0]",
-        "neighbour_runner_up[0] side[0] head_pos[0]",
+        "neighbour_runner_up[0] lower[0]",
+        "neighbour_runner_up[0] side[0] head_pos[0] neighbour_share[-1] case[0]",
     ],
-)
+    "relation_trees": [
+        "neighbour[0] neighbour_share[0] neighbour_runner_up[0] side[0]",
+        "neighbour[0] side[0] head_pos[0] pos[0] neighbour_share[0]",
+        "pair[0] neighbour[0] head_neighbour[0]",
+        "facing[0] lower[-1] neighbour[0]",
+        "neighbour[0] head_morph[0]",
+        "neighbour[0] relation[0]",
+        "neighbour_runner_up[0]",
+        "pair[0] head_lemma[1] neighbour[0]",
+    ],
+}

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, repeat
 from typing import Any
 
 from spacy_mbl.features.encoding.settings import EncoderSettings, check_votes
@@ -62,12 +61,13 @@ class ParserSettings(EncoderSettings):
     def from_config(cls, config: Mapping[str, Any]) -> "ParserSettings":
         settings = super().from_config(config)
         if settings.encoder:
-            first, later, labelling = presets.ENCODER_TREES
-            stages = zip(settings.head_trees, chain([first], repeat(later)), strict=False)
+            added = presets.ENCODER_TREES
+            stages = zip(settings.head_trees, added["head_trees"], strict=False)
             with_votes: dict[str, Any] = {
-                "head_trees": [[*own, *added] for own, added in stages],
-                "guess_trees": settings.guess_trees and [*labelling, *settings.guess_trees],
-                "relation_trees": [*labelling, *settings.relation_trees],
+                "head_trees": [[*own, *votes] for own, votes in stages],
+                "guess_trees": settings.guess_trees
+                and [*added["guess_trees"], *settings.guess_trees],
+                "relation_trees": [*added["relation_trees"], *settings.relation_trees],
             }
             settings = replace(
                 settings, **{k: v for k, v in with_votes.items() if not config.get(k)}
