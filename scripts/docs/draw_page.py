@@ -16,7 +16,7 @@ from benchmarks.pipelines.treebanks import COMMAND
 from spacy_mbl.cli.demo import TREEBANK
 
 PICTURE = Path(__file__).parents[2] / "docs/images/page.png"
-TEXT = "Gulls circle slowly. The boats circle the harbour. Farmers circle the old mill at noon."
+TEXT = "They circle the ferry. The boats circle the harbour. Farmers circle the old mill at noon."
 
 
 def main() -> None:

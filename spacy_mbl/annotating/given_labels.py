@@ -34,4 +34,8 @@ def labelled_doc(vocab: Vocab, tokens: Mapping[str, Any]) -> Doc:
         return Doc(vocab).from_bytes(tokens["doc"])
     if not tokens["words"]:
         return Doc(vocab)
-    return make_doc(vocab, [Sentence(tokens["words"], **tokens["labels"])])
+    doc = make_doc(vocab, [sentence := Sentence(tokens["words"], **tokens["labels"])])
+    for token, features in zip(doc, sentence.layers.get("morph", ()), strict=False):
+        if not features:  # spaCy took that for a word with no features
+            token.set_morph(None)
+    return doc

@@ -92,6 +92,13 @@ def test_given_labels_are_kept_and_guide_the_rest(run, english):
     assert all(cell != "_" for row in kept for cell in row[2:5])
 
 
+def test_no_features_are_given_only_on_a_word_with_a_tag(run, english):
+    cells = [("Cats", "_\t_\t_"), ("swim", "VERB\tVBP\t_"), ("fast", "_\t_\tMy=Own")]
+    lines = "".join(f"{n}\t{w}\t_\t{own}\t_\t_\t_\t_\n" for n, (w, own) in enumerate(cells, 1))
+    found = rows(run("annotate", english, "--keep-labels", input=lines))
+    assert [row[5] for row in found] == ["Number=Plur", "_", "My=Own"]
+
+
 @pytest.mark.parametrize("to", ["conllu", "spacy"])
 def test_a_whole_annotation_comes_out_as_it_went_in(run, english, tmp_path, to):
     """The model knows none of these labels, and no word."""

@@ -177,10 +177,12 @@ main()
     run("learn", model, copy.with_name("fix.mrg"), "-o", copy.with_name("new"))
     done = python("-Bc", code, "full", 20_000, *command, cwd=copy.parent, check=False)
     assert (done.returncode, "Traceback" in done.stderr, learned(copy)) == (1, False, old)
-    # While the files are written, and after the folders are swapped.
+    # While the files are written, and after the folders are swapped. The second run first
+    # removes what the first has left.
     for event, left, expected in (
         ("os.rename", 2, old),
-        ("shutil.rmtree", 0, learned(copy.with_name("new"))),
+        ("shutil.rmtree", 1, learned(copy.with_name("new"))),
     ):
         done = python("-Bc", code, event, left, *command, cwd=copy.parent, check=False)
         assert (done.returncode, learned(copy)) == (-signal.SIGKILL, expected)
+        assert len(list(copy.parent.glob(".model.*.tmp"))) == 1

@@ -124,6 +124,8 @@ def test_one_key_goes_through_the_sentences_by_their_worth(open_tab, teacher):
 def test_every_label_can_be_changed_and_downloaded(open_tab):
     tab = open_tab()
     tab.choose("man")
+    tab.type("t", "VBZ")
+    assert (tab.column("upos")[2], "Person=3" in tab.column("feats")[2]) == ("VERB", True)
     for key, value in (("t", "VBP"), ("l", "mann"), ("f", "Tense=Past"), ("h", "0")):
         tab.type(key, value)
     tab.press("ArrowLeft")

@@ -1,5 +1,6 @@
 """The life cycle that the components and the tokenizer share: training, lessons and saving."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager
 from pathlib import Path
@@ -151,14 +152,16 @@ class Trainable(Generic[TaskType]):
             known = {kind: {*own} for kind, own in self.known_labels().items()}
             if not examples:
                 return {}
-            taught, new = set(book.taught), self._as_lessons(examples)
-            if new := {lesson: own for lesson, own in new.items() if lesson not in taught}:
-                keys = {key for lesson in new for key in lesson.keys}
+            taught, new = Counter(book.taught), self._as_lessons(examples)
+            times = Counter(lesson for lesson, _ in new)
+            if new := [pair for pair in new if taught[pair[0]] != times[pair[0]]]:
+                lessons = [lesson for lesson, _ in new]
+                keys = {key for lesson in lessons for key in lesson.keys}
                 replaced = [earlier for earlier in taught if not keys.isdisjoint(earlier.keys)]
-                replaced += self._also_replaced(new, taught)
+                replaced += self._also_replaced(lessons, taught)
                 with self._starting_from(book.without(replaced) if replaced else None):
-                    self._learn(list(new.values()))
-                self._book = book.without(replaced).with_batch(new)
+                    self._learn([example for _, example in new])
+                self._book = book.without(replaced).with_batch(lessons)
             found = {
                 kind: [label for label in labels if label not in known[kind]]
                 for kind, labels in self.known_labels().items()
@@ -171,7 +174,7 @@ class Trainable(Generic[TaskType]):
         """The lessons that it has had, the oldest first."""
         with self._lock:
             if self._book is not None:
-                return [*self._book.for_good, *self._book.taught]
+                return [*self._book.for_good, *dict.fromkeys(self._book.taught)]
             return [] if self._task is None else list(self._lessons_for_good())
 
     def forget(self, lessons: Lesson | str | Iterable[Lesson | str]) -> None:
@@ -216,15 +219,14 @@ class Trainable(Generic[TaskType]):
                 self._book = LessonBook(before, list(self._lessons_for_good()))
             return self._book
 
-    def _as_lessons(self, examples: Sequence[Example]) -> dict[Lesson, Example]:
-        """Return the last lesson on each sentence. If none teaches, `_learn` will say why."""
+    def _as_lessons(self, examples: Sequence[Example]) -> list[tuple[Lesson, Example]]:
+        """Return the last lesson on each sentence, as often as it is given. If none teaches,
+        `_learn` will say why."""
         parts = [part for example in examples for part in self._lessons_of(example)]
-        found, keys = {}, set[Any]()
-        for example, condition in reversed(parts or [(example, "") for example in examples]):
-            if keys.isdisjoint((lesson := Lesson.of(example, condition)).keys):
-                found[lesson] = example
-                keys.update(lesson.keys)
-        return dict(reversed(found.items()))
+        parts = parts or [(example, "") for example in examples]
+        found = [(Lesson.of(example, condition), example) for example, condition in parts]
+        last = {key: lesson for lesson, _ in found for key in lesson.keys}
+        return [pair for pair in found if all(last[key] == pair[0] for key in pair[0].keys)]
 
     @contextmanager
     def _starting_from(self, book: LessonBook | None) -> Iterator[None]:

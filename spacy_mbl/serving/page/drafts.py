@@ -48,7 +48,8 @@ class Draft(Body):
         for name, layer in LAYERS.items():
             cells = [getattr(word, name).strip() for word in words]
             read_layer(source, layer, cells, numbers)  # for its checks
-            layers[layer] = cells
+            if any(cells) or layer != "morph":
+                layers[layer] = cells
         if not has_xpos:
             layers["tag"] = layers["pos"]
         sentence = self._bare(source)

@@ -64,12 +64,12 @@ def test_a_span_labeller_learns_a_construction(factory, corpus, key, spans, pres
 
     nlp = train(corpus, factory, preset=preset)
     assert (1, 3) not in found(nlp)
-    lessons = []
-    for name in NAMES:
-        gold = tagged(nlp, name)
-        gold.spans[key] = [Span(gold, *span) for span in spans]
-        lessons.append(Example(tagged(nlp, name), gold))
-    for _ in range(4):  # a later stage must also learn what the earlier ones say afterwards
+    for turn in range(4):  # a later stage must also learn what the earlier ones say afterwards
+        lessons = []
+        for name in (name + "x" * turn for name in NAMES):
+            gold = tagged(nlp, name)
+            gold.spans[key] = [Span(gold, *span) for span in spans]
+            lessons.append(Example(tagged(nlp, name), gold))
         nlp.get_pipe(factory).learn(lessons)
     assert found(nlp) == found(reloaded(nlp)) == [span[:2] for span in spans]
 

@@ -21,7 +21,7 @@ const headOf = ({ head }) => (head === ROOT ? "the root" : head?.word);
 
 function onlyIn(features, others) {
   const own = features.split("|").filter((feature) => !others.split("|").includes(feature));
-  return own.join("|") || "_";
+  return own.filter((feature) => feature !== "_").join("|");
 }
 
 // Return a map from each word that changed to its differences: a name, the old and the new.
@@ -37,7 +37,7 @@ export function changesBetween(before, after) {
       if (was.opens !== opens) found.push(["sentence", "", opens ? "starts here" : "goes on"]);
       for (const name of COMPARED.filter((name) => was.word[name] !== word[name])) {
         const [a, b] = [was.word[name], word[name]];
-        found.push(name === "feats" ? [name, onlyIn(a, b), onlyIn(b, a)] : [name, a, b]);
+        found.push(name === "feats" ? [name, onlyIn(a, b), onlyIn(b, a) || "none"] : [name, a, b]);
       }
       if (was.word.head?.start !== word.head?.start) {
         found.push(["head", headOf(was.word), headOf(word)]);

@@ -148,12 +148,11 @@ export function showChanges(view) {
   const noun = cause === "lesson" ? "other word" : "word";
   $("#changes h2").textContent = `${changes.size ? counted(changes.size, noun) : `No ${noun}`} changed`;
   const rows = [...changes].map(([word, differences]) => {
-    const parts = differences.flatMap(([name, old, now]) => [
-      element("small", {}, ` ${(FIELDS[name]?.[0] ?? name).toLowerCase()} `),
-      old && element("del", {}, isolated(old)),
-      old && " \u2192 ",
-      element("ins", {}, isolated(now)),
-    ]);
+    const parts = differences.map(([name, old, now]) => {
+      const title = element("small", {}, `${FIELDS[name]?.[0] ?? name} `);
+      const former = old ? [element("del", {}, isolated(old)), " \u2192 "] : [];
+      return element("span", {}, title, ...former, element("ins", {}, isolated(now)));
+    });
     const name = element("b", {}, isolated(word.word));
     return element("li", {}, element("button", { onclick: () => view.choose(word) }, name, ...parts));
   });
