@@ -1,6 +1,7 @@
 """The models that a server was started with, and the names by which a request can ask for one."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,7 @@ class Served:
         self.steps["tagger"] += helpers if self.steps["tagger"] else []
         self.steps["parser"] += helpers if self.steps["parser"] and not self.steps["tagger"] else []
 
-    @property
+    @cached_property
     def acknowledgements(self) -> list[str]:
         urls = [self.nlp.meta.get("url")]
         if self.treebank:

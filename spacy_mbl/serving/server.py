@@ -3,6 +3,7 @@
 import secrets
 import signal
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import closing
 
@@ -14,24 +15,38 @@ from spacy_mbl.serving.guard import Rules, is_loopback
 from spacy_mbl.serving.models import Models
 from spacy_mbl.serving.workers import Workers
 
-LONGEST_HEAD = 2**20  # bytes of a request's line and headers; a GET has its text there
+if sys.platform == "win32":
+    from asyncio import run
+else:
+    from uvloop import run
 
 
 def serve(
     load: Callable[[], Models], rules: Rules, port: int, n_workers: int, *, teaches: bool
 ) -> None:
     """Serve until SIGTERM or SIGINT, and then finish the requests that have begun."""
-    workers, token = Workers(n_workers, load), secrets.token_urlsafe(18) if teaches else None
-    with _bound(rules.host, port) as listener, closing(workers):
-        listing = workers.start(Models.listing)
+    with _bound(rules.host, port) as listener:
+        run(_serve(load, rules, listener, n_workers, teaches=teaches))
+
+
+async def _serve(
+    load: Callable[[], Models],
+    rules: Rules,
+    listener: socket.socket,
+    n_workers: int,
+    *,
+    teaches: bool,
+) -> None:
+    token = secrets.token_urlsafe(18) if teaches else None
+    with closing(Workers(n_workers, load)) as workers:
+        listing = await workers.run_in_all(Models.listing)
         config = uvicorn.Config(
             make_app(workers, listing, rules, token),
-            http="h11",
+            http="httptools",
             ws="none",
             log_level="warning",
             access_log=False,
             proxy_headers=False,
-            h11_max_incomplete_event_size=LONGEST_HEAD,
         )
         server = uvicorn.Server(config)
         # uvicorn raises the signal again when it is done, which would end us before the workers.
@@ -45,7 +60,7 @@ def serve(
         if token is not None:
             to_stderr(f"To teach, open {address}/#token={token}")
         to_stderr(f"Serving {', '.join(listing['models'])} at {address}")
-        server.run([listener])
+        await server.serve([listener])
 
 
 def _bound(host: str, port: int) -> socket.socket:

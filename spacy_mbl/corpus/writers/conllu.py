@@ -97,6 +97,7 @@ def _unspaced(tag: str) -> str:
     return "_".join(tag.split())
 
 
+@lru_cache(maxsize=2**12)
 def _in_order(features: str) -> str:
     """Sort a word's features. UD sorts features and their values whatever their case, and spaCy
     puts capitals first."""

@@ -4,9 +4,9 @@ import numpy as np
 from spacy.tokens import Doc, Token
 
 from spacy_mbl.doc.extension_registry import register_per_token
-from spacy_mbl.doc.extensions.tags import KNOWN, N_FIELDS, WHITESPACE, read_row
+from spacy_mbl.doc.extensions.tags import read_row, whole_record
 from spacy_mbl.doc.kernels.rows import records
-from spacy_mbl.doc.user_data import PARSE, record_key
+from spacy_mbl.doc.user_data import PARSE
 from spacy_mbl.text.labelled_text import ROOT
 
 
@@ -60,14 +60,11 @@ def get_dep_confidence(token: Token) -> float | None:
 
 def dep_confidences(doc: Doc) -> list[float]:
     """Return what `get_dep_confidence` gives each token of a Doc that was just parsed."""
-    if (record := doc.user_data.get(record_key(PARSE))) is None:
+    if (found := whole_record(doc, PARSE)) is None:
         return [0.0] * len(doc)
-    _, width, data = record
-    rows = np.frombuffer(data, "<i4").reshape(len(doc), -1)
-    probs, is_root = rows.view("<f4")[:, -width:].clip(max=1), rows[:, N_FIELDS] == 0
-    with np.errstate(all="ignore"):  # the rows of whitespace are not filled
-        both = probs[:, 0].astype(float) * np.where(is_root, 1, probs[:, width // 2])
-    return list(np.where(rows[:, KNOWN] == WHITESPACE, 0, both).tolist())
+    _, steps, probs = found
+    of_relation = np.where(steps[:, 0] == 0, 1, probs[:, probs.shape[1] // 2])
+    return list((probs[:, 0].astype(float) * of_relation).tolist())
 
 
 def add_arc_extensions() -> None:

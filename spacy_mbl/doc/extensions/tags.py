@@ -10,13 +10,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from spacy.tokens import Token
+from spacy.tokens import Doc, Token
 
-from spacy_mbl.arrays.flat import Ints, Ranking
+from spacy_mbl.arrays.flat import Floats, Ints, Ranking
+from spacy_mbl.arrays.symbols import Symbols
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.extension_registry import register_per_token
 from spacy_mbl.doc.kernels.details import store_rankings
 from spacy_mbl.doc.kernels.rows import records
+from spacy_mbl.doc.user_data import record_key
 from spacy_mbl.tasks.tagging.tagger import Tagging
 
 # A record is the labels, the number of alternatives, and rows of these little-endian fields,
@@ -59,6 +61,17 @@ def read_row(token: Token, name: str) -> tuple[bool, Sequence[str], list[tuple[i
     return None
 
 
+def whole_record(doc: Doc, name: str) -> tuple[Sequence[str], Ints, Floats] | None:
+    """Return a record's labels, and each token's numbers and probabilities, if the Doc is as it was
+    when the record was written. Whitespace has no probability."""
+    if (record := doc.user_data.get(record_key(name))) is None:
+        return None
+    labels, width, data = record
+    rows = np.frombuffer(data, "<i4").reshape(len(doc), -1)
+    probs = np.where(rows[:, [KNOWN]] == WHITESPACE, 0, rows.view("<f4")[:, -width:])
+    return labels, rows[:, N_FIELDS:-width], probs.clip(max=1)
+
+
 def label_of(token: Token, attr: str) -> str:
     """Return the label, or "" for none. A word that is known to have no features has the MORPH
     "_"."""
@@ -87,6 +100,15 @@ def get_confidence(attr: str, token: Token) -> float | None:
     if alternatives is None:
         return 0.0 if any(records(token.doc, record_name(attr))) else None
     return dict(alternatives).get(label_of(token, attr), 0.0)
+
+
+def confidences(attr: str, doc: Doc) -> list[float]:
+    """Return what `get_confidence` gives each token of a Doc that was just tagged."""
+    if (found := whole_record(doc, record_name(attr))) is None:
+        return [0.0] * len(doc)
+    labels, numbers, probs = found
+    codes = Symbols(labels, first=0).encode([label_of(token, attr) for token in doc])
+    return list((probs * (numbers == codes[:, None])).sum(axis=1).tolist())
 
 
 def add_tag_extensions(attr: str) -> None:

@@ -110,7 +110,9 @@ class Forest(Stored):
 
     def take_out(self) -> None:
         """Unpack the counts, since more are expected."""
-        in_threads(PackedTree.counts, [tree for tree in self._trees if tree.is_packed])
+        if packed := [tree for tree in self._trees if tree.is_packed]:
+            self._thaw()
+            in_threads(PackedTree.take_out, packed)
 
     def scorers(self) -> Scorers:
         """Return what a plan scores by. It holds until the forest changes."""

@@ -17,6 +17,7 @@ from spacy_mbl.learners.trees.levels import Levels, check_levels, count_nodes
 # A tree is laid out for speed once it has had a case for so many of its nodes. A stored tree is the
 # slower to score by, and the quicker to lay out.
 STORED_NODES_PER_CASE, COUNTED_NODES_PER_CASE = 2000, 40
+NO_VALUE = 2**30  # that any real case has
 
 
 class PackedTree:
@@ -64,6 +65,11 @@ class PackedTree:
     def add(self, cases: Ints, labels: Ints, weights: Floats) -> None:
         tree, self._packed = self.counts(), None
         tree.add(cases, labels, weights)
+
+    def take_out(self) -> None:
+        """Unpack the tree with room to grow, which a case that counts for nothing makes."""
+        nothing = np.full((1, max(self.order) + 1), NO_VALUE, np.int32)
+        self.add(nothing, np.zeros(1, np.int32), np.zeros(1, np.float32))
 
     def packed(self) -> State:
         if self._packed is None:

@@ -6,7 +6,7 @@ import numpy as np
 from spacy.language import Language
 from spacy.tokens import Doc, Token
 
-from spacy_mbl.doc.extensions.tags import get_alternatives, get_confidence
+from spacy_mbl.doc.extensions.tags import confidences, get_alternatives, get_confidence
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base.examples import components_before
 from spacy_mbl.text.labelled_text import TAGS, Text
@@ -21,7 +21,7 @@ class HasDoubts:
 
     def confidences(self, doc: Doc) -> list[float]:
         """Return that of each token, in a Doc that it has just annotated."""
-        return list(map(self.confidence, doc))
+        raise NotImplementedError
 
     def alternatives_for(self, token: Token) -> list[tuple[str, float]]:
         """Return the likeliest labels with their probabilities, the one that it gave first."""
@@ -44,6 +44,9 @@ class SetsTags(HasDoubts):
 
     def confidence(self, token: Token) -> float:
         return get_confidence(self.attr, token) or 0
+
+    def confidences(self, doc: Doc) -> list[float]:
+        return confidences(self.attr, doc)
 
     def alternatives_for(self, token: Token) -> list[tuple[str, float]]:
         return get_alternatives(self.attr, token) or []

@@ -8,10 +8,27 @@ const DOUBTFUL = 0.5;
 const BRIEF = ["upos", "tag", "lemma"];
 const FULL = [...BRIEF, "dep", "feats", "phonemes"];
 
+// Return all that decides how a closed card looks. While that stays, so can its element.
+export function looksOf(card, view) {
+  const words = card.sentences.map(({ words }) => {
+    return words.map((word) => {
+      const labels = BRIEF.map((name) => word[name]);
+      return [word.word, word.token?.text, ...labels, markOf(word, view), view.changes.get(word)];
+    });
+  });
+  return JSON.stringify([card === view.card, card.isEdited, view.isTaught(card), words]);
+}
+
+function markOf(word, view) {
+  if (word.edited.length) return "edited";
+  if (view.changes.has(word)) return "changed";
+  return word.doubt >= DOUBTFUL ? "doubtful" : word.doubt >= UNSURE ? "unsure" : "";
+}
+
 // Return a card's element. `view` has the state that it shows, and what its buttons do.
 export function cardElement(card, view) {
   const isOpen = card === view.card;
-  const node = element("article", { className: "card" });
+  const node = element("article", { className: "card", looks: looksOf(card, view) });
   node.classList.toggle("open", isOpen);
   node.classList.toggle("edited", card.isEdited);
   node.classList.toggle("taught", view.isTaught(card));
@@ -44,12 +61,9 @@ function wordElement(word, sentence, isOpen, view) {
   }
   const [change] = view.changes.get(word) ?? [];
   if (change) node.append(was(...change));
-  const doubt = word.doubt >= DOUBTFUL ? "doubtful" : word.doubt >= UNSURE ? "unsure" : "";
-  const mark = word.edited.length ? "edited" : change ? "changed" : doubt;
-  if (mark) node.classList.add(mark);
-  if (mark) node.title = mark === doubt ? `${Math.round(100 * word.doubt)}% doubt` : mark;
+  const mark = markOf(word, view);
+  if (mark) Object.assign(node, { className: `word ${mark}`, title: mark });
   if (isChosen) node.setAttribute("aria-current", "true");
-  node.onclick = (event) => (event.shiftKey ? view.hangFrom(word) : view.choose(word));
   return node;
 }
 

@@ -94,6 +94,7 @@ $("#source").onsubmit = (event) => {
 $("#text").onkeydown = (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) read();
 };
+$("#sentences").onclick = (event) => bench.click(event);
 $("#file").onchange = openFile;
 $("#model").onchange = () => read($("#model").value);
 

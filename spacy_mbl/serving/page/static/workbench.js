@@ -3,7 +3,7 @@
 // A card has the `sentences` as the user sees them, and the `originals` as the model gave them.
 
 import { keepToken, post } from "./api.js";
-import { UNSURE, cardElement } from "./cards.js";
+import { UNSURE, cardElement, looksOf } from "./cards.js";
 import { changesBetween } from "./changes.js";
 import { $, download } from "./dom.js";
 import { buildFields, say, showChanges, showLessons, showReasons, showWord } from "./panel.js";
@@ -100,11 +100,24 @@ export class Workbench {
   #show() {
     document.body.classList.toggle("has-text", this.cards.length > 0);
     $("#source").hidden = this.cards.length > 0;
-    const all = new DocumentFragment();
-    for (const card of this.cards) all.append((card.node = cardElement(card, this)));
-    $("#sentences").replaceChildren(all);
+    this.#placeCards();
     showChanges(this);
     this.#showChoice(true);
+  }
+
+  // Laying out every card again would take as long as annotating, so those that look the same stay.
+  #placeCards() {
+    const old = Map.groupBy($("#sentences").children, (node) => node.looks);
+    for (const card of this.cards) {
+      const same = card !== this.card && old.get(looksOf(card, this))?.shift();
+      card.node = same || cardElement(card, this);
+    }
+    for (const nodes of old.values()) nodes.forEach((node) => node.remove());
+    let next = $("#sentences").firstChild;
+    for (const { node } of this.cards) {
+      if (node === next) next = next.nextSibling;
+      else $("#sentences").insertBefore(node, next);
+    }
   }
 
   #redraw(card) {
@@ -119,6 +132,12 @@ export class Workbench {
 
   focusWord() {
     $(".word[aria-current]")?.focus();
+  }
+
+  click({ target, shiftKey }) {
+    const card = this.cards.find(({ node }) => node.contains(target));
+    const place = [...(card?.node.querySelectorAll(".word") ?? [])].indexOf(target.closest(".word"));
+    if (place >= 0) shiftKey ? this.hangFrom(wordsOf(card)[place]) : this.choose(wordsOf(card)[place]);
   }
 
   choose(word) {
