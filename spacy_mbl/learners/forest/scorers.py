@@ -20,7 +20,6 @@ from spacy_mbl.learners.trees.storage import PackedTree
 
 PROPOSERS = 3  # the trees, from the first, that propose candidates
 CASES_PER_TREE = 10  # a call freezes one tree, and one more for so many of its own cases
-CANDIDATES_PER_CASE = 40  # freezing saves as much on so many candidates as on one other case
 
 
 class Scorers:
@@ -48,8 +47,6 @@ class Scorers:
         self.is_stale = False
         self._weighing = weights, cutoff, classes
         self._n_cases_left = sum(tree.cases_that_repay() for tree in trees)
-        if of_odds and not trees[0].is_packed:
-            self._n_cases_left *= CANDIDATES_PER_CASE
         self._is_shared = False
         self._frozen: FrozenTrees | None = None
         self._n_frozen = 0

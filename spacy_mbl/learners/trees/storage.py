@@ -16,7 +16,7 @@ from spacy_mbl.learners.trees.levels import Levels, check_levels, count_nodes
 
 # A tree is laid out for speed once it has had a case for so many of its nodes. A stored tree is the
 # slower to score by, and the quicker to lay out.
-STORED_NODES_PER_CASE, COUNTED_NODES_PER_CASE = 2000, 40
+STORED_NODES_PER_CASE, COUNTED_NODES_PER_CASE = 2000, 2
 NO_VALUE = 2**30  # that any real case has
 
 

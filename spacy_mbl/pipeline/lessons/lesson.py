@@ -1,12 +1,10 @@
 """One lesson: a corrected sentence or word, in a form that can be stored and learned again."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-import srsly
-from spacy.tokens import Doc, DocBin
+from spacy.tokens import Doc
 from spacy.training import Example
 from spacy.vocab import Vocab
 
@@ -14,9 +12,7 @@ from spacy_mbl.doc.batch import read_text
 from spacy_mbl.doc.segmentation import segmentation_of, written_in
 from spacy_mbl.doc.word_corpus import DOC_ARGUMENTS
 from spacy_mbl.io.state import State, require
-
-# What a lesson keeps of its predicted Doc: the labels that the component was given.
-_SEEN = ("ORTH", "SENT_START", "TAG", "POS", "MORPH", "LEMMA")
+from spacy_mbl.pipeline.lessons.packing import pack_example, unpack_example
 
 
 @dataclass(frozen=True)
@@ -44,8 +40,7 @@ class Lesson:
     def of(cls, example: Example, condition: str = "") -> "Lesson":
         doc = example.reference
         text = " ".join(segmentation_of(next(written_in([doc]))).text.split()) if doc else ""
-        parts = [DocBin(docs=[doc]).to_bytes(), DocBin(_SEEN, docs=[example.predicted]).to_bytes()]
-        data = srsly.msgpack_dumps([*parts, _packed_notes(doc)])
+        data = pack_example(example)
         return cls(text, tuple(read_text([doc], {}).words if doc else ()), condition, data)
 
     @classmethod
@@ -68,10 +63,7 @@ class Lesson:
             starts: Any = [not n for n in range(len(self.words))]
             doc = Doc(vocab, list(self.words), sent_starts=starts, **given)
             return Example(doc, doc)
-        *parts, notes = srsly.msgpack_loads(self._example)
-        reference, predicted = (next(DocBin().from_bytes(part).get_docs(vocab)) for part in parts)
-        reference.user_data.update(srsly.msgpack_loads(note, use_list=False) for note in notes)
-        return Example(predicted, reference)
+        return unpack_example(self._example, vocab)
 
     def to_state(self) -> State:
         labels = {attr: list(own) for attr, own in self._labels.items()}
@@ -85,12 +77,3 @@ class Lesson:
         fits = all(attr in DOC_ARGUMENTS and len(own) == len(words) for attr, own in labels.items())
         require(fits and isinstance(example, bytes | None), "a lesson is broken")
         return cls(str(state["text"]), words, str(state["condition"]), example, labels)
-
-
-def _packed_notes(doc: Doc) -> list[bytes]:
-    """Pack each entry of a Doc's `user_data` that can be stored. Another's extension may not."""
-    notes = []
-    for entry in doc.user_data.items():
-        with suppress(TypeError, ValueError, OverflowError):
-            notes.append(srsly.msgpack_dumps(entry))
-    return notes
