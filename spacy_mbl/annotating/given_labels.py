@@ -37,5 +37,5 @@ def labelled_doc(vocab: Vocab, tokens: Mapping[str, Any]) -> Doc:
     doc = make_doc(vocab, [sentence := Sentence(tokens["words"], **tokens["labels"])])
     for token, features in zip(doc, sentence.layers.get("morph", ()), strict=False):
         if not features:  # spaCy took that for a word with no features
-            token.set_morph(None)
+            token.set_morph(None)  # type: ignore[attr-defined]
     return doc

@@ -4,6 +4,7 @@ The folders of earlier formats stay as they are.
 """
 
 import json
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,9 +15,11 @@ from spacy.training import Example
 
 from spacy_mbl import add_extensions
 from spacy_mbl.cli.app import app
-from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREES
+from spacy_mbl.cli.demo import LEXICON, SAMPLE, TREEBANK, TREES
+from spacy_mbl.corpus.formats import read_docs
 from spacy_mbl.corpus.reader import create_corpus
 from spacy_mbl.io.model_file import FORMAT_VERSION
+from spacy_mbl.training.teaching import teach
 from tests.helpers import ENCODER, train_treebank
 from tests.speech import write_lexicon, write_sentences
 from tests.treebank import clitic_treebank, treebank
@@ -117,6 +120,15 @@ def store_parsing_pipeline(folder):
     (folder / "parsing.json").write_text(json.dumps(describe_arcs(doc)) + "\n")
 
 
+def store_taught_pipeline(folder):
+    """The pipeline above after two more lessons, each of which can be taken back."""
+    nlp = spacy.load(folder / "parsing")
+    for doc in islice(read_docs(nlp.vocab, TREEBANK), 2):
+        list(teach(nlp, [doc]))
+    nlp.to_disk(folder / "taught")
+    (folder / "taught.json").write_text(json.dumps(describe_arcs(nlp(TEXT))) + "\n")
+
+
 # And a third and a fourth have static vectors and an encoder. Each is a whole run of `train`.
 def store_trained(folder, name):
     with TemporaryDirectory() as scratch:
@@ -200,3 +212,4 @@ if __name__ == "__main__":
     store_speech_pipeline(folder)
     store_typed_pipeline(folder)
     store_parsing_pipeline(folder)
+    store_taught_pipeline(folder)

@@ -8,6 +8,7 @@ import spacy
 from spacy.tokens import DocBin
 
 from spacy_mbl.io.model_file import FORMAT_VERSION
+from spacy_mbl.training.teaching import forget, lessons_of
 from tests.released.make import (
     PARSED_TEXT,
     SPEECH_TEXT,
@@ -84,3 +85,16 @@ def test_stored_parsers_and_their_docs_do_too(version):
     assert describe_arcs(stored) == expected
     assert describe_arcs(nlp(PARSED_TEXT)) == expected
     assert describe_arcs(nlp.from_bytes(nlp.to_bytes())(PARSED_TEXT)) == expected
+
+
+@pytest.mark.parametrize("version", range(3, FORMAT_VERSION + 1))
+def test_stored_lessons_hold_and_can_be_taken_back(version):
+    folder = Path(__file__).parent / f"format-{version}"
+    nlp, before = spacy.load(folder / "taught"), spacy.load(folder / "parsing")
+    expected = json.loads((folder / "taught.json").read_text())
+    assert describe_arcs(nlp(TEXT)) == expected != describe_arcs(before(TEXT))
+    for n_left in (2, 1):
+        lessons = [one for one in lessons_of(nlp) if one.first.can_forget]
+        assert [len(one.names) for one in lessons] == [4] * n_left
+        forget(lessons[:1])
+    assert describe_arcs(nlp(TEXT)) == describe_arcs(before(TEXT))

@@ -84,6 +84,9 @@ def test_a_model_can_be_saved_elsewhere_with_its_licence_and_none_of_the_text(mo
     assert "secretword" not in saved.vocab.strings
     assert (saved("Le chat")[0].lemma_, spacy.load(model)("Le chat")[0].lemma_) == ("mine", "le")
     assert (tmp_path / "new/mine/LICENSE").read_text() == "terms"
+    revision = desk.classroom.revision
+    desk.classroom.journal.close()
+    assert desk_for(model, tmp_path / "new/mine").classroom.revision == revision
 
 
 def test_one_server_has_the_journal_and_a_bad_line_is_named(model, tmp_path, monkeypatch):

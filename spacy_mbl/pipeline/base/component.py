@@ -22,9 +22,10 @@ from spacy_mbl.features.encoding.word_memory import WordMemory
 from spacy_mbl.io.settings import Settings
 from spacy_mbl.pipeline.base.declaring import Declaration
 from spacy_mbl.pipeline.base.encoders import use_copies, with_shared_layer, write_copies
-from spacy_mbl.pipeline.base.life_cycle import TaskType, Trainable, take_batch
+from spacy_mbl.pipeline.base.life_cycle import Trainable, take_batch
 from spacy_mbl.pipeline.base.metas import HasOwnMeta
 from spacy_mbl.pipeline.base.options import EncoderOptions, LabelOptions, ThreadOptions
+from spacy_mbl.pipeline.base.teachable import TaskType
 from spacy_mbl.text.token_table import Tokens
 
 MODEL_FILE = "model"

@@ -30,6 +30,7 @@ from spacy_mbl.doc.spacing import has_real_spacing
 from spacy_mbl.io.progress import Progress
 from spacy_mbl.pipeline.base.examples import Reader, reporter
 from spacy_mbl.pipeline.base.life_cycle import Trainable, take_batch
+from spacy_mbl.pipeline.lessons.book import LessonBook
 from spacy_mbl.pipeline.lessons.lesson import Lesson
 from spacy_mbl.tasks.tokenizing.explanation import TokenExplanation, explain_token, reasons
 from spacy_mbl.tasks.tokenizing.overrides import one_token
@@ -163,9 +164,12 @@ class MemoryTokenizer(Trainable[Tokenizer]):
         if lessons := [lesson for lesson in map(segmentation_of, written_in(docs)) if lesson.text]:
             task.learn(lessons)
 
+    def book(self) -> LessonBook:
+        self._trained()  # its task is there before training, to hold special cases
+        return super().book()
+
     def _lessons_of(self, example: Example) -> list[tuple[Example, str]]:
         """Return the Example whole, since it also teaches where its sentences meet."""
-        self._trained()
         return [(example, "")] if example.reference.text.strip() else []
 
     def _also_replaced(self, new: Iterable[Lesson], earlier: Iterable[Lesson]) -> list[Lesson]:

@@ -40,6 +40,7 @@ class Classroom:
             try:
                 self._make(Change.model_validate(change))
             except ValueError as error:
+                self.journal.close()
                 raise self.journal.error(line, error) from None
         self._get_ready()
 

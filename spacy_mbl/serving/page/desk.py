@@ -20,6 +20,8 @@ class Desk(Models):
         corpus: Path | None,
         home: Path | None,
     ) -> None:
+        if home is not None and (home / "config.cfg").exists():  # it may be saved since the start
+            given = [(str(home), str(home)), *given[1:]]
         super().__init__(given, code)
         first = self.served[0]
         with using_threads(n_cores()):

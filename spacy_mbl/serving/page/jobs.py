@@ -65,9 +65,9 @@ def read(desk: Desk, name: str, text: str) -> dict[str, Any]:
 def complete(desk: Desk, name: str, drafts: Sequence[Draft]) -> list[dict[str, Any]]:
     """Fill the gaps in some sentences' labels, and draw them."""
     model, found = desk.find(name), []
-    annotator = Annotator(model.nlp, "jsonl", keeping=model.nlp.pipe_names)
     sentences = [draft.sentence(has_xpos=not sets_no_xpos(model.nlp)) for draft in drafts]
     with _annotating(model):
+        annotator = Annotator(model.nlp, "jsonl", keeping=model.nlp.pipe_names)
         for doc in annotator.docs([Record(None, with_labels(own)) for own in sentences]):
             words = [word for sentence in described(model.nlp, doc) for word in sentence["words"]]
             found.append({"words": words, "drawings": drawings(doc, words)})
@@ -149,6 +149,9 @@ def _checked(model: Served, text: str) -> str:
 
 @contextmanager
 def _annotating(model: Served) -> Iterator[None]:
-    """Use all cores, for a user who waits. No word of the text stays in a model that is saved."""
-    with using_threads(n_cores()), model.nlp.memory_zone():
+    """Use all cores, for a user who waits. No word of the text stays in a model that is saved, and
+    no component merges the words that the user is to correct."""
+    nlp = model.nlp
+    merging = [name for name in nlp.pipe_names if nlp.get_pipe_meta(name).retokenizes]
+    with using_threads(n_cores()), nlp.select_pipes(disable=merging), nlp.memory_zone():
         yield

@@ -72,3 +72,7 @@ class Journal:
     def cut_to(self, size: int) -> None:
         self._file.truncate(size)
         os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        self._file.close()
+        self._lock.release()

@@ -150,6 +150,18 @@ def test_a_new_lesson_replaces_the_earlier_one_and_a_failed_one_does_not():
     assert len(tagger.lessons) == 1
 
 
+def test_a_lesson_that_is_interrupted_leaves_no_part_of_itself(monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    nlp = train(preset="efficiency")
+    tagger, before = nlp.get_pipe("mbl_tagger"), states(nlp)
+    monkeypatch.setattr(tagger.task.reader, "remember", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        tagger.learn(example(nlp, TAGGED[0]))
+    assert (states(nlp), tagger.lessons) == (before, [])
+
+
 def test_some_arcs_of_several_sentences(parsed):
     nlp = spacy.load(parsed / "model")
     doc, parser = nlp("Le chat mange le pont. Le marin lave."), nlp.get_pipe("mbl_parser")
