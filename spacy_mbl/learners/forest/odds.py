@@ -4,7 +4,7 @@ Each candidate is a case, and the trees count whether it was the right one. A le
 it adds to the log odds of that. The candidates of one choice share a softmax.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -36,10 +36,10 @@ class OddsForest(Forest):
         scorer = OddsScorer(self.trees, self.smoothing).weigh(self.summed_weights(), 1, None)
         return scorer.score_cases(values, earlier, groups)
 
-    def fill(self, number: int, values: Ints, counts: Ints) -> None:
-        """Give one empty tree its cases, each with its count of either class, and pack it."""
+    def fill(self, number: int, batches: Iterable[tuple[Ints, int, Ints]]) -> None:
+        """Give one empty tree batches of cases, each with a class and its counts, and pack it."""
         self._thaw()
-        for label, own in enumerate(counts):
-            labels = np.full(np.count_nonzero(own), label, np.int32)
-            self._trees[number].add(values[own > 0], labels, own[own > 0].astype(np.float32))
+        for values, label, counts in batches:
+            labels = np.full(len(values), label, np.int32)
+            self._trees[number].add(values, labels, counts.astype(np.float32))
         self._trees[number].put_away()

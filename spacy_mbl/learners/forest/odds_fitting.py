@@ -64,8 +64,7 @@ def fit_odds(forest: OddsForest, candidates: Candidates) -> Floats:
             if by_term[level.term].any():
                 level.held_out.add_terms(by_term[level.term], candidates.groups, sums)
             if level.is_last:
-                cases, n_kept, counts = level.held_out.counts()
-                forest.fill(level.tree, walker.rows_at(cases, level.order, n_kept), counts)
+                forest.fill(level.tree, walker.leaves(level))
         return sums
 
     sums: Ints = np.sum(in_threads(score_and_store, walker.shares()), axis=0, dtype=np.int32)
@@ -95,17 +94,31 @@ class _Walker:
         return [self._levels(trees[thread :: n_threads()]) for thread in range(n_threads())]
 
     def _levels(self, trees: Sequence[tuple[list[int], int, int]]) -> Iterator[_Level]:
-        """Yield the levels of some trees. A tree reuses those that it shares with the last."""
-        path, walked = [self.root], list[int]()
-        for order, number, first in trees:
+        """Yield the levels of some trees, which are sorted. A level takes much memory, and is kept
+        only if the next tree starts with it too."""
+        kept: list[HeldOutLevel] = []
+        next_orders = [*(order for order, _, _ in trees[1:]), []]
+        for (order, number, first), following in zip(trees, next_orders, strict=False):
+            level, reused, kept = self.root, kept, []
             for depth, feature in enumerate(order):
-                if walked[depth : depth + 1] != [feature]:
-                    below = path[depth].below(self.columns[feature], self.highest[feature])
-                    path[depth + 1 :], walked[depth:] = [below], [feature]
+                if reused:
+                    level = reused.pop(0)
+                else:
+                    level = level.below(self.columns[feature], self.highest[feature])
+                if following[: depth + 1] == order[: depth + 1]:
+                    kept.append(level)
                 is_last = depth + 1 == len(order)
-                yield _Level(number, order[: depth + 1], first + depth, is_last, path[depth + 1])
+                yield _Level(number, order[: depth + 1], first + depth, is_last, level)
 
-    def rows_at(self, cases: Ints, features: Sequence[int], n_kept: Ints) -> Ints:
+    def leaves(self, level: _Level) -> Iterator[tuple[Ints, int, Ints]]:
+        """Yield a tree's last level in batches: a case of each node, a class, and its counts."""
+        cases, n_kept, counts = level.held_out.counts()
+        for label, own in enumerate(counts):
+            for start in range(0, len(own), BATCH):
+                some = start + np.flatnonzero(own[start : start + BATCH])
+                yield self._rows_at(cases[some], level.order, n_kept[some]), label, own[some]
+
+    def _rows_at(self, cases: Ints, features: Sequence[int], n_kept: Ints) -> Ints:
         """Return some cases as rows, with the first `n_kept` of some features, and MERGED for the
         rest of those."""
         rows = np.empty((len(cases), max(features) + 1), np.int32)

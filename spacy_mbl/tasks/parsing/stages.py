@@ -57,18 +57,18 @@ class HeadStage(ForestStage):
     def train(self, parse: Parse, gold: GoldArcs, folds: Sequence[slice]) -> None:
         arcs = parse.candidates()
         sizes = np.bincount(arcs["word"])
-        places = np.flatnonzero(sizes[arcs["word"]] > 1)
-        open_arcs = arcs[places]
+        is_open = np.repeat(sizes > 1, sizes)
+        arcs = arcs[is_open]
         candidates = Candidates(
-            lambda some: self.cutter.cut(parse, open_arcs[some]),
-            self._verdicts(parse, open_arcs, gold),
-            parse.groups()[open_arcs["word"]],
-            open_arcs["prob"].copy(),
+            lambda some: self.cutter.cut(parse, arcs[some]),
+            self._verdicts(parse, arcs, gold),
+            parse.groups()[arcs["word"]],
+            arcs["prob"],
             starts_of(sizes[sizes > 1]),
-            starts_of(fold.stop - fold.start for fold in folds_of(open_arcs, folds)),
+            starts_of(fold.stop - fold.start for fold in folds_of(arcs, folds)),
         )
-        scores = np.zeros(len(arcs), np.float32)
-        scores[places] = fit_odds(self.forest, candidates)
+        scores = np.zeros(len(is_open), np.float32)
+        scores[is_open] = fit_odds(self.forest, candidates)
         parse.narrow(scores, self.cutoff, self.width, self.makes_tree)
 
     def learn(self, parse: Parse, gold: GoldArcs) -> None:
