@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 # A limit in work, and not in seconds, gives every machine the same model.
-TRAINING_WORK, TEST_WORK = 200_000, 70_000
+TRAINING_WORK, TEST_WORK = 300_000, 70_000
 # A word's work is 1, and as much again for so many others in its sentence: each may be its head.
 WORDS_PER_UNIT = 60
 RUN = 2000  # of work; sentences are taken in runs, since the tokenizer learns from running text

@@ -24,6 +24,7 @@ FIT_CANDIDATES = 200_000  # more does not improve the weights
 # Most nodes have only a few wrong candidates. If their parent would give them fewer right ones than
 # this, they say next to nothing, and are stored as one child under a value that no case has.
 NEGLIGIBLE, MERGED = 0.25, 2**24
+MOST_WALKING = 12_000_000  # candidates in all threads, each of which has levels of its own
 GROUP_PENALTY = 100.0  # the precision with which a group's weights keep to the shared ones
 
 
@@ -91,7 +92,8 @@ class _Walker:
         orders = [list(order[:depth]) for order, depth in pairs if depth]
         firsts = accumulate(map(len, orders), initial=FIRST_LEVEL)
         trees = sorted(zip(orders, range(len(orders)), firsts, strict=False))
-        return [self._levels(trees[thread :: n_threads()]) for thread in range(n_threads())]
+        n_shares = min(n_threads(), max(2, MOST_WALKING // len(self.columns[0])))
+        return [self._levels(trees[share::n_shares]) for share in range(n_shares)]
 
     def _levels(self, trees: Sequence[tuple[list[int], int, int]]) -> Iterator[_Level]:
         """Yield the levels of some trees, which are sorted. A level takes much memory, and is kept
