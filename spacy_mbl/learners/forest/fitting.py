@@ -6,6 +6,7 @@ in. Cases are cut a batch at a time, so they take no room that grows with the co
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -92,25 +93,23 @@ def _samples(
         strides.append(1 + int(np.count_nonzero(candidates[positions])) // FIT_CANDIDATES)
         samples.append(np.ascontiguousarray(positions[:: strides[-1]]))
     golds = [is_gold[sample].argmax(axis=1) for sample in samples]
+    sizes = [1 + candidates[sample, 1:].sum(axis=1) for sample in samples]
     del candidates, is_gold
+    # With a row per candidate, as fitting wants them, so that it need not make a copy.
+    rows = [np.empty((own.sum(), forest.weights.shape[1]), np.float32) for own in sizes]
 
-    def terms_at(positions: Indices) -> tuple[Floats, Indices]:
-        return forest.terms(cases.values_at(positions), ranking, positions)
+    def note_terms(fold: slice, group: int) -> None:
+        positions = _within(samples[group], fold)
+        terms, _ = forest.terms(cases.values_at(positions), ranking, positions)
+        start = sizes[group][samples[group] < fold.start].sum()
+        rows[group][start : start + terms.shape[1]] = terms.T
 
-    found: list[list[tuple[Floats, Indices]]] = [[] for _ in samples]
+    def choices(group: int) -> Choices:
+        return Choices(rows[group].T, sizes[group], golds[group], cases.counts_at(samples[group]))
+
     for fold in _held_out(forest, cases, folds):
-        within = (_within(sample, fold) for sample in samples)
-        for parts, part in zip(found, in_threads(terms_at, within), strict=True):
-            parts.append(part)
-
-    def join(group: int) -> Choices:
-        # With a row per candidate, as fitting wants them, so that it need not make a copy.
-        terms = np.concatenate([some.T for some, _ in found[group]], out=_rows_for(found[group])).T
-        sizes = np.concatenate([some for _, some in found[group]])
-        found[group].clear()
-        return Choices(terms, sizes, golds[group], cases.counts_at(samples[group]))
-
-    return in_threads(join, range(len(samples))), strides
+        in_threads(partial(note_terms, fold), range(len(samples)))
+    return in_threads(choices, range(len(samples))), strides
 
 
 def _fit_groups(forest: Forest, samples: Sequence[Choices], starts: Floats) -> list[Fit]:
@@ -131,10 +130,6 @@ def _shorten(forest: Forest, cases: Cases, samples: Sequence[Choices], surgeon: 
         sample.keep(kept)
     _fit_groups(forest, samples, surgeon.weights[:, kept].astype(np.float32))
     _count(forest, cases, slice(0, len(cases.labels)), 1)
-
-
-def _rows_for(parts: Sequence[tuple[Floats, Indices]]) -> Floats:
-    return np.empty((sum(terms.shape[1] for terms, _ in parts), len(parts[0][0])), np.float32)
 
 
 def _held_out(forest: Forest, cases: Cases, folds: Sequence[slice]) -> Iterator[slice]:
