@@ -26,7 +26,11 @@ export async function post(route, body) {
   const headers = { "Content-Type": "application/json", Authorization: `Bearer ${token}` };
   let response;
   try {
-    response = await fetch(`page/${route}`, { method: "POST", headers, body: JSON.stringify(body) });
+    response = await fetch(`page/${route}`, {
+      method: "POST",
+      headers,
+      body: JSON.stringify(body),
+    });
   } catch {
     throw new Refusal(0, "The server does not answer. Your edits are still here.");
   }

@@ -59,7 +59,9 @@ const KEYS = {
   a: bench.accept,
   x: bench.discard,
   u: () => $("#lessons li button")?.focus(),
-  ...Object.fromEntries(Object.entries(FIELDS).map(([name, [, key]]) => [key, () => focusField(name)])),
+  ...Object.fromEntries(
+    Object.entries(FIELDS).map(([name, [, key]]) => [key, () => focusField(name)]),
+  ),
 };
 const CLICKS = {
   next: bench.nextToCheck,

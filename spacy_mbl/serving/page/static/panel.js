@@ -90,7 +90,10 @@ export function showWord(view) {
 
 function valueOf(name, word, sentence) {
   if (name === "head") return numberOf(word.head, sentence.words);
-  if (name === "word") return tokenWith(word, sentence).map((own) => own.word).join(PLUS);
+  if (name === "word")
+    return tokenWith(word, sentence)
+      .map((own) => own.word)
+      .join(PLUS);
   return name === "feats" && word.feats === "_" ? "" : word[name];
 }
 
@@ -119,7 +122,9 @@ function notes(name, view) {
   const own = name === "feats" ? `${value ?? ""}`.split("|") : [value];
   const unknown = own.filter((label) => label && known && !known.includes(label) && label !== ROOT);
   if (unknown.length) {
-    found.push(element("span", { className: "new" }, isolated(unknown.join(", ")), " is new to the model."));
+    found.push(
+      element("span", { className: "new" }, isolated(unknown.join(", ")), " is new to the model."),
+    );
   }
   return found;
 }
@@ -131,13 +136,15 @@ export function showReasons({ reasons: { alternatives, explanations } }) {
   const rank = ({ component }) => {
     return component === "tokenizer" ? 1 : -(isTreeInDoubt && component === "mbl_parser");
   };
-  const parts = explanations.toSorted((a, b) => rank(a) - rank(b)).map(({ component, html }, n) => {
-    const summary = element("summary", {}, TITLES[component] ?? `Why, by ${component}`);
-    const open = unfolded.get(component) ?? n === 0;
-    const part = element("details", { open }, summary, drawn("div", html));
-    summary.onclick = () => unfolded.set(component, !part.open);
-    return part;
-  });
+  const parts = explanations
+    .toSorted((a, b) => rank(a) - rank(b))
+    .map(({ component, html }, n) => {
+      const summary = element("summary", {}, TITLES[component] ?? `Why, by ${component}`);
+      const open = unfolded.get(component) ?? n === 0;
+      const part = element("details", { open }, summary, drawn("div", html));
+      summary.onclick = () => unfolded.set(component, !part.open);
+      return part;
+    });
   $("#reasons").replaceChildren(...parts);
 }
 
@@ -146,7 +153,8 @@ export function showChanges(view) {
   $("#changes").hidden = !cause;
   if (!cause) return;
   const noun = cause === "lesson" ? "other word" : "word";
-  $("#changes h2").textContent = `${changes.size ? counted(changes.size, noun) : `No ${noun}`} changed`;
+  $("#changes h2").textContent =
+    `${changes.size ? counted(changes.size, noun) : `No ${noun}`} changed`;
   const rows = [...changes].map(([word, differences]) => {
     const parts = differences.map(([name, old, now]) => {
       const title = element("small", {}, `${FIELDS[name]?.[0] ?? name} `);
@@ -154,7 +162,11 @@ export function showChanges(view) {
       return element("span", {}, title, ...former, element("ins", {}, isolated(now)));
     });
     const name = element("b", {}, isolated(word.word));
-    return element("li", {}, element("button", { onclick: () => view.choose(word) }, name, ...parts));
+    return element(
+      "li",
+      {},
+      element("button", { onclick: () => view.choose(word) }, name, ...parts),
+    );
   });
   $("#changes ol").replaceChildren(...rows);
 }
@@ -167,14 +179,24 @@ export function showLessons(view) {
     const isCutOnly = by.join() === "tokenizer";
     const note = !can_forget ? "cannot be undone" : isCutOnly && "words and sentences";
     const said = element("span", { dir: "auto" }, text);
-    return element("li", {}, said, note && element("small", {}, note), can_forget && teaches && undo);
+    return element(
+      "li",
+      {},
+      said,
+      note && element("small", {}, note),
+      can_forget && teaches && undo,
+    );
   });
   $("#lessons ol").replaceChildren(...rows);
   $("#download-lessons").hidden = !lessons.length;
   $("#save").disabled = is_saved;
-  let hint = is_saved ? "" : "Your lessons are safe on the disk. The model's folder changes when you save.";
+  let hint = is_saved
+    ? ""
+    : "Your lessons are safe on the disk. The model's folder changes when you save.";
   if (!lessons.length) hint = "Correct a sentence and accept it, and the model learns it at once.";
-  $("#lessons .hint").textContent = teaches ? hint : "To correct this model, serve it with --teach.";
+  $("#lessons .hint").textContent = teaches
+    ? hint
+    : "To correct this model, serve it with --teach.";
 }
 
 export function say(message, isError = false) {

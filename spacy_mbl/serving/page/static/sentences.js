@@ -110,10 +110,16 @@ export function setWords(sentence, word, forms, areOneToken) {
   const pieces = piecesOf(text, forms);
   if (pieces && !(areOneToken && forms.length > 1)) return replaceWords(sentence, old, pieces);
   if (forms.length < 2) {
-    throw new Error(`The text stays as it is. To split a word, write its parts with${PLUS}between.`);
+    throw new Error(
+      `The text stays as it is. To split a word, write its parts with${PLUS}between.`,
+    );
   }
   const token = { text };
-  return replaceWords(sentence, old, forms.map((form) => ({ word: form, space: "", token })));
+  return replaceWords(
+    sentence,
+    old,
+    forms.map((form) => ({ word: form, space: "", token })),
+  );
 }
 
 // Return the forms with the spaces between them, or null if they do not spell the text.

@@ -11,7 +11,8 @@ import * as edits from "./sentences.js";
 
 const wordsOf = (card) => card.sentences.flatMap((sentence) => sentence.words);
 const startOf = (card) => card.originals[0].words[0].start;
-const covers = (card, start) => start >= startOf(card) && start <= card.originals.at(-1).words.at(-1).start;
+const covers = (card, start) =>
+  start >= startOf(card) && start <= card.originals.at(-1).words.at(-1).start;
 const cardOf = (sentence) => ({ originals: [sentence], sentences: [sentence], isEdited: false });
 
 export class Workbench {
@@ -92,7 +93,9 @@ export class Workbench {
 
   #chooseNear(former) {
     const words = this.cards.flatMap(wordsOf);
-    const near = words.includes(former) ? former : words.find((w) => w.start >= (former?.start ?? 0));
+    const near = words.includes(former)
+      ? former
+      : words.find((w) => w.start >= (former?.start ?? 0));
     this.word = near ?? words.at(-1) ?? null;
     this.card = this.cards.find((card) => wordsOf(card).includes(this.word)) ?? null;
   }
@@ -124,7 +127,9 @@ export class Workbench {
     const hadFocus = card.node.contains(document.activeElement);
     const scrolled = [...card.node.querySelectorAll("figure")].map((figure) => figure.scrollLeft);
     card.node.replaceWith((card.node = cardElement(card, this)));
-    card.node.querySelectorAll("figure").forEach((figure, n) => (figure.scrollLeft = scrolled[n] ?? 0));
+    card.node
+      .querySelectorAll("figure")
+      .forEach((figure, n) => (figure.scrollLeft = scrolled[n] ?? 0));
     if (hadFocus) this.focusWord();
   }
 
@@ -136,8 +141,11 @@ export class Workbench {
 
   click({ target, shiftKey }) {
     const card = this.cards.find(({ node }) => node.contains(target));
-    const place = [...(card?.node.querySelectorAll(".word") ?? [])].indexOf(target.closest(".word"));
-    if (place >= 0) shiftKey ? this.hangFrom(wordsOf(card)[place]) : this.choose(wordsOf(card)[place]);
+    const place = [...(card?.node.querySelectorAll(".word") ?? [])].indexOf(
+      target.closest(".word"),
+    );
+    if (place >= 0)
+      shiftKey ? this.hangFrom(wordsOf(card)[place]) : this.choose(wordsOf(card)[place]);
   }
 
   choose(word) {
@@ -166,7 +174,10 @@ export class Workbench {
     if (word !== this.word) return;
     const sentences = card.sentences;
     if (!sentence.drawings) {
-      const drawn = await post("complete", { model: model.name, sentences: sentences.map(edits.toServer) });
+      const drawn = await post("complete", {
+        model: model.name,
+        sentences: sentences.map(edits.toServer),
+      });
       sentences.forEach((own, n) => (own.drawings = drawn[n].drawings));
       if (card !== this.card) return;
       this.#redraw(card);
@@ -292,10 +303,13 @@ export class Workbench {
 
   joinSentences = () => {
     const isLast = this.sentence === this.card?.sentences.at(-1);
-    this.#cutting(({ sentences, place }) => {
-      if (!sentences[place + 1]) throw new Error("This is the last sentence.");
-      sentences.splice(place, 2, edits.joinSentences(sentences[place], sentences[place + 1]));
-    }, isLast ? 2 : 1);
+    this.#cutting(
+      ({ sentences, place }) => {
+        if (!sentences[place + 1]) throw new Error("This is the last sentence.");
+        sentences.splice(place, 2, edits.joinSentences(sentences[place], sentences[place + 1]));
+      },
+      isLast ? 2 : 1,
+    );
   };
 
   discard = () => {
@@ -372,7 +386,9 @@ export class Workbench {
   };
 
   downloadLessons = () => {
-    this.run(async () => download("lessons.conllu", await post("lessons", { model: this.model.name })));
+    this.run(async () =>
+      download("lessons.conllu", await post("lessons", { model: this.model.name })),
+    );
   };
 }
 
