@@ -1,6 +1,7 @@
 """Dependency trees from raw text: their accuracy beside published scores, and their costs."""
 
 import re
+import shutil
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -73,7 +74,7 @@ def speed(setup: Setup) -> None:
         times = harness.alternate(runners, setup.rounds)
         n_words = len(re.findall(r"^\d+\t", test.read_text("utf-8"), re.MULTILINE))
         for preset, model in models.items():
-            row = [name, f"`{preset}`", f"{model.seconds:.0f}", f"{model.gigabytes:.1f}"]
+            row = [name, f"`{preset}`", f"{model.seconds:.0f}", f"{model.gigabytes:.2f}"]
             row += [f"{model.megabytes:.0f}", rate(n_words / times[f"{preset} text"])]
             ahead = []
             if "peer text" in times:
@@ -95,6 +96,7 @@ def _rows(found: Mapping[str, Sequence[float]]) -> list[list[str]]:
 
 def _trained(setup: Setup, train: Path, preset: str, *options: str) -> harness.Trained:
     model = setup.work / f"parser-{preset}"
+    shutil.rmtree(model, ignore_errors=True)  # another pipeline's files would count in its size
     command = (*COMMAND, "train", train, "-o", model, "--lang", "xx", "--preset", preset)
     return harness.Trained(model, *harness.measure(*ON_ALL_CORES, *command, *options))
 
