@@ -22,7 +22,8 @@ from spacy_mbl.doc.user_data import record_key
 from spacy_mbl.tasks.tagging.tagger import Tagging
 
 # A record is the labels, the number of alternatives, and rows of these little-endian fields,
-# then the alternatives' labels (int32) and their probabilities (float32).
+# then the alternatives' labels (int32) and their probabilities (float32). A word with no token of
+# its own may have a row too, which follows that token's and has the same offset.
 OFFSET, CHECK, KNOWN, N_FIELDS = range(4)
 WHITESPACE = -1  # in place of KNOWN
 
@@ -39,6 +40,10 @@ def store_details(
     store_rankings(batch.docs, key, labels, batch.tokens, positions, tagging.known, ranking)
 
 
+def _rows_in(data: bytes, width: int) -> Ints:
+    return np.frombuffer(data, "<i4").reshape(-1, N_FIELDS + 2 * width)
+
+
 def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]] | None:
     if (row := read_row(token, name)) is None:
         return None
@@ -49,7 +54,7 @@ def read_details(token: Token, name: str) -> tuple[bool, list[tuple[str, float]]
 def read_row(token: Token, name: str) -> tuple[bool, Sequence[str], list[tuple[int, float]]] | None:
     """Return whether a token is known, its record's labels, and its numbers with probabilities."""
     for shift, (labels, width, data) in records(token.doc, name):
-        rows: Ints = np.frombuffer(data, "<i4").reshape(-1, N_FIELDS + 2 * width)
+        rows = _rows_in(data, width)
         at = bisect_left(rows[:, OFFSET], token.idx - shift)
         if at < len(rows) and rows[at, OFFSET] == token.idx - shift:
             row = rows[at]
@@ -67,7 +72,9 @@ def whole_record(doc: Doc, name: str) -> tuple[Sequence[str], Ints, Floats] | No
     if (record := doc.user_data.get(record_key(name))) is None:
         return None
     labels, width, data = record
-    rows = np.frombuffer(data, "<i4").reshape(len(doc), -1)
+    rows = _rows_in(data, width)
+    if len(rows) > len(doc):
+        rows = rows[np.diff(rows[:, OFFSET], prepend=-1) > 0]
     probs = np.where(rows[:, [KNOWN]] == WHITESPACE, 0, rows.view("<f4")[:, -width:])
     return labels, rows[:, N_FIELDS:-width], probs.clip(max=1)
 

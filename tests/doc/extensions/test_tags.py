@@ -2,6 +2,8 @@ import pytest
 import spacy
 from spacy.tokens import Doc, DocBin
 
+from spacy_mbl.pipeline.base.component import pipes_of
+from spacy_mbl.pipeline.base.taggers import HasDoubts
 from tests.helpers import train
 
 
@@ -21,6 +23,15 @@ def test_alternatives_are_ranked_and_start_with_the_tag(nlp):
         assert list(probs) == sorted(probs, reverse=True)
         assert 0 < sum(probs) <= 1.0001
         assert token._.tag_known == (token.text != "zorp")
+
+
+@pytest.mark.parametrize("text", ["à", " Le chat lave à pont.\n\nÀ pont à à\tdes marins à", ""])
+def test_a_docs_confidences_are_those_of_its_tokens(parsed, text):
+    nlp = spacy.load(parsed / "model")
+    doc, (tagger, parser) = nlp(text), pipes_of(nlp, HasDoubts)
+    assert any(token._.extra_words for token in doc) or not text
+    for judge in (tagger, parser):
+        assert judge.confidences(doc) == pytest.approx([judge.confidence(token) for token in doc])
 
 
 def test_an_untagged_doc_has_none(nlp):
