@@ -54,7 +54,9 @@ def locate(name: str, *, whole: bool = False) -> str:
         return str(folder)
     if path.exists() or name.startswith("blank:") or spacy.util.is_package(name):
         return name
-    raise UnknownModelError(f"{name}: there is no such folder, package or language. {advice(name)}")
+    raise UnknownModelError(
+        f"Can't find model {name!r}: there is no such folder, package or language. {advice(name)}"
+    )
 
 
 class UnknownModelError(ValueError, OSError):
