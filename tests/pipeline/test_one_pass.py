@@ -22,8 +22,9 @@ MORE = {"mbl_chunker": SAMPLE, "mbl_brackets": TREES, "mbl_g2p": LEXICON}
 
 def calls(nlp, text):
     """What cProfile counts for text that the process has met: in all, and in our Python."""
-    for _ in range(200):  # until the trees are frozen
-        nlp(text)
+    for _ in range(200):  # until the trees are frozen, which takes a number of words
+        nlp(LONG)
+    nlp(text)
     profile = cProfile.Profile()
     profile.runcall(nlp, text)
     counts = {place: numbers[0] for place, numbers in pstats.Stats(profile).stats.items()}
