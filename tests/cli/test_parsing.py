@@ -52,7 +52,9 @@ def test_flat_trees_teach_nothing_and_train_says_so(run, parsed, tmp_path):
 def test_spacy_train_takes_the_config(parsed, tmp_path):
     paths = ["--paths.train", parsed / "dev.conllu", "--paths.dev", parsed / "train.conllu"]
     python("-m", "spacy", "train", ROOT / "configs/parser.cfg", "-o", tmp_path, *paths)
-    assert spacy.load(tmp_path / "model-best").meta["performance"]["dep_las"] > 0.9
+    nlp = spacy.load(tmp_path / "model-best")
+    assert nlp.meta["performance"]["dep_las"] > 0.9
+    assert nlp.config["training"]["score_weights"]["dep_las"] == 0.4
 
 
 @pytest.mark.parametrize(
