@@ -54,7 +54,8 @@ def test_the_encoders_page_with_a_smaller_one(encoder, run, tmp_path, monkeypatc
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (target := page.parent / (file or page)).is_file()
+        target = page.parent / (file or page)
+        assert target.is_file()
         if anchor:
             headings = re.findall("^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
