@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 from spacy_mbl.explanations.named_cases import Counts
@@ -35,6 +35,7 @@ def _fields(label: Hashable) -> list[str] | None:
     return fields if len(fields) == 3 else None
 
 
+@lru_cache(maxsize=4096, typed=True)  # every node that an explanation reads has the same labels
 def _reduced(with_pos: bool, names: frozenset[str], label: Hashable) -> Hashable:
     if (fields := _fields(label)) is None:
         return label

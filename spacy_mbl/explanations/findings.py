@@ -146,9 +146,9 @@ def strongest(findings: Iterable[Finding]) -> list[Finding]:
     for finding in sorted(findings, key=lambda finding: -finding.weight):
         last = finding.conditions[-1]
         lacks_runner_up = last.feature.startswith(RUNNER_UP_COLUMNS) and last.value is None
-        if finding.is_plain and not (last.is_own_guess or lacks_runner_up):
-            feature = _ALIKE.sub("", last.feature)
-            if feature not in kept and last.words not in said:
-                kept[feature] = finding
-                said.add(last.words)
+        feature = _ALIKE.sub("", last.feature)
+        is_new = feature not in kept and last.words not in said
+        if is_new and not (last.is_own_guess or lacks_runner_up) and finding.is_plain:
+            kept[feature] = finding
+            said.add(last.words)
     return list(kept.values())
