@@ -15,7 +15,7 @@ cdef class CountScorer(Scorer):
     cdef readonly int n_terms
     cdef float smoothing
     cdef Walk walk
-    cdef int32_t* path
+    cdef int32_t* paths  # a row for each case, with its node at each level, or 0 if it has none
     cdef float* mixture
     # If the counts no longer change, those of nodes with mostly free slots are listed end to end.
     cdef KeyTable lists  # from a tree and a node to its place in `listed`
@@ -24,6 +24,7 @@ cdef class CountScorer(Scorer):
     cdef const Count* list_of(self, int tree, int32_t node) except NULL nogil
     cdef void find_priors(self) noexcept nogil
     cdef void emit_terms(self, float* terms, Py_ssize_t stride) noexcept nogil
-    cdef float mix(self, int tree, const int32_t* case, float share, int n) except -1 nogil
-    cdef int mix_trees(self, const int32_t* case, int n_classes) except -1 nogil
+    cdef void find_paths(self, const int32_t* cases, Py_ssize_t n_features, int n) noexcept nogil
+    cdef float mix(self, int tree, const int32_t* path, float share, int n) except -1 nogil
+    cdef int mix_trees(self, const int32_t* paths, int n_classes) except -1 nogil
     cdef int propose_block(self, const Block* block, Ranks* ranks, int n_classes) except -1 nogil

@@ -15,12 +15,13 @@ from spacy_mbl.learners.forest.kernels.scorer cimport TINY
 from spacy_mbl.learners.kernels.classifier cimport clear, rank, ranks_of
 from spacy_mbl.learners.trees.kernels.count_tree cimport Node, count_of, prior_of, step_counted
 from spacy_mbl.learners.trees.kernels.stored_paths cimport StoredTree
-from spacy_mbl.learners.trees.kernels.walk cimport BLOCK, descend, start_walk
+from spacy_mbl.learners.trees.kernels.walk cimport BLOCK, start_walk
 
 
 cdef enum:
     SPARE = 16
     RUN = 32  # classes, which are passed over together if none is likely
+    AHEAD = 64  # cases, whose counts are loaded together and are still in the cache when read
 
 cdef float NEGLIGIBLE = 1e-4  # no class is proposed for less probability than this
 
@@ -101,7 +102,6 @@ cdef class CountScorer(Scorer):
         )
         self.n_trees, self.smoothing = len(trees), smoothing
         self.n_terms = 2 + sum([tree.depth for tree in self.trees])
-        self.path = <int32_t*>self.buffers.reserve(NULL, self.n_terms, sizeof(int32_t))
         self.pointers = <void**>self.buffers.reserve(NULL, self.n_trees, sizeof(void*))
         for number, tree in enumerate(self.trees):
             self.pointers[number] = <void*><CountTree?>tree
@@ -191,32 +191,59 @@ cdef class CountScorer(Scorer):
             self.lists.put(arc(tree, number), place)
         return self.listed + place
 
-    cdef float mix(self, int number, const int32_t* case, float share, int n) except -1 nogil:
-        """Add a share of a case's smoothed distribution. Return what is left for the root."""
+    cdef void find_paths(self, const int32_t* cases, Py_ssize_t n_features, int n) noexcept nogil:
+        """Take some cases down the trees together, and start to load their nodes' counts."""
+        cdef Walk* walk = &self.walk
+        cdef const Node* node
+        cdef void* tree
+        cdef int t, level, i, k, term = 0
+        memset(self.paths, 0, n * self.n_terms * sizeof(int32_t))
+        for t in range(self.n_trees):
+            tree = self.pointers[t]
+            start_walk(walk, n)
+            for level in range((<CountTree>tree).depth):
+                step_counted(<CountTree>tree, walk, cases, n_features, level)
+                for k in range(walk.n_live):
+                    self.paths[walk.live[k] * self.n_terms + term] = walk.at[walk.live[k]].node
+                term += 1
+        term = 0
+        for t in range(self.n_trees):
+            tree = self.pointers[t]
+            for level in range((<CountTree>tree).depth):
+                for i in range(n):
+                    node = &(<CountTree>tree).nodes[self.paths[i * self.n_terms + term]]
+                    prefetch(&(<CountTree>tree).counts[node.start])
+                    prefetch(&(<CountTree>tree).counts[node.start + node.mask])
+                term += 1
+
+    cdef float mix(self, int number, const int32_t* path, float share, int n) except -1 nogil:
+        """Add a share of the smoothed distribution at a path's end. Return what is left for the
+        root."""
         cdef void* tree = self.pointers[number]
-        cdef const int32_t* order = &(<CountTree>tree).order[0]
-        cdef int size, depth = (<CountTree>tree).depth
-        cdef int level = descend(&(<CountTree>tree).arcs.c, case, order, depth, self.path)
+        cdef int size, level = (<CountTree>tree).depth - 1
         cdef Smoothing here
-        while level > 0 and share > NEGLIGIBLE:
-            here = smoothing_at(<CountTree>tree, self.path[level], self.smoothing)
-            size = (<CountTree>tree).nodes[self.path[level]].n_classes
+        while level >= 0 and not path[level]:
+            level -= 1
+        while level >= 0 and share > NEGLIGIBLE:
+            here = smoothing_at(<CountTree>tree, path[level], self.smoothing)
+            size = (<CountTree>tree).nodes[path[level]].n_classes
             if self.lists is not None and here.mask > SPARE + 3 * <uint32_t>size > SPARE:
-                here.counts, here.mask = self.list_of(number, self.path[level]), size - 1
+                here.counts, here.mask = self.list_of(number, path[level]), size - 1
             share = spread(here, share, self.mixture + SPARE, n)
             level -= 1
         return share
 
-    cdef int mix_trees(self, const int32_t* case, int n_classes) except -1 nogil:
+    cdef int mix_trees(self, const int32_t* paths, int n_classes) except -1 nogil:
         """Fill the mixture by the first tree, which backs off to the mean of the others."""
         cdef void* first = self.pointers[0]
         cdef float share, left
         cdef int t
         memset(self.mixture, 0, (SPARE + n_classes + RUN) * sizeof(float))
-        share = self.mix(0, case, 1, n_classes)
+        share = self.mix(0, paths, 1, n_classes)
         left = share if self.n_trees == 1 else 0
         for t in range(1, self.n_trees):
-            left += self.mix(t, case, share / (self.n_trees - 1), n_classes)
+            paths += (<CountTree>self.pointers[t - 1]).depth
+            left += self.mix(t, paths, share / (self.n_trees - 1), n_classes)
         if left > NEGLIGIBLE:
             spread(
                 smoothing_at(<CountTree>first, 0, self.smoothing),
@@ -227,11 +254,16 @@ cdef class CountScorer(Scorer):
         return 0
 
     cdef int propose_block(self, const Block* block, Ranks* ranks, int n_classes) except -1 nogil:
-        cdef Py_ssize_t i, row, size = SPARE + n_classes + RUN
+        cdef Py_ssize_t i, row, size = SPARE + n_classes + RUN, stride = block.n_features
         self.make_room(block, 0)
         self.mixture = <float*>self.buffers.reserve(self.mixture, size, sizeof(float))
+        self.paths = <int32_t*>self.buffers.reserve(
+            self.paths, AHEAD * self.n_terms, sizeof(int32_t)
+        )
         for i in range(block.size):
-            self.mix_trees(block.cases + i * block.n_features, n_classes)
+            if i % AHEAD == 0:
+                self.find_paths(block.cases + i * stride, stride, min(AHEAD, block.size - i))
+            self.mix_trees(self.paths + i % AHEAD * self.n_terms, n_classes)
             row = block.positions[i] * ranks.width
             take_likeliest(
                 self.mixture + SPARE, n_classes, ranks.labels + row, ranks.probs + row, ranks.width
@@ -239,15 +271,17 @@ cdef class CountScorer(Scorer):
         return 0
 
     def propose(self, const int32_t[:, ::1] cases, int n_classes, int width):
-        shape = (cases.shape[0], width)
-        ranking = np.empty(shape, np.int32), np.empty(shape, np.float32)
+        cdef Py_ssize_t start = 0, n = cases.shape[0]
+        cdef Py_ssize_t[::1] positions = np.arange(n, dtype=np.intp)
+        ranking = np.empty((n, width), np.int32), np.empty((n, width), np.float32)
         cdef Ranks ranks = ranks_of(ranking)
-        cdef Py_ssize_t i
         cdef Block block
         with nogil:
-            for i in range(cases.shape[0]):
-                block = Block(&cases[i, 0], cases.shape[1], &i, NULL, 1)
+            while start < n:
+                block = Block(&cases[start, 0], cases.shape[1], &positions[start], NULL, BLOCK)
+                block.size = min(BLOCK, n - start)
                 self.propose_block(&block, &ranks, n_classes)
+                start += BLOCK
         return ranking
 
 
