@@ -59,12 +59,13 @@ def forest_stages(
     smoothing: float,
     cutoff: float = 0,
     min_runner_up: float = 0,
+    first_runner_up: float = 0,
     n_groups: int = 1,
     penalty: float = PENALTY,
     price: float = 0,
 ) -> list[ForestStage]:
     """Return a forest for each list of templates. `cutoff` or `min_runner_up` is the second
-    one's."""
+    one's, and `first_runner_up` is the first one's `min_runner_up`."""
 
     def threshold(second: float, growth: int, number: int) -> float:
         return min(second * growth ** (number - 1), MAX_THRESHOLD) if number else 0
@@ -77,7 +78,9 @@ def forest_stages(
             labels.__len__,
             smoothing=smoothing,
             cutoff=threshold(cutoff, CUTOFF_GROWTH, number) or FIRST_CUTOFF,
-            min_runner_up=threshold(min_runner_up, RUNNER_UP_GROWTH, number),
+            min_runner_up=(
+                threshold(min_runner_up, RUNNER_UP_GROWTH, number) if number else first_runner_up
+            ),
             n_groups=n_groups,
             penalty=penalty,
             price=price,

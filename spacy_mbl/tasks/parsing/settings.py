@@ -32,11 +32,13 @@ class ParserSettings(EncoderSettings):
     have no relation until the end. The first three propose."""
     relation_trees: list[str] = setting([])
     """The templates that give the last tree its relations. The first three propose."""
-    candidates: int = setting(7, 2, 64, tuned=True)
+    candidates: int = setting(5, 2, 64, tuned=True)
     """The most heads that a word keeps after a stage. After the first it is twice as many."""
-    cutoff: float = setting(0.004, 1e-6, 0.25, tuned=True)
+    cutoff: float = setting(0.01, 1e-6, 0.25, tuned=True)
     """A head that is less likely is dropped. After the first stage it is a quarter as high. Higher
     is faster."""
+    min_runner_up: float = setting(0.0, 0, 0.25)
+    """A proposed relation stands unless its runner-up is this likely. Higher is faster."""
     smoothing: float = setting(3.0, 0.01, 1000, tuned=True)
     """How many imagined arcs hold a node to its parent."""
     groups: int = setting(8, 1, 100, tuned=True)

@@ -103,6 +103,7 @@ class RelationStage:
                 [templates],
                 width=N_RELATIONS,
                 smoothing=RELATION_SMOOTHING,
+                first_runner_up=settings.min_runner_up,
                 n_groups=settings.groups,
                 price=settings.price,
             )

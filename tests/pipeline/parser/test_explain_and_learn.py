@@ -12,6 +12,7 @@ from spacy_mbl.explanations.named_cases import NamedCase
 from spacy_mbl.features.templates import Feature
 from spacy_mbl.tasks.parsing.kernels.parse import Parse
 from spacy_mbl.tasks.parsing.names import ARC_COLUMNS, PLACED_COLUMNS
+from tests.helpers import train_treebank
 from tests.pipeline.parser.test_component import arcs, assert_trees
 
 TEXT = "The zorp opened a can of beans in the garden, and we left."
@@ -157,3 +158,15 @@ def test_a_lesson_with_no_arc_is_refused(english):
     doc = english("They can swim.")
     with pytest.raises(ValueError, match="no word of the 1 example"):
         english.get_pipe("mbl_parser").learn(Example(doc, english.make_doc(doc.text)))
+
+
+def test_a_sure_proposal_of_a_relation_stands_and_is_explained():
+    def n_weighed(min_runner_up):
+        setting = {"components.mbl_parser.min_runner_up": min_runner_up}
+        nlp = train_treebank(TREEBANK, "parser", **setting)
+        doc, parser = nlp(TEXT), nlp.get_pipe("mbl_parser")
+        found = [(t, parser.explain(doc, t.i).relation) for t in doc if t.head != t]
+        assert all(str(why).startswith(f"{token.dep_}: ") for token, why in found)
+        return sum(bool(why.reasons) for _, why in found)
+
+    assert n_weighed(0.25) < n_weighed(0.0)
