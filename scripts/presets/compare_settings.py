@@ -3,9 +3,9 @@
     python -m scripts.presets.compare_settings chunker '{"price": 0}' '{"price": 1e-3}'
 
 Of `price`, `cutoff` and `min_runner_up`, an `accuracy` preset takes the highest value that costs
-less than 0.05. The parser's `candidates`, and how few trees its first stage needs, are chosen so too,
-within the 0.1 by which its mean LAS varies. Its `efficiency` has the same trees, at a price that
-keeps it ahead of UDPipe's parser.
+less than 0.05. The parser's `candidates`, and how few trees its first stage needs, are chosen so
+too, within the 0.1 by which its mean LAS varies. Its `efficiency` has the same trees, at a price
+that keeps it ahead of UDPipe's parser on average.
 """
 
 import argparse
