@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, compress, pairwise, starmap
+from itertools import chain, compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from spacy_mbl.arrays.kernels.key_table import KeyTable
 from spacy_mbl.corpus.writers.fields import HEAD, Field
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.dependencies import WordArcs, word_arcs
-from spacy_mbl.doc.multiwords import CONTRACTIONS, multiwords
+from spacy_mbl.doc.multiwords import CONTRACTIONS, multiwords, stored_multiwords
 from spacy_mbl.doc.user_data import GIVEN_ARCS
 from spacy_mbl.text.kernels.strings import texts_of
 from spacy_mbl.text.labelled_text import PLAIN_RELATION, ROOT
@@ -37,7 +37,6 @@ class OutputWords:
     columns: dict[str, list[str]]
     gaps: list[str]  # the whitespace after each word
     multiwords: dict[int, tuple[int, str]]  # by its first word, each one's size and written form
-    starts: Ints  # of the sentences
     misc_keys: dict[str, str]  # by field, in the order in which CoNLL-U has them
 
 
@@ -107,10 +106,9 @@ def sentences_of(docs: Sequence[Doc], fields: Sequence[Field]) -> list[list[Outp
 
 def tokens_of_words(doc: Doc) -> list[Token]:
     """Return the token of each word that is written. Some words may share one."""
-    if not doc:
-        return []
-    rows = np.arange(len(doc), dtype=np.intp)[Batch([doc], all_words=True).tokens.token_of_row]
-    return [token for token in map(doc.__getitem__, rows.tolist()) if not token.is_space]
+    n_extra = {one.end - 1: len(one.extra_words) for one in stored_multiwords(doc)}
+    visible = (token for token in doc if not token.is_space)
+    return [token for token in visible for _ in range(1 + n_extra.get(token.i, 0))]
 
 
 def sentences_in(
@@ -127,21 +125,20 @@ def sentences_in(
     if not is_word.all():
         columns = {name: list(compress(cells, is_word.tolist())) for name, cells in columns.items()}
 
-    firsts = np.flatnonzero(_sentence_starts(tokens, kinds))
-    firsts = firsts[np.diff(word_of_row[firsts], append=len(gaps)) > 0]
-    owners = (np.searchsorted(starts, firsts, side="right") - 1).tolist()
+    (firsts,) = _sentence_starts(tokens, kinds).nonzero()
+    edges = [*word_of_row[firsts].tolist(), len(gaps)]
+    owners = (starts.searchsorted(firsts, side="right") - 1).tolist()
     noted = sorted((field.misc_key, field.name) for field in fields if field.misc_key)
     misc_keys = {name: key for key, name in noted}
-    words = OutputWords(columns, gaps, {}, word_of_row[np.append(firsts, len(is_word))], misc_keys)
-    edges = words.starts.tolist()
+    words = OutputWords(columns, gaps, {}, misc_keys)
     for row, multiword in [*tokens.multiwords, *contractions]:
         first, size = int(word_of_row[row]), len(multiword.words)
         if first + size <= edges[bisect_right(edges, first, hi=len(edges) - 1)]:
             words.multiwords[first] = (size, multiword.text)
-    parts = list(starmap(slice, pairwise(edges)))
-    for owner, part in zip(owners, parts, strict=True):
-        new_paragraph = not found[owner] or gaps[part.start - 1].count("\n") > 1
-        found[owner].append(OutputSentence(words, part, new_paragraph))
+    for owner, (start, end) in zip(owners, pairwise(edges), strict=True):
+        if start < end:  # else it is all whitespace
+            new_paragraph = not found[owner] or gaps[start - 1].count("\n") > 1
+            found[owner].append(OutputSentence(words, slice(start, end), new_paragraph))
     return found
 
 
@@ -181,7 +178,9 @@ def _kinds(keys: Keys, texts: Sequence[str]) -> Ints:
 def _sentence_starts(tokens: Tokens, kinds: Ints) -> Bools:
     """Return whether each row starts a sentence. In a text that marks none, they start where
     spaCy's sentencizer would put them."""
-    given, starts = tokens.sent_starts, np.unique(tokens.starts)
+    if (given := tokens.sent_starts).all():
+        return np.equal(given, 1)
+    starts = np.unique(tokens.starts)
     judged = (given != 0) & tokens.has_token()
     judged[starts[:-1]] = False
     is_marked = np.repeat(np.logical_or.reduceat(judged, starts[:-1]), np.diff(starts))
@@ -195,6 +194,8 @@ def _gaps(tokens: Tokens, texts: Sequence[str], is_word: Bools) -> list[str]:
     for row, multiword in tokens.multiwords:
         spaces[row : row + len(multiword.words) - 1] = False
     gaps = list(map(("", " ").__getitem__, spaces.tolist()))
+    if is_word.all():
+        return gaps
     text_starts = set(tokens.starts.tolist())
     for row in reversed(np.flatnonzero(~is_word).tolist()):
         if row not in text_starts:
