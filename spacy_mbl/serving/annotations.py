@@ -5,7 +5,6 @@ from typing import Any
 from spacy.tokens import Doc, Token
 
 from spacy_mbl.annotating.annotator import level_memory
-from spacy_mbl.annotating.output_fields import output_fields
 from spacy_mbl.corpus.readers.text import checked
 from spacy_mbl.corpus.writers.jsonl import doc_as_json
 from spacy_mbl.corpus.writers.output_words import sentences_of, tokens_of_words
@@ -14,7 +13,6 @@ from spacy_mbl.doc.span_repair import TREES_KEY
 from spacy_mbl.explanations.outline import Outline
 from spacy_mbl.io.source import TextSource
 from spacy_mbl.pipeline.base.life_cycle import learners_of
-from spacy_mbl.pipeline.base.taggers import HasDoubts
 from spacy_mbl.serving.models import Models, Served
 
 
@@ -23,12 +21,9 @@ def annotate(models: Models, name: str, text: str) -> dict[str, Any]:
     model = models.find(name)
     with level_memory(model.nlp):
         doc = model.nlp(checked_text(model, text))
-        (sentences,) = sentences_of([doc], output_fields(model.nlp, "jsonl"))
+        (sentences,) = sentences_of([doc], model.json_fields)
         found, tokens = doc_as_json(doc, sentences), tokens_of_words(doc)
-        judges: dict[str, Any] = {
-            n: pipe for n, pipe in model.nlp.pipeline if isinstance(pipe, HasDoubts)
-        }
-        sure = {name: judge.confidences(doc) for name, judge in judges.items()}
+        sure = {name: judge.confidences(doc) for name, judge in model.judges.items()}
         for sentence, columns in zip(sentences, found["sentences"], strict=True):
             own = tokens[sentence.part]
             columns["start"] = [token.idx for token in own]

@@ -1,6 +1,7 @@
 """The routes."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Awaitable, Callable, Mapping
 from importlib.metadata import version
 from typing import Any
 
@@ -9,8 +10,9 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import PlainTextResponse
 from fastapi_offline import FastAPIOffline
+from pydantic import ValidationError
 from starlette.exceptions import HTTPException
-from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from spacy_mbl.serving import annotations, schemas
 from spacy_mbl.serving.guard import Guard, Rules
@@ -21,6 +23,7 @@ from spacy_mbl.serving.udpipe.process import process
 from spacy_mbl.serving.workers import WorkerLostError, Workers
 
 HEALTH = "/health"
+ERRORS = (ValueError, RequestValidationError, OSError, HTTPException)
 BAD_REQUEST: dict[int | str, dict[str, Any]] = {
     "4XX": {"description": "What is wrong with the request.", "content": {"text/plain": {}}}
 }
@@ -28,7 +31,7 @@ BAD_REQUEST: dict[int | str, dict[str, Any]] = {
 
 def make_app(
     workers: Workers, listing: Mapping[str, Any], rules: Rules, token: str | None
-) -> FastAPI:
+) -> ASGIApp:
     app: FastAPI = FastAPIOffline(
         title="spacy-mbl",
         version=version("spacy-mbl"),
@@ -54,13 +57,13 @@ def make_app(
         )
         app.add_api_route("/models", list_models, response_model=schemas.Listing, **own)
 
-    # The routes above describe /process. This plain one answers it, in less time.
-    app.router.routes.insert(0, Route("/process", run_steps, methods=[*schemas.PROCESS]))
-
     @app.post("/annotate", response_model=schemas.Annotation, tags=["JSON"])
     async def annotate(asked: schemas.Text) -> Response:
         """Give all that a model finds in a text."""
         return Json(await workers.run(annotations.annotate, asked.model, asked.text))
+
+    async def annotate_body(request: Request) -> Response:
+        return await annotate(_text_in(await request.body()))
 
     @app.post("/explain", response_model=schemas.Explanations, tags=["JSON"])
     async def explain(asked: schemas.Question) -> Response:
@@ -74,13 +77,44 @@ def make_app(
         return {"status": "ok"}
 
     app.include_router(page_routes(workers, token))
-    for kind in (ValueError, RequestValidationError, OSError, HTTPException):
+    for kind in ERRORS:
         app.add_exception_handler(kind, _as_plain_text)
-    app.add_middleware(Guard, rules=rules, always=[HEALTH])
+    direct = _with_shortcuts(app, {"/process": run_steps, "/annotate": annotate_body})
+    guarded = Guard(direct, rules, always=[HEALTH])
     if rules.origins:  # outermost, so that a page that is let in can read a refusal
-        methods = ["GET", "POST"]
-        app.add_middleware(CORSMiddleware, allow_origins=[*rules.origins], allow_methods=methods)
-    return app
+        return CORSMiddleware(guarded, [*rules.origins], allow_methods=["GET", "POST"])
+    return guarded
+
+
+def _with_shortcuts(
+    app: ASGIApp, posts: Mapping[str, Callable[[Request], Awaitable[Response]]]
+) -> ASGIApp:
+    """Answer a POST to some paths without FastAPI's layers, which show in the time of one sentence.
+    The application still describes those routes."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") != "POST" or scope["path"] not in posts:
+            await app(scope, receive, send)
+            return
+        request = Request(scope, receive)
+        try:
+            response = await posts[scope["path"]](request)
+        except ERRORS as error:
+            response = await _as_plain_text(request, error)
+        await response(scope, receive, send)
+
+    return answer
+
+
+def _text_in(body: bytes) -> schemas.Text:
+    """Read a body of JSON, and refuse it in the words that FastAPI has for other routes."""
+    try:
+        return schemas.Text.model_validate(json.loads(body))
+    except ValidationError as error:
+        faults = [{**one, "loc": ("body", *one["loc"])} for one in error.errors()]
+        raise RequestValidationError(faults) from None
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"body: this is not valid JSON ({error}).") from None
 
 
 async def _as_plain_text(request: Request, error: Exception) -> Response:

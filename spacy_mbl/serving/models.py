@@ -8,9 +8,12 @@ from typing import Any
 from spacy.language import Language
 
 from spacy_mbl.annotating.models import made_ready
+from spacy_mbl.annotating.output_fields import output_fields
 from spacy_mbl.corpus.public.treebanks import two_letter_code
+from spacy_mbl.corpus.writers.fields import Field
 from spacy_mbl.pipeline.base.component import MemoryPipe
 from spacy_mbl.pipeline.base.loading import load_pipeline
+from spacy_mbl.pipeline.base.taggers import HasDoubts
 from spacy_mbl.pipeline.tokenizer.component import MemoryTokenizer
 
 # UDPipe's steps, by what their components set. A component belongs to the first that fits.
@@ -48,6 +51,16 @@ class Served:
         if self.treebank:
             urls.append(f"https://github.com/UniversalDependencies/UD_{self.treebank['name']}")
         return list(filter(None, urls))
+
+    @cached_property
+    def json_fields(self) -> list[Field]:
+        return output_fields(self.nlp, "jsonl")
+
+    @cached_property
+    def judges(self) -> dict[str, HasDoubts]:
+        """The components that give confidences, by name."""
+        pipes: Sequence[tuple[str, Any]] = self.nlp.pipeline
+        return {name: pipe for name, pipe in pipes if isinstance(pipe, HasDoubts)}
 
     def aliases(self) -> Iterator[str]:
         """Yield the first words of its name, and its language's code."""

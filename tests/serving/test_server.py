@@ -109,6 +109,12 @@ def test_bad_json_is_named(server, path, fields, problem):
     assert (answer.status, problem in answer.text) == (400, True), answer.text
 
 
+@pytest.mark.parametrize("body", [b"", b'{"text": ', b'{"text": "\xff"}', b"[" * 5000], ids=len)
+def test_a_body_that_is_no_json_is_refused(server, body):
+    answer = server.request("POST", "/annotate", body, Content_Type="application/json")
+    assert (answer.status, answer.text[:28]) == (400, "body: this is not valid JSON")
+
+
 def test_the_openapi_page_needs_no_other_host(server):
     page = server.request("GET", "/docs").text
     assert "//" not in "".join(addresses := re.findall(r'(?:src|href)="(.*?)"', page))
