@@ -29,6 +29,7 @@ TREEBANK = "ud-fr-sequoia"
 N_CLIENTS, SECONDS = 32, 60
 N_WORDS, PER_REQUEST = 1_000_000, 2000  # distinct ones
 SENTENCES_PER_TEXT = 20
+MORE_ROUNDS = 5  # times as many for one sentence, whose rounds differ by half their time
 PAGE_WORDS, N_LESSONS = 2000, 20
 CHROMIUM_OPTIONS = [
     "--disable-background-networking",
@@ -97,7 +98,8 @@ def measure(setup: Setup) -> None:
     runners = {"`nlp(sentence)`": partial(calls.seconds, model, "call", warm_up, sentences)}
     for route in ("/process", "/annotate"):
         runners[f"`{route}`"] = partial(_one_client, model, route, warm_up, sentences)
-    times = [1000 * s / len(sentences) for s in harness.alternate(runners, setup.rounds).values()]
+    medians = harness.alternate(runners, MORE_ROUNDS * setup.rounds)
+    times = [1000 * seconds / len(sentences) for seconds in medians.values()]
     pairs = zip(runners, times, strict=True)
     rows = [[name, f"{ms:.2f}", f"{ms - times[0]:.2f}"] for name, ms in pairs]
     setup.report("One sentence, served", ["", "ms", "More than a call"], rows)
