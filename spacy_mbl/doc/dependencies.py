@@ -22,7 +22,7 @@ from spacy_mbl.doc.batch import Batch, add_label, read_text
 from spacy_mbl.doc.kernels.arcs import CHILDREN, fold_extra_words, folded_heads, tree_columns
 from spacy_mbl.doc.kernels.details import store_rankings
 from spacy_mbl.doc.kernels.rows import write_docs
-from spacy_mbl.doc.multiwords import stored_multiwords
+from spacy_mbl.doc.multiwords import stored_multiwords, word_tokens
 from spacy_mbl.doc.user_data import GIVEN_ARCS, PARSE, record_key
 from spacy_mbl.doc.word_corpus import WordCorpus, annotated
 from spacy_mbl.text.labelled_text import DEP, GIVEN_PREFIX, HEAD, PLAIN_RELATION, ROOT, Text
@@ -44,12 +44,10 @@ class WordArcs(NamedTuple):
 def word_arcs(doc: Doc) -> WordArcs:
     heads, relations = _token_arcs(doc)
     extra = {m.end - 1: m for m in stored_multiwords(doc) if m.extra_words}
-    tokens: list[int] = []
-    words = {}
-    for token in doc:
-        if not token.is_space:
-            words[token.i] = len(tokens)
-            tokens += [token.i] * (1 + len(extra[token.i].extra_words) if token.i in extra else 1)
+    tokens = word_tokens(doc, extra.values())
+    words: dict[int, int] = {}  # each token's first
+    for word, i in enumerate(tokens):
+        words.setdefault(i, word)
     arcs = WordArcs(tokens, [UNKNOWN] * len(tokens), [""] * len(tokens))
     for i, word in words.items():
         head, steps = heads[i], 0

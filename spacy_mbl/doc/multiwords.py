@@ -8,6 +8,7 @@ A gold Doc from a treebank has the words themselves for tokens, and the written 
 """
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from operator import itemgetter
 from typing import Any
 
@@ -37,6 +38,14 @@ def multiwords(doc: Doc) -> list[Multiword]:
         Multiword(start, end, text, [token.text for token in doc[start:end]], {})
         for start, end, text in gold
     ]
+
+
+def word_tokens(doc: Doc, stored: Iterable[Multiword]) -> list[int]:
+    """Return the number of each word's token, given the Doc's `stored_multiwords`. Whitespace is no
+    word, and a word with no token of its own has that of the word before."""
+    n_extra = {one.end - 1: len(one.extra_words) for one in stored}
+    visible = (token.i for token in doc if not token.is_space)
+    return [i for i in visible for _ in range(1 + n_extra.get(i, 0))]
 
 
 def _around(token: Token) -> Multiword | None:

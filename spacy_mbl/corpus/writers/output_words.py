@@ -16,7 +16,7 @@ from spacy_mbl.arrays.kernels.key_table import KeyTable
 from spacy_mbl.corpus.writers.fields import HEAD, Field
 from spacy_mbl.doc.batch import Batch
 from spacy_mbl.doc.dependencies import WordArcs, word_arcs
-from spacy_mbl.doc.multiwords import CONTRACTIONS, multiwords, stored_multiwords
+from spacy_mbl.doc.multiwords import CONTRACTIONS, multiwords, stored_multiwords, word_tokens
 from spacy_mbl.doc.user_data import GIVEN_ARCS
 from spacy_mbl.text.kernels.strings import texts_of
 from spacy_mbl.text.labelled_text import PLAIN_RELATION, ROOT
@@ -106,9 +106,7 @@ def sentences_of(docs: Sequence[Doc], fields: Sequence[Field]) -> list[list[Outp
 
 def tokens_of_words(doc: Doc) -> list[Token]:
     """Return the token of each word that is written. Some words may share one."""
-    n_extra = {one.end - 1: len(one.extra_words) for one in stored_multiwords(doc)}
-    visible = (token for token in doc if not token.is_space)
-    return [token for token in visible for _ in range(1 + n_extra.get(token.i, 0))]
+    return [doc[i] for i in word_tokens(doc, stored_multiwords(doc))]
 
 
 def sentences_in(
