@@ -79,26 +79,34 @@ def make_app(
     app.include_router(page_routes(workers, token))
     for kind in ERRORS:
         app.add_exception_handler(kind, _as_plain_text)
-    direct = _with_shortcuts(app, {"/process": run_steps, "/annotate": annotate_body})
-    guarded = Guard(direct, rules, always=[HEALTH])
+    posts = {
+        ("/process", "application/x-www-form-urlencoded"): run_steps,
+        ("/process", "multipart/form-data"): run_steps,
+        ("/annotate", "application/json"): annotate_body,
+    }
+    guarded = Guard(_with_shortcuts(app, posts), rules, always=[HEALTH])
     if rules.origins:  # outermost, so that a page that is let in can read a refusal
         return CORSMiddleware(guarded, [*rules.origins], allow_methods=["GET", "POST"])
     return guarded
 
 
 def _with_shortcuts(
-    app: ASGIApp, posts: Mapping[str, Callable[[Request], Awaitable[Response]]]
+    app: ASGIApp, posts: Mapping[tuple[str, str], Callable[[Request], Awaitable[Response]]]
 ) -> ASGIApp:
-    """Answer a POST to some paths without FastAPI's layers, which show in the time of one sentence.
-    The application still describes those routes."""
+    """Answer some POSTs, by their path and media type, without FastAPI's layers, which show in the
+    time of one sentence. The application describes those routes, and gets any other request."""
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope.get("method") != "POST" or scope["path"] not in posts:
+        respond = None
+        if scope.get("method") == "POST":
+            request = Request(scope, receive)
+            kind = request.headers.get("content-type", "").partition(";")[0]
+            respond = posts.get((scope["path"], kind))
+        if respond is None:
             await app(scope, receive, send)
             return
-        request = Request(scope, receive)
         try:
-            response = await posts[scope["path"]](request)
+            response = await respond(request)
         except ERRORS as error:
             response = await _as_plain_text(request, error)
         await response(scope, receive, send)

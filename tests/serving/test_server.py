@@ -115,6 +115,12 @@ def test_a_body_that_is_no_json_is_refused(server, body):
     assert (answer.status, answer.text[:28]) == (400, "body: this is not valid JSON")
 
 
+@pytest.mark.parametrize("kind", ["text/plain", "application/x-www-form-urlencoded"])
+def test_json_under_another_media_type_is_refused(server, kind):
+    answer = server.request("POST", "/annotate", '{"text": "a"}', Content_Type=kind)
+    assert (answer.status, answer.text[:5]) == (400, "body:")
+
+
 def test_the_openapi_page_needs_no_other_host(server):
     page = server.request("GET", "/docs").text
     assert "//" not in "".join(addresses := re.findall(r'(?:src|href)="(.*?)"', page))
